@@ -1,0 +1,1 @@
+"""The System Entity Structure: its tree, its genes, and pruning. Nothing here is public."""

@@ -1,0 +1,138 @@
+"""Couplings as a study file writes them, and the links that they give in one design."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sesopt.errors import InputError, Location, unknown
+
+SELF = "self"
+
+_END = re.compile(
+    r"""(?P<entity>[^\s.\[\]]+)
+        (?:\[\s*(?:(?P<number>-?\d+)|i\s*(?P<offset>[+-]\s*\d+)?)\s*\](?P<indexed>))?
+        \.(?P<port>\S+)""",
+    re.VERBOSE,
+)
+_NUMBER = re.compile(r"\{i([+-]\d+)?\}")
+
+
+def copy_name(entity: str, number: int) -> str:
+    return f"{entity}[{number}]"
+
+
+class Link(NamedTuple):
+    """One coupling of a pruned tree, between named components."""
+
+    source: str
+    out_port: str
+    target: str
+    in_port: str
+    where: Location | None
+
+    def __str__(self) -> str:
+        return f"{self.source}.{self.out_port} -> {self.target}.{self.in_port}"
+
+
+@dataclass(frozen=True)
+class End:
+    """One side of a coupling: `Till[2]` has a `number`, `Till[i+1]` an `offset`."""
+
+    entity: str
+    port: str
+    number: int | None = None
+    offset: int | None = None
+
+    @property
+    def indexed(self) -> bool:
+        return self.number is not None or self.offset is not None
+
+    @property
+    def repeats(self) -> bool:
+        return self.offset is not None or "{" in self.port
+
+    def port_at(self, i: int) -> str:
+        return _NUMBER.sub(lambda found: str(i + int(found[1] or 0)), self.port)
+
+    def can_name(self, port: str) -> bool:
+        """Whether some value of `i` gives this end the port `port`."""
+        fixed = _NUMBER.split(self.port)[::2]
+        return re.fullmatch(r"\d+".join(map(re.escape, fixed)), port) is not None
+
+    def components(self, of: str | None, count: int, i: int) -> list[str]:
+        if self.entity != of:
+            return [self.entity]
+        if self.offset is not None:
+            return [copy_name(of, i + self.offset)]
+        if self.number is not None:
+            return [copy_name(of, self.number if self.number > 0 else count + 1 + self.number)]
+        return [copy_name(of, number) for number in range(1, count + 1)]
+
+
+@dataclass(frozen=True)
+class Coupling:
+    source: End
+    target: End
+    text: str
+    where: Location | None
+
+    @classmethod
+    def parse(cls, text: object, where: Location | None) -> "Coupling":
+        ends = [_END.fullmatch(side.strip()) for side in str(text).split("->")]
+        if len(ends) != 2 or not ends[0] or not ends[1]:
+            raise InputError(f"write the coupling '{text}' as 'From.port -> To.port'", where)
+        return cls(_end(ends[0], where), _end(ends[1], where), str(text), where)
+
+    @property
+    def is_chain(self) -> bool:
+        """Whether it joins one numbered copy to another."""
+        source, target = self.source, self.target
+        same_copy = (source.number, source.offset) == (target.number, target.offset)
+        return source.indexed and target.indexed and not same_copy
+
+    def check(self, parts: Sequence[str], of: str | None, known: Collection[str] = ()) -> None:
+        """Refuse ends that name neither a member of the aspect nor one of `known`."""
+        members = [SELF, *parts, *([of] if of else [])]
+        for end in (self.source, self.target):
+            if end.entity not in members and end.entity not in known:
+                cause = unknown("part", end.entity, members)
+            elif end.indexed and end.entity != of and end.entity in members:
+                cause = f"{end.entity} has no copies here, so it takes no [number]"
+            elif end.repeats and of is None:
+                cause = "'i' numbers the copies of a multi-aspect, and there are none here"
+            else:
+                continue
+            raise InputError(f"in '{self.text}': {cause}", self.where)
+
+    def links(self, of: str | None, count: int, present: Collection[str]) -> Iterator[Link]:
+        """The links between the `present` components, where `of` has `count` copies."""
+        source, target = self.source, self.target
+        to_all = source.entity == target.entity == of and not (source.indexed and target.indexed)
+        for i in self._numbers(count):
+            for sender in source.components(of, count, i):
+                for receiver in target.components(of, count, i):
+                    both_exist = sender in present and receiver in present
+                    if both_exist and not (to_all and sender == receiver):
+                        yield Link(
+                            sender, source.port_at(i), receiver, target.port_at(i), self.where
+                        )
+
+    def _numbers(self, count: int) -> range:
+        if not (self.source.repeats or self.target.repeats):
+            return range(1, 2)
+        offsets = [end.offset for end in (self.source, self.target) if end.offset is not None]
+        return range(1 - min(offsets, default=0), count + 1 - max(offsets, default=0))
+
+
+def _end(found: re.Match[str], where: Location | None) -> End:
+    entity, port = found["entity"], found["port"]
+    if re.search("[{}]", _NUMBER.sub("", port)):
+        raise InputError(f"in the port '{port}', only {{i}} or {{i+1}} can stand in braces", where)
+    if found["indexed"] is None:
+        return End(entity, port)
+    if found["number"] is None:
+        return End(entity, port, offset=int((found["offset"] or "0").replace(" ", "")))
+    if int(found["number"]) == 0:
+        raise InputError(f"copies count from 1: write {entity}[1] for the first", where)
+    return End(entity, port, number=int(found["number"]))

@@ -1,0 +1,45 @@
+"""A design: the values of the active genes, in canonical form."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from sesopt.ses.domains import Position
+from sesopt.ses.pes import PesNode, as_pes
+
+if TYPE_CHECKING:
+    from sesopt.ses.family import Family
+
+Genome = tuple[Position | None, ...]  # a position for each gene; None where it is inactive
+
+
+class Design(dict[str, Any]):
+    """A read-only, hashable mapping from each active gene's name to its value."""
+
+    __slots__ = ("_family", "genome")
+
+    def __init__(self, family: Family, genome: Genome) -> None:
+        pairs = zip(family.genes, genome, strict=True)
+        super().__init__({g.name: g.domain.value(at) for g, at in pairs if at is not None})
+        self._family, self.genome = family, genome
+
+    @property
+    def pes(self) -> PesNode:
+        """The pruned tree."""
+        return as_pes(self._family.pruning_of(self.genome).root)
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(self.genome)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)  # a copy is an ordinary dict, and does not drag the SES along
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise TypeError("a design is read-only; change a copy: {**design, 'name': value}")
+
+    __setitem__ = __delitem__ = __ior__ = _refuse
+    clear = pop = popitem = setdefault = update = _refuse
+
+
+def spell(design: dict[str, Any]) -> str:
+    return ", ".join(f"{name}={value}" for name, value in design.items()) or "without genes"

@@ -1,0 +1,106 @@
+"""A model family: an analysed SES, ready to be pruned."""
+
+from collections.abc import Collection, Iterator, Mapping
+from itertools import islice
+
+from anytree import PreOrderIter
+
+from sesopt.errors import InputError
+from sesopt.ses.definitions import Aspect, Ses
+from sesopt.ses.design import Design, Genome
+from sesopt.ses.domains import Position
+from sesopt.ses.expressions import Expression
+from sesopt.ses.genes import Gene, analyse
+from sesopt.ses.limits import check_extent
+from sesopt.ses.names import Names
+from sesopt.ses.odometer import Odometer
+from sesopt.ses.pruning import Chooser, Functions, Pruning
+from sesopt.ses.tree import AspectNode, expand
+
+# The most combinations tried to find how many copies a count expression can ask for.
+_COUNT_TRIALS = 100_000
+
+
+class Family:
+    """The tree and the genes of `ses`. `functions` finds a function of the model base by name."""
+
+    def __init__(
+        self, ses: Ses, functions: Functions = lambda _: None, function_names: Collection[str] = ()
+    ) -> None:
+        self.ses, self._functions = ses, functions
+        self._analyse({})
+        names = Names(ses, self.tree, functions, function_names)
+        names.check_tree([self.tree])
+        for condition in ses.conditions:
+            names.check(condition, [self.tree])
+        if found := self._largest_counts():
+            self._analyse(found)
+        self.names = Names(ses, self.tree, functions, function_names)
+
+    def _analyse(self, found: Mapping[Aspect, int]) -> None:
+        check_extent(self.ses, found)
+        self.tree = expand(self.ses, found)
+        self.genes = analyse(self.ses, self.tree)
+        self._parameters = {gene.name: gene for gene in self.genes if gene.node is None}
+
+    def _largest_counts(self) -> dict[Aspect, int]:
+        """Copies with genes of their own need a known number of slots, even under an expression."""
+        found = {
+            node.aspect: 1
+            for node in PreOrderIter(self.tree)
+            if isinstance(node, AspectNode)
+            and isinstance(node.aspect.count, Expression)
+            and node.aspect.copies != "same"
+            and node.slots[0].has_genes
+        }
+        for aspect in found:
+            counts = list(islice(self._counts_of(aspect), _COUNT_TRIALS))
+            if len(counts) == _COUNT_TRIALS:
+                cause = f"cannot find how large the count of {aspect.name!r} can get"
+                raise InputError(f"{cause}; give it a domain, and a condition", aspect.where)
+            found[aspect] = max(1, *counts)
+        return found
+
+    def _counts_of(self, aspect: Aspect) -> Iterator[int]:
+        for pruning in self.every_pruning():
+            holders = pruning.root.walk(lambda node: aspect.of in node.entities)
+            try:
+                counts = [
+                    i.count(i.aspect) for i in holders if i.aspect and i.aspect.aspect is aspect
+                ]
+            except InputError:
+                if pruning.broken() is None:
+                    raise
+                counts = []
+            yield max(counts, default=0)
+
+    def pruning(self, choose: Chooser) -> Pruning:
+        return Pruning(self.ses, self.tree, self._parameters, self._functions, choose)
+
+    def pruning_of(self, genome: Genome) -> Pruning:
+        """A gene that turns out active though `genome` leaves it open takes its first value."""
+
+        def choose(gene: Gene) -> Position:
+            position = genome[gene.index]
+            return gene.domain.nth(0) if position is None else position
+
+        return self.pruning(choose)
+
+    def every_pruning(self, pinned: Mapping[Gene, Position] | None = None) -> Iterator[Pruning]:
+        """A fresh pruning for each combination of the genes that the caller reads from them."""
+        odometer = Odometer(pinned)
+        for _ in odometer.turns():
+            yield self.pruning(odometer)
+
+    def design(self, pruning: Pruning) -> Design:
+        pruning.settle()
+        return Design(self, tuple(map(pruning.active.get, self.genes)))
+
+    def valid_design(self, pruning: Pruning) -> Design | None:
+        return None if pruning.broken() else self.design(pruning)
+
+    def designs(self) -> Iterator[Design]:
+        """Every valid design, once."""
+        for pruning in self.every_pruning():
+            if (design := self.valid_design(pruning)) is not None:
+                yield design

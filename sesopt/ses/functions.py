@@ -1,0 +1,62 @@
+"""The functions that every expression can call."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+# One expression must not be able to fill the memory or hang the search.
+MAX_ITEMS = 1_000_000
+MAX_BITS = 100_000
+
+
+def mean(values: Iterable[float]) -> float:
+    numbers = list(values)
+    return math.fsum(numbers) / len(numbers) if numbers else math.nan
+
+
+def power(base: Any, exponent: Any) -> Any:
+    whole = isinstance(base, int) and isinstance(exponent, int)
+    if whole and (abs(base).bit_length() - 1) * exponent > MAX_BITS:
+        raise OverflowError("the power is too large")
+    return base**exponent
+
+
+def times(left: Any, right: Any) -> Any:
+    for items, repeats in ((left, right), (right, left)):
+        if isinstance(items, str | list | tuple) and len(items) * repeats > MAX_ITEMS:
+            raise OverflowError(f"a list can have at most {MAX_ITEMS:,} items")
+    return left * right
+
+
+def _range(*bounds: int) -> list[int]:
+    numbers = range(*bounds)
+    if len(numbers) > MAX_ITEMS:
+        raise OverflowError(f"a range can have at most {MAX_ITEMS:,} items")
+    return list(numbers)
+
+
+_BUILT_IN = (min, max, sum, abs, round, len, all, any, int, float, bool, str, sorted, set, zip)
+_MATH = (
+    "sqrt exp expm1 log log2 log10 log1p sin cos tan asin acos atan atan2 sinh cosh tanh floor "
+    "ceil trunc fabs fmod hypot erf erfc gamma gcd prod degrees radians isnan isinf isfinite isclose"
+)
+
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    **{function.__name__: function for function in _BUILT_IN},
+    **{name: getattr(math, name) for name in _MATH.split()},
+    "enumerate": enumerate,
+    "mean": mean,
+    "pow": power,
+    "range": _range,
+}
+
+# A study's own names win over these.
+CONSTANTS = {
+    "pi": math.pi,
+    "e": math.e,
+    "inf": math.inf,
+    "nan": math.nan,
+    "true": True,
+    "false": False,
+    "null": None,
+}

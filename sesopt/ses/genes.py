@@ -1,0 +1,119 @@
+"""The breadth-first analysis that turns an SES tree into genes."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+from anytree import LevelOrderIter
+
+from sesopt.errors import InputError, Location
+from sesopt.ses.couplings import copy_name
+from sesopt.ses.definitions import Parameter, Ses
+from sesopt.ses.domains import Choice, Domain
+from sesopt.ses.tree import AspectNode, EntityNode, Node, SpecializationNode, chooses_aspect
+
+
+@dataclass(eq=False)
+class Gene:
+    """One thing to decide. `kind` is aspect, specialization, multi-aspect or parameter."""
+
+    name: str
+    kind: str
+    domain: Domain
+    node: Any = field(repr=False)  # None for a parameter at the top of the file
+    where: Location | None = field(repr=False)
+    index: int = field(default=0, repr=False)
+    # The unordered copies that it lies in, outermost first.
+    unordered: list[tuple[AspectNode, int]] = field(default_factory=list, repr=False)
+
+    def describe(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "kind": self.kind,
+            "domain": self.domain.describe(),
+            "values": str(self.domain),
+        }
+
+
+def analyse(ses: Ses, root: EntityNode) -> list[Gene]:
+    """The structure genes in breadth-first order, then the parameters in file order."""
+    decisions: list[Gene] = []
+    parameters = [(each.order, _parameter(each, None)) for each in ses.parameters]
+    for node in LevelOrderIter(root):
+        node.gene = _decision(node)
+        if node.gene:
+            decisions.append(node.gene)
+        for each in node.entity.parameters if isinstance(node, EntityNode) else ():
+            node.parameters[each.name] = _parameter(each, node)
+            parameters.append((each.order, node.parameters[each.name]))
+    genes = decisions + [gene for _, gene in sorted(parameters, key=lambda pair: pair[0])]
+    for index, gene in enumerate(genes):
+        gene.index = index
+        _file_under_copies(gene)
+    _qualify_names(genes)
+    return genes
+
+
+def _parameter(parameter: Parameter, node: EntityNode | None) -> Gene:
+    return Gene(parameter.name, "parameter", parameter.domain, node, parameter.where)
+
+
+def _decision(node: Node) -> Gene | None:
+    if isinstance(node, EntityNode) and chooses_aspect(node.entity):
+        names = Choice([aspect.name for aspect in node.aspects])
+        return Gene(node.name, "aspect", names, node, node.entity.where)
+    if isinstance(node, SpecializationNode) and not node.specialization.rules:
+        names = Choice(node.specialization.alternatives)
+        return Gene(node.name, "specialization", names, node, node.specialization.where)
+    if isinstance(node, AspectNode) and isinstance(node.aspect.count, Domain):
+        return Gene(node.name, "multi-aspect", node.aspect.count, node, node.aspect.where)
+    return None
+
+
+def _file_under_copies(gene: Gene) -> None:
+    for node in gene.node.path if gene.node else ():
+        if isinstance(node, EntityNode) and node.slot:
+            node.genes.append(gene)
+            if node.parent.is_unordered:
+                gene.unordered.append((node.parent, node.slot))
+
+
+def _qualify_names(genes: list[Gene]) -> None:
+    """Put the enclosing copies before each name, and then whatever tells clashing names apart."""
+    candidates = {gene: _candidate_names(gene) for gene in genes}
+    while True:
+        uses = Counter(names[0] for names in candidates.values())
+        clashing = [gene for gene, names in candidates.items() if uses[names[0]] > 1]
+        if not clashing:
+            break
+        longer = [gene for gene in clashing if len(candidates[gene]) > 1]
+        if not longer:
+            last = clashing[-1]
+            raise InputError(f"two genes are called {last.name!r}; rename one", last.where)
+        for gene in longer:
+            candidates[gene].pop(0)
+    for gene, names in candidates.items():
+        gene.name = names[0]
+
+
+def _candidate_names(gene: Gene) -> list[str]:
+    path = list(gene.node.path) if gene.node else []
+    if gene.kind != "parameter" and not getattr(path[-1], "slot", None):
+        path.pop()  # a decision is named after its own node already
+    optional = [node for node in path if isinstance(node, EntityNode) and not node.slot]
+    # One entity in two alternatives of another differs only by the alternative's name.
+    forks = [node for node in path if _is_one_of_several(node)]
+    shown = {node for node in path if isinstance(node, EntityNode) and node.slot}
+    names = []
+    for more in [None, *reversed(optional), *reversed(forks)]:
+        shown.add(more)  # type: ignore[arg-type]
+        names.append(".".join([*(_label(node) for node in path if node in shown), gene.name]))
+    return names
+
+
+def _is_one_of_several(node: Node) -> bool:
+    return not isinstance(node, EntityNode) and len(node.siblings) > 0
+
+
+def _label(node: Any) -> str:
+    return copy_name(node.name, node.slot) if getattr(node, "slot", None) else node.name

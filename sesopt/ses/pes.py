@@ -1,0 +1,145 @@
+"""The pruned entity structure: one design's tree, with every expression evaluated."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import Any
+
+from anytree import NodeMixin, RenderTree
+
+from sesopt.errors import InputError
+from sesopt.ses.couplings import SELF, Coupling, Link
+from sesopt.ses.definitions import Aspect
+from sesopt.ses.expressions import Expression, evaluate
+from sesopt.ses.pruning import Instance
+from sesopt.ses.scope import ABSENT, Scope, own_value
+
+
+class PesNode(NodeMixin):
+    """An entity of a pruned tree, and an anytree node.
+
+    `name` is the component's (`Till[2]`), `entity` the entity's (`Till`), and `kinds` lists the
+    specializations merged into it. A leaf has a `model` and `args`; any other node has an
+    `aspect` and `couplings`. Only the root can be `removed`: other removed entities are left out.
+    """
+
+    def __init__(self, instance: Instance, parent: PesNode | None) -> None:
+        layers, body, aspect = instance.layers, instance.body, instance.aspect
+        self._instance = instance
+        self.parent = parent
+        self.name, self.entity, self.index = instance.name, instance.node.name, instance.index
+        self.removed = not layers
+        self.kinds = [layer.name for layer in layers[1:]]
+        self.model = body.entity.model if body else None
+        self.aspect = aspect.name if aspect else None
+        written = {name: value for layer in layers for name, value in layer.entity.args.items()}
+        self.args: dict[str, Any] = evaluate(written, Scope(instance)) if written else {}
+        members = [PesNode(each, self) for each in instance.members() if each.exists]
+        self.couplings = _links(instance, members) if aspect else ()
+
+    @property
+    def variables(self) -> dict[str, Any]:
+        return self._defined_as("variable")
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        own = self._defined_as("parameter")
+        if self.parent is not None:
+            return own
+        pruning = self._instance.pruning
+        return {name: pruning.read(gene) for name, gene in pruning.parameters.items()} | own
+
+    def _defined_as(self, kind: str) -> dict[str, Any]:
+        sites = {} if self.removed else self._instance.node.sites
+        names = (name for name, each in sites.items() if each[0].kind == kind)
+        values = {name: own_value(self._instance, name) for name in names}
+        return {name: value for name, value in values.items() if value is not ABSENT}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The subtree as plain data, as `prune --json` prints it."""
+        return {
+            "name": self.name,
+            "entity": self.entity,
+            "kinds": self.kinds,
+            "removed": self.removed,
+            "model": self.model,
+            "args": self.args,
+            "parameters": self.parameters,
+            "variables": self.variables,
+            "aspect": self.aspect,
+            "couplings": [str(link) for link in self.couplings],
+            "children": [child.to_dict() for child in self.children],
+        }
+
+    def _label(self) -> str:
+        label = self.name + (f" ({', '.join(self.kinds)})" if self.kinds else "")
+        if self.model:
+            label += f": {self.model}({_pairs(self.args)})"
+        elif self.args:
+            label += f" ({_pairs(self.args)})"
+        if self.variables:
+            label += f"  {{{_pairs(self.variables)}}}"
+        return label + ("  (removed)" if self.removed else "")
+
+    def __str__(self) -> str:
+        lines = []
+        for branch, fill, node in RenderTree(self):
+            lines.append(branch + node._label())
+            lines += [f"{fill}{'│' if node.children else ' '} {link}" for link in node.couplings]
+        return "\n".join(lines)
+
+    def __repr__(self) -> str:
+        return f"PesNode({self.name!r})"
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        return f"<pre>{escape(str(self))}</pre>"
+
+
+def as_pes(root: Instance) -> PesNode:
+    return PesNode(root, None)
+
+
+def _pairs(values: dict[str, Any]) -> str:
+    return ", ".join(f"{name}={value!r}" for name, value in values.items())
+
+
+def _links(instance: Instance, members: list[PesNode]) -> tuple[Link, ...]:
+    node = instance.aspect
+    assert node is not None
+    aspect, count = node.aspect, instance.count(node)
+    present = frozenset([SELF, *(member.name for member in members)])
+    if not any(isinstance(each, Expression) for each in aspect.couplings):
+        return _written_links(aspect, count, present)
+    return _resolve(_computed(instance, aspect), aspect, count, present)
+
+
+@lru_cache(maxsize=1024)
+def _written_links(aspect: Aspect, count: int, present: frozenset[str]) -> tuple[Link, ...]:
+    return _resolve(aspect.couplings, aspect, count, present)  # type: ignore[arg-type]
+
+
+def _resolve(
+    couplings: Iterable[Coupling], aspect: Aspect, count: int, present: frozenset[str]
+) -> tuple[Link, ...]:
+    links = (link for each in couplings for link in each.links(aspect.of, count, present))
+    return tuple({link[:4]: link for link in links}.values())
+
+
+def _computed(instance: Instance, aspect: Aspect) -> Iterator[Coupling]:
+    for each in aspect.couplings:
+        if isinstance(each, Coupling):
+            yield each
+            continue
+        texts = each(Scope(instance))
+        if not isinstance(texts, list | tuple):
+            raise InputError(f"'{each}' must give a list of couplings, not {texts!r}", each.where)
+        for text in texts:
+            coupling = Coupling.parse(text, each.where)
+            coupling.check(aspect.parts, aspect.of, instance.node.entities - {instance.node.name})
+            yield coupling

@@ -1,0 +1,139 @@
+"""Check an expression's syntax, and rewrite it into a function of a scope."""
+
+import ast
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from sesopt.ses.domains import is_number
+from sesopt.ses.functions import FUNCTIONS, power, times
+
+_ALLOWED = (
+    *(ast.Constant, ast.Name, ast.Attribute, ast.Subscript, ast.Slice, ast.Call, ast.keyword),
+    *(ast.List, ast.Tuple, ast.Set, ast.Dict, ast.ListComp, ast.GeneratorExp, ast.comprehension),
+    *(ast.BinOp, ast.UnaryOp, ast.BoolOp, ast.Compare, ast.IfExp),
+    *(ast.Add, ast.Sub, ast.Mult, ast.Div, ast.FloorDiv, ast.Mod, ast.Pow),
+    *(ast.UAdd, ast.USub, ast.Not, ast.boolop, ast.cmpop, ast.expr_context),
+)
+_COMPARISONS = {
+    "Lt": operator.lt,
+    "LtE": operator.le,
+    "Gt": operator.gt,
+    "GtE": operator.ge,
+    "Eq": operator.eq,
+}
+
+
+def _call(function: str, *arguments: ast.expr) -> ast.Call:
+    owner, dot, method = function.rpartition(".")
+    name = ast.Name(owner or function, ast.Load())
+    return ast.Call(ast.Attribute(name, method, ast.Load()) if dot else name, list(arguments), [])
+
+
+class Rewriter(ast.NodeTransformer):
+    """Sends every free name through `_scope`, and notes what the expression reads.
+
+    Raises SyntaxError for whatever is outside the expression language.
+    """
+
+    def __init__(self) -> None:
+        self.reads: dict[str, set[str]] = {
+            k: set() for k in ("value", "function", "count", "total")
+        }
+        self._bound: set[str] = set()
+
+    def visit(self, node: ast.AST) -> Any:
+        if isinstance(node, ast.BitXor):
+            raise SyntaxError("write ** for a power, not ^")
+        if isinstance(node, ast.BitAnd | ast.BitOr):
+            raise SyntaxError("write 'and' and 'or', not & and |")
+        if not isinstance(node, _ALLOWED):
+            raise SyntaxError(f"{type(node).__name__} is not allowed in an expression")
+        return super().visit(node)
+
+    def _read(self, how: str, name: str) -> ast.Call:
+        self.reads[how].add(name)
+        return _call(f"_scope.{how}", ast.Constant(name))
+
+    def visit_Name(self, node: ast.Name) -> ast.expr:
+        if node.id in _HELPERS or node.id == "_scope" or node.id.startswith("__"):
+            raise SyntaxError(f"the name {node.id} is not allowed")
+        return node if node.id in self._bound else self._read("value", node.id)
+
+    def visit_Attribute(self, node: ast.Attribute) -> ast.expr:
+        if node.attr.startswith("_"):
+            raise SyntaxError(f"{node.attr} is not a public attribute")
+        return _call("_scope.attribute", self.visit(node.value), ast.Constant(node.attr))
+
+    def visit_Call(self, node: ast.Call) -> ast.expr:
+        if not isinstance(node.func, ast.Name):
+            raise SyntaxError("only plain functions can be called: write sqrt(x), not math.sqrt(x)")
+        name = node.func.id
+        if name in ("count", "total"):
+            return self._read(name, _only_name(name, node))
+        if name not in FUNCTIONS:
+            node.func = self._read("function", name)
+        node.args = [self.visit(argument) for argument in node.args]
+        node.keywords = [self.visit(keyword) for keyword in node.keywords]
+        return node
+
+    def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
+        self.generic_visit(node)
+        guard = {ast.Pow: "_power", ast.Mult: "_times"}.get(type(node.op))  # type: ignore[arg-type]
+        return _call(guard, node.left, node.right) if guard else node
+
+    def visit_ListComp(self, node: ast.ListComp | ast.GeneratorExp) -> ast.expr:
+        outer = set(self._bound)
+        for loop in node.generators:
+            loop.iter = self.visit(loop.iter)
+            self._bound |= {n.id for n in ast.walk(loop.target) if isinstance(n, ast.Name)}
+            loop.target = self.visit(loop.target)
+            loop.ifs = [self.visit(test) for test in loop.ifs]
+        element = self.visit(node.elt)
+        self._bound = outer
+        # A generator would hand out its frame through public attributes.
+        return ast.ListComp(element, node.generators)
+
+    visit_GeneratorExp = visit_ListComp
+
+
+def _only_name(function: str, call: ast.Call) -> str:
+    match call.args:
+        case [ast.Name(name)] | [ast.Constant(str(name))] if not call.keywords:
+            return name
+    raise SyntaxError(f"{function}() takes one name, such as {function}(Machine)")
+
+
+def as_violation(test: ast.expr) -> ast.expr:
+    """Turn a rewritten test into how far it is from holding: 0 if it does."""
+    match test:
+        case ast.BoolOp(op, values):
+            parts = ast.List([as_violation(value) for value in values], ast.Load())
+            return _call("sum" if isinstance(op, ast.And) else "min", parts)
+        case ast.Call(ast.Name("all"), [ast.ListComp(element, loops)]):
+            return _call("sum", ast.ListComp(as_violation(element), loops))
+        case ast.Compare(left, ops, rights) if all(type(op).__name__ in _COMPARISONS for op in ops):
+            links = zip([left, *rights], ops, rights, strict=False)
+            gaps = [_call("_gap", a, ast.Constant(type(op).__name__), b) for a, op, b in links]
+            return _call("sum", ast.List(list(gaps), ast.Load()))
+    return ast.IfExp(test, ast.Constant(0.0), ast.Constant(1.0))
+
+
+def _gap(left: Any, comparison: str, right: Any) -> float:
+    if _COMPARISONS[comparison](left, right):
+        return 0.0
+    if not (is_number(left) and is_number(right)):
+        return 1.0
+    gap = abs(left - right)
+    return math.inf if math.isnan(gap) else max(float(gap), 1e-12)  # `1 < 1` fails by a hair
+
+
+_HELPERS = {"_power": power, "_times": times, "_gap": _gap}
+
+
+def as_function(body: ast.expr) -> Callable[[Any], Any]:
+    parameters = ast.arguments([], [ast.arg("_scope")], None, [], [], None, [])
+    tree = ast.fix_missing_locations(ast.Expression(ast.Lambda(parameters, body)))
+    namespace = {"__builtins__": {}, **FUNCTIONS, **_HELPERS}
+    return eval(compile(tree, "<expression>", "eval"), namespace)

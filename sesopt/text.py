@@ -1,0 +1,49 @@
+"""Read a text file as people really save it."""
+
+import codecs
+from pathlib import Path
+
+from sesopt.errors import InputError, Location, warn
+
+# UTF-32 first: its little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, limit: int, label: str | None = None) -> str:
+    """The text of a file of at most `limit` bytes, with \\n for line ends and no byte-order mark."""
+    where = Location(label or str(path))
+    try:
+        with path.open("rb") as file:
+            raw = file.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror}", where) from None
+    if len(raw) > limit:
+        raise InputError(f"the file is larger than the limit of {limit / 1e6:g} MB", where)
+    try:
+        text = _decode(raw, where)
+    except UnicodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError("this is not a text file; save it as plain text in UTF-8", where)
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(raw: bytes, where: Location) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return raw.decode(encoding)
+    if raw[:200].count(0) > len(raw[:200]) // 4:
+        return raw.decode("utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be")
+    try:
+        return raw.decode("utf-8")
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        text = raw.decode("cp1252", errors="replace")
+        cause = "this is not UTF-8, so it is read as Windows-1252; if letters look wrong, use UTF-8"
+        warn(cause, Location(where.file, line))
+        return text
