@@ -1,0 +1,262 @@
+"""The fast engine: one heap over the flattened model, touching only components with an event."""
+
+from collections import deque
+from collections.abc import Callable
+from heapq import heapify, heappop, heappush
+from math import inf
+from typing import Any
+
+from xdevs.models import Atomic, Port
+
+from sesopt.devs import run as guards
+from sesopt.devs.dynamic import Change, Executive
+from sesopt.devs.flatten import flatten
+from sesopt.devs.ports import InPort, OutPort, stand_in
+from sesopt.devs.run import Clock, Run
+
+# What is due for a model in this step, if anything.
+INTERNAL, EXTERNAL, CONFLUENT = 1, 2, 3
+
+
+class Kernel:
+    """One run of one model. A model's state is kept in lists, at the model's rank."""
+
+    def __init__(self, root: Any, clock: Clock, watch: Callable[[Any], None] | None) -> None:
+        self._root, self._clock, self._watch = root, clock, watch
+        self._models: list[Any] = []
+        self._last: list[float] = []
+        self._next: list[float] = []
+        self._advance: list[Callable[[], float] | None] = []  # None where `ta` just reads sigma
+        self._senders: dict[Any, Any] = {}
+        self._written: list[OutPort] = []
+        self._swapped: list[tuple[list[Any], list[type]]] = []
+        self._changes: list[Change] = []
+        self._events = self._steps_at_once = 0
+
+    def run(self, until: float, max_events: int) -> Run:
+        try:
+            self._adopt()
+            self._drop_early_output()
+            while self._changes or self._execute(until, max_events):
+                self._restructure()
+            end_time = self._clock.time
+            if until < inf:
+                self._clock.time = until
+            self._exit(self._models)
+        finally:
+            self._restore_ports()
+        return Run(end_time, self._events)
+
+    def _execute(self, until: float, max_events: int) -> bool:
+        """Run until the end (False), or until a step asks for a change of structure (True).
+
+        This is one function, with everything in locals, because each call costs as much as a
+        tenth of a transition.
+        """
+        models, last, next_, advance = self._models, self._last, self._next, self._advance
+        written, changes, clock = self._written, self._changes, self._clock
+        events, steps, now = self._events, self._steps_at_once, self._clock.time
+        due = [0] * len(models)
+        heap = _schedule(next_)
+        most_entries, most_steps = 4 * len(models) + 1000, guards.MAX_STEPS_AT_ONCE
+        active: list[int] = []
+        filled: list[deque[Any]] = []
+        shared: list[InPort] = []
+        model = None
+        # xdevs' own input ports work too, so a short run is not worth swapping them.
+        checkpoint = min(events + 4 * len(models), max_events)
+        try:
+            while True:
+                if not active:
+                    if len(heap) > most_entries:
+                        heap = _schedule(next_)
+                    # An entry is stale if its model has been rescheduled since.
+                    while heap:
+                        time, rank = heappop(heap)
+                        if next_[rank] == time:
+                            break
+                    else:
+                        return False
+                    if time >= until:
+                        return False
+                    if time > now:
+                        clock.time = now = time
+                        steps = 0
+                    due[rank] = INTERNAL
+                    active.append(rank)
+                    while heap and heap[0][0] == now:
+                        rank = heappop(heap)[1]
+                        if next_[rank] == now and not due[rank]:
+                            due[rank] = INTERNAL
+                            active.append(rank)
+
+                for rank in active:
+                    model = models[rank]
+                    model.lambdaf()
+
+                if written:
+                    for port in written:
+                        for bag, rank, target in port._routes:
+                            if bag:
+                                shared.append(target)
+                                continue
+                            bag += port._values
+                            filled.append(bag)
+                            if not due[rank]:
+                                due[rank] = EXTERNAL
+                                active.append(rank)
+                            elif due[rank] == INTERNAL:
+                                due[rank] = CONFLUENT
+                    if shared:
+                        self._refill(shared)
+                    active.sort()
+
+                again = []  # the next step at this instant, which needs no heap
+                for rank in active:
+                    model = models[rank]
+                    kind = due[rank]
+                    if kind == EXTERNAL:
+                        model.deltext(now - last[rank])
+                    elif kind == INTERNAL:
+                        model.deltint()
+                    else:
+                        model.deltcon()
+                    last[rank] = now
+                    ta = advance[rank]
+                    sigma = model.sigma if ta is None else ta()
+                    time = now + sigma
+                    if time > now:
+                        due[rank] = 0
+                        if time != next_[rank]:
+                            next_[rank] = time
+                            if time < inf:
+                                heappush(heap, (time, rank))
+                    elif time == now:
+                        due[rank] = INTERNAL
+                        next_[rank] = now
+                        again.append(rank)
+                    else:
+                        raise guards.bad_time_advance(model, sigma, now)
+
+                while filled:
+                    filled.pop().clear()
+                while written:
+                    written.pop()._values.clear()
+
+                events += len(active)
+                if events > checkpoint:
+                    if events > max_events:
+                        raise guards.too_many_events((models[r] for r in active), max_events, now)
+                    self._swap([port for each in models for port in each.in_ports], InPort)
+                    checkpoint = max_events
+                steps += 1
+                if steps > most_steps:
+                    raise guards.zero_time_loop((models[r] for r in active + again), now)
+                if changes:
+                    return True
+                active = again
+        except Exception as error:
+            guards.blame(error, model, now)
+            raise
+        finally:
+            self._events, self._steps_at_once = events, steps
+
+    def _refill(self, shared: list[InPort]) -> None:
+        """Put the bags that several ports wrote to into xdevs' order."""
+        for target in dict.fromkeys(shared):
+            bag = target._values
+            bag.clear()
+            for sender in self._senders[target]:
+                bag += sender._values
+        shared.clear()
+
+    def _adopt(self) -> None:
+        """Flatten the model as it now stands, and start the atomics that are new in it."""
+        times = {id(m): t for m, *t in zip(self._models, self._last, self._next, strict=True)}
+        self._models, self._senders = flatten(self._root)
+        self._route()
+        now, plain = self._clock.time, Atomic.ta
+        self._last, self._next = [now] * len(self._models), [inf] * len(self._models)
+        self._advance = [None] * len(self._models)
+        for rank, model in enumerate(self._models):
+            if times and id(model) in times:
+                self._last[rank], self._next[rank] = times[id(model)]
+            else:
+                self._next[rank] = self._initialize(model, now)
+            if getattr(model.ta, "__func__", None) is not plain:
+                self._advance[rank] = model.ta
+
+    def _initialize(self, model: Any, now: float) -> float:
+        if Executive in type(model).__mro__:
+            model._changes = self._changes
+        if self._watch:
+            self._watch(model)
+        try:
+            model.initialize()
+            sigma = model.ta()
+            if not now + sigma >= now:
+                raise guards.bad_time_advance(model, sigma, now)
+        except Exception as error:
+            guards.blame(error, model, now)
+            raise
+        return now + sigma
+
+    def _route(self) -> None:
+        """Tell each output port where its values go."""
+        self._restore_ports()
+        written, senders = self._written, self._senders
+        ports = [port for model in self._models for port in model.out_ports]
+        for port in ports:
+            port._written, port._routes = written, ()
+        written += [port for port in ports if port._values]
+        self._swap(ports, OutPort)
+        for rank, model in enumerate(self._models):
+            for port in model.in_ports:
+                for sender in senders.get(port, ()):
+                    if sender._routes:
+                        sender._routes.append((port._values, rank, port))
+                    else:
+                        sender._routes = [(port._values, rank, port)]
+
+    def _swap(self, ports: list[Any], fast: type) -> None:
+        classes = list(map(type, ports))
+        self._swapped.append((ports, classes))
+        for port, own in zip(ports, classes, strict=True):
+            port.__class__ = fast if own is Port else stand_in(own, fast)
+
+    def _restore_ports(self) -> None:
+        while self._swapped:
+            for port, own in zip(*self._swapped.pop(), strict=True):
+                port.__class__ = own
+
+    def _drop_early_output(self) -> None:
+        """As in xdevs, what `initialize` wrote is sent only if its model has the first event."""
+        if self._written:
+            first = min(self._next)
+            early = {id(m) for m, t in zip(self._models, self._next, strict=True) if t == first}
+            for port in [port for port in self._written if id(port.parent) not in early]:
+                port.clear()
+
+    def _restructure(self) -> None:
+        before = self._models
+        while self._changes:
+            self._changes.pop(0).apply(self._clock.time)
+        staying = set(map(id, flatten(self._root).atomics))
+        self._exit([model for model in before if id(model) not in staying])
+        self._adopt()
+        while self._written:
+            self._written.pop()._values.clear()
+
+    def _exit(self, models: list[Any]) -> None:
+        for model in models:
+            try:
+                model.exit()
+            except Exception as error:
+                guards.blame(error, model, self._clock.time)
+                raise
+
+
+def _schedule(times: list[float]) -> list[tuple[float, int]]:
+    heap = [(time, rank) for rank, time in enumerate(times) if time < inf]
+    heapify(heap)
+    return heap
