@@ -1,0 +1,20 @@
+"""The model base: from a pruned tree to a running model. The ready-made blocks are public."""
+
+from sesopt.modelbase.blocks.flow import Batch, Delay, Router, Sink, Source, Unbatch
+from sesopt.modelbase.blocks.job import Job
+from sesopt.modelbase.blocks.pool import Pool
+from sesopt.modelbase.blocks.queue import Queue
+from sesopt.modelbase.blocks.server import Server
+
+__all__ = [
+    "Batch",
+    "Delay",
+    "Job",
+    "Pool",
+    "Queue",
+    "Router",
+    "Server",
+    "Sink",
+    "Source",
+    "Unbatch",
+]

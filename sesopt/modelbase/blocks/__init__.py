@@ -1,0 +1,1 @@
+"""Ready-made blocks. Import them from `sesopt.modelbase`."""

@@ -1,0 +1,166 @@
+"""Times and attribute values as a study file writes them, turned into functions that draw."""
+
+import inspect
+import itertools
+import math
+from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache, partial
+from typing import Any
+
+import numpy as np
+
+from sesopt.errors import InputError, SimulationError, unknown
+from sesopt.modelbase.blocks.samples import read_samples
+from sesopt.ses.domains import is_number
+
+Draw = Callable[[Any], Any]  # takes the job, which most draws ignore
+Rng = np.random.Generator
+Fill = Callable[[Rng, int], Any]  # draws many values at once, which is far cheaper
+
+
+def _need(holds: bool, what: str) -> None:
+    if not holds:
+        raise InputError(f"it needs {what}")
+
+
+def _exponential(mean: float | None = None, rate: float | None = None) -> Fill:
+    _need((mean is None) != (rate is None), "either 'mean' or 'rate'")
+    _need((mean or rate or 0) > 0, "a mean or rate above 0")
+    return lambda rng, n: rng.exponential(mean or 1 / (rate or 1), n)
+
+
+def _uniform(min: float, max: float) -> Fill:
+    _need(0 <= min <= max, "0 <= min <= max")
+    return lambda rng, n: rng.uniform(min, max, n)
+
+
+def _triangular(min: float, mode: float, max: float) -> Fill:
+    _need(0 <= min <= mode <= max and min < max, "0 <= min <= mode <= max, and min < max")
+    return lambda rng, n: rng.triangular(min, mode, max, n)
+
+
+def _normal(mean: float, sd: float) -> Fill:
+    _need(mean >= 0 and sd >= 0, "a mean and an sd of 0 or more")
+    return lambda rng, n: (values := rng.normal(mean, sd, n))[values >= 0]
+
+
+def _lognormal(mean: float, sd: float) -> Fill:
+    _need(mean > 0 and sd >= 0, "a mean above 0 and an sd of 0 or more")
+    variance = math.log1p((sd / mean) ** 2)
+    return lambda rng, n: rng.lognormal(math.log(mean) - variance / 2, math.sqrt(variance), n)
+
+
+def _gamma(mean: float, sd: float) -> Fill:
+    _need(mean > 0 and sd > 0, "a mean and an sd above 0")
+    return lambda rng, n: rng.gamma((mean / sd) ** 2, sd**2 / mean, n)
+
+
+def _erlang(mean: float, k: int) -> Fill:
+    _need(k >= 1 and k == int(k), "a whole k of 1 or more")
+    return _gamma(mean, mean / math.sqrt(k))
+
+
+def _weibull(shape: float, scale: float) -> Fill:
+    _need(shape > 0 and scale > 0, "a shape and a scale above 0")
+    return lambda rng, n: scale * rng.weibull(shape, n)
+
+
+def _samples(file: str, column: str | int = 1, decimal: str | None = None) -> Fill:
+    values = read_samples(str(file), column, decimal)
+    return lambda rng, n: values[rng.integers(len(values), size=n)]
+
+
+def weighted(weights: Any) -> Fill:
+    """Draws the keys of a mapping by their weights, or the items of a list evenly."""
+    _need(isinstance(weights, list | Mapping) and len(weights) > 0, "values, or values to weights")
+    shares = list(weights.values()) if isinstance(weights, Mapping) else [1] * len(weights)
+    fair = all(is_number(share) and 0 <= share < math.inf for share in shares) and sum(shares) > 0
+    _need(fair, "weights of 0 or more, not all 0")
+    values, edges = np.fromiter(weights, object), np.cumsum(shares) / sum(shares)
+    return lambda rng, n: values[np.searchsorted(edges[:-1], rng.random(n), side="right")]
+
+
+_KINDS: dict[str, Callable[..., Fill]] = {
+    "exponential": _exponential,
+    "uniform": _uniform,
+    "triangular": _triangular,
+    "normal": _normal,
+    "lognormal": _lognormal,
+    "gamma": _gamma,
+    "erlang": _erlang,
+    "weibull": _weibull,
+    "samples": _samples,
+    "choice": weighted,
+}
+
+
+@lru_cache
+def _parameters(kind: str) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(_KINDS[kind]).parameters
+
+
+def _fill(kind: str, given: Any) -> Fill:
+    if kind == "choice":
+        return weighted(given)
+    known = _parameters(kind)
+    _need(isinstance(given, Mapping), "a mapping such as {" + next(iter(known)) + ": ...}")
+    for name, value in given.items():
+        if name not in known:
+            raise InputError(unknown("parameter", name, known, list_all=True))
+        finite = is_number(value) and math.isfinite(value)
+        _need(kind == "samples" or finite, f"a number for {name!r}, not {value!r}")
+    for name, parameter in known.items():
+        _need(name in given or parameter.default is not parameter.empty, repr(name))
+    return _KINDS[kind](**given)
+
+
+def stream(fill: Fill, rng: Rng | None) -> Draw:
+    own = (rng or np.random.default_rng()).spawn(1)[0]  # so that one time never shifts another
+
+    def blocks() -> Iterator[list[Any]]:
+        for doubling in itertools.count():
+            yield fill(own, 64 << min(doubling, 5)).tolist()
+
+    # next() takes the job as its default, which an endless iterator never needs.
+    return partial(next, itertools.chain.from_iterable(blocks()))
+
+
+def value_draw(argument: str, written: Any, rng: Rng | None) -> Draw:
+    """A constant, a distribution, or `{attribute: name}` or `{by: name, ...}` of the job."""
+    if not isinstance(written, Mapping):
+        return partial(next, itertools.repeat(written))
+    if "by" in written:
+        return _by_attribute(argument, written, rng)
+    if len(written) != 1:
+        raise InputError(f"{argument!r} must name one distribution: {{exponential: {{mean: 2}}}}")
+    [(kind, given)] = written.items()
+    if kind == "attribute":
+        return lambda job: job[given]
+    if kind not in _KINDS:
+        raise InputError(f"in {argument!r}: {unknown('distribution', kind, _KINDS, list_all=True)}")
+    try:
+        return stream(_fill(kind, given), rng)
+    except InputError as error:
+        raise InputError(f"the {kind} distribution of {argument!r}: {error}") from None
+
+
+def time_draw(argument: str, written: Any, rng: Rng | None) -> Draw:
+    choices = written.get("choice") if isinstance(written, Mapping) else [written]
+    for time in choices if isinstance(choices, list | Mapping) else ():
+        if not is_number(time) or not time >= 0:
+            hint = f"; for an expression write ={time}" if isinstance(time, str) else ""
+            cause = f"{argument!r} must be a distribution or a number, 0 or more, not {time!r}"
+            raise InputError(cause + hint)
+    return value_draw(argument, written, rng)
+
+
+def _by_attribute(argument: str, written: Mapping[Any, Any], rng: Rng | None) -> Draw:
+    attribute = written["by"]
+    draws = {key: value_draw(argument, each, rng) for key, each in written.items() if key != "by"}
+
+    def draw(job: Any) -> Any:
+        if job[attribute] not in draws:
+            raise SimulationError(f"{argument!r} lists nothing for {attribute} {job[attribute]!r}")
+        return draws[job[attribute]](job)
+
+    return draw

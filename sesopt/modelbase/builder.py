@@ -1,0 +1,117 @@
+"""Generate the xdevs model of a pruned tree."""
+
+import inspect
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+from xdevs.models import Component, Coupled
+
+from sesopt.devs import Clock
+from sesopt.errors import InputError, Location, unknown
+from sesopt.modelbase.base import ModelBase
+from sesopt.modelbase.streams import Streams
+from sesopt.modelbase.wiring import Wiring
+from sesopt.ses.pes import PesNode
+from sesopt.ses.pruning import Instance
+
+
+class Builder:
+    """Builds one model. Afterwards `components` maps each pruned entity to its component."""
+
+    def __init__(self, base: ModelBase, streams: Streams, warmup: float) -> None:
+        self._base, self._streams, self._warmup = base, streams, warmup
+        self._clock, self._wiring = Clock(), Wiring()
+        self.components: dict[Instance, Any] = {}
+        self.making: Location | None = None  # the model whose constructor is running
+
+    def build(self, pes: PesNode) -> Any:
+        model = self._component(pes, pes.name)
+        self._wiring.check_types()
+        if not isinstance(model, Coupled):
+            model, leaf = Coupled(pes.name), model
+            model.add_component(leaf)
+        if not hasattr(model, "clock"):
+            model.clock = self._clock
+        return model
+
+    @property
+    def clock(self) -> Clock:
+        return self._clock
+
+    def _component(self, node: PesNode, path: str) -> Any:
+        if node.aspect is None and not node.removed:
+            component = self._leaf(node, path)
+        else:
+            component = Coupled(node.name)
+            for child in node.children:
+                component.add_component(self._component(child, f"{path}.{child.name}"))
+            self._wiring.couple(node, component)
+        self.components[node._instance] = component
+        return component
+
+    def _leaf(self, node: PesNode, path: str) -> Any:
+        layers, body = node._instance.layers, node._instance.body
+        if node.model is None or body is None:
+            cause = f"{path} has neither a 'model' nor parts, so it cannot be built"
+            raise InputError(cause, layers[-1].entity.where)
+        where = body.entity.model_where
+        factory = self._base.find(node.model, where)
+        wanted, mistake = _signature(factory, tuple(node.args))
+        if mistake:
+            argument, cause = mistake
+            places = [
+                n.entity.arg_where[argument] for n in layers if argument in n.entity.arg_where
+            ]
+            raise InputError(f"{node.model} {cause}", places[-1] if places else where)
+        supplied = {"name": node.name, "clock": self._clock, "warmup": self._warmup}
+        extras = {n: self._streams.generator(path) if n == "rng" else supplied[n] for n in wanted}
+        if not self._warmup and "warmup" in extras and _has_default(factory, "warmup"):
+            del extras["warmup"]
+        component = self._construct(factory, {**extras, **node.args}, path, where)
+        if not isinstance(component, Component):
+            raise InputError(f"{node.model} gives {component!r}, not an xdevs model", where)
+        component.name = node.name
+        return component
+
+    def _construct(
+        self, factory: Callable[..., Any], args: dict[str, Any], path: str, where: Location | None
+    ) -> Any:
+        self.making = where
+        try:
+            return factory(**args)
+        except InputError as error:
+            raise InputError(f"{path}: {error}", where) from None
+        except Exception as error:
+            error.add_note(f"while building {path}")
+            raise
+
+
+_SUPPLIED = ("name", "rng", "clock", "warmup")
+_NAMED = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+
+
+@lru_cache(maxsize=1024)
+def _has_default(factory: Callable[..., Any], name: str) -> bool:
+    return inspect.signature(factory).parameters[name].default is not inspect.Parameter.empty
+
+
+@lru_cache(maxsize=1024)
+def _signature(
+    factory: Callable[..., Any], given: tuple[str, ...]
+) -> tuple[list[str], tuple[str, str] | None]:
+    """What we supply to `factory`, and the first argument that is wrong with the reason."""
+    if inspect.isabstract(factory):
+        missing = ", ".join(sorted(factory.__abstractmethods__))  # type: ignore[attr-defined]
+        return [], ("", f"lacks methods that xdevs needs: {missing}")
+    parameters = inspect.signature(factory).parameters.values()
+    named = {each.name: each for each in parameters if each.kind in _NAMED}
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters)
+    own = [name for name in named if name not in _SUPPLIED]
+    for name in given:
+        if name not in named and not takes_any:
+            return [], (name, f"is given an {unknown('argument', name, own)}")
+    for name in own:
+        if name not in given and named[name].default is inspect.Parameter.empty:
+            return [], (name, f"needs the argument {name!r}; add it to 'args'")
+    return [name for name in _SUPPLIED if name in named and name not in given], None

@@ -1,0 +1,116 @@
+"""One replication of one design: prune, generate, simulate, read the outputs."""
+
+from collections.abc import Mapping
+from contextlib import chdir
+from dataclasses import dataclass, field
+from typing import Any
+
+from sesopt.devs import Trace, simulate
+from sesopt.devs.run import MAX_EVENTS
+from sesopt.errors import InputError, Location
+from sesopt.modelbase.base import ModelBase
+from sesopt.modelbase.builder import Builder
+from sesopt.modelbase.command import run_command
+from sesopt.modelbase.outputs import Outputs, OutputScope, read_outputs, storable
+from sesopt.modelbase.streams import Streams
+from sesopt.ses.definitions import Ses
+from sesopt.ses.design import Design, Genome
+from sesopt.ses.expressions import Expression
+from sesopt.ses.family import Family
+from sesopt.ses.pes import as_pes
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The `simulation` section of a study file."""
+
+    until: float | None = None
+    replications: int = 1
+    seed: int = 1
+    warmup: float = 0
+    response: str = "mean"
+    antithetic: bool = False
+    timeout: float | None = None
+    max_events: int = MAX_EVENTS
+
+
+@dataclass(eq=False)
+class Experiment:
+    """All that a worker needs. `evaluate` is a function's name, or a command."""
+
+    ses: Ses
+    base: ModelBase
+    settings: Settings = field(default_factory=Settings)
+    outputs: dict[str, Expression] = field(default_factory=dict)
+    evaluate: str | list[str] | None = None
+    evaluate_where: Location | None = None
+
+    def __post_init__(self) -> None:
+        self.family = Family(self.ses, self.base.get, self.base.names)
+        if isinstance(self.evaluate, str):
+            self.base.find(self.evaluate, self.evaluate_where, "function")
+        self._check_outputs()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        fields = self.ses, self.base, self.settings, self.outputs, self.evaluate
+        return Experiment, (*fields, self.evaluate_where)
+
+    def _check_outputs(self) -> None:
+        names, tree = self.family.names, self.family.tree
+        known = {"end_time", *tree.entities}
+        for name, expression in self.outputs.items():
+            read = expression.reads["value"]
+            names.check(expression, [tree], also=read if self.evaluate else known)
+            for entity in () if self.evaluate else sorted(read & tree.entities):
+                names.check_component(entity, expression)
+            known.add(name)
+
+    def builder(self, replication: int = 0) -> Builder:
+        self.base.workspace.activate()
+        return Builder(self.base, self._streams(replication), self.settings.warmup)
+
+    def _streams(self, replication: int) -> Streams:
+        return Streams(self.settings.seed, replication, self.settings.antithetic)
+
+    def build(self, design: Design, builder: Builder | None = None) -> Any:
+        with chdir(self.base.workspace.folder):
+            return (builder or self.builder()).build(design.pes)
+
+    def replicate(
+        self, genome: Genome, replication: int, engine: str = "fast", trace: Trace | None = None
+    ) -> Outputs:
+        """Models run in the study's folder, so that a relative path means the same everywhere."""
+        self.base.workspace.activate()
+        streams = self._streams(replication)
+        streams.seed_globals()
+        with chdir(self.base.workspace.folder):
+            if self.evaluate:
+                return self._call(Design(self.family, genome), streams)
+            root = self.family.pruning_of(genome).root
+            builder, settings = Builder(self.base, streams, self.settings.warmup), self.settings
+            run = simulate(
+                builder.build(as_pes(root)),
+                settings.until,
+                engine=engine,
+                max_events=settings.max_events,
+                clock=builder.clock,
+                trace=trace,
+            )
+            scope = OutputScope(root, builder.components, {"end_time": run.end_time})
+            return read_outputs(self.outputs, scope)
+
+    def _call(self, design: Design, streams: Streams) -> Outputs:
+        where = self.evaluate_where
+        if isinstance(self.evaluate, str):
+            answer = self.base.find(self.evaluate, where)(design, streams.generator(""))
+        else:
+            answer = run_command(self.evaluate or [], design, streams, where)
+        if not isinstance(answer, Mapping):
+            example = "{'cost': 1.5}"
+            cause = f"{self.evaluate} must return a mapping of outputs like {example}"
+            raise InputError(f"{cause}, not {answer!r}", where)
+        outputs = {str(name): storable(name, value, where) for name, value in answer.items()}
+        if not self.outputs:
+            return outputs
+        root = self.family.pruning_of(design.genome).root
+        return outputs | read_outputs(self.outputs, OutputScope(root, {}, dict(outputs)))

@@ -1,0 +1,119 @@
+"""Find the Python files that a model base consists of, without running them."""
+
+import ast
+import site
+import sys
+import sysconfig
+from collections.abc import Iterator
+from functools import cache
+from importlib.util import find_spec, resolve_name
+from pathlib import Path
+from typing import NamedTuple
+
+PACKAGE = Path(__file__).resolve().parents[1]
+
+
+class Source(NamedTuple):
+    path: Path  # a folder, for a package without __init__.py
+    code: bytes
+
+    @property
+    def is_package(self) -> bool:
+        return self.path.name == "__init__.py" or self.path.suffix != ".py"
+
+
+@cache
+def _installation() -> tuple[Path, ...]:
+    paths = sysconfig.get_paths()
+    folders = [paths[key] for key in ("stdlib", "platstdlib", "purelib", "platlib")]
+    folders += [*site.getsitepackages(), site.getusersitepackages(), str(PACKAGE)]
+    return tuple(Path(folder).resolve() for folder in folders)
+
+
+def is_installed(path: str | Path | None) -> bool:
+    """Whether a module's file belongs to Python, to sesopt or to an installed package."""
+    if path is None:
+        return True
+    resolved = Path(path).resolve()
+    return any(resolved.is_relative_to(folder) for folder in _installation())
+
+
+class Sources:
+    """Follows import statements from the model files.
+
+    `local` holds the modules found in `roots`. `elsewhere` holds the files of other modules that
+    can change a result: those named as models, and those that are not installed.
+    """
+
+    def __init__(self, roots: list[Path]) -> None:
+        self._roots = roots
+        self._seen: set[str] = set()
+        self.local: dict[str, Source] = {}
+        self.elsewhere: dict[str, Path] = {}
+
+    def add_file(self, name: str, path: Path) -> None:
+        self._seen.add(name)
+        self.local[name] = source = Source(path, path.read_bytes())
+        self._follow(name, source, named=None)
+
+    def add_module(self, name: str, named: str | None = None) -> None:
+        """Add a module and its parents. In the package `named`, installed files count too."""
+        parts = name.split(".")
+        if parts[0] in sys.stdlib_module_names or parts[0] == "sesopt":
+            return
+        for length in range(1, len(parts) + 1):
+            if (prefix := ".".join(parts[:length])) not in self._seen:
+                self._seen.add(prefix)
+                self._add(prefix, named)
+
+    def _add(self, name: str, named: str | None) -> None:
+        top = name.partition(".")[0]
+        outside = _root_of(top)
+        for root in self._roots:
+            # A plain folder does not hide an importable module, as in Python's own search.
+            home = _find(root, top)
+            if home and not (home.path.is_dir() and outside) and (source := _find(root, name)):
+                self.local[name] = source
+                self._follow(name, source, named)
+                return
+        relevant = outside and (top == named or not is_installed(outside / top))
+        if outside and relevant and (source := _find(outside, name)) and source.path.is_file():
+            self.elsewhere[name] = source.path
+            self._follow(name, source, named)
+
+    def _follow(self, name: str, source: Source, named: str | None) -> None:
+        package = name if source.is_package else name.rpartition(".")[0]
+        for imported in _imports(source.code, package):
+            self.add_module(imported, named)
+
+
+def _find(root: Path, name: str) -> Source | None:
+    base = root.joinpath(*name.split("."))
+    for path in (base / "__init__.py", base.with_name(base.name + ".py")):
+        if path.is_file():
+            return Source(path, path.read_bytes())
+    return Source(base, b"") if base.is_dir() else None
+
+
+def _root_of(top: str) -> Path | None:
+    """The folder from which Python would import a top-level module."""
+    try:
+        spec = find_spec(top)
+    except (ImportError, ValueError):
+        return None
+    if spec and spec.submodule_search_locations:
+        return Path(next(iter(spec.submodule_search_locations))).parent
+    return Path(spec.origin).parent if spec and spec.has_location and spec.origin else None
+
+
+def _imports(code: bytes, package: str) -> Iterator[str]:
+    try:
+        nodes = list(ast.walk(ast.parse(code)))
+    except (SyntaxError, ValueError):
+        return  # importing the file will report this, with its line
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.level <= package.count(".") + bool(package):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)

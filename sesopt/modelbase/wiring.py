@@ -1,0 +1,96 @@
+"""Make the couplings of a generated model, and check its ports and their types."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from xdevs.models import Port
+
+from sesopt.errors import InputError, unknown
+from sesopt.ses.couplings import SELF, Coupling, End, Link
+from sesopt.ses.pes import PesNode
+from sesopt.ses.tree import EntityNode
+
+
+class Wiring:
+    def __init__(self) -> None:
+        self._generated: dict[Any, EntityNode] = {}
+        self._onward: dict[Any, list[tuple[Any, Link]]] = {}
+
+    def couple(self, node: PesNode, coupled: Any) -> None:
+        self._generated[coupled] = node._instance.node
+        members = {component.name: component for component in coupled.components}
+        for link in node.couplings:
+            if link.source == link.target == SELF:
+                cause = "DEVS cannot couple an input straight to an output; put a component between"
+                raise InputError(f"in '{link}': {cause}", link.where)
+            if link.source == SELF:
+                source = _own_port(coupled, link.out_port, inward=True)
+            else:
+                source = self._port(members[link.source], link.out_port, link, inward=False)
+            if link.target == SELF:
+                target = _own_port(coupled, link.in_port, inward=False)
+            else:
+                target = self._port(members[link.target], link.in_port, link, inward=True)
+            coupled.add_coupling(source, target)
+            self._onward.setdefault(source, []).append((target, link))
+
+    def _port(self, component: Any, name: str, link: Link, inward: bool) -> Any:
+        port = component.get_in_port(name) if inward else component.get_out_port(name)
+        if port is not None:
+            return port
+        known = list(component.input if inward else component.output)
+        if node := self._generated.get(component):
+            ends = list(_own_ends(node, inward))
+            if any(end is None or end.can_name(name) for end in ends):
+                return _own_port(component, name, inward)
+            known = [end.port for end in ends if end]
+        side = "input" if inward else "output"
+        cause = f"{component.name} has an {unknown(f'{side} port', name, known)}"
+        if name in (component.output if inward else component.input):
+            cause = f"{name!r} is not an {side} port of {component.name}; is the arrow reversed?"
+        raise InputError(f"in '{link}': {cause}", link.where)
+
+    def check_types(self) -> None:
+        """Compare the two ends of each route, across the untyped ports of generated models."""
+        for source in self._onward:
+            if source.p_type is not None:
+                self._check_route(source, source)
+
+    def _check_route(self, source: Any, via: Any) -> None:
+        for target, link in self._onward.get(via, ()):
+            if target.p_type is None:
+                self._check_route(source, target)
+            elif not _fits(source.p_type, target.p_type):
+                sent, taken = (f"{port.parent.name}.{port.name}" for port in (source, target))
+                raise InputError(
+                    f"in '{link}': the port types differ: {sent} sends "
+                    f"{_name(source.p_type)}, but {taken} takes {_name(target.p_type)}",
+                    link.where,
+                )
+
+
+def _own_port(coupled: Any, name: str, inward: bool) -> Any:
+    ports = coupled.input if inward else coupled.output
+    if name not in ports:
+        (coupled.add_in_port if inward else coupled.add_out_port)(Port(None, name))
+    return ports[name]
+
+
+def _own_ends(node: EntityNode, inward: bool) -> Iterator[End | None]:
+    """The uses of `self` in all alternatives; None for a function, which could name any port."""
+    for decomposition in node.decompositions:
+        for coupling in decomposition.aspect.couplings:
+            if not isinstance(coupling, Coupling):
+                yield None
+            elif (end := coupling.source if inward else coupling.target).entity == SELF:
+                yield end
+
+
+def _fits(sent: Any, taken: Any) -> bool:
+    if sent is taken or not (isinstance(sent, type) and isinstance(taken, type)):
+        return True
+    return issubclass(sent, taken) or issubclass(taken, sent) or (sent, taken) == (int, float)
+
+
+def _name(port_type: type) -> str:
+    return port_type.__name__
