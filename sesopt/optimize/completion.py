@@ -1,0 +1,73 @@
+"""Complete the values that a user gives to a whole, valid design."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sesopt.errors import InputError, unknown
+from sesopt.ses.design import Design
+from sesopt.ses.domains import Position, plain
+from sesopt.ses.family import Family
+from sesopt.ses.genes import Gene
+
+Pinned = Mapping[Gene, Position]
+
+_MOST_TRIALS = 30_000
+
+
+def positions(family: Family, values: Mapping[str, Any]) -> dict[Gene, Position]:
+    if not isinstance(values, Mapping):
+        raise InputError(f"a design maps genes' names to values, and {values!r} does not")
+    genes, pinned = {gene.name: gene for gene in family.genes}, {}
+    for name, value in values.items():
+        if name not in genes:
+            longer = [each for each in genes if each.endswith(f".{name}")]
+            hint = f"; did you mean {longer[0]!r}?" if longer else ""
+            raise InputError(
+                f"unknown gene {name!r}{hint}" if hint else unknown("gene", name, genes)
+            )
+        try:
+            pinned[genes[name]] = genes[name].domain.position(plain(value))
+        except ValueError as error:
+            if value is not None:  # which is how a table shows an inactive gene
+                raise InputError(f"cannot set {name}: {error}", genes[name].where) from None
+    return pinned
+
+
+def first_valid(family: Family, pinned: Pinned) -> tuple[Design | None, bool]:
+    """The first valid design in gene order, and whether every possibility was looked at."""
+    search, pinned = _Witnesses(family), dict(pinned)
+    defaults = {g: g.domain.default for g in family.genes if g.domain.default is not None}
+    if (witness := search.find(defaults | pinned)) is not None:
+        pinned = defaults | pinned
+    elif (witness := search.find(pinned)) is None:
+        return None, search.trials_left > 0 and not search.met_a_real
+    for gene in family.genes:
+        if gene in pinned or gene not in witness:
+            continue
+        tried = (gene.domain.nth(n) for n in range(min(gene.domain.stops, _MOST_TRIALS)))
+        for position in [defaults[gene], *tried] if gene in defaults else tried:
+            same = position == witness[gene]
+            if (better := witness if same else search.find({**pinned, gene: position})) is not None:
+                pinned[gene], witness = position, better
+                break
+    genome = tuple(map({**defaults, **pinned, **witness}.get, family.genes))
+    return family.valid_design(family.pruning_of(genome)), False
+
+
+class _Witnesses:
+    """Finds values for the genes that the conditions read, such that all of them hold."""
+
+    def __init__(self, family: Family) -> None:
+        self._family = family
+        self.trials_left, self.met_a_real = _MOST_TRIALS, False
+
+    def find(self, pinned: Pinned) -> dict[Gene, Position] | None:
+        for pruning in self._family.every_pruning(pinned):
+            if self.trials_left <= 0:
+                return None
+            self.trials_left -= 1
+            if pruning.broken() is None:
+                return pruning.asked
+            free = (gene for gene in pruning.active if gene not in pinned)
+            self.met_a_real |= any(gene.domain.size is None for gene in free)
+        return None

@@ -1,0 +1,93 @@
+"""Replications on a Dask cluster: the worker's side.
+
+Each thread of a Dask worker hands its tasks to a one-process pool. So a crash or a timeout costs
+what it does locally, and threads share neither the global random state nor the working folder.
+"""
+
+import pickle
+import tempfile
+import threading
+import time
+from pathlib import Path
+from typing import Any
+
+from sesopt.modelbase.workspace import Workspace
+from sesopt.optimize.executors.pool import Pool
+
+CHUNK_SECONDS = 0.25
+_IDLE_SECONDS = 30  # after which a pool ends by itself, in case the driver was killed
+
+
+class _Guest:
+    """One study's files and process on a worker."""
+
+    def __init__(self, token: str, parcel: bytes) -> None:
+        payload, files, timeout = pickle.loads(parcel)
+        self.token, self._folder = token, tempfile.TemporaryDirectory(prefix="sesopt-")
+        self.pool = Pool(pickle.dumps(_Moved(payload, files, self._folder.name)), 1, timeout)
+        self.timer: threading.Timer | None = None
+
+    def close(self) -> None:
+        self.pool.close()
+        self._folder.cleanup()
+
+
+class _Moved:
+    """Unpickles as the replicator, with its study's files in `folder`."""
+
+    def __init__(self, *arguments: Any) -> None:
+        self._arguments = arguments
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _move_in, self._arguments
+
+
+def _move_in(payload: bytes, files: Any, folder: str) -> Any:
+    Workspace.arrival = (files, Path(folder))
+    return pickle.loads(payload)
+
+
+_resting: list[_Guest] = []
+_closed: set[str] = set()
+_lock = threading.Lock()
+
+
+def _take(wanted: Any) -> _Guest | None:
+    with _lock:
+        guest = next(filter(wanted, _resting), None)
+        if guest:
+            _resting.remove(guest)
+    if guest and guest.timer:
+        guest.timer.cancel()
+    return guest
+
+
+def _dismiss(wanted: Any) -> None:
+    while guest := _take(wanted):
+        guest.close()
+
+
+def run_chunk(token: str, parcel: bytes, chunk: bytes) -> bytes:
+    """The seconds a task, and the outcomes. If tasks turn out slow, the rest are handed back."""
+    guest = _take(lambda each: each.token == token) or _Guest(token, parcel)
+    start, outcomes = time.monotonic(), []
+    try:
+        answers = guest.pool.map(pickle.loads(chunk))
+        for _, outcome in answers:
+            outcomes.append(outcome)
+            if token in _closed or time.monotonic() - start > 4 * CHUNK_SECONDS:
+                break
+        answers.close()
+    finally:
+        rest = 0 if token in _closed else _IDLE_SECONDS
+        guest.timer = threading.Timer(rest, _dismiss, [lambda each: each is guest])
+        guest.timer.daemon = True
+        with _lock:
+            _resting.append(guest)
+        guest.timer.start()
+    return pickle.dumps(((time.monotonic() - start) / len(outcomes), outcomes))
+
+
+def close_pools(token: str) -> None:
+    _closed.add(token)
+    _dismiss(lambda each: each.token == token)

@@ -1,0 +1,29 @@
+"""The job of every executor: one replication, with whatever goes wrong as its outcome."""
+
+from typing import NamedTuple
+
+from sesopt.devs import Trace
+from sesopt.errors import InputError
+from sesopt.modelbase import failures
+from sesopt.modelbase.experiment import Experiment
+from sesopt.modelbase.outputs import Outputs
+from sesopt.optimize.scores import Failure
+from sesopt.ses.design import Genome
+from sesopt.ses.expressions import EvaluationError
+
+Task = tuple[Genome, int]  # a design, and the number of a replication
+
+
+class Replicator(NamedTuple):
+    experiment: Experiment
+    engine: str = "fast"
+    trace: Trace | None = None
+
+    def __call__(self, task: Task) -> Outputs | Failure:
+        try:
+            return self.experiment.replicate(*task, self.engine, self.trace)
+        except (Exception, SystemExit) as error:
+            blame = "study" if isinstance(error, InputError) else "model"
+            blame = "expression" if isinstance(error, EvaluationError) else blame
+            details = f"{failures.details(error)}\nin replication {task[1]}".strip()
+            return Failure(failures.summary(error), details, blame)

@@ -1,0 +1,57 @@
+"""What runs in a worker process."""
+
+import os
+import pickle
+import signal
+import sys
+import threading
+import traceback
+import warnings
+from contextlib import suppress
+from typing import Any
+
+from sesopt.errors import RunError, SesoptError, StudyWarning
+
+
+def serve(connection: Any, lifeline: Any, payload: bytes) -> None:
+    """Say that we are ready, then answer each task at once, so that a death loses only one."""
+    _die_with_parent(lifeline)
+    warnings.simplefilter("ignore", StudyWarning)  # the parent has shown them
+    try:
+        handler = pickle.loads(payload)
+        connection.send(None)
+        while True:
+            for task in connection.recv():
+                outcome = handler(task)
+                sys.stdout.flush()  # a worker is killed, never asked to leave
+                connection.send(outcome)
+    except EOFError:
+        pass
+    except SesoptError as error:
+        connection.send(error)
+    except Exception:
+        with suppress(OSError):
+            connection.send(RunError(f"a worker failed:\n{traceback.format_exc()}"))
+
+
+def _die_with_parent(lifeline: Any) -> None:
+    """Only the parent can write to `lifeline`, so it closes however the parent ends."""
+    signal.signal(signal.SIGINT, lambda *_: None)
+    if sys.platform != "win32":
+        os.setsid()  # a group of our own: it gets no Ctrl-C, and one signal ends all of it
+    if sys.platform == "linux":
+        import fcntl
+
+        # The system sends this signal itself, even if a model hangs in C and holds the GIL.
+        fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpid())
+        fcntl.fcntl(lifeline, fcntl.F_SETSIG, signal.SIGKILL)
+        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+    threading.Thread(target=_await_close, args=(lifeline,), daemon=True).start()
+
+
+def _await_close(lifeline: Any) -> None:
+    with suppress(EOFError, OSError):
+        lifeline.recv_bytes()
+    if sys.platform != "win32":
+        os.killpg(0, signal.SIGKILL)
+    os._exit(1)

@@ -1,0 +1,153 @@
+"""Optuna's and pymoo's searches as methods, so that they run with our memory and budget."""
+
+import math
+import warnings
+from importlib import import_module
+from typing import Annotated, Any
+
+import numpy as np
+
+from sesopt.errors import InputError
+from sesopt.optimize.encoding import Point
+from sesopt.optimize.methods.options import about
+from sesopt.optimize.methods.population import first_population, unseen, visit
+from sesopt.optimize.scores import WORST, Score
+from sesopt.optimize.search import Search, Steps
+from sesopt.ses.genes import Gene
+
+_REPEATS_BEFORE_RANDOM = 5
+_LARGE = 1e30  # for an infinite cost or violation
+
+
+def _need(package: str) -> Any:
+    try:
+        return import_module(package)
+    except ImportError:
+        cause = f"the method {package} needs the package {package}"
+        raise InputError(f"{cause}: install it, or sesopt with the extra '{package}'") from None
+
+
+class _Variables:
+    """Each axis as what it is to the peers: a category, a whole number, or a real number."""
+
+    def __init__(self, search: Search) -> None:
+        encoding = search.space._encoding
+        self.names = [f"x{axis}" for axis in range(encoding.size)]
+        self.ordered = encoding.ordered
+        # Permutations and logarithmic grids are searched as reals, which is how they are spaced.
+        whole = encoding._even & ~encoding.in_permutation
+        self.levels = np.where(whole, encoding.levels, 0).astype(np.int64).tolist()
+
+    def unit(self, axis: int, value: float) -> float:
+        return (value + 0.5) / self.levels[axis] if self.levels[axis] else value
+
+    def values(self, point: Point) -> dict[str, Any]:
+        cells = zip(self.names, point.tolist(), self.levels, strict=True)
+        return {name: min(int(u * n), n - 1) if n else u for name, u, n in cells if u == u}
+
+
+def _told(search: Search, score: Score) -> tuple[list[float], float]:
+    costs = score.costs or [math.inf] * search.objectives
+    return np.clip(costs, -_LARGE, _LARGE).tolist(), min(score.violation, _LARGE)
+
+
+def optuna_tpe(
+    search: Search,
+    *,
+    startup: Annotated[int, about("random trials before the estimator starts", ge=1)] = 10,
+    multivariate: Annotated[bool, about("model the genes jointly")] = True,
+) -> Steps[None]:
+    """Optuna's tree-structured Parzen estimator, asked only for active genes. An extra."""
+    optuna, space, variables = _need("optuna"), search.space, _Variables(search)
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # grouping is marked as experimental
+        sampler = optuna.samplers.TPESampler(
+            seed=int(search.rng.integers(2**31)),
+            n_startup_trials=startup,
+            multivariate=multivariate,
+            group=multivariate,
+        )
+    study = optuna.create_study(sampler=sampler, directions=["minimize"] * search.objectives)
+    for design in search.start:
+        study.enqueue_trial(variables.values(space.encode(design)))
+    seen: set[Any] = set()
+    repeats, fresh = 0, unseen(search, seen)
+    while True:
+        trial = study.ask()
+        pruning = space._family.pruning(lambda gene: _suggest(search, variables, trial, gene))  # noqa: B023
+        design = space._family.valid_design(pruning)
+        [score] = [WORST] if design is None else (yield [design])
+        costs, violation = _told(search, score)
+        if violation:
+            trial.set_constraint("violation", violation)
+        study.tell(trial, costs)
+        repeats = repeats + 1 if design is None or design in seen else 0
+        seen.add(design)
+        if repeats >= _REPEATS_BEFORE_RANDOM:  # free for the budget, but it would never end
+            if (design := next(fresh, None)) is None:
+                return
+            study.enqueue_trial(variables.values(space.encode(design)))
+            repeats = 0
+
+
+def _suggest(search: Search, variables: _Variables, trial: Any, gene: Gene) -> Any:
+    encoding, units = search.space._encoding, []
+    for axis in range(encoding.size)[encoding.axes[gene]]:
+        name, levels = variables.names[axis], variables.levels[axis]
+        if not variables.ordered[axis]:
+            value = trial.suggest_categorical(name, range(levels))
+        else:
+            value = (
+                trial.suggest_int(name, 0, levels - 1)
+                if levels
+                else trial.suggest_float(name, 0, 1)
+            )
+        units.append(variables.unit(axis, value))
+    return encoding._position(gene, units)
+
+
+def pymoo_ga(
+    search: Search,
+    *,
+    population: Annotated[int, about("members of a generation", ge=2, le=100_000)] = 20,
+) -> Steps[None]:
+    """pymoo's mixed-variable genetic algorithm, started from valid designs. An extra."""
+    _need("pymoo")
+    from pymoo.core.mixed import MixedVariableGA
+    from pymoo.core.population import Population
+    from pymoo.core.termination import NoTermination
+    from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
+
+    variables = _Variables(search)
+    first = yield from first_population(search, population)
+    if not variables.names:
+        return
+    algorithm = MixedVariableGA(
+        pop_size=population,
+        sampling=Population.new(X=[variables.values(member.point) for member in first]),
+        **({"survival": RankAndCrowding()} if search.objectives > 1 else {}),
+    )
+    seed = int(search.rng.integers(2**31))
+    algorithm.setup(_problem(search, variables), termination=NoTermination(), seed=seed)
+    while (offspring := algorithm.ask()) is not None and len(offspring):
+        rows = [[each.X[name] for name in variables.names] for each in offspring]
+        points = [np.array([variables.unit(*cell) for cell in enumerate(row)]) for row in rows]
+        members = yield from visit(search, points, repair=False)
+        costs, violations = zip(*(_told(search, member.score) for member in members), strict=True)
+        offspring.set("F", np.array(costs), "G", np.array(violations)[:, None])
+        algorithm.tell(infills=offspring)
+
+
+def _problem(search: Search, variables: _Variables) -> Any:
+    from pymoo.core.problem import Problem
+    from pymoo.core.variable import Choice, Integer, Real
+
+    def kind(levels: int, ordered: bool) -> Any:
+        if not ordered or levels == 1:
+            return Choice(options=list(range(levels)))
+        return Integer(bounds=(0, levels - 1)) if levels else Real(bounds=(0, 1))
+
+    kinds = map(kind, variables.levels, variables.ordered)
+    named = dict(zip(variables.names, kinds, strict=True))
+    return Problem(vars=named, n_obj=search.objectives, n_ieq_constr=1)

@@ -1,0 +1,40 @@
+"""The two methods that never look at a score."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from sesopt.errors import InputError
+from sesopt.optimize.methods.population import unseen
+from sesopt.optimize.search import Search, Steps
+from sesopt.ses.design import Design
+
+MOST_DESIGNS = 10_000_000
+_BATCH = 2000
+
+
+def exhaustive(search: Search) -> Steps[None]:
+    """Every valid design, in order."""
+    space = search.space
+    if real := [gene.name for gene in space.genes if gene.domain.size is None]:
+        raise InputError(
+            f"exhaustive search needs a finite space, but {real[0]} is real; "
+            "give it a 'step', or choose another method"
+        )
+    if (size := min(space.valid or space.designs or 0, search.budget)) > MOST_DESIGNS:
+        raise InputError(
+            f"this study has {size:,} designs, past the limit of {MOST_DESIGNS:,} for exhaustive "
+            "search; choose another method"
+        )
+    if space.valid == 0:
+        raise space._unsatisfiable()
+    yield from _in_batches(search, iter(space))
+
+
+def random(search: Search) -> Steps[None]:
+    """Random valid designs, none twice (Monte Carlo search)."""
+    yield from _in_batches(search, unseen(search, set(search.start)))
+
+
+def _in_batches(search: Search, designs: Iterator[Design]) -> Steps[None]:
+    while batch := list(islice(designs, max(1, min(_BATCH, search.budget - search.spent)))):
+        yield batch

@@ -1,0 +1,67 @@
+"""How to search: the settings of one run, checked."""
+
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from sesopt.errors import InputError
+from sesopt.optimize.methods.registry import Method, find_method
+from sesopt.ses.domains import is_number, plain
+
+DEFAULT_METHOD = "auto"
+DEFAULT_BUDGET = 300
+UNLIMITED = sys.maxsize
+
+
+def check_number(name: str, value: Any, least: float, whole: bool = True) -> None:
+    if value is None:
+        return
+    if not is_number(value) or not value >= least or (whole and not hasattr(value, "__index__")):
+        kind = "a whole number" if whole else "a number"
+        floor = f", {least:g} or more" if least > -float("inf") else ""
+        raise InputError(f"{name} must be {kind}{floor}, not {value!r}")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """None means "not given"."""
+
+    method: str | Callable[..., Any] | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    budget: int | None = None
+    seed: int | None = None
+    start: Sequence[Mapping[str, Any]] | None = None
+    target: float | None = None
+    stall: int | None = None
+    time_limit: float | None = None
+    confirm: int | None = None
+
+    def __post_init__(self) -> None:
+        for name, least in {"budget": 1, "seed": 0, "stall": 1, "confirm": 0}.items():
+            check_number(name, getattr(self, name), least)
+        check_number("target", self.target, -float("inf"), whole=False)
+        check_number("time_limit", self.time_limit, 0, whole=False)
+
+    def over(self, defaults: "Plan") -> "Plan":
+        """This plan, completed from the study file's. Options belong to the file's own method,
+        and `exhaustive` takes the file's budget only if the file meant it for that."""
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        merged = {**vars(defaults), **given}
+        merged["method"] = method = merged["method"] or DEFAULT_METHOD
+        same = method == (defaults.method or DEFAULT_METHOD)
+        merged["options"] = {**(defaults.options if same else {}), **self.options}
+        if method == "exhaustive":
+            merged["budget"] = self.budget or (same and defaults.budget) or UNLIMITED
+        merged["budget"] = int(merged["budget"] or DEFAULT_BUDGET)
+        merged["seed"] = 1 if merged["seed"] is None else int(merged["seed"])
+        start = merged["start"] or []
+        merged["start"] = [start] if isinstance(start, Mapping) else list(start)
+        return Plan(**merged)
+
+    def resolve(self) -> Method:
+        return find_method(self.method or DEFAULT_METHOD)
+
+    def describe(self) -> dict[str, Any]:
+        budget = None if self.budget == UNLIMITED else self.budget
+        return plain({**vars(self), "method": self.resolve().name, "budget": budget})

@@ -1,0 +1,159 @@
+"""One run's connection to a store."""
+
+import json
+import threading
+from collections import deque
+from pathlib import Path
+from typing import Any
+
+from sesopt.errors import RunError, warn
+from sesopt.modelbase.experiment import Experiment
+from sesopt.optimize.fingerprint import fingerprint
+from sesopt.optimize.goal import Outcome
+from sesopt.optimize.record import Record
+from sesopt.optimize.scores import Evaluation, Failure
+from sesopt.optimize.store.database import Database, design_key, to_json
+from sesopt.optimize.store.rows import outcome_row, score_row
+from sesopt.ses.design import Design
+
+FLUSH_SECONDS = 0.5
+
+# A failure, such as a timeout on a busy machine, never replaces a success.
+_SAVE_REPLICATIONS = """INSERT INTO replications {rows} WHERE true
+    ON CONFLICT (design, replication) DO UPDATE
+    SET outputs = excluded.outputs, failure = excluded.failure
+    WHERE excluded.failure IS NULL OR replications.failure IS NOT NULL"""
+
+
+class Writer:
+    """A thread commits twice a second, however long the simulation or the method is busy."""
+
+    def __init__(self, path: str | Path, name: str, experiment: Experiment) -> None:
+        self._workspace = experiment.base.workspace
+        self._check_files()
+        self._database = Database(path, create=True)
+        self._lock = threading.Lock()
+        self._replications: deque[tuple[Design, int, Outcome]] = deque()
+        self._scores: deque[tuple[int, int, Evaluation]] = deque()
+        self._outcomes: deque[tuple[str, int]] = deque()
+        self._failure: Exception | None = None
+        try:
+            self._register(fingerprint(experiment), name)
+        except BaseException:
+            self._database.close()
+            raise
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._keep_flushing, daemon=True)
+        self._thread.start()
+
+    def _register(self, print_: str, name: str) -> None:
+        with self._database.transaction() as sql:
+            sql.execute("INSERT OR IGNORE INTO studies VALUES (NULL, ?, ?)", (print_, name))
+            [self._study] = sql.execute(
+                "SELECT id FROM studies WHERE fingerprint = ?", (print_,)
+            ).fetchone()
+            known = sql.execute("SELECT design, id FROM designs WHERE study = ?", (self._study,))
+            self._ids: dict[str, int] = dict(known)
+            older = """SELECT 1 FROM studies WHERE name = ? AND id != ?
+                AND EXISTS (SELECT 1 FROM designs WHERE study = studies.id)"""
+            edited = not self._ids and sql.execute(older, (name, self._study)).fetchone()
+        if edited:
+            warn(
+                "the study, its models or its data have changed, so the old results in the store "
+                "do not apply; they are kept, and this run simulates afresh"
+            )
+
+    def _check_files(self) -> None:
+        if changed := self._workspace.changed_file():
+            raise RunError(
+                f"{changed} has changed since the study was loaded, so new results would be filed "
+                "under the old content; start again, or load the study again"
+            )
+
+    def recall(self, design: Design) -> dict[int, Outcome]:
+        if not self._ids or (row_id := self._ids.get(design_key(design))) is None:
+            return {}
+        query = "SELECT replication, outputs, failure FROM replications WHERE design = ?"
+        with self._lock, self._database.errors():
+            rows = self._database.connection.execute(query, (row_id,)).fetchall()
+            # One parse for all rows is several times faster than one each.
+            parsed = json.loads(f"[{','.join(row[1] or row[2] for row in rows)}]")
+        pairs = zip(rows, parsed, strict=True)
+        return {row[0]: Failure(*value) if row[2] else value for row, value in pairs}
+
+    def begin_run(self, record: Record) -> int:
+        row = (self._study, to_json(record.study), to_json(record.settings), outcome_row(record))
+        with self._lock, self._database.transaction() as sql:
+            return sql.execute("INSERT INTO runs VALUES (NULL, ?, ?, ?, ?)", row).lastrowid or 0
+
+    def save_replication(self, design: Design, replication: int, outcome: Outcome) -> None:
+        self._raise_failure()
+        self._replications.append((design, replication, outcome))
+
+    def save_score(self, run: int, position: int, evaluation: Evaluation) -> None:
+        self._raise_failure()
+        self._scores.append((run, position, evaluation))
+
+    def save_outcome(self, run: int, record: Record) -> None:
+        self._outcomes.append((outcome_row(record), run))
+
+    def _raise_failure(self) -> None:
+        if self._failure:
+            raise self._failure
+
+    def _keep_flushing(self) -> None:
+        try:
+            while not self._closing.wait(FLUSH_SECONDS):
+                self.flush()
+            self.flush()
+        except Exception as error:
+            self._failure = error
+
+    def flush(self) -> None:
+        with self._lock:
+            self._commit()
+
+    def _commit(self) -> None:
+        # In this order, no score is saved before its replications.
+        outcomes, scores = _drain(self._outcomes), _drain(self._scores)
+        replications = _drain(self._replications)
+        if not (outcomes or scores or replications):
+            return
+        self._check_files()
+        designs = {each: design_key(each) for each, *_ in replications}
+        designs |= {each.design: design_key(each.design) for *_, each in scores}
+        with self._database.transaction() as sql:
+            self._add_designs(sql, [key for key in designs.values() if key not in self._ids])
+            ids = {design: self._ids[key] for design, key in designs.items()}
+            rows = [(ids[design], n, *_columns(outcome)) for design, n, outcome in replications]
+            _insert(sql, _SAVE_REPLICATIONS, rows)
+            rows = [(run, place, ids[each.design], score_row(each)) for run, place, each in scores]
+            _insert(sql, "INSERT OR REPLACE INTO scores {rows}", rows)
+            sql.executemany("UPDATE runs SET outcome = ? WHERE id = ?", outcomes)
+
+    def _add_designs(self, sql: Any, keys: list[str]) -> None:
+        listed = (self._study, to_json(keys))
+        sql.execute("INSERT OR IGNORE INTO designs SELECT NULL, ?, value FROM json_each(?)", listed)
+        found = """SELECT json_group_object(design, id) FROM designs
+            WHERE study = ? AND design IN (SELECT value FROM json_each(?))"""
+        self._ids |= json.loads(sql.execute(found, listed).fetchone()[0])
+
+    def close(self) -> None:
+        self._closing.set()
+        self._thread.join()
+        self._database.close()
+        self._raise_failure()
+
+
+def _insert(sql: Any, statement: str, rows: list[tuple[Any, ...]]) -> None:
+    """One statement for all rows: after each, this thread has to wait its turn for the GIL."""
+    columns = ", ".join(f"json_extract(value, '$[{place}]')" for place in range(4))
+    sql.execute(statement.format(rows=f"SELECT {columns} FROM json_each(?)"), (to_json(rows),))
+
+
+def _drain(pending: deque[Any]) -> list[Any]:
+    return [pending.popleft() for _ in range(len(pending))]
+
+
+def _columns(outcome: Outcome) -> tuple[str | None, str | None]:
+    return (None, to_json(outcome)) if isinstance(outcome, Failure) else (to_json(outcome), None)
