@@ -1,6 +1,6 @@
 """The fast engine: one heap over the flattened model, touching only components with an event."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable
 from heapq import heapify, heappop, heappush
 from math import inf
@@ -28,6 +28,8 @@ class Kernel:
         self._next: list[float] = []
         self._advance: list[Callable[[], float] | None] = []  # None where `ta` just reads sigma
         self._senders: dict[Any, Any] = {}
+        # For an output port: each receiver's values, its rank and its port.
+        self._routes: dict[Any, list[tuple[deque[Any], int, InPort]]] = {}
         self._written: list[OutPort] = []
         self._swapped: list[tuple[list[Any], list[type]]] = []
         self._changes: list[Change] = []
@@ -56,6 +58,7 @@ class Kernel:
         models, last, next_, advance = self._models, self._last, self._next, self._advance
         written, changes, clock = self._written, self._changes, self._clock
         events, steps, now = self._events, self._steps_at_once, self._clock.time
+        routes_of = self._routes.get
         due = [0] * len(models)
         heap = _schedule(next_)
         most_entries, most_steps = 4 * len(models) + 1000, guards.MAX_STEPS_AT_ONCE
@@ -96,7 +99,7 @@ class Kernel:
 
                 if written:
                     for port in written:
-                        for bag, rank, target in port._routes:
+                        for bag, rank, target in routes_of(port, ()):
                             if bag:
                                 shared.append(target)
                                 continue
@@ -207,16 +210,15 @@ class Kernel:
         written, senders = self._written, self._senders
         ports = [port for model in self._models for port in model.out_ports]
         for port in ports:
-            port._written, port._routes = written, ()
-        written += [port for port in ports if port._values]
+            port._written = written
+            if port._values:
+                written.append(port)
         self._swap(ports, OutPort)
+        self._routes = routes = defaultdict(list)
         for rank, model in enumerate(self._models):
             for port in model.in_ports:
                 for sender in senders.get(port, ()):
-                    if sender._routes:
-                        sender._routes.append((port._values, rank, port))
-                    else:
-                        sender._routes = [(port._values, rank, port)]
+                    routes[sender].append((port._values, rank, port))
 
     def _swap(self, ports: list[Any], fast: type) -> None:
         classes = list(map(type, ports))

@@ -5,7 +5,7 @@ straight into `_values` instead, so reading is a plain look at one deque.
 """
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
@@ -38,7 +38,6 @@ class OutPort(InPort):
     """Joins `_written` with its first value, so that the kernel never looks at a silent port."""
 
     _written: list["OutPort"]
-    _routes: Sequence[tuple[deque[Any], int, InPort]]  # a receiver's values, its rank, its port
 
     def add(self, val: Any) -> None:
         if self.p_type is not None and not isinstance(val, self.p_type):

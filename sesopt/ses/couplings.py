@@ -70,7 +70,7 @@ class End:
         return [copy_name(of, number) for number in range(1, count + 1)]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Coupling:
     source: End
     target: End

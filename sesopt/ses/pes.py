@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -10,10 +10,10 @@ from anytree import NodeMixin, RenderTree
 
 from sesopt.errors import InputError
 from sesopt.ses.couplings import SELF, Coupling, Link
-from sesopt.ses.definitions import Aspect
 from sesopt.ses.expressions import Expression, evaluate
 from sesopt.ses.pruning import Instance
 from sesopt.ses.scope import ABSENT, Scope, own_value
+from sesopt.ses.tree import AspectNode
 
 
 class PesNode(NodeMixin):
@@ -114,32 +114,34 @@ def _links(instance: Instance, members: list[PesNode]) -> tuple[Link, ...]:
     assert node is not None
     aspect, count = node.aspect, instance.count(node)
     present = frozenset([SELF, *(member.name for member in members)])
-    if not any(isinstance(each, Expression) for each in aspect.couplings):
-        return _written_links(aspect, count, present)
-    return _resolve(_computed(instance, aspect), aspect, count, present)
+    written = [c if isinstance(c, Coupling) else _computed(c, instance) for c in aspect.couplings]
+    return _resolve(node, tuple(written), count, present)
+
+
+def _computed(function: Expression, instance: Instance) -> tuple[Expression, tuple[str, ...]]:
+    texts = function(Scope(instance))
+    if not isinstance(texts, list | tuple):
+        cause = f"'{function}' must give a list of couplings, not {texts!r}"
+        raise InputError(cause, function.where)
+    return function, tuple(map(str, texts))
 
 
 @lru_cache(maxsize=1024)
-def _written_links(aspect: Aspect, count: int, present: frozenset[str]) -> tuple[Link, ...]:
-    return _resolve(aspect.couplings, aspect, count, present)  # type: ignore[arg-type]
-
-
 def _resolve(
-    couplings: Iterable[Coupling], aspect: Aspect, count: int, present: frozenset[str]
+    node: AspectNode, written: tuple[Any, ...], count: int, present: frozenset[str]
 ) -> tuple[Link, ...]:
-    links = (link for each in couplings for link in each.links(aspect.of, count, present))
+    couplings = (coupling for each in written for coupling in _parsed(each, node))
+    links = (link for each in couplings for link in each.links(node.aspect.of, count, present))
     return tuple({link[:4]: link for link in links}.values())
 
 
-def _computed(instance: Instance, aspect: Aspect) -> Iterator[Coupling]:
-    for each in aspect.couplings:
-        if isinstance(each, Coupling):
-            yield each
-            continue
-        texts = each(Scope(instance))
-        if not isinstance(texts, list | tuple):
-            raise InputError(f"'{each}' must give a list of couplings, not {texts!r}", each.where)
-        for text in texts:
-            coupling = Coupling.parse(text, each.where)
-            coupling.check(aspect.parts, aspect.of, instance.node.entities - {instance.node.name})
-            yield coupling
+def _parsed(written: Any, node: AspectNode) -> Iterator[Coupling]:
+    if isinstance(written, Coupling):
+        yield written
+        return
+    function, texts = written
+    in_any_aspect = {member.name for each in node.owner.aspects for member in each.members}
+    for text in texts:
+        coupling = Coupling.parse(text, function.where)
+        coupling.check(node.aspect.parts, node.aspect.of, in_any_aspect)
+        yield coupling

@@ -32,7 +32,7 @@ def _call(function: str, *arguments: ast.expr) -> ast.Call:
 
 
 class Rewriter(ast.NodeTransformer):
-    """Sends every free name through `_scope`, and notes what the expression reads.
+    """Sends every free name through the scope, and notes what the expression reads.
 
     Raises SyntaxError for whatever is outside the expression language.
     """
@@ -54,17 +54,17 @@ class Rewriter(ast.NodeTransformer):
 
     def _read(self, how: str, name: str) -> ast.Call:
         self.reads[how].add(name)
-        return _call(f"_scope.{how}", ast.Constant(name))
+        return _call(f"__scope.{how}", ast.Constant(name))
 
     def visit_Name(self, node: ast.Name) -> ast.expr:
-        if node.id in _HELPERS or node.id == "_scope" or node.id.startswith("__"):
+        if node.id.startswith("__"):
             raise SyntaxError(f"the name {node.id} is not allowed")
         return node if node.id in self._bound else self._read("value", node.id)
 
     def visit_Attribute(self, node: ast.Attribute) -> ast.expr:
         if node.attr.startswith("_"):
             raise SyntaxError(f"{node.attr} is not a public attribute")
-        return _call("_scope.attribute", self.visit(node.value), ast.Constant(node.attr))
+        return _call("__scope.attribute", self.visit(node.value), ast.Constant(node.attr))
 
     def visit_Call(self, node: ast.Call) -> ast.expr:
         if not isinstance(node.func, ast.Name):
@@ -80,7 +80,7 @@ class Rewriter(ast.NodeTransformer):
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
         self.generic_visit(node)
-        guard = {ast.Pow: "_power", ast.Mult: "_times"}.get(type(node.op))  # type: ignore[arg-type]
+        guard = {ast.Pow: "__power", ast.Mult: "__times"}.get(type(node.op))  # type: ignore[arg-type]
         return _call(guard, node.left, node.right) if guard else node
 
     def visit_ListComp(self, node: ast.ListComp | ast.GeneratorExp) -> ast.expr:
@@ -115,7 +115,7 @@ def as_violation(test: ast.expr) -> ast.expr:
             return _call("sum", ast.ListComp(as_violation(element), loops))
         case ast.Compare(left, ops, rights) if all(type(op).__name__ in _COMPARISONS for op in ops):
             links = zip([left, *rights], ops, rights, strict=False)
-            gaps = [_call("_gap", a, ast.Constant(type(op).__name__), b) for a, op, b in links]
+            gaps = [_call("__gap", a, ast.Constant(type(op).__name__), b) for a, op, b in links]
             return _call("sum", ast.List(list(gaps), ast.Load()))
     return ast.IfExp(test, ast.Constant(0.0), ast.Constant(1.0))
 
@@ -129,11 +129,11 @@ def _gap(left: Any, comparison: str, right: Any) -> float:
     return math.inf if math.isnan(gap) else max(float(gap), 1e-12)  # `1 < 1` fails by a hair
 
 
-_HELPERS = {"_power": power, "_times": times, "_gap": _gap}
+_HELPERS = {"__power": power, "__times": times, "__gap": _gap}
 
 
 def as_function(body: ast.expr) -> Callable[[Any], Any]:
-    parameters = ast.arguments([], [ast.arg("_scope")], None, [], [], None, [])
+    parameters = ast.arguments([], [ast.arg("__scope")], None, [], [], None, [])
     tree = ast.fix_missing_locations(ast.Expression(ast.Lambda(parameters, body)))
     namespace = {"__builtins__": {}, **FUNCTIONS, **_HELPERS}
     return eval(compile(tree, "<expression>", "eval"), namespace)

@@ -1,0 +1,3 @@
+from sesopt.cli import main
+
+main()

@@ -1,0 +1,81 @@
+sesopt: 1
+name: flowline
+description: Machine kinds, parallel machines and buffers of a five-station line, with no Python
+root: Plant
+
+constants:
+  work: [0.9, 1.6, 0.7, 2.1, 1.2]   # minutes for one part at each station, on a basic machine
+  margin: 6                         # earned by each part
+  place_cost: 1.5                   # of one buffer place, for an hour
+
+entities:
+  Plant:
+    parts: [Orders, Line, Done]
+    couplings:
+      - Orders.out -> Line.in
+      - Line.out -> Done.in
+  Orders:   # an order that finds the first buffer full is lost
+    model: Source
+    args: {interval: {exponential: {mean: 0.9}}}
+  Done: {model: Sink}
+
+  Line:
+    multi_aspects:
+      stations:
+        of: Station
+        count: 5
+        copies: distinct
+        couplings:
+          - self.in -> Station[1].in
+          - Station[i].out -> Station[i+1].in
+          - Station[i+1].room -> Station[i].room   # a full buffer blocks the machines before it
+          - Station[-1].out -> self.out
+  Station:
+    parameters:
+      places: {min: 0, max: 9, default: 3}
+    variables:
+      minutes: =work[index - 1]
+    multi_aspects:
+      machines:
+        of: Machine
+        count: {min: 1, max: 3, default: 2}
+        parts: [Buffer]
+        couplings:
+          - self.in -> Buffer.in
+          - Buffer.room -> self.room
+          - Buffer.out{i} -> Machine[i].in
+          - Machine[i].ready -> Buffer.ready{i}
+          - self.room -> Machine.room
+          - Machine.out -> self.out
+  Buffer:
+    model: Queue
+    args: {capacity: =places}
+    variables: {cost: =place_cost * places}
+
+  Machine:
+    model: Server
+    specializations:
+      kind: [Basic, Fast, Robot]
+  Basic:
+    args:
+      time: {gamma: {mean: =minutes, sd: =0.5 * minutes}}
+    variables: {cost: 14}
+  Fast:   # quicker, but it breaks down
+    args:
+      time: {gamma: {mean: =0.6 * minutes, sd: =0.3 * minutes}}
+      time_to_failure: {exponential: {mean: 45}}
+      time_to_repair: {exponential: {mean: 5}}
+    variables: {cost: 20}
+  Robot:
+    args: {time: =0.5 * minutes}
+    variables: {cost: 33}
+
+simulation: {until: 540, warmup: 60, replications: 3, seed: 1}
+outputs:
+  parts_an_hour: 60 * Done.throughput
+  flow_time: Done.mean_flow_time
+  lost_share: Station[0].Buffer.loss_share
+  cost_an_hour: total(cost)
+objective:
+  maximize: margin * parts_an_hour - cost_an_hour
+search: {budget: 300}

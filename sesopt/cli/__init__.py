@@ -1,0 +1,41 @@
+"""The command line: argument parsing and terminal output. Its modules import the rest late."""
+
+import typer
+
+from sesopt import __version__
+from sesopt.cli import files, inspect, search
+
+app = typer.Typer(
+    help="Find the best structure and parameters of a discrete-event system.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+for name, command in {
+    "new": files.new,
+    "check": inspect.check,
+    "prune": inspect.prune,
+    "simulate": inspect.simulate,
+    "optimize": search.optimize,
+    "compare": search.compare,
+    "report": files.report,
+    "export": files.export,
+    "import": files.import_,
+    "cases": inspect.cases,
+    "methods": inspect.methods,
+}.items():
+    app.command(name)(command)
+
+
+@app.callback(invoke_without_command=True)
+def _root(version: bool = typer.Option(False, "--version", help="Show the version.")) -> None:
+    if version:
+        print(f"sesopt {__version__}")
+        raise typer.Exit
+
+
+def main() -> None:
+    app(prog_name="sesopt")

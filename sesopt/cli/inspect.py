@@ -1,0 +1,161 @@
+"""The commands that look at a study, or at one design."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import sesopt
+from sesopt.cli import flags
+from sesopt.cli.terminal import Terminal, terminal
+from sesopt.errors import InputError, unknown
+
+
+def deliver(
+    out: Terminal, formats: Mapping[str, Callable[[], str]], chosen: str | None, file: Path | None
+) -> None:
+    """Print or write in the `chosen` format; else in that of the file's ending, else the first."""
+    from sesopt.files.output import write_text
+
+    ending = (
+        file.suffix.lower().lstrip(".").replace("gv", "dot").replace("txt", "text") if file else ""
+    )
+    name = chosen or ending or next(iter(formats))
+    if name not in formats:
+        raise InputError(unknown("format", name, formats, list_all=True))
+    if file:
+        out.wrote("output", write_text(file, formats[name]().rstrip("\n") + "\n"))
+    else:
+        out.lines = [formats[name]()]
+
+
+def check(
+    study: flags.StudyName,
+    format: Annotated[
+        str | None, Option(metavar="text|dot|json", help="dot draws the SES.")
+    ] = None,
+    output: flags.Output = None,
+    json: flags.Json = False,
+) -> None:
+    """Validate a study; show its tree, its genes and its size."""
+    from sesopt.files.export import ses_dot
+    from sesopt.files.output import as_json
+    from sesopt.report.text import check_text
+
+    with terminal(json) as out:
+        out.data = checked = sesopt.load(study).check()
+        writers = {"text": check_text, "dot": lambda data: ses_dot(data["tree"]), "json": as_json}
+        deliver(out, _applied(writers, checked), format, output)
+
+
+def _applied(writers: Mapping[str, Any], data: Any) -> dict[str, Callable[[], str]]:
+    from functools import partial
+
+    return {name: partial(writer, data) for name, writer in writers.items()}
+
+
+def prune(
+    study: flags.StudyName,
+    set: flags.Set = None,
+    format: Annotated[str | None, Option(metavar="text|json|xml|dot")] = None,
+    output: flags.Output = None,
+    json: flags.Json = False,
+) -> None:
+    """Show or export the pruned tree of one design."""
+    from sesopt.files.export import pes_dot, pes_xml
+    from sesopt.files.output import as_json
+
+    with terminal(json) as out:
+        design = sesopt.load(study)._design(flags.assignments(set, "--set"))
+        pes = design.pes
+        out.data = data = {"design": design, "pes": pes.to_dict()}
+        trees = _applied({"xml": pes_xml, "dot": pes_dot}, data["pes"])
+        deliver(out, {"text": pes.__str__, "json": lambda: as_json(data), **trees}, format, output)
+
+
+def simulate(
+    study: flags.StudyName,
+    set: flags.Set = None,
+    replications: Annotated[int | None, Option(metavar="N", help="[default: the study's]")] = None,
+    first_replication: Annotated[int, Option(metavar="N", help="Where to start.")] = 0,
+    engine: flags.Engine = "fast",
+    trace: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Write the first replication's events, as CSV or JSON."),
+    ] = None,
+    component: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Trace only this component.")
+    ] = None,
+    json: flags.Json = False,
+) -> None:
+    """Evaluate one design."""
+    from sesopt.devs import Trace
+    from sesopt.files.output import check_target
+    from sesopt.report.text import evaluation_text
+
+    with terminal(json) as out:
+        if component and not trace:
+            raise InputError("--component filters a trace; add --trace FILE")
+        recorder = Trace(component or ()) if trace and check_target(trace) else None
+        loaded, design = sesopt.load(study), flags.assignments(set, "--set")
+        numbers = {"replications": replications, "first_replication": first_replication}
+        try:
+            evaluation = loaded.simulate(design, **numbers, engine=engine, trace=recorder)
+            out.answer(evaluation.to_dict(), evaluation_text(evaluation))
+            if recorder and not recorder.events:
+                raise InputError(
+                    f"no component matches {', '.join(component or ())}; see `sesopt prune`"
+                )
+        finally:
+            if trace and recorder and recorder.events:  # a failed run is when it is needed most
+                out.wrote(
+                    "trace", write_rows(trace, [event._asdict() for event in recorder.events])
+                )
+
+
+def write_rows(file: Path, rows: list[dict[str, Any]]) -> Path:
+    from sesopt.files.output import as_csv, as_json, write_text
+
+    return write_text(file, as_json(rows) if file.suffix.lower() == ".json" else as_csv(rows))
+
+
+def cases(json: flags.Json = False) -> None:
+    """List the bundled cases."""
+    from sesopt.cases import files
+    from sesopt.files.document import read_document
+    from sesopt.report.text import columns
+
+    with terminal(json) as out:
+        about = {
+            name: read_document(path, name).data["description"] for name, path in files().items()
+        }
+        listed = [{"name": n, "description": about[n], "path": str(p)} for n, p in files().items()]
+        folder = next(iter(files().values())).parents[1]
+        out.answer(
+            {"cases": listed},
+            "\n".join([*columns(about.items(), ""), "", f"Their files: {folder}"]),
+        )
+
+
+def methods(
+    name: Annotated[str | None, Argument(help="Show only this method.")] = None,
+    json: flags.Json = False,
+) -> None:
+    """List the search methods, with their options and defaults."""
+    from sesopt.optimize.methods.registry import METHODS, find_method
+    from sesopt.report.text import columns, show
+
+    with terminal(json) as out:
+        listed = [find_method(each).describe() for each in ([name] if name else METHODS)]
+        lines = []
+        for method in listed:
+            rows = [
+                (
+                    f"{o['name']}={show(o['default'])}",
+                    o["description"] + (": " + ", ".join(o["choices"])) * bool(o["choices"]),
+                )
+                for o in method["options"]
+            ]
+            lines += [f"{method['name']}: {method['description']}", *columns(rows), ""]
+        out.answer({"methods": listed}, "\n".join(lines))

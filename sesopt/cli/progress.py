@@ -1,0 +1,53 @@
+"""Progress on standard error: a bar in a terminal, and now and then a line in a log."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from rich import progress as bars
+from rich.console import Console
+
+from sesopt.optimize.run import Progress
+from sesopt.optimize.scores import Evaluation
+from sesopt.report.text import show
+
+_LOG_SECONDS = 10
+
+
+def _best(evaluation: Evaluation | None) -> str:
+    if evaluation is None:
+        return ""
+    return f"best {show(evaluation.objective)}" + ("" if evaluation.feasible else " (infeasible)")
+
+
+@contextmanager
+def showing_progress() -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield _Log()
+        return
+    columns: list[Any] = [
+        bars.TextColumn("{task.description}"),
+        bars.BarColumn(),
+        bars.MofNCompleteColumn(),
+        bars.TimeRemainingColumn(),
+        bars.TextColumn("{task.fields[best]}"),
+    ]
+    with bars.Progress(
+        *columns, console=Console(stderr=True), transient=True, refresh_per_second=4
+    ) as bar:
+        task = bar.add_task("starting", total=None, best="")
+        yield lambda doing, done, total, best: bar.update(
+            task, description=doing, completed=done, total=total, best=_best(best)
+        )
+
+
+class _Log:
+    def __init__(self) -> None:
+        self._doing, self._at = "", 0.0
+
+    def __call__(self, doing: str, done: int, total: int | None, best: Evaluation | None) -> None:
+        if doing != self._doing or done == total or time.monotonic() - self._at > _LOG_SECONDS:
+            self._doing, self._at = doing, time.monotonic()
+            print(f"{doing}: {done}/{total or '?'} {_best(best)}".rstrip(), file=sys.stderr)

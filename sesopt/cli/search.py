@@ -1,0 +1,149 @@
+"""The commands that search."""
+
+import re
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+import sesopt
+from sesopt.cli import flags
+from sesopt.cli.inspect import write_rows
+from sesopt.cli.terminal import Terminal, terminal
+from sesopt.errors import InputError, Interrupted
+
+
+def optimize(
+    study: flags.StudyName,
+    method: Annotated[str | None, Option(metavar="NAME", help="[default: auto]")] = None,
+    option: flags.Options = None,
+    budget: flags.Budget = None,
+    seed: flags.Seed = None,
+    start: flags.Start = None,
+    target: flags.Target = None,
+    stall: flags.Stall = None,
+    time_limit: flags.TimeLimit = None,
+    confirm: Annotated[
+        int | None,
+        Option(
+            metavar="N",
+            help="Extra replications to select and estimate the winner; 0 for none [default: 400].",
+        ),
+    ] = None,
+    workers: flags.Workers = 1,
+    engine: flags.Engine = "fast",
+    scheduler: flags.Scheduler = None,
+    store: flags.Store = None,
+    no_store: flags.NoStore = False,
+    resume: flags.Resume = False,
+    retry_failed: flags.RetryFailed = False,
+    table: flags.Table = None,
+    report: flags.Report = None,
+    json: flags.Json = False,
+) -> None:
+    """Search for the best design."""
+    from sesopt.cli.progress import showing_progress
+
+    with terminal(json) as out:
+        loaded, shared = _prepare(out, locals())
+        try:
+            with showing_progress() as progress:
+                result = loaded.optimize(method, confirm=confirm, progress=progress, **shared)
+        except Interrupted as stop:
+            if stop.result:
+                _show(out, stop.result, stop.result._rows, table, None)
+            raise
+        _show(out, result, result._rows, table, report)
+
+
+def compare(
+    study: flags.StudyName,
+    methods: Annotated[str, Option(metavar="A,B")] = "auto,ga,random",
+    repeats: Annotated[int, Option(metavar="N", help="Runs of each method.")] = 20,
+    option: flags.Options = None,
+    grid: Annotated[
+        list[str] | None, Option(metavar="NAME=A,B", help="Try each of these values of an option.")
+    ] = None,
+    exhaustive: Annotated[
+        bool | None,
+        Option(
+            "--exhaustive/--no-exhaustive",
+            help="[default: up to 50,000 designs]",
+            show_default=False,
+        ),
+    ] = None,
+    budget: flags.Budget = None,
+    seed: flags.Seed = None,
+    start: flags.Start = None,
+    target: flags.Target = None,
+    stall: flags.Stall = None,
+    time_limit: flags.TimeLimit = None,
+    workers: flags.Workers = 1,
+    engine: flags.Engine = "fast",
+    scheduler: flags.Scheduler = None,
+    store: flags.Store = None,
+    no_store: flags.NoStore = False,
+    resume: flags.Resume = False,
+    retry_failed: flags.RetryFailed = False,
+    table: flags.Table = None,
+    report: flags.Report = None,
+    json: flags.Json = False,
+) -> None:
+    """Compare methods with each other and with exhaustive search."""
+    from sesopt.cli.progress import showing_progress
+
+    with terminal(json) as out:
+        loaded, shared = _prepare(out, locals())
+        shared |= {"repeats": repeats, "exhaustive": exhaustive}
+        with showing_progress() as progress:
+            values = flags.assignments(grid, "--grid", "[{}]")
+            comparison = loaded.compare(methods, grid=values, progress=progress, **shared)
+        _show(out, comparison, lambda: comparison.to_dict()["runs"], table, report)
+
+
+_PASSED_ON = (
+    "budget",
+    "seed",
+    "target",
+    "stall",
+    "time_limit",
+    "workers",
+    "engine",
+    "resume",
+    "retry_failed",
+)
+
+
+def _prepare(out: Terminal, given: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """The study, and the library's arguments for the flags that both commands have."""
+    from sesopt.files.output import check_target
+
+    study, store = sesopt.load(given["study"]), given["store"]
+    if given["no_store"] and store:
+        raise InputError("give --store or --no-store, not both")
+    if not given["no_store"]:
+        store = store or Path(
+            (re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", study.name).lstrip(".")[:100] or "study") + ".db"
+        )
+        again = ["sesopt", *sys.argv[1:], *([] if given["resume"] else ["--resume"])]
+        out.farewell = f"To go on where it stopped: {shlex.join(again)}"
+    inputs = {path.resolve() for path in (*study._experiment.base.workspace.data, store) if path}
+    for file in filter(None, (given["table"], given["report"])):  # before hours are spent
+        if check_target(file).resolve() in inputs:
+            raise InputError(f"{file} is the store or a data file of this run; name another file")
+    return study, {name: given[name] for name in _PASSED_ON} | {
+        "options": flags.assignments(given["option"], "--option"),
+        "start": flags.designs(given["start"]),
+        "client": given["scheduler"],
+        "store": store,
+    }
+
+
+def _show(out: Terminal, result: Any, rows: Any, table: Path | None, report: Path | None) -> None:
+    out.answer(result.to_dict(), f"{result}\n")
+    if table:
+        out.wrote("table", write_rows(table, rows()))
+    if report:
+        out.wrote("report", result.report(report))

@@ -1,0 +1,1 @@
+"""Reading the study file, and import and export. Nothing here is public."""

@@ -1,0 +1,219 @@
+"""Read YAML into plain data, and remember the line of every key and item."""
+
+import re
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import MappingNode, ScalarNode, SequenceNode
+
+from sesopt.errors import InputError, Location
+from sesopt.text import read_text
+
+MAX_BYTES = 1_000_000
+MAX_DEPTH = 50
+MAX_VALUES = 500_000  # once aliases are expanded
+
+Trail = tuple[Any, ...]  # the keys and indexes that lead to a value
+
+_TAG = "tag:yaml.org,2002:"
+_QUOTES = "YAML splits text at a comma or a bracket inside {...} and [...]; put this in quotes"
+
+
+class Document:
+    """`places` is empty for data that comes from no file."""
+
+    def __init__(
+        self, data: Any, file: str, places: Mapping[Trail, Location] | None = None
+    ) -> None:
+        self.data, self.file, self._places = data, file, places or {}
+
+    def where(self, *trail: Any) -> Location:
+        """The line of the value, or of the nearest value around it."""
+        if not self._places:
+            return Location(".".join(map(str, [self.file, *trail])))
+        while trail and trail not in self._places:
+            trail = trail[:-1]
+        return self._places.get(trail, Location(self.file))
+
+    def over(self, base: "Document") -> "Document":
+        """`base`, with each key that this document has at its top replaced."""
+        dropped = {"name", "description", *self.data}
+        if dropped & {"objective", "objectives"}:
+            dropped |= {"objective", "objectives"}
+        inherited = {key: base.data[key] for key in base.data if key not in dropped}
+        places = {t: place for t, place in base._places.items() if t and t[0] in inherited}
+        data = {
+            key: (inherited | self.data)[key]
+            for key in base.data | self.data
+            if key in inherited | self.data
+        }
+        return Document(data, self.file, {**places, **self._places})
+
+
+def read_document(path: Path, label: str, heirs: tuple[str, ...] = ()) -> Document:
+    """The file's data, over that of the file that it `extends`."""
+    document = parse_document(read_text(path, MAX_BYTES, label), label)
+    name = document.data.get("extends") if isinstance(document.data, dict) else None
+    if name is None:
+        return document
+    where, heirs = document.where("extends"), (*heirs, path.name)
+    if not isinstance(name, str) or Path(name).name != name or not (path.parent / name).is_file():
+        raise InputError(f"'extends' must name a file in the same folder, not {name!r}", where)
+    if name in heirs:
+        raise InputError(f"the files extend each other: {' -> '.join([*heirs, name])}", where)
+    base = read_document(path.parent / name, str(Path(label).with_name(name)), heirs)
+    if not isinstance(base.data, dict):
+        raise InputError(f"{name} is not a study", where)
+    return document.over(base)
+
+
+def parse_value(text: str, what: str) -> Any:
+    """A value from the command line, read as the study file would read it."""
+    try:
+        return parse_document(text, what).data if text.strip() else text
+    except InputError as error:
+        raise InputError(f"cannot read {what}: {error.cause}") from None
+
+
+def parse_document(text: str, file: str) -> Document:
+    text = _with_plain_indents(text)
+    yaml = YAML(typ="safe", pure=True)
+    yaml.max_depth = MAX_DEPTH
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            root = yaml.compose(text)
+        reader = _Reader(file, yaml)
+        reader.measure(root, 1)
+        data = None if root is None else reader.read(root, ())
+        places = {trail: Location(file, line) for trail, line in reader.lines.items()}
+        return Document(data, file, {**places, (): Location(file)})
+    except YAMLError as error:
+        raise _syntax_error(error, text, file) from None
+
+
+def _with_plain_indents(text: str) -> str:
+    """Text pasted from a web page is indented by no-break spaces, which YAML takes for letters."""
+    return re.sub(r"(?m)^[ \xa0]+|(?<=[:-])\xa0+|\xa0+$", lambda run: " " * len(run[0]), text)
+
+
+def _syntax_error(error: YAMLError, text: str, file: str) -> InputError:
+    if not isinstance(error, MarkedYAMLError) or not (
+        mark := error.problem_mark or error.context_mark
+    ):
+        line = text.count("\n", 0, getattr(error, "position", 0)) + 1
+        return InputError(
+            f"this is not valid YAML: {str(error).splitlines()[0]}", Location(file, line)
+        )
+    cause = f"this is not valid YAML: {error.problem or error.context}"
+    line, source = mark.line, [*text.split("\n"), ""][mark.line]
+    if type(error).__name__ == "MaxDepthExceededError":
+        cause = f"the file is nested deeper than the limit of {MAX_DEPTH} levels"
+    elif "\t" in source:
+        cause += "; use spaces, not tabs"
+    elif "flow" in (error.context or "") and error.context_mark:
+        if error.context_mark.line == line:
+            cause = f"{_QUOTES}: {source.strip()}"
+        else:
+            cause, line = (
+                "a bracket or brace that opens here is not closed",
+                error.context_mark.line,
+            )
+    elif "mapping values" in cause or "block" in (error.context or ""):
+        cause += "; check the indentation, and put text that holds ': ' or starts with [ in quotes"
+    return InputError(cause, Location(file, line + 1))
+
+
+class _Reader:
+    def __init__(self, file: str, yaml: YAML) -> None:
+        self._file, self._constructor = file, yaml.constructor
+        self._extents: dict[int, tuple[int, int]] = {}
+        self.lines: dict[Trail, int] = {}
+
+    def _error(self, cause: str, node: Any) -> InputError:
+        return InputError(cause, Location(self._file, node.start_mark.line + 1))
+
+    def measure(self, node: Any, level: int) -> tuple[int, int]:
+        """The values and levels that `node` expands to, found without expanding it."""
+        if not isinstance(node, MappingNode | SequenceNode):
+            return 1, 1
+        if id(node) not in self._extents and level <= MAX_DEPTH:
+            inside = node.value if isinstance(node, SequenceNode) else [v for _, v in node.value]
+            extents = [self.measure(each, level + 1) for each in inside]
+            deepest = max((depth for _, depth in extents), default=0)
+            self._extents[id(node)] = 1 + sum(size for size, _ in extents), 1 + deepest
+        size, depth = self._extents.get(id(node), (0, MAX_DEPTH))
+        if level + depth > MAX_DEPTH + 1:
+            raise self._error(
+                f"aliases nest this deeper than the limit of {MAX_DEPTH} levels", node
+            )
+        if size > MAX_VALUES:
+            raise self._error(f"aliases expand this past the limit of {MAX_VALUES:,} values", node)
+        return size, depth
+
+    def read(self, node: Any, trail: Trail) -> Any:
+        self.lines.setdefault(trail, node.start_mark.line + 1)
+        if isinstance(node, ScalarNode):
+            return self._scalar(node)
+        if isinstance(node, MappingNode):
+            return self._mapping(node, trail)
+        if node.flow_style:
+            self._check_unsplit(node.value)
+        return [self.read(item, (*trail, place)) for place, item in enumerate(node.value)]
+
+    def _scalar(self, node: Any) -> Any:
+        kind = str(node.tag).removeprefix(_TAG)
+        if kind in ("str", "timestamp", "value", "merge"):
+            return node.value
+        if kind not in ("int", "float", "bool", "null"):
+            raise self._error(
+                f"the tag {node.tag} is not supported; quote text that starts with !", node
+            )
+        try:
+            return getattr(self._constructor, f"construct_yaml_{kind}")(node)
+        except (ValueError, KeyError):
+            raise self._error(f"cannot read {node.value[:40]!r} as a {kind}", node) from None
+
+    def _mapping(self, node: Any, trail: Trail) -> dict[Any, Any]:
+        own: dict[Any, Any] = {}
+        merged = []
+        if node.flow_style:
+            self._check_unsplit([each for pair in node.value for each in pair])
+            self._check_decimal_commas(node)
+        for key_node, value_node in node.value:
+            if not isinstance(key_node, ScalarNode):
+                raise self._error(f"a key cannot be a list or a mapping. {_QUOTES}", key_node)
+            if key_node.tag == _TAG + "merge":
+                merged += value_node.value if isinstance(value_node, SequenceNode) else [value_node]
+                continue
+            key = self._scalar(key_node)
+            if key in own:
+                first = self.lines[(*trail, key)]
+                raise self._error(f"duplicate key {key!r}: it is on line {first} too", key_node)
+            self.lines.setdefault((*trail, key), key_node.start_mark.line + 1)
+            own[key] = self.read(value_node, (*trail, key))
+        for source in merged:
+            if not isinstance(source, MappingNode):
+                raise self._error("<< takes a mapping, or a list of mappings", source)
+            own = self._mapping(source, trail) | own
+        return own
+
+    def _check_unsplit(self, nodes: list[Any]) -> None:
+        """`{x: =max(a, b)}` parses, but as the two keys `x` and `b)`."""
+        for node in nodes:
+            if isinstance(node, ScalarNode) and not node.style:
+                if node.value.count("(") > node.value.count(")"):
+                    raise self._error(f"{_QUOTES}: {node.value}, ...", node)
+
+    def _check_decimal_commas(self, node: Any) -> None:
+        """`{mean: 2,5}` parses too, as the keys `mean` and `5`."""
+        for (_, before), (key, value) in zip(node.value, node.value[1:], strict=False):
+            if value.value == "" and key.tag == _TAG + "int" and isinstance(before, ScalarNode):
+                written = f"{before.value},{key.value}"
+                raise self._error(
+                    f"write {written} with a decimal point, or put this in quotes", key
+                )

@@ -1,0 +1,90 @@
+"""Read a domain."""
+
+import math
+from typing import Any
+
+from sesopt.errors import InputError, Location, unknown
+from sesopt.ses.domains import Choice, Domain, Interval, Permutation, Steps, Vector, is_number
+
+MAX_LENGTH = 1000  # of a vector or a permutation
+_KEYS = {
+    "values": ("values", "default"),
+    "permutation": ("permutation", "default"),
+    "min": ("min", "max", "step", "log", "length", "default"),
+}
+
+
+def read_domain(name: str, written: Any, where: Location) -> Domain:
+    try:
+        return _domain({"values": written} if isinstance(written, list) else written)
+    except ValueError as error:
+        raise InputError(f"the domain of {name!r}: {error}", where) from None
+
+
+def _domain(written: Any) -> Domain:
+    if not isinstance(written, dict):
+        raise ValueError(
+            f"{written!r} is neither a list nor {{min: ..., max: ...}}; "
+            "a fixed value belongs under 'constants'"
+        )
+    form = next((key for key in _KEYS if key in written), "min")
+    for key in written:
+        if key not in _KEYS[form]:
+            raise ValueError(unknown("key", key, [*_KEYS[form], *(_KEYS if form == "min" else ())]))
+    domain: Domain
+    if form == "min":
+        domain = _range(written)
+    else:
+        items = _items(written[form])
+        domain = Choice(items) if form == "values" else Permutation(_short(items))
+    if "default" in written:
+        default = written["default"]
+        if isinstance(domain, Vector) and is_number(default):
+            default = [default] * domain.length
+        try:
+            domain.default = domain.position(default)
+        except ValueError as error:
+            raise ValueError(f"its default is wrong: {error}") from None
+    return domain
+
+
+def _items(items: Any) -> list[Any]:
+    if not isinstance(items, list) or not items:
+        raise ValueError("it is empty; list at least one value")
+    seen = set()
+    for item in items:
+        key = item if is_number(item) else repr(item)
+        if key in seen or item != item:
+            raise ValueError(f"it lists {item!r} twice" if item == item else "it lists NaN")
+        seen.add(key)
+    return items
+
+
+def _short(items: list[Any]) -> list[Any]:
+    if len(items) > MAX_LENGTH:
+        raise ValueError(f"it is longer than the limit of {MAX_LENGTH} items")
+    return items
+
+
+def _range(written: dict[str, Any]) -> Domain:
+    for key in ("min", "max", *(["step"] if "step" in written else [])):
+        if key not in written:
+            raise ValueError(f"it is empty without {key!r}; write {{min: ..., max: ...}} or a list")
+        if not is_number(written[key]) or not abs(written[key]) < 1e300:
+            raise ValueError(f"{key!r} must be a finite number, not {written[key]!r}")
+    low, high, step = written["min"], written["max"], written.get("step")
+    log, length = written.get("log", False), written.get("length")
+    if low > high:
+        raise ValueError(f"min ({low}) is above max ({high})")
+    if step is not None and not (step > 0 and math.isfinite((high - low) / step)):
+        raise ValueError(f"'step' must be above 0, not {step}")
+    if not isinstance(log, bool) or (log and low <= 0):
+        raise ValueError("'log' is true or false, and a logarithmic range needs a min above 0")
+    element: Steps | Interval = Interval(low, high, log)
+    if step is not None or (isinstance(low, int) and isinstance(high, int)):
+        element = Steps(low, high, step or 1, log)
+    if length is None:
+        return element
+    if type(length) is not int or not 1 <= length <= MAX_LENGTH:
+        raise ValueError(f"'length' must be a whole number from 1 to the limit of {MAX_LENGTH}")
+    return Vector(element, length)

@@ -1,0 +1,235 @@
+"""Turn the validated file into the definitions of an SES."""
+
+import keyword
+from collections.abc import Iterator
+from typing import Any
+
+from sesopt.errors import InputError, Location, unknown, warn
+from sesopt.files import schema
+from sesopt.files.document import Document, Trail
+from sesopt.files.domains import read_domain
+from sesopt.ses.couplings import SELF, Coupling
+from sesopt.ses.definitions import NONE, Aspect, Entity, Parameter, Ses, Specialization
+from sesopt.ses.domains import Choice, Domain, Steps
+from sesopt.ses.expressions import Expression
+
+
+class SesReader:
+    def __init__(self, document: Document, study: schema.StudyFile) -> None:
+        self._document, self._study, self._where = document, study, document.where
+        self._order = {trail: place for place, trail in enumerate(self._parameter_trails())}
+        self._value_names = {*study.constants, *(trail[-1] for trail in self._order)}
+
+    def _parameter_trails(self) -> Iterator[Trail]:
+        for key in self._document.data:
+            if key == "parameters":
+                yield from ((key, name) for name in self._study.parameters)
+            for owner, entity in self._study.entities.items() if key == "entities" else ():
+                yield from ((key, owner, "parameters", name) for name in entity.parameters)
+
+    def read(self, fallback_root: str) -> Ses:
+        study = self._study
+        for name in study.constants:
+            self._check_name(name, ("constants", name))
+            if name in study.parameters:
+                cause = f"{name!r} is both a constant and a parameter"
+                raise InputError(cause, self._where("parameters", name))
+        entities = {name: self._entity(name, each) for name, each in study.entities.items()}
+        parameters = self._parameters(study.parameters, ())
+        conditions = self.expressions(study.conditions, ("conditions",))
+        if study.root is None and not entities:
+            root, entities = fallback_root, {fallback_root: Entity(fallback_root)}
+        elif study.root is None:
+            raise InputError(
+                "the study needs a 'root': the entity at the top", self._where("entities")
+            )
+        else:
+            root = self._known(study.root, ("root",))
+        ses = Ses(root, entities, study.constants, parameters, conditions)
+        _drop_unused(ses)
+        return ses
+
+    def expressions(self, texts: list[str], trail: Trail) -> list[Expression]:
+        return [self.expression(text, (*trail, place)) for place, text in enumerate(texts)]
+
+    def expression(self, text: Any, trail: Trail) -> Expression:
+        return Expression(str(text).strip().removeprefix("="), self._where(*trail))
+
+    def _check_name(self, name: str, trail: Trail) -> None:
+        if not name or any(mark in name for mark in ".[]=") or name.split() != [name]:
+            cause = f"{name!r} cannot be a name: use letters, digits and _"
+            raise InputError(cause, self._where(*trail))
+        if keyword.iskeyword(name) and trail[0] in ("constants", "parameters"):
+            cause = f"{name!r} is a Python keyword, so no expression can read it; try {name}_"
+            warn(cause, self._where(*trail))
+
+    def _known(self, name: Any, trail: Trail) -> str:
+        if not isinstance(name, str) or name not in self._study.entities:
+            cause = unknown("entity", name, self._study.entities)
+            hint = (
+                "" if "?" in cause else f"; define it under 'entities', if only as '{name}: {{}}'"
+            )
+            raise InputError(cause + hint, self._where(*trail))
+        return name
+
+    def _entity(self, name: str, written: schema.Entity) -> Entity:
+        trail = ("entities", name)
+        self._check_name(name, trail)
+        if name in (SELF, NONE):
+            raise InputError(f"{name!r} is a reserved word; rename the entity", self._where(*trail))
+        entity = Entity(
+            name,
+            written.model,
+            self._values(written.args, (*trail, "args")),
+            self._aspects(name, written),
+            [
+                self._specialization(key, each, trail)
+                for key, each in written.specializations.items()
+            ],
+            self._parameters(written.parameters, trail),
+            self._values(written.variables, (*trail, "variables")),
+            self.expressions(written.conditions, (*trail, "conditions")),
+            self._where(*trail),
+            self._where(*trail, "model"),
+            {key: self._where(*trail, "args", key) for key in written.args},
+        )
+        _check_entity(entity)
+        return entity
+
+    def _values(self, value: Any, trail: Trail) -> Any:
+        if isinstance(value, dict):
+            return {key: self._values(item, (*trail, key)) for key, item in value.items()}
+        if isinstance(value, list):
+            return [self._values(item, (*trail, place)) for place, item in enumerate(value)]
+        if isinstance(value, str) and value.startswith("="):
+            return self.expression(value, trail)
+        if isinstance(value, str) and value in self._value_names:
+            cause = f"{value!r} is plain text here; for the value of {value} write ={value}"
+            warn(cause, self._where(*trail))
+        return value
+
+    def _parameters(self, written: dict[str, Any], owner: Trail) -> list[Parameter]:
+        parameters = []
+        for name, domain in written.items():
+            trail = (*owner, "parameters", name)
+            self._check_name(name, trail)
+            where = self._where(*trail)
+            parameters.append(
+                Parameter(name, read_domain(name, domain, where), self._order[trail], where)
+            )
+        return parameters
+
+    def _aspects(self, name: str, written: schema.Entity) -> list[Aspect]:
+        trail = ("entities", name)
+        named = [
+            self._aspect(aspect, each, (*trail, key, aspect))
+            for key in self._document.data["entities"][name] or ()
+            if key in ("aspects", "multi_aspects")
+            for aspect, each in getattr(written, key).items()
+        ]
+        if not (written.parts or written.couplings):
+            return named
+        key = "parts" if written.parts else "couplings"
+        if named:
+            cause = (
+                f"{key!r} is short for a single aspect, and {name} has others; move it into them"
+            )
+            raise InputError(cause, self._where(*trail, key))
+        short = schema.Aspect(parts=written.parts, couplings=written.couplings)
+        return [self._aspect("parts", short, trail)]
+
+    def _aspect(self, name: str, written: schema.Aspect, trail: Trail) -> Aspect:
+        aspect = Aspect(name, where=self._where(*trail))
+        aspect.parts = [self._known(p, (*trail, "parts", n)) for n, p in enumerate(written.parts)]
+        if isinstance(written, schema.MultiAspect):
+            self._check_name(name, trail)
+            aspect.of, aspect.copies = self._known(written.of, (*trail, "of")), written.copies
+            aspect.count = self._count(name, written.count, (*trail, "count"))
+        if twice := _repeated(aspect.members):
+            cause = f"{twice} is a part twice; use a multi-aspect, or a second entity"
+            raise InputError(cause, self._where(*trail, "parts"))
+        aspect.couplings = [
+            self._coupling(text, aspect, (*trail, "couplings", place))
+            for place, text in enumerate(written.couplings)
+        ]
+        aspect.variables = self._values(written.variables, (*trail, "variables"))
+        aspect.conditions = self.expressions(written.conditions, (*trail, "conditions"))
+        if written.when is not None:
+            aspect.when = self.expression(written.when, (*trail, "when"))
+        return aspect
+
+    def _count(self, name: str, written: Any, trail: Trail) -> int | Domain | Expression:
+        where = self._where(*trail)
+        if isinstance(written, str):
+            if not written.startswith("="):
+                raise InputError(f"for an expression as the count, write ={written}", where)
+            return self.expression(written, trail)
+        count = read_domain(name, written, where) if isinstance(written, list | dict) else written
+        ends = [count.value(0)] if isinstance(count, Steps) else [count]
+        if not all(
+            type(n) is int and n >= 0 for n in (count.values if isinstance(count, Choice) else ends)
+        ):
+            raise InputError(f"the count of {name!r} must be whole numbers, 0 or more", where)
+        return count
+
+    def _coupling(self, text: str, aspect: Aspect, trail: Trail) -> Coupling | Expression:
+        if text.startswith("="):
+            return self.expression(text, trail)
+        coupling = Coupling.parse(text, self._where(*trail))
+        # The parts of the entity's other aspects may be named, so that aspects can share a list.
+        owner = self._study.entities[trail[1]]
+        others = [*owner.aspects.values(), *owner.multi_aspects.values()]
+        known = {name for each in others for name in (*each.parts, getattr(each, "of", ""))}
+        coupling.check(aspect.parts, aspect.of, known)
+        if aspect.copies == "unordered" and coupling.is_chain:
+            cause = f"'{text}' chains copies that have no order; use 'copies: distinct'"
+            raise InputError(cause, coupling.where)
+        return coupling
+
+    def _specialization(self, name: str, written: Any, owner: Trail) -> Specialization:
+        trail = (*owner, "specializations", name)
+        self._check_name(name, trail)
+        where, ruled = self._where(*trail), isinstance(written, dict)
+        if not isinstance(written, list | dict) or not written:
+            cause = "it must list entities, or map entities to rules"
+            raise InputError(f"the specialization {name!r} is empty: {cause}", where)
+        names = [
+            NONE if each in (NONE, None) else self._known(each, (*trail, each if ruled else place))
+            for place, each in enumerate(written)
+        ]
+        if twice := _repeated(names):
+            raise InputError(f"the specialization {name!r} lists {twice} twice", where)
+        rules = [self.expression(written[key], (*trail, key)) for key in written] if ruled else []
+        return Specialization(name, names, rules, where)
+
+
+def _repeated(names: list[str]) -> str | None:
+    seen: set[str] = set()
+    return next((name for name in names if name in seen or seen.add(name)), None)  # type: ignore[func-returns-value]
+
+
+def _check_entity(entity: Entity) -> None:
+    aspects, name = entity.aspects, entity.name
+    if entity.model and aspects:
+        raise InputError(f"{name} has both a model and parts; keep one", entity.model_where)
+    for aspect in aspects:
+        if aspect.when is None and any(each.when for each in aspects):
+            cause = f"give every aspect of {name} a 'when', or none; {aspect.name!r} has none"
+            raise InputError(cause, aspect.where)
+    decisions = [
+        each.name for each in (*entity.specializations, *aspects) if getattr(each, "of", True)
+    ]
+    values = [*decisions, *(each.name for each in entity.parameters), *entity.variables]
+    if twice := _repeated(values) or _repeated([aspect.name for aspect in aspects]):
+        raise InputError(f"{name} defines the name {twice!r} twice; rename one", entity.where)
+
+
+def _drop_unused(ses: Ses) -> None:
+    used, waiting = {ses.root}, [ses.root]
+    while waiting:
+        below = {name for name, _ in ses.entities[waiting.pop()].successors()} - used
+        used |= below
+        waiting += below
+    for name in [name for name in ses.entities if name not in used]:
+        place: Location | None = ses.entities.pop(name).where
+        warn(f"the entity {name} is not below the root {ses.root}, so it is not used", place)

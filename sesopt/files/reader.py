@@ -1,0 +1,150 @@
+"""Read a whole study: its SES, its model base, its question and its defaults for the search."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sesopt.errors import InputError, Location, warn
+from sesopt.files import schema
+from sesopt.files.document import Document, Trail
+from sesopt.files.entities import SesReader
+from sesopt.files.validation import validate
+from sesopt.modelbase.base import ModelBase
+from sesopt.modelbase.experiment import Experiment, Settings
+from sesopt.modelbase.workspace import Workspace
+from sesopt.optimize.completion import positions
+from sesopt.optimize.goal import Goal, Objective
+from sesopt.optimize.plan import DEFAULT_METHOD, Plan
+
+
+class Contents(NamedTuple):
+    name: str
+    description: str
+    goal: Goal
+    plan: Plan
+
+
+def read_study(document: Document, folder: Path, name: str, given: Mapping[str, Any]) -> Contents:
+    """`name` is for a file that has none, and `given` holds models as objects."""
+    study, where = validate(document), document.where
+    name, given = study.name or name, dict(given)
+    if study.extends and not document._places:
+        raise InputError("'extends' works only in a file", where("extends"))
+    if not (study.entities or study.parameters or study.evaluate):
+        raise InputError(
+            "the study is empty: it needs 'root' and 'entities', or 'evaluate'", where()
+        )
+    reader = SesReader(document, study)
+    ses = reader.read(fallback_root=name)
+    evaluate = _evaluate(study.evaluate, given, where("evaluate"))
+    entries = {entry: where("models", place) for place, entry in enumerate(study.models)}
+    named = [evaluate, *(entity.model for entity in ses.entities.values())]
+    modules = [each.rpartition(":")[0] for each in named if isinstance(each, str) and ":" in each]
+    workspace = Workspace(folder, entries, _data(document, study, folder, evaluate), modules)
+    experiment = Experiment(
+        ses,
+        ModelBase(workspace, entries, given),
+        _settings(study.simulation, document),
+        {key: reader.expression(text, ("outputs", key)) for key, text in study.outputs.items()},
+        evaluate,
+        where("evaluate"),
+    )
+    objectives = [_objective(reader, *each) for each in _written_objectives(study, document)]
+    goal = Goal(experiment, objectives, reader.expressions(study.constraints, ("constraints",)))
+    return Contents(name, study.description, goal, _plan(study.search, document, experiment))
+
+
+def _evaluate(written: Any, given: dict[str, Any], where: Location) -> str | list[str] | None:
+    if callable(written):
+        given["evaluate"] = written
+        return "evaluate"
+    if written is None or isinstance(written, str):
+        return written
+    command = written.get("command") if isinstance(written, dict) and len(written) == 1 else None
+    if not isinstance(command, list) or not command:
+        raise InputError(
+            "'evaluate' is a function's name, or {command: [program, argument, ...]}; "
+            "a command is a list, since no shell reads it",
+            where,
+        )
+    return [str(word) for word in command]
+
+
+def _data(
+    document: Document, study: schema.StudyFile, folder: Path, evaluate: Any
+) -> dict[str, Location | None]:
+    """The files under `data`, those of samples, and those beside the study that a command names."""
+    data: dict[str, Location | None] = {}
+    for word in evaluate if isinstance(evaluate, list) else ():
+        if 0 < len(word) < 250 and not Path(word).is_absolute() and (folder / word).is_file():
+            data[word] = document.where("evaluate")
+    data |= {file: document.where(*trail) for file, trail in _sample_files(document.data, ())}
+    return data | {entry: document.where("data", place) for place, entry in enumerate(study.data)}
+
+
+def _sample_files(value: Any, trail: Trail) -> Iterator[tuple[str, Trail]]:
+    if (
+        isinstance(value, dict)
+        and trail[-1:] == ("samples",)
+        and isinstance(value.get("file"), str)
+    ):
+        if value["file"].startswith("="):
+            warn("a file that an expression names is not tracked; list it under 'data'")
+        else:
+            yield value["file"], (*trail, "file")
+    elif isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _sample_files(item, (*trail, key))
+
+
+def _settings(written: schema.Simulation, document: Document) -> Settings:
+    if written.antithetic and written.replications % 2:
+        cause = f"antithetic pairs need an even number of replications, not {written.replications}"
+        raise InputError(cause, document.where("simulation", "antithetic"))
+    if written.warmup and written.until is not None and written.warmup >= written.until:
+        cause = f"the warm-up ({written.warmup:g}) must end before 'until' ({written.until:g})"
+        raise InputError(cause, document.where("simulation", "warmup"))
+    return Settings(**dict(written))
+
+
+def _written_objectives(
+    study: schema.StudyFile, document: Document
+) -> list[tuple[schema.Objective, Trail, Location]]:
+    if study.objective and study.objectives:
+        raise InputError("give 'objective' or 'objectives', not both", document.where("objectives"))
+    written = {("objectives", name): each for name, each in study.objectives.items()}
+    found: dict[Trail, Any] = {("objective",): study.objective} if study.objective else {**written}
+    return [(each, trail, document.where(*trail)) for trail, each in found.items()]
+
+
+def _objective(
+    reader: SesReader, written: schema.Objective, trail: Trail, where: Location
+) -> Objective:
+    senses = {sense: text for sense, text in written if text is not None}
+    if len(senses) != 1:
+        raise InputError("an objective has either 'minimize' or 'maximize'", where)
+    [(sense, text)] = senses.items()
+    return Objective(trail[-1], sense, reader.expression(text, (*trail, sense)))
+
+
+@contextmanager
+def _at(where: Location) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, where) from None
+
+
+def _plan(written: schema.Search, document: Document, experiment: Experiment) -> Plan:
+    plan = Plan(**dict(written))
+    if written.method not in (None, DEFAULT_METHOD) or written.options:
+        with _at(document.where("search", "method")):
+            method = plan.resolve()
+        for key, value in written.options.items():
+            with _at(document.where("search", "options", key)):
+                method.check({key: value})
+    for place, design in enumerate(written.start or ()):
+        with _at(document.where("search", "start", place)):
+            positions(experiment.family, design)
+    return plan

@@ -1,0 +1,155 @@
+"""The shape of a study file, for validation and for editors' completion."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
+
+from sesopt.devs.run import MAX_EVENTS
+
+FORMAT = 1
+
+
+def _as_text(value: Any) -> Any:
+    return repr(value) if isinstance(value, bool | int | float) else value
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+def _not_a_truth(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("it should be a number")
+    return value
+
+
+def _shaped(*shapes: dict[str, Any]) -> Any:
+    """For a value with several forms, which is checked as it is read: one message, not one a form."""
+    return WithJsonSchema({"anyOf": list(shapes)})
+
+
+_TEXT, _LIST, _MAPPING = {"type": "string"}, {"type": "array"}, {"type": "object"}
+_RANGE = {
+    "type": "object",
+    "additionalProperties": False,
+    "properties": {
+        **{key: {"type": "number"} for key in ("min", "max", "step")},
+        "log": {"type": "boolean"},
+        "length": {"type": "integer"},
+        "default": {},
+        "values": _LIST,
+        "permutation": _LIST,
+    },
+}
+
+Expr = Annotated[str, BeforeValidator(_as_text), _shaped(_TEXT, {"type": ["number", "boolean"]})]
+Exprs = Annotated[list[Expr], BeforeValidator(_as_list), _shaped(_LIST, _TEXT)]
+Texts = Annotated[list[str], BeforeValidator(_as_list), _shaped(_LIST, _TEXT)]
+Domain = Annotated[Any, _shaped(_LIST, _RANGE)]
+Whole = Annotated[int, BeforeValidator(_not_a_truth)]
+Number = Annotated[float, BeforeValidator(_not_a_truth)]
+
+
+def _doc(description: str, default: Any = None, **bounds: Any) -> Any:
+    return Field(default, description=description, **bounds)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_means_unset(cls, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {k: v for k, v in value.items() if v is not None or k not in cls.model_fields}
+        return {} if value is None else value
+
+
+class Decomposition(Section):
+    parts: Texts = _doc("The entities that it consists of", [])
+    couplings: Texts = _doc("From.port -> To.port, or =function(...)", [])
+    variables: dict[str, Any] = _doc("Attached variables; =... is an expression", {})
+    conditions: Exprs = _doc("Tests that a design must pass before it is built", [])
+
+
+class Aspect(Decomposition):
+    when: Expr | None = _doc("The rule that selects this aspect")
+
+
+class MultiAspect(Aspect):
+    of: str = Field(description="The entity that is copied")
+    count: Annotated[Any, _shaped({"type": "integer"}, _TEXT, _LIST, _RANGE)] = Field(
+        description="A number, a domain or =expression"
+    )
+    copies: Literal["same", "distinct", "unordered"] = _doc("How the copies decide", "same")
+
+
+class Entity(Decomposition):
+    model: str | None = _doc("A block, or a class or factory of the model base")
+    args: dict[str, Any] = _doc("The model's arguments; =... is an expression", {})
+    aspects: dict[str, Aspect] = _doc("Alternative decompositions", {})
+    multi_aspects: dict[str, MultiAspect] = _doc("Decompositions into copies", {})
+    specializations: dict[str, Annotated[Any, _shaped(_LIST, _MAPPING)]] = _doc(
+        "Each is a list of entities, or maps entities to rules", {}
+    )
+    parameters: dict[str, Domain] = _doc("Genes that exist only where this entity does", {})
+
+
+class Simulation(Section):
+    until: Number | None = _doc("Events before this time are executed", ge=0)
+    replications: Whole = _doc("Runs of each design", 1, ge=1, le=1_000_000)
+    seed: Whole = _doc("The seed of the models' random numbers", 1, ge=0)
+    warmup: Number = _doc("Blocks collect statistics from this time", 0, ge=0)
+    response: Literal["mean", "median", "trimmed"] = _doc("How replications are combined", "mean")
+    antithetic: bool = _doc("Run replications as mirrored pairs", False)
+    timeout: Number | None = _doc("Seconds after which a replication has failed", gt=0)
+    max_events: Whole = _doc("Transitions after which a replication has failed", MAX_EVENTS, ge=1)
+
+
+class Objective(Section):
+    minimize: Expr | None = None
+    maximize: Expr | None = None
+
+
+class Search(Section):
+    method: str | None = _doc("See `sesopt methods`")
+    options: dict[str, Any] = _doc("The method's own options", {})
+    budget: Whole | None = _doc("Distinct designs to score", ge=1)
+    seed: Whole | None = _doc("The seed of the search", ge=0)
+    start: list[dict[str, Any]] | None = _doc("Designs to start from")
+    target: Number | None = _doc("Stop at this objective")
+    stall: Whole | None = _doc("Stop after this many designs without a better one", ge=1)
+    time_limit: Number | None = _doc("Stop after this many seconds", ge=0)
+    confirm: Whole | None = _doc("Extra replications to select and estimate the winner", ge=0)
+
+
+class StudyFile(Section):
+    """A model family and the question asked of it."""
+
+    sesopt: Literal[1] = _doc("The version of the format", FORMAT)
+    name: Expr | None = _doc("The study's name; by default the file's")
+    description: str = _doc("What the study is about", "")
+    extends: str | None = _doc("A study beside this one, whose other keys this one takes over")
+    models: Texts = _doc("Python files beside this one, or importable modules", [])
+    data: Texts = _doc("Files that the models read", [])
+    root: str | None = _doc("The entity at the top of the tree")
+    constants: dict[str, Any] = _doc("Named values for expressions", {})
+    parameters: dict[str, Domain] = _doc("Genes that every design has", {})
+    conditions: Exprs = _doc("Tests that a design must pass before it is built", [])
+    entities: dict[str, Entity] = _doc("Each entity, once, by name", {})
+    evaluate: Annotated[Any, _shaped(_TEXT, _MAPPING)] = _doc(
+        "A function, or {command: [...]}, that replaces generation and simulation"
+    )
+    simulation: Simulation = Field(default_factory=Simulation)
+    outputs: dict[str, Expr] = _doc("What to read from each replication", {})
+    objective: Objective | None = _doc("{minimize: ...} or {maximize: ...}")
+    objectives: dict[str, Objective] = _doc("Several objectives, by name", {})
+    constraints: Exprs = _doc("Tests on the outputs", [])
+    search: Search = Field(default_factory=Search)
+
+
+def json_schema() -> dict[str, Any]:
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        **StudyFile.model_json_schema(),
+    }

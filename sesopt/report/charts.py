@@ -1,0 +1,162 @@
+"""The charts, as plotly's plain JSON. plotly reads tags in labels, so all names are escaped."""
+
+from collections.abc import Mapping, Sequence
+from html import escape
+from typing import Any
+
+from sesopt.optimize.record import Record
+from sesopt.optimize.scores import Evaluation
+from sesopt.report.effects import MOST_GENES, Effects, Factor
+from sesopt.report.text import direction, distinct_points, show
+
+Chart = dict[str, Any]
+
+BLUE, ORANGE, GREY = "#1f5fa8", "#d9730d", "#aab4bf"
+PALETTE = (BLUE, ORANGE, "#2a8a5c", "#8a4fb5", "#c23b4b", "#6b7785", "#17a2b8", "#a68a00")
+_MOST_DOTS = 3000
+_MOST_METHODS = 16
+
+
+def _safe(text: Any) -> str:
+    return escape(str(text), quote=False)
+
+
+def _chart(traces: list[Chart], x: Chart, y: Chart, height: int = 340, **layout: Any) -> Chart:
+    def axis(own: Chart) -> Chart:
+        title = {"text": _safe(own.get("title", "")), "standoff": 8}
+        return {"automargin": True, "gridcolor": "#e8ecf0", "zeroline": False, **own, "title": title}
+
+    style = {
+        "height": height,
+        "margin": {"l": 10, "r": 16, "t": 10, "b": 10},
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#1c2530"},
+        "plot_bgcolor": "white",
+        "showlegend": False,
+        "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0},
+    }
+    return {"data": traces, "layout": {**style, "xaxis": axis(x), "yaxis": axis(y), **layout}}
+
+
+def _categories(title: str, labels: Sequence[str]) -> Chart:
+    """Labels go on numbered ticks: two may read alike, and plotly would take "1" for a number."""
+    ticks = {"tickvals": list(range(len(labels))), "ticktext": list(map(_safe, labels))}
+    return {"title": title, "range": [-0.5, len(labels) - 0.5], "showgrid": False, **ticks}
+
+
+def _dots(name: str, x: Any, y: Any, color: str, size: int, **more: Any) -> Chart:
+    marker = {"color": color, "size": size}
+    return {"type": "scatter", "mode": "markers", "name": name, "x": list(x), "y": list(y), "marker": marker, **more}
+
+
+def _thinned(items: Sequence[Any]) -> Sequence[Any]:
+    return items[:: -(-len(items) // _MOST_DOTS) or 1]
+
+
+def _lines(design: Mapping[str, Any]) -> str:
+    return "<br>".join(_safe(f"{name} = {show(value)}") for name, value in list(design.items())[:20])
+
+
+def objective_title(record: Record) -> str:
+    return f"{record.study['objectives'][0]['name']} ({direction(record)})"
+
+
+def progress(record: Record) -> Chart:
+    scored = [(n, each) for n, each in enumerate(record.evaluations, 1) if each.error is None]
+    gains: list[tuple[int, Evaluation]] = []
+    for number, each in scored:
+        if each.feasible and (not gains or each.score < gains[-1][1].score):
+            gains.append((number, each))
+    gains += [(len(record.evaluations), last) for _, last in gains[-1:]]
+    traces = []
+    for name, feasible, color in (("a design", True, GREY), ("infeasible", False, "#efc7a0")):
+        if dots := _thinned([(n, each.objective) for n, each in scored if each.feasible == feasible]):
+            traces.append(_dots(name, *zip(*dots, strict=True), color=color, size=4, hoverinfo="x+y"))  # type: ignore[misc]
+    line = {"mode": "lines", "line": {"shape": "hv", "color": BLUE, "width": 2.5}}
+    best = _dots("best so far", (n for n, _ in gains), (e.objective for _, e in gains), BLUE, 6, **line)
+    y = {"title": objective_title(record), **_without_outliers([e for _, e in scored], gains)}
+    return _chart([*traces, best], {"title": "designs simulated"}, y, showlegend=True)
+
+
+def _without_outliers(scored: list[Evaluation], gains: list[tuple[int, Evaluation]]) -> Chart:
+    """A few very poor designs would flatten the curve, so the view leaves the worst tenth out."""
+    ranked = sorted(scored, key=lambda each: each.score.cost)
+    kept = [each.objective or 0.0 for each in ranked[: max(10, len(ranked) * 9 // 10)]]
+    kept += [each.objective or 0.0 for _, each in gains[-1:]]
+    margin = 0.05 * (max(kept) - min(kept))
+    return {"range": [min(kept) - margin, max(kept) + margin]} if 0 < margin < float("inf") else {}
+
+
+def importance(effects: Effects) -> Chart:
+    shown = effects.factors[:MOST_GENES][::-1]
+    shares = [each.importance for each in shown]
+    bars = {"type": "bar", "orientation": "h", "x": shares, "y": list(range(len(shown))), "marker": {"color": BLUE}, "hoverinfo": "x"}
+    x = {"title": "share of the variation in rank", "tickformat": ".0%", "hoverformat": ".1%", "rangemode": "tozero"}
+    return _chart([bars], x, _categories("", [each.name for each in shown]), 70 + 24 * len(shown))
+
+
+def values(effects: Effects, factor: Factor) -> Chart:
+    best = effects.best(factor)
+    top = min((each for each in best if each is not None), key=lambda v: effects.sign * v, default=None)
+    colors: Any = [ORANGE if each == top else BLUE for each in best]
+    dots = _dots("", range(len(best)), best, colors, 9, hoverinfo="y")
+    return _chart([dots], _categories(factor.name, factor.labels), {"nticks": 5}, 210)
+
+
+def heatmap(effects: Effects, across: Factor, up: Factor, title: str) -> Chart:
+    cells = {
+        "type": "heatmap",
+        "z": effects.best(up, across),
+        "colorscale": "Viridis",
+        "reversescale": effects.sign > 0,  # the best is always the brightest
+        "xgap": 1,
+        "ygap": 1,
+        "hoverongaps": False,
+        "hoverinfo": "z",
+        "colorbar": {"title": {"text": _safe(title), "side": "right"}, "thickness": 12},
+    }
+    return _chart([cells], _categories(across.name, across.labels), _categories(up.name, up.labels), 400)
+
+
+def front(record: Record) -> Chart:
+    """The first two objectives."""
+    first, second = record.study["objectives"][:2]
+
+    def dots(name: str, designs: Sequence[Evaluation], color: str, size: int) -> Chart:
+        x, y = ([each.objectives[o["name"]] for each in designs] for o in (first, second))
+        labels = {"text": [_lines(each.design) for each in designs], "hoverinfo": "x+y+text"}
+        return _dots(name, x, y, color, size, **(labels if size > 4 else {"hoverinfo": "x+y"}))
+
+    others = _thinned([each for each in record.evaluations if each.feasible])
+    chosen = [record.best] if record.best else []
+    traces = [dots("a design", others, GREY, 4), dots("Pareto front", distinct_points(record.front), BLUE, 9), dots("compromise", chosen, ORANGE, 12)]
+    titles = ({"title": f"{each['name']} ({each['sense']})"} for each in (first, second))
+    return _chart(traces, *titles, height=400, showlegend=True)  # type: ignore[misc]
+
+
+def _runs_by_method(data: Mapping[str, Any], most: int) -> dict[str, list[Any]]:
+    gaps: dict[str, list[Any]] = {}
+    for run in data["runs"]:
+        gaps.setdefault(run["method"], []).append(run)
+    best_first = sorted(gaps, key=lambda name: sorted(r["gap"] for r in gaps[name])[len(gaps[name]) // 2])
+    return {name: runs for name, runs in gaps.items() if name in best_first[:most]}
+
+
+def success(data: Mapping[str, Any], level: str = "optimum") -> Chart:
+    end, traces = max(run["designs"] for run in data["runs"]), []
+    for place, (method, runs) in enumerate(_runs_by_method(data, _MOST_METHODS).items()):
+        reached = sorted(filter(None, (run[f"to_{level}"] for run in runs)))
+        shares = [count / len(runs) for count in (*range(len(reached) + 1), len(reached))]
+        line = {"shape": "hv", "color": PALETTE[place % len(PALETTE)], "dash": "dot" if place >= len(PALETTE) else "solid"}
+        traces.append({"type": "scatter", "mode": "lines", "name": _safe(method), "x": [0, *reached, end], "y": shares, "line": line})
+    y = {"title": "share of runs", "tickformat": ".0%", "range": [-0.02, 1.02]}
+    return _chart(traces, {"title": "designs simulated"}, y, 360 + 12 * len(traces), showlegend=True)
+
+
+def boxes(data: Mapping[str, Any]) -> Chart:
+    groups = _runs_by_method(data, 100)
+    traces = [
+        {"type": "box", "orientation": "h", "x": [run["objective"] for run in runs], "y": [place] * len(runs), "boxpoints": "all", "jitter": 0.5, "pointpos": 0, "marker": {"color": BLUE, "size": 4}, "hoverinfo": "x"}
+        for place, runs in enumerate(reversed(groups.values()))
+    ]
+    x = {"title": f"{data['measure']} at the end of a run"}
+    return _chart(traces, x, _categories("", list(groups)[::-1]), 90 + 36 * len(groups))

@@ -1,0 +1,99 @@
+"""How the scores of a run vary with each gene."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sesopt.optimize.record import Record
+from sesopt.optimize.scores import as_numbers
+from sesopt.report.text import show
+from sesopt.ses.domains import is_number
+
+MOST_GENES = 30
+_MOST_LEVELS = 16  # beyond which numbers are put into ranges
+_RANGES = 10
+_INACTIVE = "(inactive)"
+
+
+class Factor(NamedTuple):
+    """A gene, or one element of a vector. `codes` has each design's place in `labels`."""
+
+    name: str
+    labels: list[str]
+    codes: Any
+    importance: float
+
+
+class Effects:
+    """Of the first objective. Best scores are those of feasible designs, if there are any."""
+
+    def __init__(self, record: Record) -> None:
+        scored = [each for each in record.evaluations if each.error is None]
+        any_feasible = any(each.feasible for each in scored)
+        self.sign = 1 if record.study["objectives"][0]["sense"] == "minimize" else -1
+        self._costs = np.array([e.score.cost if e.feasible or not any_feasible else np.inf for e in scored])
+        _, places, ties = np.unique(as_numbers([e.score for e in scored]), return_inverse=True, return_counts=True)
+        self._ranks = (np.cumsum(ties) - ties / 2)[places]
+        factors = [
+            self._factor(name, values, listed)
+            for gene in record.study["genes"]
+            for name, values, listed in _columns(gene, [e.design.get(gene["name"]) for e in scored])
+        ]
+        self.factors = sorted((f for f in factors if len(f.labels) > 1), key=lambda f: -f.importance)
+
+    def _factor(self, name: str, values: list[Any], listed: list[Any]) -> Factor:
+        labels, codes = _levels(values, listed)
+        return Factor(name, labels, codes, self._explained(codes, len(labels)))
+
+    def _explained(self, codes: Any, levels: int) -> float:
+        """The share of the variance of the designs' ranks that lies between the levels, less
+        what chance alone would put there (epsilon squared)."""
+        ranks = self._ranks - self._ranks.mean()
+        total, size = float(ranks @ ranks), len(ranks)
+        if total == 0 or size <= levels:
+            return 0.0
+        between = float((np.bincount(codes, ranks) ** 2 / np.maximum(np.bincount(codes), 1)).sum())
+        return max(0.0, 1 - (1 - between / total) * (size - 1) / (size - levels))
+
+    def best(self, *factors: Factor) -> Any:
+        """The best objective for each level, or pair of levels; None where there is none."""
+        costs = np.full([len(each.labels) for each in factors], np.inf)
+        np.minimum.at(costs, tuple(each.codes for each in factors), self._costs)
+        return np.where(np.isfinite(costs), self.sign * costs, None).tolist()  # type: ignore[call-overload]
+
+
+def _columns(gene: dict[str, Any], values: list[Any]) -> list[tuple[str, list[Any], list[Any]]]:
+    name, domain = gene["name"], gene["domain"]
+    if isinstance(domain, list):
+        return [(name, values, domain)]
+    if items := domain.get("permutation"):
+        places = ([order and order.index(item) + 1 for order in values] for item in items)
+        return [(f"{name}: place of {i}", each, []) for i, each in zip(items, places, strict=True)]
+    if "length" in domain:
+        return [(f"{name}[{n}]", [v and v[n] for v in values], []) for n in range(domain["length"])]
+    return [(name, values, [])]
+
+
+def _levels(values: list[Any], listed: list[Any]) -> tuple[list[str], Any]:
+    if all(map(is_number, listed)):
+        numbers = np.array(values, dtype=float)
+        active = ~np.isnan(numbers)
+        distinct = np.unique(numbers[active])
+        if len(distinct) > _MOST_LEVELS:
+            starts = distinct[np.linspace(0, len(distinct), _RANGES, endpoint=False).astype(int)]
+            ends = [*distinct[np.searchsorted(distinct, starts[1:]) - 1], distinct[-1]]
+            labels = [f"{_short(a, distinct)} to {_short(b, distinct)}" for a, b in zip(starts, ends, strict=True)]
+        else:
+            starts, labels = distinct, [show(float(each)) for each in distinct]
+        codes = np.where(active, np.searchsorted(starts, numbers, side="right") - 1, len(labels))
+        return labels + [_INACTIVE] * (not active.all()), codes
+    texts = [_INACTIVE if value is None else show(value) for value in values]
+    met = set(texts)
+    labels = [label for label in dict.fromkeys([*map(show, listed), _INACTIVE]) if label in met]
+    places = {label: place for place, label in enumerate(labels)}
+    return labels, np.array([places[text] for text in texts])
+
+
+def _short(number: float, among: Any) -> str:
+    whole = (among == among.round()).all()
+    return f"{number:.0f}" if whole else f"{number:.4g}"

@@ -1,0 +1,56 @@
+"""Each figure of a report, alone: a plotly Figure, or an SVG for the two drawings."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from sesopt.errors import InputError, unknown
+from sesopt.optimize.record import Record
+from sesopt.report import charts
+from sesopt.report.diagram import draw_model
+from sesopt.report.effects import Effects, Factor
+from sesopt.report.tree import draw_tree
+
+
+def result_figure(record: Record, name: str, genes: Sequence[str]) -> Any:
+    def picked(effects: Effects, count: int) -> list[Factor]:
+        known = {each.name: each for each in effects.factors}
+        for gene in genes:
+            if gene not in known:
+                raise InputError(f"{unknown('gene', gene, known)}; it must vary in this run")
+        names = list(dict.fromkeys([*genes, *known]))[:count]
+        if len(names) < count or len(genes) > count:
+            raise InputError(f"the figure {name} takes {count} of the genes that vary in this run")
+        return [known[each] for each in names]
+
+    def values() -> charts.Chart:
+        return charts.values(effects := Effects(record), *picked(effects, 1))
+
+    def heatmap() -> charts.Chart:
+        across, up = picked(effects := Effects(record), 2)
+        return charts.heatmap(effects, across, up, charts.objective_title(record))
+
+    figures: dict[str, Callable[[], Any]] = {
+        "tree": lambda: draw_tree(record.study["tree"], record.pes),
+        "progress": lambda: charts.progress(record),
+        "importance": lambda: charts.importance(Effects(record)),
+        "values": values,
+        "heatmap": heatmap,
+    }
+    if record.pes and record.pes["children"]:
+        figures["model"] = lambda: draw_model(record.pes or {})
+    if record.front:
+        figures["front"] = lambda: charts.front(record)
+    return _make(figures, name)
+
+
+def comparison_figure(data: Mapping[str, Any], name: str) -> Any:
+    return _make({"success": lambda: charts.success(data), "boxes": lambda: charts.boxes(data)}, name)
+
+
+def _make(figures: Mapping[str, Callable[[], Any]], name: str) -> Any:
+    from plotly.graph_objects import Figure
+
+    if name not in figures:
+        raise InputError(unknown("figure", name, figures, list_all=True))
+    made = figures[name]()
+    return Figure(made) if isinstance(made, dict) else made

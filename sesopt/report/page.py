@@ -1,0 +1,113 @@
+"""The HTML reports, and the short cards that notebooks show."""
+
+from collections.abc import Mapping
+from functools import cache
+from itertools import combinations
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from sesopt import __version__
+from sesopt.optimize.record import Record
+from sesopt.optimize.scores import Evaluation
+from sesopt.report import charts, text
+from sesopt.report.diagram import draw_model
+from sesopt.report.effects import MOST_GENES, Effects
+from sesopt.report.tree import draw_tree
+
+_LEADING = 100
+_LEVELS = {"optimum": "at the optimum", "within_1": "within 1%", "within_5": "within 5%", "within_10": "within 10%"}
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("sesopt.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(text=text, version=__version__, in_words=_in_words)
+    environment.filters.update(show=text.show, span=text.show_interval)
+    environment.policies["json.dumps_function"] = _strict_json
+    return environment
+
+
+def _strict_json(data: Any, **_: Any) -> str:
+    from plotly.io.json import to_json_plotly
+
+    return str(to_json_plotly(data, engine="json"))  # which writes NaN and infinity as null
+
+
+def _render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(**values)
+
+
+def _page(template: str, **values: Any) -> str:
+    from plotly.offline import get_plotlyjs
+
+    return _render(template, plotly=get_plotlyjs(), **values)
+
+
+def result_page(record: Record) -> str:
+    effects, pes = Effects(record), record.pes
+    factors = effects.factors[:MOST_GENES]
+    figures = {"progress": charts.progress(record), "importance": charts.importance(effects)}
+    figures |= {f"values-{place}": charts.values(effects, each) for place, each in enumerate(factors)}
+    if record.front:
+        figures["front"] = charts.front(record)
+    title = charts.objective_title(record)
+    pairs = combinations(enumerate(factors), 2)
+    heatmaps = {f"{i},{j}": charts.heatmap(effects, across, up, title) for (i, across), (j, up) in pairs}
+    return _page(
+        "result.html",
+        record=record,
+        factors=factors,
+        hidden_factors=len(effects.factors) - len(factors),
+        leading=_leading(record),
+        tree=draw_tree(record.study["tree"], pes) if record.study["tree"]["children"] else None,
+        model=draw_model(pes) if pes and pes["children"] else None,
+        data={"figures": figures, "heatmaps": heatmaps},
+    )
+
+
+def _leading(record: Record) -> list[Evaluation]:
+    on_front = {each.score for each in record.front}
+    scored = (each for each in record.evaluations if each.error is None)
+    return sorted(scored, key=lambda each: (each.score not in on_front, each.score))[:_LEADING]
+
+
+def _in_words(record: Record) -> list[str]:
+    """The best design as sentences, one a gene."""
+    kinds = {gene["name"]: gene["kind"] for gene in record.study["genes"]}
+    forms = {
+        "aspect": "Build {name} as “{value}”.",
+        "specialization": "For {name}, choose {value}.",
+        "multi-aspect": "Make the number of {name} {value}.",
+        "parameter": "Set {name} to {value}.",
+    }
+    design = record.best.design if record.best else {}
+    return [forms[kinds[name]].format(name=name, value=text.show(value)) for name, value in design.items()]
+
+
+def comparison_page(data: Mapping[str, Any]) -> str:
+    figures = {"success": charts.success(data), "boxes": charts.boxes(data)}
+    levels = {level: charts.success(data, level) for level in _LEVELS}
+    return _page("comparison.html", comparison=data, levels=_LEVELS, data={"figures": figures, "levels": levels})
+
+
+def _card(macro: str, *arguments: Any) -> str:
+    return str(getattr(_environment().get_template("parts.html").module, macro)(*arguments))
+
+
+def study_card(study: Mapping[str, Any]) -> str:
+    return _card("study_card", study, draw_tree(study["tree"]))
+
+
+def result_card(record: Record) -> str:
+    return _card("result_card", record)
+
+
+def comparison_card(data: Mapping[str, Any]) -> str:
+    return _card("comparison_card", data)

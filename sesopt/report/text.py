@@ -1,0 +1,321 @@
+"""Results in plain words, for the terminal and the report alike."""
+
+import json
+import math
+import re
+import shlex
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from sesopt.optimize.confirm import ESTIMATE
+from sesopt.optimize.record import Record
+from sesopt.optimize.scores import Evaluation, Interval
+from sesopt.ses.outline import outline_lines
+
+STOPS = {
+    "budget": "the budget was spent",
+    "finished": "the method had finished",
+    "converged": "the method proposed nothing new",
+    "exhausted": "every valid design was scored",
+    "target": "the target was reached",
+    "stall": "the best design had stopped improving",
+    "time limit": "the time limit was reached",
+    "interrupted": "it was interrupted",
+    "unfinished": "it was killed or failed, or is still running",
+}
+_MOST_ROWS = 25
+
+
+def show(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:,.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.6g}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(show, value))}]"
+    return "-" if value is None else str(value)
+
+
+def show_interval(interval: Interval | None) -> str:
+    """With as many digits as its width deserves."""
+    if interval is None:
+        return ""
+    low, high = interval
+    if not 1e-9 < high - low < math.inf:
+        return f"{show(low)} to {show(high)}"
+    decimals = max(0, 2 - math.floor(math.log10(high - low)))
+    return f"{low:.{decimals}f} to {high:.{decimals}f}"
+
+
+def counted(number: int | None, noun: str) -> str:
+    if number is None:
+        return f"too many {noun}s to count"
+    if number >= 10**15:
+        return f"about 10^{math.log10(number):.0f} {noun}s"
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def pairs(values: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name}={show(value)}" for name, value in values.items())
+
+
+def differences(design: Mapping[str, Any], best: Mapping[str, Any]) -> str:
+    return pairs({name: value for name, value in design.items() if best.get(name) != value})
+
+
+def without_copies(gene: str) -> str:
+    return re.sub(r"\[\d+\]", "", gene)
+
+
+def simulate_command(source: str | None, design: Mapping[str, Any], **numbers: int) -> str:
+    if source is None:
+        return f"study.simulate({', '.join([repr(dict(design)), *([pairs(numbers)] if numbers else [])])})"
+    words = ["sesopt", "simulate", source]
+    for name, value in design.items():
+        bare = (
+            isinstance(value, str)
+            and value.isidentifier()
+            and value.lower() not in ("null", "true", "false")
+        )
+        written = value if bare else json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+        words += ["--set", f"{name}={written}"]
+    for name, number in numbers.items():
+        words += [f"--{name.replace('_', '-')}", str(number)]
+    return shlex.join(words)
+
+
+def reproduction(record: Record) -> str:
+    """The command that gives the best design's figures again, on the same replications."""
+    assert record.best is not None
+    numbers = {"replications": record.best.replications, "first_replication": ESTIMATE}
+    if not record.confirmed:
+        usual = record.best.replications == record.study["simulation"]["replications"]
+        numbers = {} if usual else {"replications": record.best.replications}
+    return simulate_command(record.study["source"], record.best.design, **numbers)
+
+
+def pick(values: Mapping[str, Any], names: Iterable[str]) -> list[Any]:
+    return [values.get(name) for name in names]
+
+
+def direction(record: Record) -> str:
+    return f"{'lower' if record.study['objectives'][0]['sense'] == 'minimize' else 'higher'} is better"
+
+
+def columns(rows: Iterable[Sequence[Any]], indent: str = "  ") -> list[str]:
+    cells = [[cell if isinstance(cell, str) else show(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in cells]
+
+
+def _first_rows(lines: list[str], most: int = _MOST_ROWS) -> list[str]:
+    return lines if len(lines) <= most + 1 else [*lines[:most], f"  and {len(lines) - most} more"]
+
+
+def sizes(study: Mapping[str, Any]) -> str:
+    listed = [counted(study["structures"], "structure")] if "structures" in study else []
+    listed.append(counted(study["designs"], "design") if study["designs"] else "infinitely many designs" if _has_reals(study) else counted(None, "design"))
+    return ", ".join(listed if study["valid"] is None else [*listed, f"{counted(study['valid'], 'valid design')}"])
+
+
+def _has_reals(study: Mapping[str, Any]) -> bool:
+    return any("(real)" in gene["values"] for gene in study["genes"])
+
+
+def check_text(checked: Mapping[str, Any]) -> str:
+    genes = [(g["name"], g["kind"], g["values"]) for g in checked["genes"]]
+    wiring = f" Built {counted(checked['built'], 'design')} to check the wiring." * bool(
+        checked["built"]
+    )
+    return "\n".join(
+        [
+            *_first_rows(list(outline_lines(checked["tree"])), 300),
+            "",
+            counted(len(genes), "gene"),
+            *_first_rows(columns(genes), 200),
+            "",
+            f"{checked['name']} has {sizes(checked)}.{wiring}",
+        ]
+    )
+
+
+def evaluation_text(evaluation: Evaluation, heading: str = "Design") -> str:
+    def block(title: str, values: Mapping[str, Any], intervals: Mapping[str, Any]) -> list[str]:
+        notes = {
+            n: f"(95%: {show_interval(i)})" for n, i in intervals.items() if i and i[0] != i[1]
+        }
+        rows = [(name, value, notes.get(name, "")) for name, value in values.items()]
+        return [title, *columns(rows)] if rows else []
+
+    first = next(iter(evaluation.objectives), "")
+    lines = [
+        *block(heading, evaluation.design, {}),
+        *block(
+            f"Outputs ({counted(evaluation.replications, 'replication')})",
+            evaluation.outputs,
+            evaluation.intervals,
+        ),
+    ]
+    if len(evaluation.objectives) == 1:
+        interval = evaluation.interval
+        spread = (
+            f"  (95%: {show_interval(interval)})" if interval and interval[0] != interval[1] else ""
+        )
+        lines.append(f"Objective  {show(evaluation.objective)}{spread}")
+    else:
+        lines += block("Objectives", evaluation.objectives, {first: evaluation.interval})
+    if evaluation.violation:
+        lines.append(f"This design breaks the constraints, by {show(evaluation.violation)} in all.")
+    return "\n".join(lines) or "The study has no genes and no outputs."
+
+
+def headline(record: Record) -> str:
+    if not any(each.feasible for each in record.evaluations):
+        return "No feasible design was found. The nearest"
+    if record.front:
+        return "Best compromise"
+    return (
+        "Best design so far" if record.stopped in ("interrupted", "unfinished") else "Best design"
+    )
+
+
+def effort(record: Record) -> str:
+    valid, scored = record.study["valid"], len(record.evaluations)
+    share = f"all {scored:,}" if scored == valid else f"{scored:,}"
+    among = f" of {counted(valid, 'valid design')}" if valid and scored != valid else " designs"
+    return (
+        f"{record.settings['method']} scored {share}{among}, and ran "
+        f"{counted(record.simulations, 'simulation')}. It stopped because {STOPS[record.stopped]}."
+    )
+
+
+def certainty(record: Record) -> str:
+    """How far the winner's figure can be trusted."""
+    best = record.best
+    if best is None:
+        return ""
+    if record.confirmed:
+        doubt = "" if best.feasible else " On these it is not feasible, so allow a margin."
+        return (
+            f"The figures come from {counted(best.replications, 'fresh replication')}, so the "
+            f"search's luck does not bias them.{doubt}"
+        )
+    if best.replications == 1:
+        return (
+            "Each design ran once, so there is no interval. If the model is random, "
+            "set simulation.replications, or confirm the winner with --confirm 400."
+        )
+    if best.interval and best.interval[0] == best.interval[1]:
+        return "All its replications gave the same objective."
+    return "The winner was not confirmed: as the best of many noisy scores, it looks too good."
+
+
+def ties(record: Record) -> str:
+    tied = sum(each.tied for each in record.runners_up)
+    if not tied:
+        return f"It beat all {counted(len(record.runners_up), 'other leading design')} clearly."
+    return f"{counted(tied, 'other design')} cannot be told from it."
+
+
+def failures(record: Record) -> list[tuple[str, int, Evaluation]]:
+    """Each error with its count and its first design. Errors that differ in numbers are one."""
+    groups: Counter[str] = Counter()
+    first: dict[str, Evaluation] = {}
+    for each in record.evaluations:
+        if each.error is not None:
+            kind = re.sub(r"(?<![\w:])\d[\d.e+-]*", "#", each.error)
+            groups[kind] += 1
+            first.setdefault(kind, each)
+    return [(first[kind].error or "", count, first[kind]) for kind, count in groups.most_common()]
+
+
+def result_text(record: Record) -> str:
+    best = record.best
+    assert best is not None
+    lines = [effort(record), "", evaluation_text(best, headline(record)), certainty(record)]
+    if record.runners_up:
+        tied = [
+            (each.objective, differences(each.design, best.design))
+            for each in record.runners_up
+            if each.tied
+        ]
+        lines += ["", ties(record), *columns(tied)]
+    if record.front:
+        rows = [
+            (*each.objectives.values(), pairs(each.design))
+            for each in distinct_points(record.front)
+        ]
+        lines += [
+            "",
+            f"Pareto front: {counted(len(record.front), 'design')} at {counted(len(rows), 'point')}",
+        ]
+        lines += _first_rows(columns([(*best.objectives, "design"), *rows]))
+    if record.optima:
+        rows = [(each.objective, pairs(each.design)) for each in record.optima]
+        lines += ["", "Distinct optima", *_first_rows(columns(rows))]
+    for error, count, example in failures(record)[:5]:
+        again = simulate_command(record.study["source"], example.design)
+        lines += [
+            "",
+            f"{counted(count, 'design')} failed: {error}",
+            f"  reproduce one with: {again}",
+        ]
+    return "\n".join(lines)
+
+
+def distinct_points(front: Sequence[Evaluation]) -> list[Evaluation]:
+    return list({each.score: each for each in reversed(front)}.values())[::-1]
+
+
+def yardstick(data: Mapping[str, Any]) -> str:
+    runs = f"{counted(data['repeats'], 'run')} of each method"
+    runs += f", with at most {counted(data['budget'], 'design')} each." if data["budget"] else "."
+    source = "The best that any run found"
+    if data["reference"] == "exhaustive":
+        source = f"Exhaustive search of {counted(data['designs'], 'design')}"
+    if data["optimum"] is None:
+        return f"{runs} No feasible design was found."
+    if data["measure"] == "hypervolume":
+        return (
+            f"{runs} {source} gives the reference front; a run scores its share of its hypervolume."
+        )
+    return f"{runs} {source} gives the optimum, {show(data['optimum'])}."
+
+
+def comparison_rows(data: Mapping[str, Any]) -> list[list[str]]:
+    def rounded(value: float | None) -> str:
+        return "-" if value is None else f"{value:.1f}"
+
+    header = ["Method", "Median", "Designs to optimum (mean, median)", "At the optimum (95%)"]
+    rows = [[*header, "Within 1%", "5%", "10%"]]
+    for row in data["methods"]:
+        low, high = row["success_interval"]
+        rows.append(
+            [
+                row["method"],
+                show(row["median"]),
+                f"{rounded(row['mean_to_optimum'])}, {rounded(row['median_to_optimum'])}",
+                f"{row['optimum']} of {row['runs']} ({low:.0%} to {high:.0%})",
+                *(str(row[f"within_{level}"]) for level in (1, 5, 10)),
+            ]
+        )
+    return rows
+
+
+def test_rows(data: Mapping[str, Any]) -> list[list[str]]:
+    tests = sorted(data["mann_whitney"], key=lambda each: each["p"])
+    return [["Pair", "p (Holm)", "Better"]] + [
+        [
+            f"{t['first']} vs {t['second']}",
+            f"{t['p_holm']:.2g}",
+            t["better"] or "no clear difference",
+        ]
+        for t in tests
+    ]
+
+
+def comparison_text(data: Mapping[str, Any]) -> str:
+    lines = [yardstick(data), "", *columns(comparison_rows(data), "")]
+    if overall := data["kruskal_wallis"]:
+        lines += ["", f"Kruskal-Wallis: H = {overall['statistic']:.3g}, p = {overall['p']:.2g}"]
+        lines += ["Mann-Whitney:", *_first_rows(columns(test_rows(data)))]
+    return "\n".join(lines)

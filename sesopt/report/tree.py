@@ -1,0 +1,102 @@
+"""Draw the SES, lying on its side: one line to an aspect, two to a specialization, three to a
+multi-aspect. What one design keeps is marked."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from sesopt.report.svg import ACCENT, FAINT, INK, TINT, Svg, drawing, label, shorten, tag, tooltip, width_of
+
+Tree = dict[str, Any]
+
+_LINES = {"aspect": (0,), "specialization": (-2, 2), "multi-aspect": (-3.5, 0, 3.5)}
+_ROW, _GAP, _PAD = 26, 22, 7
+_MOST_NODES = 600
+
+
+@dataclass
+class _Box:
+    node: Tree
+    text: str
+    chosen: bool
+    x: float
+    y: float = 0
+    children: list["_Box"] = field(default_factory=list)
+
+    @property
+    def right(self) -> float:
+        return self.x + (width_of(self.text) + 2 * _PAD if self.text else 0)
+
+
+class _Layout:
+    def __init__(self, marking: bool) -> None:
+        self.marking, self.rows, self.size = marking, 0, 0
+
+    def place(self, node: Tree, kept: list[Tree], x: float) -> _Box:
+        """`kept` holds the nodes of the pruned tree that this node of the SES is part of."""
+        self.size += 1
+        box = _Box(node, self._text(node, kept), bool(kept) or not self.marking, x)
+        if self.size > _MOST_NODES and node["children"] and not kept:
+            box.text += " …"
+        else:
+            box.children = [self.place(c, _kept(node, c, kept), box.right + _GAP) for c in node["children"]]
+        if box.children:
+            box.y = (box.children[0].y + box.children[-1].y) / 2
+        else:
+            self.rows += 1
+            box.y = _ROW * self.rows - _ROW / 2 + 2
+        return box
+
+    def _text(self, node: Tree, kept: list[Tree]) -> str:
+        name = shorten(node["name"])
+        if node["kind"] == "multi-aspect" and kept:
+            counts = {sum(c["entity"] == node["children"][-1]["name"] for c in k["children"]) for k in kept}
+            return f"{name} = {', '.join(map(str, sorted(counts)))}"
+        return "" if (node["kind"], name) == ("aspect", "parts") else name
+
+
+def _kept(parent: Tree, child: Tree, kept: list[Tree]) -> list[Tree]:
+    name = child["name"]
+    if child["kind"] == "specialization":
+        return kept
+    if child["kind"] != "entity":
+        return [each for each in kept if each.get("aspect") == name]
+    if parent["kind"] == "specialization":
+        return [each for each in kept if name in each["kinds"] or (name == "none" and each["removed"])]
+    members = [each for holder in kept for each in holder["children"] if each["entity"] == name]
+    is_part = parent["kind"] == "aspect" or child is not parent["children"][-1]
+    return members or ([{"kinds": [], "removed": True, "children": []}] if kept and is_part else [])
+
+
+def _shapes(box: _Box) -> Iterator[str]:
+    for child in box.children:
+        color, middle = ACCENT if child.chosen else FAINT, box.right + _GAP / 3
+        if child.node["kind"] == "entity":
+            path = f"M{box.right:.0f} {box.y} H{middle:.0f} V{child.y} H{child.x:.0f}"
+        else:
+            middle = box.right + 4 * (len(box.children) > 1)
+            lines = (f"M{middle:.0f} {child.y + dy} H{child.x:.0f}" for dy in _LINES[child.node["kind"]])
+            path = f"M{box.right:.0f} {box.y} H{middle:.0f} V{child.y} " + " ".join(lines)
+        yield tag("path", d=path, fill="none", stroke=color, stroke_width=1.3, data_chosen=child.chosen)
+        yield from _shapes(child)
+    note, ink = tooltip(f"{box.node['name']} {box.node['note']}".strip()), INK if box.chosen else "#77828e"
+    if box.node["kind"] == "entity":
+        colors = {"fill": TINT, "stroke": ACCENT} if box.chosen else {"fill": "white", "stroke": FAINT}
+        frame = tag("rect", x=round(box.x), y=box.y - 10, width=round(box.right - box.x), height=20, rx=4, **colors)
+        text = label(box.text, (box.x + box.right) / 2, box.y + 4, fill=ink, text_anchor="middle")
+        yield tag("g", note + frame + text, data_chosen=box.chosen)
+    elif box.text:
+        style = {"fill": ink, "text_anchor": "middle", "font_style": "italic"}
+        yield tag("g", note + label(box.text, (box.x + box.right) / 2, box.y + 4, **style))
+
+
+def _right_edge(box: _Box) -> float:
+    return max([box.right, *map(_right_edge, box.children)])
+
+
+def draw_tree(outline: Tree, pes: Tree | None = None) -> Svg:
+    layout = _Layout(marking=pes is not None)
+    root = layout.place(outline, [pes] if pes else [], 2)
+    # Chosen lines last, where they share a stretch with others.
+    shapes = sorted(_shapes(root), key=lambda shape: (shape[1] != "p", 'chosen="True"' in shape))
+    return drawing(shapes, _right_edge(root) + 4, _ROW * layout.rows + 4, "The system entity structure")
