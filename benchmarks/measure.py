@@ -1,7 +1,9 @@
 """Timing and printing that the benchmarks share."""
 
 import gc
+import sys
 import time
+from pathlib import Path
 
 
 def best_times(contenders, repeats=7):
@@ -31,3 +33,14 @@ def print_table(header, rows):
     print("\n| " + " | ".join(header) + " |\n|" + " --- |" * len(header), flush=True)
     for row in rows:
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
+
+
+def lab_store():
+    """The store in which the benchmarks share the lab's simulations."""
+    folder = Path(__file__).resolve().parents[1] / "build"
+    folder.mkdir(exist_ok=True)
+    return folder / "lab.db"
+
+
+def sesopt_command(*arguments):
+    return [sys.executable, "-m", "sesopt", *map(str, arguments)]

@@ -7,12 +7,15 @@ from functools import reduce
 from types import ModuleType
 from typing import Any
 
+from xdevs.models import Atomic, Coupled, Port
+
 from sesopt import modelbase
 from sesopt.errors import InputError, Location, unknown
 from sesopt.modelbase import failures
 from sesopt.modelbase.workspace import Workspace
 
 BLOCKS = {name: getattr(modelbase, name) for name in modelbase.__all__ if name != "Job"}
+_XDEVS_BASES = (Atomic, Coupled, Port)
 
 
 class ModelBase:
@@ -78,5 +81,5 @@ class ModelBase:
 def _offers(name: str, member: Any) -> bool:
     """`from queue import Queue` in a model file must not hide the block of that name."""
     home = str(getattr(member, "__module__", "")).partition(".")[0]
-    borrowed = name in BLOCKS and home in sys.stdlib_module_names
+    borrowed = (name in BLOCKS and home in sys.stdlib_module_names) or any(member is b for b in _XDEVS_BASES)
     return callable(member) and name[0] != "_" and not borrowed and not inspect.ismodule(member)

@@ -71,6 +71,10 @@ class RunnerUp(Evaluation):
 def as_numbers(scores: Sequence[Score]) -> NDArray[np.float64]:
     """Finite numbers in the order of `scores`; a feasible design keeps its cost."""
     violations, costs = np.array([score[:2] for score in scores], dtype=float).reshape(-1, 2).T
+    return penalized(violations, costs)
+
+
+def penalized(violations: NDArray[np.float64], costs: NDArray[np.float64]) -> NDArray[np.float64]:
     plain = (violations == 0) & np.isfinite(costs)
     if plain.all():
         return costs

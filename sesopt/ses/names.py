@@ -36,8 +36,8 @@ class Names:
         """Check an expression written on the last of `hosts`; it may read the names `also` too."""
         reads = {how: sorted(names) for how, names in expression.reads.items()}
         causes = [
-            *(self._about_value(name, hosts, also) for name in reads["value"] if name not in also),
             *(self._about_function(name) for name in reads["function"]),
+            *(self._about_value(name, hosts, also) for name in reads["value"] if name not in also),
             *(_unless_among("entity", name, self._entities) for name in reads["count"]),
             *(_unless_among("variable", name, self._root.names) for name in reads["total"]),
         ]

@@ -57,9 +57,7 @@ class Rewriter(ast.NodeTransformer):
         return _call(f"__scope.{how}", ast.Constant(name))
 
     def visit_Name(self, node: ast.Name) -> ast.expr:
-        if node.id.startswith("__"):
-            raise SyntaxError(f"the name {node.id} is not allowed")
-        return node if node.id in self._bound else self._read("value", node.id)
+        return node if _allowed(node.id) in self._bound else self._read("value", node.id)
 
     def visit_Attribute(self, node: ast.Attribute) -> ast.expr:
         if node.attr.startswith("_"):
@@ -69,7 +67,7 @@ class Rewriter(ast.NodeTransformer):
     def visit_Call(self, node: ast.Call) -> ast.expr:
         if not isinstance(node.func, ast.Name):
             raise SyntaxError("only plain functions can be called: write sqrt(x), not math.sqrt(x)")
-        name = node.func.id
+        name = _allowed(node.func.id)
         if name in ("count", "total"):
             return self._read(name, _only_name(name, node))
         if name not in FUNCTIONS:
@@ -96,6 +94,12 @@ class Rewriter(ast.NodeTransformer):
         return ast.ListComp(element, node.generators)
 
     visit_GeneratorExp = visit_ListComp
+
+
+def _allowed(name: str) -> str:
+    if name.startswith("__"):
+        raise SyntaxError(f"the name {name} is not allowed")
+    return name
 
 
 def _only_name(function: str, call: ast.Call) -> str:

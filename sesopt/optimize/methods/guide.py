@@ -1,158 +1,155 @@
-"""How `auto` chooses its next designs."""
+"""How `auto` chooses its next designs.
+
+It varies the best designs since the last restart, fits a Gaussian process to the designs nearest
+the best of them, and takes the candidates with the largest expected improvement. When that stalls,
+it restarts: in turn a jump away from the best design of all, and anywhere.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from sesopt.optimize.encoding import Point
+from sesopt.optimize.methods.archive import Archive
+from sesopt.optimize.methods.moves import kick, vary
 from sesopt.optimize.methods.surrogate import (
     Features,
     GaussianProcess,
     log_expected_improvement,
     warp,
 )
-from sesopt.optimize.pareto import pareto_ranks
-from sesopt.optimize.scores import Score, as_numbers
+from sesopt.optimize.scores import WORST, Score
 from sesopt.optimize.search import Search
 from sesopt.ses.design import Design
 
-P = dict(
-    train=120,
-    cand=400,
-    elite=6,
-    patience=6.0,
-    base=30,
-    refit=10,
-    keep=1500,
-    rand=0.05,
-    tabu=0.0,
-    p=0.45,
-    kick=0.3,
-    second=1,
-    lo=-1.7,
-)
+_TRAINING = 120  # designs that the surrogate is fitted to
+_PARENTS = 6
+_CANDIDATES = 400  # and half as many variations of the most promising
+_REFIT_AFTER = 10  # designs
+_PATIENCE, _PATIENCE_PER_GENE = 30, 15  # designs without a gain, before a restart
+_SMALLEST_GAIN = 1e-4  # as a share of all that has been gained since the restart
+_KICKED = 0.3
+_CYCLE = 2
+
+
+class Candidates(NamedTuple):
+    points: Point
+    rows: Point
+    mean: Point
+    deviation: Point
 
 
 class Guide:
+    """`seen` holds every design proposed so far, and is shared with the caller."""
+
     def __init__(self, search: Search, seen: set[Design]) -> None:
-        self._search, self._space, self._rng, self._seen = search, search.space, search.rng, seen
-        self._encoding = search.space._encoding
-        size = self._encoding.size
-        self._features = Features(self._encoding, self._space._activity.conditional)
+        self._space, self._rng, self._seen = search.space, search.rng, seen
+        self._several, size = search.objectives > 1, search.space.dimensions
+        self._features = Features(self._space._encoding, self._space._activity.conditional)
+        self._archive = Archive(self._features, size, search.objectives)
         self._model = GaussianProcess(self._features, size)
-        self._points = np.empty((0, size))
-        self._rows = self._features(self._points)
-        self._scores: list[Score] = []
-        self._local = np.empty(0, dtype=bool)
-        self._hash = self._rng.random(size)
-        self._tried: set[float] = set()
-        self._idle, self._since_fit, self._best = 0, 1e9, None
+        self._salt = self._rng.random(size)
+        self._tried: set[float] = set()  # hashes of points, which are far cheaper than designs
+        self._first = self._best = WORST
+        self._idle = self._unfitted = self._restarts = 0
+        # With one thread these small matrices are quicker, and sums always add up the same way.
         self._threads = ThreadpoolController()
-        self._restarts = 0
 
     def learn(self, designs: list[Design], scores: list[Score]) -> None:
         points = np.array([self._space.encode(design) for design in designs])
-        self._points = np.vstack([self._points, points])
-        self._rows = np.vstack([self._rows, self._features(points)])
-        self._scores += scores
-        self._local = np.append(self._local, np.ones(len(scores), dtype=bool))
-        self._tried.update(self._keys(points))
-        self._since_fit += len(scores)
+        self._archive.add(points, scores)
+        self._tried.update(self._hashes(points))
+        self._unfitted += len(scores)
         self._idle += len(scores)
         top = min(scores)
-        if self._best is None or top < self._best:
-            self._best, self._idle = top, 0
-
-    def _keys(self, points: Point) -> list[float]:
-        return np.round((np.nan_to_num(points, nan=-1.0) * self._hash).sum(axis=1), 12).tolist()
+        if top.violation < self._best.violation:
+            self._first, self._best, self._idle = top, top, 0
+        elif top < self._best:
+            if self._best.cost - top.cost > _SMALLEST_GAIN * (self._first.cost - top.cost):
+                self._idle = 0
+            self._best = top
 
     def propose(self, count: int) -> list[Design]:
+        """Up to `count` valid designs that have not been proposed before."""
         with self._threads.limit(limits=1):
-            return self._propose(count)
+            archive, costs = self._archive, self._archive.costs(self._rng)
+            local = np.flatnonzero(archive.local)
+            parents = local[np.argsort(costs[local], kind="stable")[:_PARENTS]]
+            genes = np.count_nonzero(~np.isnan(archive.points[parents[0]]))
+            if self._idle > _PATIENCE + _PATIENCE_PER_GENE * genes and not self._several:
+                return self._restart(archive.points[np.argmin(costs)], count)
+            to_beat = self._fit(costs, parents[0])
+            return self._pick(self._candidates(archive.points[parents], to_beat, count), to_beat, count)
 
-    def _costs(self):
-        return as_numbers(self._scores)
+    def _restart(self, best: Point, count: int) -> list[Design]:
+        self._restarts += 1
+        self._archive.local[:], self._best, self._idle = False, WORST, 0
+        if self._restarts % _CYCLE == 0:
+            return []  # the caller fills a short batch with random designs
+        jumps = (kick(self._space, best, _KICKED, self._rng) for _ in range(count))
+        designs = [self._space.repair(point, self._rng) for point in jumps]
+        return [design for design in designs if design is not None and self._is_new(design)]
 
-    def _propose(self, count: int) -> list[Design]:
-        rng, size = self._rng, self._encoding.size
-        costs = self._costs()
-        if self._idle > P["base"] + P["patience"] * size:
-            self._restarts += 1
-            self._local[:] = False
-            self._best, self._idle = None, 0
-            best = self._space._fill(self._points[np.argmin(costs)], rng)
-            share = 1.0 if self._restarts % 2 == 0 else P["kick"]
-            chosen = rng.random(size) < share
-            chosen[rng.integers(size)] = True
-            out = []
-            for _ in range(10):
-                d = self._space.repair(self._encoding.perturb(best, chosen, 0.3, rng), rng)
-                if d is not None and d not in self._seen:
-                    self._seen.add(d)
-                    return [d]
-            return []
-        local = np.flatnonzero(self._local)
-        elites = local[np.argsort(costs[local], kind="stable")[: P["elite"]]]
-        scaled = self._model.scaled(self._rows)
-        train = np.argsort(((scaled - scaled[elites[0]]) ** 2).sum(axis=1), kind="stable")[
-            : P["train"]
-        ]
-        targets = warp(costs[train])
-        steps = 0
-        if self._since_fit >= min(P["refit"], len(costs) / 6):
-            steps, self._since_fit = 4, 0
-        self._model.fit(self._rows[train], targets, steps)
-        best = targets[0]
-        points = self._vary(self._points[elites], P["cand"])
-        points, rows, mean, deviation = self._rate(points)
-        for _ in range(P["second"]):
-            if len(points):
-                top = np.argsort(-log_expected_improvement(mean, deviation, best))[:8]
-                more = self._rate(self._vary(points[top], P["cand"] // 2))
-                points, rows, mean, deviation = (
-                    np.concatenate(pair) for pair in zip((points, rows, mean, deviation), more)
-                )
-        designs: list[Design] = []
-        value = log_expected_improvement(mean, deviation, best)
-        for _ in range(min(len(points), 20 + 5 * count)):
-            place = int(np.argmax(value))
-            value[place] = -np.inf
-            self._tried.update(self._keys(points[place][None]))
-            design = self._space.decode(self._space._fill(points[place], rng))
-            if design is None or design in self._seen:
-                continue
-            self._seen.add(design)
-            designs.append(design)
-            if len(designs) == count:
-                break
-            deviation = deviation * np.sqrt(
-                np.maximum(1 - self._model.correlation(rows, rows[place]) ** 2, 1e-6)
-            )
-            value = np.where(
-                np.isinf(value), value, log_expected_improvement(mean, deviation, best)
-            )
-        return designs
+    def _is_new(self, design: Design) -> bool:
+        known = design in self._seen
+        self._seen.add(design)
+        return not known
 
-    def _rate(self, points):
+    def _hashes(self, points: Point) -> list[float]:
+        return (np.nan_to_num(points, nan=-1.0) * self._salt).sum(axis=1).round(12).tolist()
+
+    def _fit(self, costs: Point, centre: int) -> float:
+        """Fit the surrogate around one design, and return that design's warped cost."""
+        rows = self._archive.rows
+        distances = (self._model.scaled(rows - rows[centre]) ** 2).sum(axis=1)
+        distances[centre] = -1
+        near = np.argsort(distances, kind="stable")[:_TRAINING]
+        targets, refit = warp(costs[near]), self._unfitted >= min(_REFIT_AFTER, len(costs) / 6)
+        self._model.fit(rows[near], targets, steps=4 * refit)
+        self._unfitted *= not refit
+        return float(targets[0])
+
+    def _candidates(self, parents: Point, to_beat: float, wanted: int) -> Candidates:
+        count = max(_CANDIDATES, 20 * wanted)
+        first = self._rated(vary(self._space, parents, count, self._rng))
+        if not len(first.points):
+            return first
+        promise = log_expected_improvement(first.mean, first.deviation, to_beat)
+        promising = first.points[np.argsort(-promise, kind="stable")[:8]]
+        second = self._rated(vary(self._space, promising, count // 2, self._rng))
+        return Candidates(*map(np.concatenate, zip(first, second, strict=True)))
+
+    def _rated(self, points: Point) -> Candidates:
         points = self._space._activity.canonical(points)
-        keys = dict(zip(self._keys(points), range(len(points))))
-        points = points[[place for key, place in keys.items() if key not in self._tried]]
+        distinct = {key: place for place, key in enumerate(self._hashes(points))}
+        points = points[[place for key, place in distinct.items() if key not in self._tried]]
         rows = self._features(points)
-        return points, rows, *self._model.predict(rows)
+        return Candidates(points, rows, *self._model.predict(rows))
 
-    def _vary(self, parents: Point, count: int) -> Point:
-        rng, size = self._rng, self._encoding.size
-        picks = np.minimum(rng.geometric(0.5, count) - 1, len(parents) - 1)
-        base = parents[picks]
-        mates = parents[rng.integers(len(parents), size=count)]
-        cross = (rng.random(base.shape) < 0.5) & (rng.random((count, 1)) < 0.15)
-        base = np.where(cross | np.isnan(base), mates, base)
-        active = ~np.isnan(parents[picks]) & (self._encoding.levels != 1)
-        changes = rng.geometric(P["p"], (count, 1))
-        draws = np.where(active, rng.random(base.shape), 2)
-        kth = np.take_along_axis(np.sort(draws, axis=1), np.minimum(changes, size) - 1, axis=1)
-        chosen = (draws <= kth) & active
-        sigma = 0.4 * 10 ** rng.uniform(P["lo"], 0, (count, 1))
-        points = self._encoding.perturb(self._space._fill(base, rng), chosen, sigma, rng)
-        wild = rng.random(count) < P["rand"]
-        points[wild] = rng.random((wild.sum(), size))
-        return points
+    def _pick(self, candidates: Candidates, to_beat: float, count: int) -> list[Design]:
+        """The most promising that pruning accepts. Each makes those like it less promising."""
+        points, rows, mean, deviation = candidates
+        promise = log_expected_improvement(mean, deviation, to_beat)
+        designs: list[Design] = []
+        for _ in range(min(len(points), 60 + 5 * count)):
+            place = int(np.argmax(promise))
+            promise[place] = -np.inf
+            self._tried.update(self._hashes(points[place][None]))
+            design = self._space.decode(self._space._fill(points[place], self._rng))
+            if design is not None and self._is_new(design):
+                designs.append(design)
+                if len(designs) == count:
+                    break
+                alike = self._model.correlation(rows, rows[place])
+                deviation = deviation * np.sqrt(np.maximum(1 - alike**2, 1e-6))
+                lowered = log_expected_improvement(mean, deviation, to_beat)
+                promise = np.where(np.isinf(promise), promise, lowered)
+        return designs + self._repaired(candidates, to_beat, count - len(designs))
+
+    def _repaired(self, candidates: Candidates, to_beat: float, count: int) -> list[Design]:
+        """Under tight conditions hardly any candidate is valid, so the best are made so."""
+        promise = log_expected_improvement(candidates.mean, candidates.deviation, to_beat)
+        best = candidates.points[np.argsort(-promise, kind="stable")[:count]]
+        designs = [self._space.repair(self._space._fill(each, self._rng), self._rng) for each in best]
+        return [design for design in designs if design is not None and self._is_new(design)]

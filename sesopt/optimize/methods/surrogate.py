@@ -2,12 +2,13 @@
 
 import numpy as np
 from scipy.linalg import lapack
-from scipy.special import ndtr, ndtri
-from scipy.stats import rankdata
+from scipy.special import ndtr
 
 from sesopt.optimize.encoding import Encoding, Point
 
 _MOST_COLUMNS = 32  # of one unordered axis; more values than that share columns
+_SQUEEZE = 0.3  # the quantile of the costs above which `warp` is logarithmic
+_TOTAL_WEIGHT, _WEIGHT_SPREAD = 6.0, 1.5  # the prior of the weights: their sum, and their logs' sd
 _LOG_NOISE = (-12.0, 0.0)
 _LOG_WEIGHT = (-7.0, 7.0)
 
@@ -42,13 +43,8 @@ def warp(costs: Point) -> Point:
     positive = excess[excess > 0]
     if not len(positive):
         return np.zeros(len(costs))
-    logs = np.log(excess + np.quantile(positive, 0.3))
-    ranks = ndtri((rankdata(costs) - 0.5) / len(costs))
-    mixed = (logs - logs.mean()) / (logs.std() or 1) + RANKS * ranks
-    return (mixed - mixed.mean()) / mixed.std()
-
-
-RANKS = 0.0
+    logs = np.log(excess + np.quantile(positive, _SQUEEZE))
+    return (logs - logs.mean()) / (logs.std() or 1)
 
 
 def _matern(squared: Point) -> tuple[Point, Point]:
@@ -67,7 +63,7 @@ class GaussianProcess:
     def __init__(self, features: Features, axes: int) -> None:
         self._axis = features.axis
         # The logarithms of each axis' weight (1 / length scale squared), and of the noise.
-        self._prior = np.log(PRIOR / max(axes, 1))
+        self._prior = np.log(_TOTAL_WEIGHT / max(axes, 1))
         self._theta = np.append(np.full(axes, self._prior), -5.0)
 
     @property
@@ -110,7 +106,7 @@ class GaussianProcess:
         by_axis = np.bincount(self._axis, by_column, len(self._theta) - 1)
         # The weights are drawn to their own mean, which is itself only loosely held.
         logs = self._theta[:-1]
-        by_axis -= (logs - logs.mean()) / SPREAD**2 + (logs.mean() - self._prior) / (4 * len(logs))
+        by_axis -= (logs - logs.mean()) / _WEIGHT_SPREAD**2 + (logs.mean() - self._prior) / (4 * len(logs))
         return np.append(by_axis, by_noise)
 
     def predict(self, rows: Point) -> tuple[Point, Point]:
@@ -122,10 +118,6 @@ class GaussianProcess:
 
     def correlation(self, rows: Point, row: Point) -> Point:
         return _matern(_squared_distances(self.scaled(rows), self.scaled(row[None])))[0][:, 0]
-
-
-PRIOR = 6.0
-SPREAD = 1.5
 
 
 def log_expected_improvement(mean: Point, deviation: Point, best: float) -> Point:

@@ -1,0 +1,69 @@
+"""The designs that `auto` remembers. Their number is bounded, and so its cost for each design."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.random import Generator
+
+from sesopt.optimize.encoding import Point
+from sesopt.optimize.methods.surrogate import Features
+from sesopt.optimize.scores import Score, penalized
+
+_MOST = 600
+_HUGE = 1e150
+_BEYOND = 0.05  # how far the ideal point is put beyond the front, as a share of its range
+_JITTER = 0.3
+_SUM = 0.05  # the weight of the sum in the Chebyshev function, which breaks ties
+
+
+class Archive:
+    """Row for row: the point, its features, its violation and costs, and whether it is `local`,
+    which means scored since the last restart."""
+
+    def __init__(self, features: Features, size: int, objectives: int) -> None:
+        self._features, self._objectives = features, objectives
+        self.points = np.empty((0, size))
+        self.rows = features(self.points)
+        self.local = np.empty(0, dtype=bool)
+        self._scores = np.empty((0, 1 + objectives))
+
+    def add(self, points: Point, scores: Sequence[Score]) -> None:
+        numbers = [(each.violation, *(each.costs or [0.0] * self._objectives)) for each in scores]
+        self.points = np.vstack([self.points, points])
+        self.rows = np.vstack([self.rows, self._features(points)])
+        self.local = np.append(self.local, np.ones(len(scores), dtype=bool))
+        self._scores = np.vstack([self._scores, numbers])
+        if len(self.points) > _MOST:
+            self._forget()
+
+    def _forget(self) -> None:
+        """Keep the best and the latest."""
+        violations, costs = self._scores[:, 0], self._scores[:, 1:]
+        ranks = _pareto_ranks(costs) if self._objectives > 1 else costs[:, 0]
+        kept = np.zeros(len(costs), dtype=bool)
+        kept[np.lexsort((ranks, violations))[: _MOST // 3]] = kept[-_MOST // 2 :] = True
+        self.points, self.rows = self.points[kept], self.rows[kept]
+        self.local, self._scores = self.local[kept], self._scores[kept]
+
+    def costs(self, rng: Generator) -> Point:
+        """One number a design. Several objectives are weighed anew each time, as in ParEGO."""
+        violations, costs = self._scores[:, 0], np.clip(self._scores[:, 1:], -_HUGE, _HUGE)
+        if self._objectives == 1 or violations.all():
+            return penalized(violations, self._scores[:, 1])
+        feasible = costs[violations == 0]
+        front = feasible[_pareto_ranks(feasible) == 0]
+        spread = np.where(np.ptp(front, axis=0) > 0, np.ptp(front, axis=0), np.ptp(costs, axis=0))
+        ideal, spread = front.min(axis=0), np.maximum(spread, 1e-100)
+        scaled = (costs - ideal) / spread + _BEYOND
+        # Aim at a point of the front, or into the gap beside it, wherever the front bends.
+        points = np.unique((front - ideal) / spread + _BEYOND, axis=0)
+        aim = points[rng.integers(len(points))] * np.exp(_JITTER * rng.standard_normal(len(ideal)))
+        weighed = scaled / aim
+        return penalized(violations, weighed.max(axis=1) + _SUM * weighed.sum(axis=1))
+
+
+def _pareto_ranks(costs: Point) -> np.ndarray:
+    import moocore
+
+    ranks = moocore.pareto_rank(costs)
+    return ranks - ranks.min()

@@ -1,0 +1,69 @@
+import json
+import subprocess
+import sys
+import textwrap
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import sesopt
+from tests.studies import SHOP, SHOP_MODELS
+
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def _in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, text):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+        return path
+
+    return write
+
+
+@pytest.fixture
+def load(write):
+    """Load a study from the text of its file."""
+    return lambda text, **models: sesopt.load(write("study.yaml", text).name, models=models)
+
+
+@dataclass
+class Finished:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli():
+    """Run the command line as a user does, in a process of its own."""
+
+    def run(*arguments, expect=0, **options):
+        command = [sys.executable, "-m", "sesopt", *map(str, arguments)]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=200, **options)
+        assert done.returncode == expect, done.stderr
+        return Finished(done.returncode, done.stdout, done.stderr)
+
+    return run
+
+
+@pytest.fixture
+def shop(write):
+    """The path of a small study with unordered copies, a condition and a model file."""
+    write("models.py", SHOP_MODELS)
+    return write("shop.yaml", SHOP)

@@ -1,0 +1,56 @@
+import shutil
+
+import pytest
+from distributed import Client
+
+import sesopt
+from tests.cluster import dask_cluster, kill_tree
+
+pytestmark = pytest.mark.xdist_group("dask")
+
+MODEL = """
+import os, time
+from pathlib import Path
+from helper import OFFSET
+
+def run(design, rng):
+    if design["a"] == 4:
+        os._exit(1)
+    time.sleep(0.02)
+    rate = float((Path(__file__).parent / "data" / "rate.txt").read_text())
+    return {"y": OFFSET + rate * design["a"] + rng.random() + len(open("data/rate.txt").read())}
+"""
+STUDY = """
+{models: [model.py], data: [data], evaluate: run, objective: {minimize: y},
+ parameters: {a: {min: 1, max: 120}}}
+"""
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    with dask_cluster(tmp_path_factory.mktemp("cluster")) as running:
+        yield running
+
+
+def test_the_command_line_gets_the_same_result_on_a_cluster(cluster, cli, shop):
+    search = ["optimize", shop, "--budget", 14, "--confirm", 30, "--no-store", "--json"]
+    assert cli(*search, "--scheduler", cluster[0]).json == cli(*search).json
+
+
+def test_files_travel_and_a_lost_worker_costs_no_result(cluster, write):
+    address, processes = cluster
+    for name, text in {"model.py": MODEL, "helper.py": "OFFSET = 5", "data/rate.txt": "0.25"}.items():
+        write(f"far/{name}", text)
+    study = sesopt.load(write("far/s.yaml", STUDY))
+    local = study.optimize(workers=2)
+
+    def disturb(doing, done, total, best):
+        if done == 1:
+            shutil.rmtree("far")
+        if done == 30:
+            kill_tree(processes[1].pid)
+
+    with Client(address, set_as_default=False) as client:
+        remote = study.optimize(client=client, progress=disturb)
+        assert len(client.nthreads()) == 1
+    assert remote.table.equals(local.table) and remote.failed == 1
