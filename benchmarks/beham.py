@@ -18,10 +18,19 @@ GRID = {
 OPTIONS = {"population": 100, "sigma": 0.02, "crossover_rate": 1.0, "alpha": 0.75, "beta": 0.25}
 
 
-def main(budget=1500):
-    runs = sesopt.load("beer").compare(["ga"], grid=GRID, options=OPTIONS, repeats=5, budget=int(budget), workers=2).runs
-    groups = sorted(runs.groupby(["crossover", "mutation"]).objective, key=lambda group: group[1].median())
-    print_table(["Crossover", "Mutation", "Median cost", "Best"], ([*key, each.median(), each.min()] for key, each in groups))
+def main(budget=1200):
+    runs = (
+        sesopt.load("beer")
+        .compare(["ga"], grid=GRID, options=OPTIONS, repeats=3, budget=int(budget), workers=2)
+        .runs
+    )
+    groups = sorted(
+        runs.groupby(["crossover", "mutation"]).objective, key=lambda group: group[1].median()
+    )
+    print_table(
+        ["Crossover", "Mutation", "Median cost", "Best"],
+        ([*key, each.median(), each.min()] for key, each in groups),
+    )
     samples = [each for _, each in groups]
     print(f"\nKruskal-Wallis: p = {stats.kruskal(*samples).pvalue:.1g}")
     print(f"Mann-Whitney, best against second: p = {stats.mannwhitneyu(*samples[:2]).pvalue:.1g}")

@@ -25,16 +25,25 @@ def _study(entities, queue, server):
         "Q": {"model": "Queue", "args": queue},
         "M": {"model": "Server", "args": {"time": {"exponential": {"mean": server}}}},
     }
-    per_queue = [f"mean([q.{name} for q in queues])" for name in ("mean_wait", "p95_wait", "mean_length")]
+    per_queue = [
+        f"mean([q.{name} for q in queues])" for name in ("mean_wait", "p95_wait", "mean_length")
+    ]
     queues = "Q" if "Station" in entities else "[Q]"
     read = ["Out.throughput", "Out.mean_flow_time", "Out.p95_flow_time"]
     read += [*(each.replace("queues", queues) for each in per_queue), "mean(M.utilization)"]
     outputs = dict(zip(STATISTICS, read, strict=True))
-    return sesopt.load({"root": "Plant", "entities": entities, "outputs": outputs, "simulation": {"until": UNTIL}})
+    return sesopt.load(
+        {"root": "Plant", "entities": entities, "outputs": outputs, "simulation": {"until": UNTIL}}
+    )
 
 
 def blocks_mmc():
-    couplings = ["self.in -> Q.in", "Q.out{i} -> M[i].in", "M[i].ready -> Q.ready{i}", "M.out -> self.out"]
+    couplings = [
+        "self.in -> Q.in",
+        "Q.out{i} -> M[i].in",
+        "M[i].ready -> Q.ready{i}",
+        "M.out -> self.out",
+    ]
     servers = {"of": "M", "count": SERVERS, "parts": ["Q"], "couplings": couplings}
     return _study({"Works": {"multi_aspects": {"servers": servers}}}, {}, 0.8 * SERVERS)
 
@@ -45,7 +54,9 @@ def blocks_line():
     inside = ["self.in -> Q.in", "Q.out -> M.in", "M.ready -> Q.ready", "M.out -> self.out"]
     inside += ["Q.room -> self.room", "self.room -> M.room"]
     entities = {
-        "Works": {"multi_aspects": {"stations": {"of": "Station", "count": STATIONS, "couplings": chain}}},
+        "Works": {
+            "multi_aspects": {"stations": {"of": "Station", "count": STATIONS, "couplings": chain}}
+        },
         "Station": {"parts": ["Q", "M"], "couplings": inside},
     }
     return _study(entities, {"capacity": PLACES}, 0.8)
@@ -61,8 +72,14 @@ class Tally:
 def _summary(flow_times, tallies, servers):
     waits = [each.waits for each in tallies]
     values = [len(flow_times) / UNTIL, np.mean(flow_times), np.percentile(flow_times, 95)]
-    values += [np.mean([np.mean(each) for each in waits]), np.mean([np.percentile(each, 95) for each in waits])]
-    values += [np.mean([sum(each) / UNTIL for each in waits]), sum(t.busy for t in tallies) / UNTIL / servers]
+    values += [
+        np.mean([np.mean(each) for each in waits]),
+        np.mean([np.percentile(each, 95) for each in waits]),
+    ]
+    values += [
+        np.mean([sum(each) / UNTIL for each in waits]),
+        sum(t.busy for t in tallies) / UNTIL / servers,
+    ]
     return dict(zip(STATISTICS, values, strict=True))
 
 
@@ -123,10 +140,15 @@ def simpy_line():
 
 
 def main():
-    models = {"M/M/4": (blocks_mmc(), simpy_mmc), "Line of 5, 3 places each": (blocks_line(), simpy_line)}
+    models = {
+        "M/M/4": (blocks_mmc(), simpy_mmc),
+        "Line of 5, 3 places each": (blocks_line(), simpy_line),
+    }
     rows, agreement = [], []
     for name, (study, peer) in models.items():
-        seconds = best_times({"blocks": partial(getattr, study, "simulate"), "simpy": lambda run=peer: run})
+        seconds = best_times(
+            {"blocks": partial(getattr, study, "simulate"), "simpy": lambda run=peer: run}
+        )
         ours, theirs = seconds.values()
         rows.append([name, f"{1e3 * ours:.0f}", f"{1e3 * theirs:.0f}", f"{theirs / ours:.2f}"])
         for engine, outputs in (("blocks", study.simulate().outputs), ("SimPy", peer())):

@@ -19,15 +19,23 @@ VARIANTS = {
 def choices(domain, confirm):
     written, chosen = YAML(typ="safe").load(files()["eggs"]), Counter()
     for seed in range(1, RUNS + 1):
-        changes = {"parameters": {"eggs": domain}, "simulation": {**written["simulation"], "seed": seed}}
+        changes = {
+            "parameters": {"eggs": domain},
+            "simulation": {**written["simulation"], "seed": seed},
+        }
         options = {"convergence": 0.99}
-        result = sesopt.load(written | changes).optimize("steady-state", options=options, seed=seed, confirm=confirm)
+        result = sesopt.load(written | changes).optimize(
+            "steady-state", options=options, seed=seed, confirm=confirm
+        )
         chosen[result.best.design["eggs"]] += 1
     return ", ".join(f"{eggs} ({runs})" for eggs, runs in chosen.most_common(4))
 
 
 def main():
-    rows = ([name, paper, choices(domain, 0), choices(domain, None)] for name, (domain, paper) in VARIANTS.items())
+    rows = (
+        [name, paper, choices(domain, 0), choices(domain, None)]
+        for name, (domain, paper) in VARIANTS.items()
+    )
     print_table(["Eggs", "The paper", f"Chosen (runs of {RUNS})", "With confirmation"], rows)
 
 

@@ -65,12 +65,18 @@ def mixed(instance):
     """A turned, stretched bowl over reals and integers, whose centre two categories shift."""
     rng = np.random.default_rng([3, instance])
     turn = np.linalg.qr(rng.standard_normal((9, 9)))[0] * np.logspace(0, 0.8, 9)
-    centre, shifts, tolls = rng.uniform(-0.6, 0.6, 9), rng.normal(0, 0.12, (2, 4, 9)), rng.random((2, 4))
+    centre, shifts, tolls = (
+        rng.uniform(-0.6, 0.6, 9),
+        rng.normal(0, 0.12, (2, 4, 9)),
+        rng.random((2, 4)),
+    )
 
     def cost(design):
         point = [*design["real"], *(np.array(design["whole"]) / 10), np.log10(design["rate"]) / 2]
         modes = [0, 1], ["abcd".index(design[name]) for name in ("mode", "form")]
-        return float((((point - centre - shifts[modes].sum(axis=0)) @ turn) ** 2).sum() + tolls[modes].sum())
+        return float(
+            (((point - centre - shifts[modes].sum(axis=0)) @ turn) ** 2).sum() + tolls[modes].sum()
+        )
 
     parameters = {
         "real": {"min": -1.0, "max": 1.0, "length": 4},
@@ -85,7 +91,9 @@ def mixed(instance):
 def rugged(instance):
     """Kauffman's NK landscape: 16 genes of 3 values, each entangled with two others."""
     rng = np.random.default_rng([4, instance])
-    partners = np.array([[n, *rng.choice(np.delete(np.arange(16), n), 2, False)] for n in range(16)])
+    partners = np.array(
+        [[n, *rng.choice(np.delete(np.arange(16), n), 2, False)] for n in range(16)]
+    )
     tables = rng.random((16, 3, 3, 3))
 
     def cost(design):

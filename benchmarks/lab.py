@@ -21,10 +21,14 @@ def one_design():
     def each(run):
         return lambda: lambda: [run(design) for design in designs]
 
-    contenders = {engine: each(partial(study.simulate, engine=engine)) for engine in ("fast", "xdevs")}
+    contenders = {
+        engine: each(partial(study.simulate, engine=engine)) for engine in ("fast", "xdevs")
+    }
     fast, xdevs, build = best_times({**contenders, "build": each(study.build)}, repeats=5).values()
     row = [f"{50 * fast:.1f}", f"{50 * xdevs:.1f}", f"{xdevs / fast:.1f}", f"{build / fast:.0%}"]
-    print_table(["A design (ms)", "With `--engine xdevs`", "Times", "Pruning and generation"], [row])
+    print_table(
+        ["A design (ms)", "With `--engine xdevs`", "Times", "Pruning and generation"], [row]
+    )
 
 
 def _watch(command):
@@ -50,8 +54,16 @@ def all_designs():
     with tempfile.TemporaryDirectory() as folder:
         page = Path(folder) / "lab.html"
         writing, _ = _watch(sesopt_command("report", lab_store(), "-o", page))
-        row = [f"{seconds:.0f}", f"{megabytes:.0f}", f"{writing:.1f}", f"{page.stat().st_size / 1e6:.1f}"]
-    print_table(["20,412 designs, 2 workers (s)", "Largest process (MB)", "Report (s)", "Report (MB)"], [row])
+        row = [
+            f"{seconds:.0f}",
+            f"{megabytes:.0f}",
+            f"{writing:.1f}",
+            f"{page.stat().st_size / 1e6:.1f}",
+        ]
+    print_table(
+        ["20,412 designs, 2 workers (s)", "Largest process (MB)", "Report (s)", "Report (MB)"],
+        [row],
+    )
 
 
 def workers_and_store():
@@ -62,10 +74,21 @@ def workers_and_store():
             "two": ["--workers", 2, "--no-store"],
             "stored": ["--workers", 2, "--store", Path(folder) / "lab.db"],
         }
-        runs = {name: lambda own=own: partial(_exhaustive, "--budget", 2000, *own) for name, own in flags.items()}
+        runs = {
+            name: lambda own=own: partial(_exhaustive, "--budget", 2000, *own)
+            for name, own in flags.items()
+        }
         one, two, stored = best_times(runs, repeats=2).values()
-    row = [f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}", f"{stored:.1f}", f"{stored / two - 1:+.1%}"]
-    print_table(["1 worker (s)", "2 workers (s)", "Times", "With the store (s)", "Slower by"], [row])
+    row = [
+        f"{one:.1f}",
+        f"{two:.1f}",
+        f"{one / two:.2f}",
+        f"{stored:.1f}",
+        f"{stored / two - 1:+.1%}",
+    ]
+    print_table(
+        ["1 worker (s)", "2 workers (s)", "Times", "With the store (s)", "Slower by"], [row]
+    )
 
 
 def many_designs():
@@ -73,21 +96,35 @@ def many_designs():
 
     def microseconds(size):
         domains = {"a": {"min": 1, "max": 100}, "b": {"min": 1, "max": size // 100}}
-        study = {"parameters": domains, "evaluate": lambda d, _: {"y": d["a"]}, "objective": {"minimize": "y"}}
+        study = {
+            "parameters": domains,
+            "evaluate": lambda d, _: {"y": d["a"]},
+            "objective": {"minimize": "y"},
+        }
         return f"{1e6 * timed(partial(sesopt.load(study).optimize, 'exhaustive'))[0] / size:.0f}"
 
-    print_table(["Designs", "µs a design"], ([f"{n:,}", microseconds(n)] for n in (10_000, 100_000)))
+    print_table(
+        ["Designs", "µs a design"], ([f"{n:,}", microseconds(n)] for n in (10_000, 100_000))
+    )
 
 
 def start_up():
     def quietly(*arguments):
-        return lambda: partial(subprocess.run, sesopt_command(*arguments), capture_output=True, check=True)
+        return lambda: partial(
+            subprocess.run, sesopt_command(*arguments), capture_output=True, check=True
+        )
 
-    seconds = best_times({"--help": quietly("--help"), "check photofinishing": quietly("check", "photofinishing")})
-    print_table(["Command", "Seconds"], ([f"`sesopt {name}`", f"{s:.2f}"] for name, s in seconds.items()))
+    seconds = best_times(
+        {"--help": quietly("--help"), "check photofinishing": quietly("check", "photofinishing")}
+    )
+    print_table(
+        ["Command", "Seconds"], ([f"`sesopt {name}`", f"{s:.2f}"] for name, s in seconds.items())
+    )
 
 
-PARTS = {p.__name__: p for p in (one_design, all_designs, workers_and_store, many_designs, start_up)}
+PARTS = {
+    p.__name__: p for p in (one_design, all_designs, workers_and_store, many_designs, start_up)
+}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:

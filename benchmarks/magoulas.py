@@ -13,8 +13,8 @@ def main():
         grid={"swarm": [10, 15, 20, 25]},
         options=OPTIONS,
         start=START,
-        budget=150,
-        repeats=8,
+        budget=120,
+        repeats=6,
         workers=2,
     )
     rows = []

@@ -11,12 +11,12 @@ FIRST_SEED = 5000  # `auto` was tuned with seeds from 1000
 
 # The budget and the repeats. Both are smaller where a design, or TPE's own work, is slow.
 CASES = {
-    "photofinishing": (226, 20),
-    "beer": (2000, 10),
+    "photofinishing": (226, 12),
+    "beer": (800, 6),
     "eggs": (30, 20),
-    "steelworks": (80, 10),
-    "flowline": (100, 8),
-    "deceptive": (300, 20),
+    "steelworks": (60, 8),
+    "flowline": (60, 6),
+    "deceptive": (300, 12),
 }
 GENERATED = {**families.TUNED, **families.UNSEEN}
 
@@ -30,19 +30,30 @@ def row(name):
     if name in CASES:
         study, (budget, repeats) = sesopt.load(name), CASES[name]
     else:
-        study, budget, repeats = GENERATED[name](1), None, 8 if name == "trees" else 12
+        study, budget, repeats = GENERATED[name](1), None, 6 if name == "trees" else 10
     stored = {"store": lab_store(), "resume": True} if name == "photofinishing" else {}
     found = study.compare(
-        METHODS, budget=budget, repeats=repeats, seed=FIRST_SEED, exhaustive=False, workers=2, **stored
+        METHODS,
+        budget=budget,
+        repeats=repeats,
+        seed=FIRST_SEED,
+        exhaustive=False,
+        workers=2,
+        **stored,
     ).to_dict()
-    medians = {each["method"]: f"{each['median']:.5g}" if each["median"] else "infeasible" for each in found["methods"]}
+    medians = {
+        each["method"]: f"{each['median']:.5g}" if each["median"] else "infeasible"
+        for each in found["methods"]
+    }
     peers = (medians[peer] + verdict(found["mann_whitney"], peer) for peer in METHODS[1:])
     return name, found["budget"], repeats, medians["auto"], *peers
 
 
 def main():
     print("Median final objective. (worse) or (BETTER): than auto, at p < 0.05 after Holm.")
-    print_table(["Problem", "Budget", "Runs", *METHODS], map(row, sys.argv[1:] or [*CASES, *GENERATED]))
+    print_table(
+        ["Problem", "Budget", "Runs", *METHODS], map(row, sys.argv[1:] or [*CASES, *GENERATED])
+    )
 
 
 if __name__ == "__main__":

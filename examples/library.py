@@ -15,7 +15,10 @@ class Pump(Atomic):
 
     def initialize(self):
         wears_out = self.life * self.rng.weibull(3)
-        self.hold_in("fails" if wears_out < self.service_every else "serviced", min(wears_out, self.service_every))
+        self.hold_in(
+            "fails" if wears_out < self.service_every else "serviced",
+            min(wears_out, self.service_every),
+        )
 
     def deltint(self):
         self.cost += 10 if self.phase == "fails" else 1

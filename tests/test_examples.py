@@ -20,7 +20,9 @@ def test_exhaustive_against_ga():
 
 
 def test_the_simpy_model():
-    assert sesopt.load(EXAMPLES / "simpy" / "study.yaml").optimize(confirm=80).best.design == {"tellers": 5}
+    assert sesopt.load(EXAMPLES / "simpy" / "study.yaml").optimize(confirm=80).best.design == {
+        "tellers": 5
+    }
 
 
 def test_the_outside_program():
@@ -38,7 +40,10 @@ def test_a_command_gets_the_tree_and_meets_no_shell():
     assert command(code).simulate().outputs == {"v": 7, "arg": "$HOME; exit 1"}
 
 
-@pytest.mark.parametrize(("code", "message"), [("exit('no licence')", "exit code 1: no licence"), ("print(5)", "must print a JSON object")])
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [("exit('no licence')", "exit code 1: no licence"), ("print(5)", "must print a JSON object")],
+)
 def test_a_command_that_fails_is_explained(code, message):
     with pytest.raises(sesopt.RunError, match=message):
         command(code).simulate()

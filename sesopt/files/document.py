@@ -180,7 +180,7 @@ class _Reader:
 
     def _mapping(self, node: Any, trail: Trail) -> dict[Any, Any]:
         own: dict[Any, Any] = {}
-        merged = []
+        merged: list[Any] = []
         if node.flow_style:
             self._check_unsplit([each for pair in node.value for each in pair])
             self._check_decimal_commas(node)
@@ -205,9 +205,9 @@ class _Reader:
     def _check_unsplit(self, nodes: list[Any]) -> None:
         """`{x: =max(a, b)}` parses, but as the two keys `x` and `b)`."""
         for node in nodes:
-            if isinstance(node, ScalarNode) and not node.style:
-                if node.value.count("(") > node.value.count(")"):
-                    raise self._error(f"{_QUOTES}: {node.value}, ...", node)
+            unquoted = isinstance(node, ScalarNode) and not node.style
+            if unquoted and node.value.count("(") > node.value.count(")"):
+                raise self._error(f"{_QUOTES}: {node.value}, ...", node)
 
     def _check_decimal_commas(self, node: Any) -> None:
         """`{mean: 2,5}` parses too, as the keys `mean` and `5`."""

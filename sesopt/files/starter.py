@@ -15,7 +15,9 @@ def write_starter(folder: Path, force: bool) -> tuple[Path, Path]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"cannot make the folder: {error.strerror}", Location(str(folder))) from None
+        raise InputError(
+            f"cannot make the folder: {error.strerror}", Location(str(folder))
+        ) from None
     write_text(study, Path(__file__).with_suffix(".yaml").read_text(encoding="utf-8"), force=True)
     write_text(schema, as_json(json_schema()) + "\n", force=True)
     return study, schema

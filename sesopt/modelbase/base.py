@@ -81,5 +81,7 @@ class ModelBase:
 def _offers(name: str, member: Any) -> bool:
     """`from queue import Queue` in a model file must not hide the block of that name."""
     home = str(getattr(member, "__module__", "")).partition(".")[0]
-    borrowed = (name in BLOCKS and home in sys.stdlib_module_names) or any(member is b for b in _XDEVS_BASES)
+    borrowed = (name in BLOCKS and home in sys.stdlib_module_names) or any(
+        member is b for b in _XDEVS_BASES
+    )
     return callable(member) and name[0] != "_" and not borrowed and not inspect.ismodule(member)

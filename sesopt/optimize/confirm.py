@@ -21,8 +21,7 @@ from sesopt.ses.design import spell
 DEFAULT_REPLICATIONS = 400
 MOST_LEADERS = 10
 _FIRST_STAGE = 10
-# The search, the selection and the final estimate each have replications of their own.
-SELECTION, ESTIMATE = 1_000_000, 2_000_000
+ESTIMATE = 1_000_000_000  # the first replication of the final estimate, which no search reaches
 
 
 @dataclass(eq=False)
@@ -33,12 +32,16 @@ class _Contender:
 
 
 class Confirmation:
-    """Spends at most `budget` replications, a quarter of them on the final estimate."""
+    """Spends at most `budget` replications, a quarter of them on the final estimate.
 
-    def __init__(self, evaluator: Evaluator, budget: int) -> None:
+    The selection goes on where the search's `used` replications end.
+    """
+
+    def __init__(self, evaluator: Evaluator, budget: int, used: int) -> None:
         self._evaluator, self._goal = evaluator, evaluator.goal
         self._estimator = self._goal.estimator
         self._unit = self._estimator.unit
+        self._first = used + used % self._unit
         units = budget // self._unit
         self._final = min(units, max(units // 4, 4))
         self._left = units - self._final
@@ -73,7 +76,7 @@ class Confirmation:
         return min(alive, key=lambda each: each.evaluation.score, default=None)
 
     def _sample(self, alive: list[_Contender], units: int) -> list[_Contender]:
-        begin = SELECTION + len(alive[0].outcomes)
+        begin = self._first + len(alive[0].outcomes)
         replications = range(begin, begin + units * self._unit)
         requests: Any = [(each.evaluation.design, replications) for each in alive]
         for each, outcomes in zip(alive, self._evaluator.outcomes(requests), strict=True):
@@ -94,12 +97,12 @@ class Confirmation:
         if not feasible or len(alive) < 2:
             return alive
         leader = min(feasible, key=lambda each: each.evaluation.score)
-        spreads = [
-            np.std(each.costs - leader.costs, ddof=1) for each in alive if each is not leader
-        ]
-        zone = math.sqrt(h_squared / horizon) * float(
-            np.min([s for s in spreads if s > 0] or [1.0])
+        # The zone is set by the leader's closest rival, which will need the most replications.
+        rivals = sorted(
+            (each for each in alive if each is not leader), key=lambda e: e.evaluation.score
         )
+        spread = float(np.std(rivals[0].costs - leader.costs, ddof=1))
+        zone = math.sqrt(h_squared / horizon) * max(spread, 1e-100)
 
         def beaten(one: _Contender, other: _Contender) -> bool:
             stage, variance = len(one.costs), np.var(one.costs - other.costs, ddof=1)

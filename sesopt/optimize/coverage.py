@@ -1,7 +1,7 @@
 """Build enough designs to meet every alternative, so that `check` finds wrong wiring anywhere."""
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -94,7 +94,7 @@ def _way_to(gene: Gene) -> dict[Gene, int]:
     """The choices above `gene` that make it active."""
     pinned: dict[Gene, int] = {}
     path = gene.node.path
-    for node, child in zip(path, path[1:], strict=False):
+    for node, child in pairwise(path):
         if isinstance(node, EntityNode):
             for fork in node.specializations:
                 kept = [n for n, each in enumerate(fork.alternatives) if each and not each.has_body]

@@ -144,7 +144,10 @@ class Optimization:
             return
         if self._progress:
             self._progress("confirming", len(record.evaluations), self._total, record.best)
-        confirmation = confirm.Confirmation(self._evaluator, budget or confirm.DEFAULT_REPLICATIONS)
+        used = max(each.replications for each in record.evaluations)
+        confirmation = confirm.Confirmation(
+            self._evaluator, budget or confirm.DEFAULT_REPLICATIONS, used
+        )
         winner, record.runners_up = confirmation.run([record.best] if record.front else leaders)
         record.best = winner or record.best
         record.confirmed = confirmation.spent if winner else 0

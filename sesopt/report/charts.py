@@ -24,7 +24,13 @@ def _safe(text: Any) -> str:
 def _chart(traces: list[Chart], x: Chart, y: Chart, height: int = 340, **layout: Any) -> Chart:
     def axis(own: Chart) -> Chart:
         title = {"text": _safe(own.get("title", "")), "standoff": 8}
-        return {"automargin": True, "gridcolor": "#e8ecf0", "zeroline": False, **own, "title": title}
+        return {
+            "automargin": True,
+            "gridcolor": "#e8ecf0",
+            "zeroline": False,
+            **own,
+            "title": title,
+        }
 
     style = {
         "height": height,
@@ -45,7 +51,15 @@ def _categories(title: str, labels: Sequence[str]) -> Chart:
 
 def _dots(name: str, x: Any, y: Any, color: str, size: int, **more: Any) -> Chart:
     marker = {"color": color, "size": size}
-    return {"type": "scatter", "mode": "markers", "name": name, "x": list(x), "y": list(y), "marker": marker, **more}
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": name,
+        "x": list(x),
+        "y": list(y),
+        "marker": marker,
+        **more,
+    }
 
 
 def _thinned(items: Sequence[Any]) -> Sequence[Any]:
@@ -53,7 +67,9 @@ def _thinned(items: Sequence[Any]) -> Sequence[Any]:
 
 
 def _lines(design: Mapping[str, Any]) -> str:
-    return "<br>".join(_safe(f"{name} = {show(value)}") for name, value in list(design.items())[:20])
+    return "<br>".join(
+        _safe(f"{name} = {show(value)}") for name, value in list(design.items())[:20]
+    )
 
 
 def objective_title(record: Record) -> str:
@@ -69,10 +85,16 @@ def progress(record: Record) -> Chart:
     gains += [(len(record.evaluations), last) for _, last in gains[-1:]]
     traces = []
     for name, feasible, color in (("a design", True, GREY), ("infeasible", False, "#efc7a0")):
-        if dots := _thinned([(n, each.objective) for n, each in scored if each.feasible == feasible]):
-            traces.append(_dots(name, *zip(*dots, strict=True), color=color, size=4, hoverinfo="x+y"))  # type: ignore[misc]
+        if dots := _thinned(
+            [(n, each.objective) for n, each in scored if each.feasible == feasible]
+        ):
+            traces.append(
+                _dots(name, *zip(*dots, strict=True), color=color, size=4, hoverinfo="x+y")
+            )  # type: ignore[misc]
     line = {"mode": "lines", "line": {"shape": "hv", "color": BLUE, "width": 2.5}}
-    best = _dots("best so far", (n for n, _ in gains), (e.objective for _, e in gains), BLUE, 6, **line)
+    best = _dots(
+        "best so far", (n for n, _ in gains), (e.objective for _, e in gains), BLUE, 6, **line
+    )
     y = {"title": objective_title(record), **_without_outliers([e for _, e in scored], gains)}
     return _chart([*traces, best], {"title": "designs simulated"}, y, showlegend=True)
 
@@ -89,14 +111,28 @@ def _without_outliers(scored: list[Evaluation], gains: list[tuple[int, Evaluatio
 def importance(effects: Effects) -> Chart:
     shown = effects.factors[:MOST_GENES][::-1]
     shares = [each.importance for each in shown]
-    bars = {"type": "bar", "orientation": "h", "x": shares, "y": list(range(len(shown))), "marker": {"color": BLUE}, "hoverinfo": "x"}
-    x = {"title": "share of the variation in rank", "tickformat": ".0%", "hoverformat": ".1%", "rangemode": "tozero"}
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": shares,
+        "y": list(range(len(shown))),
+        "marker": {"color": BLUE},
+        "hoverinfo": "x",
+    }
+    x = {
+        "title": "share of the variation in rank",
+        "tickformat": ".0%",
+        "hoverformat": ".1%",
+        "rangemode": "tozero",
+    }
     return _chart([bars], x, _categories("", [each.name for each in shown]), 70 + 24 * len(shown))
 
 
 def values(effects: Effects, factor: Factor) -> Chart:
     best = effects.best(factor)
-    top = min((each for each in best if each is not None), key=lambda v: effects.sign * v, default=None)
+    top = min(
+        (each for each in best if each is not None), key=lambda v: effects.sign * v, default=None
+    )
     colors: Any = [ORANGE if each == top else BLUE for each in best]
     dots = _dots("", range(len(best)), best, colors, 9, hoverinfo="y")
     return _chart([dots], _categories(factor.name, factor.labels), {"nticks": 5}, 210)
@@ -114,7 +150,9 @@ def heatmap(effects: Effects, across: Factor, up: Factor, title: str) -> Chart:
         "hoverinfo": "z",
         "colorbar": {"title": {"text": _safe(title), "side": "right"}, "thickness": 12},
     }
-    return _chart([cells], _categories(across.name, across.labels), _categories(up.name, up.labels), 400)
+    return _chart(
+        [cells], _categories(across.name, across.labels), _categories(up.name, up.labels), 400
+    )
 
 
 def front(record: Record) -> Chart:
@@ -128,7 +166,11 @@ def front(record: Record) -> Chart:
 
     others = _thinned([each for each in record.evaluations if each.feasible])
     chosen = [record.best] if record.best else []
-    traces = [dots("a design", others, GREY, 4), dots("Pareto front", distinct_points(record.front), BLUE, 9), dots("compromise", chosen, ORANGE, 12)]
+    traces = [
+        dots("a design", others, GREY, 4),
+        dots("Pareto front", distinct_points(record.front), BLUE, 9),
+        dots("compromise", chosen, ORANGE, 12),
+    ]
     titles = ({"title": f"{each['name']} ({each['sense']})"} for each in (first, second))
     return _chart(traces, *titles, height=400, showlegend=True)  # type: ignore[misc]
 
@@ -137,7 +179,9 @@ def _runs_by_method(data: Mapping[str, Any], most: int) -> dict[str, list[Any]]:
     gaps: dict[str, list[Any]] = {}
     for run in data["runs"]:
         gaps.setdefault(run["method"], []).append(run)
-    best_first = sorted(gaps, key=lambda name: sorted(r["gap"] for r in gaps[name])[len(gaps[name]) // 2])
+    best_first = sorted(
+        gaps, key=lambda name: sorted(r["gap"] for r in gaps[name])[len(gaps[name]) // 2]
+    )
     return {name: runs for name, runs in gaps.items() if name in best_first[:most]}
 
 
@@ -146,16 +190,41 @@ def success(data: Mapping[str, Any], level: str = "optimum") -> Chart:
     for place, (method, runs) in enumerate(_runs_by_method(data, _MOST_METHODS).items()):
         reached = sorted(filter(None, (run[f"to_{level}"] for run in runs)))
         shares = [count / len(runs) for count in (*range(len(reached) + 1), len(reached))]
-        line = {"shape": "hv", "color": PALETTE[place % len(PALETTE)], "dash": "dot" if place >= len(PALETTE) else "solid"}
-        traces.append({"type": "scatter", "mode": "lines", "name": _safe(method), "x": [0, *reached, end], "y": shares, "line": line})
+        line = {
+            "shape": "hv",
+            "color": PALETTE[place % len(PALETTE)],
+            "dash": "dot" if place >= len(PALETTE) else "solid",
+        }
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "lines",
+                "name": _safe(method),
+                "x": [0, *reached, end],
+                "y": shares,
+                "line": line,
+            }
+        )
     y = {"title": "share of runs", "tickformat": ".0%", "range": [-0.02, 1.02]}
-    return _chart(traces, {"title": "designs simulated"}, y, 360 + 12 * len(traces), showlegend=True)
+    return _chart(
+        traces, {"title": "designs simulated"}, y, 360 + 12 * len(traces), showlegend=True
+    )
 
 
 def boxes(data: Mapping[str, Any]) -> Chart:
     groups = _runs_by_method(data, 100)
     traces = [
-        {"type": "box", "orientation": "h", "x": [run["objective"] for run in runs], "y": [place] * len(runs), "boxpoints": "all", "jitter": 0.5, "pointpos": 0, "marker": {"color": BLUE, "size": 4}, "hoverinfo": "x"}
+        {
+            "type": "box",
+            "orientation": "h",
+            "x": [run["objective"] for run in runs],
+            "y": [place] * len(runs),
+            "boxpoints": "all",
+            "jitter": 0.5,
+            "pointpos": 0,
+            "marker": {"color": BLUE, "size": 4},
+            "hoverinfo": "x",
+        }
         for place, runs in enumerate(reversed(groups.values()))
     ]
     x = {"title": f"{data['measure']} at the end of a run"}

@@ -5,7 +5,18 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from sesopt.report.svg import ACCENT, INK, TINT, Svg, drawing, label, shorten, tag, tooltip, width_of
+from sesopt.report.svg import (
+    ACCENT,
+    INK,
+    TINT,
+    Svg,
+    drawing,
+    label,
+    shorten,
+    tag,
+    tooltip,
+    width_of,
+)
 from sesopt.report.text import without_copies
 
 Tree = dict[str, Any]
@@ -31,7 +42,9 @@ def draw_model(pes: Tree) -> Svg:
 
 
 def _coupled(node: Tree, path: str, seen: set[str]) -> Iterator[tuple[str, Tree]]:
-    shape = repr([node["entity"], node["couplings"], [(c["name"], c["kinds"]) for c in node["children"]]])
+    shape = repr(
+        [node["entity"], node["couplings"], [(c["name"], c["kinds"]) for c in node["children"]]]
+    )
     if node["children"] and shape not in seen:
         seen.add(shape)
         yield path, node
@@ -49,7 +62,9 @@ class _Diagram:
             if pair[0] != pair[1] and all(end in self._blocks or end[0] == " " for end in pair):
                 self._wires[pair].append(coupling)
         used = {end for pair in self._wires for end in pair}
-        self._blocks |= {end: (end.strip(), "", "port") for end in (_INPUTS, _OUTPUTS) if end in used}
+        self._blocks |= {
+            end: (end.strip(), "", "port") for end in (_INPUTS, _OUTPUTS) if end in used
+        }
         self._arrange(self._forward())
 
     def _forward(self) -> list[Pair]:
@@ -89,7 +104,10 @@ class _Diagram:
         self._y: dict[Any, float] = {}
         self.height = max(sum(map(_room, items)) for items in columns)
         for items in [*columns, *columns[::-1], *columns]:  # each goes near its neighbours' mean
-            near = {i: [self._y[n] for n in neighbours[i] if n in self._y] or [self.height / 2] for i in items}
+            near = {
+                i: [self._y[n] for n in neighbours[i] if n in self._y] or [self.height / 2]
+                for i in items
+            }
             means = {item: sum(heights) / len(heights) for item, heights in near.items()}
             items.sort(key=means.__getitem__)
             y = (self.height - sum(map(_room, items))) / 2
@@ -106,16 +124,25 @@ class _Diagram:
 
     def shapes(self) -> Iterator[str]:
         for (left, right), route in self._routes.items():
-            yield self._wire(route, self._wires.get((left, right), []), self._wires.get((right, left), []))
+            yield self._wire(
+                route, self._wires.get((left, right), []), self._wires.get((right, left), [])
+            )
         for name, (title, kind, role) in self._blocks.items():
             (x, end), y = self._span[name], self._y[name]
             half = _HEIGHT / 2 if role != "port" else 11
-            look = {"fill": TINT if role == "coupled" else "white", "stroke": _WIRE if role == "port" else ACCENT}
+            look = {
+                "fill": TINT if role == "coupled" else "white",
+                "stroke": _WIRE if role == "port" else ACCENT,
+            }
             size = {"x": round(x), "y": y - half, "width": round(end - x), "height": 2 * half}
             yield tag("rect", **size, rx=11 if role == "port" else 4, **look)
-            yield label(title, (x + end) / 2, y + (-2 if kind else 4), fill=INK, text_anchor="middle")
+            yield label(
+                title, (x + end) / 2, y + (-2 if kind else 4), fill=INK, text_anchor="middle"
+            )
             if kind:
-                yield label(kind, (x + end) / 2, y + 12, fill=_WIRE, text_anchor="middle", font_size=10.5)
+                yield label(
+                    kind, (x + end) / 2, y + 12, fill=_WIRE, text_anchor="middle", font_size=10.5
+                )
 
     def _wire(self, route: list[Any], onward: list[str], back: list[str]) -> str:
         # Where both ends have several wires, each leaves towards its other end.
@@ -127,8 +154,12 @@ class _Diagram:
             middle = (start + x) / 2
             path += f" C{middle:.0f} {y0:.0f} {middle:.0f} {y:.0f} {x:.0f} {y:.0f}"
             path += f" H{end:.0f}" if [x, end, y] != points[-1] else ""
-        heads = [(points[-1][0], points[-1][2], -7)] * bool(onward) + [(points[0][1], points[0][2], 7)] * bool(back)
-        arrows = "".join(tag("path", d=f"M{x:.0f} {y:.0f} l{dx} -3.5 v7 z", fill=_WIRE) for x, y, dx in heads)
+        heads = [(points[-1][0], points[-1][2], -7)] * bool(onward) + [
+            (points[0][1], points[0][2], 7)
+        ] * bool(back)
+        arrows = "".join(
+            tag("path", d=f"M{x:.0f} {y:.0f} l{dx} -3.5 v7 z", fill=_WIRE) for x, y, dx in heads
+        )
         line = tag("path", d=path, fill="none", stroke=_WIRE, stroke_width=1.1)
         return tag("g", tooltip("\n".join(onward + back)) + line + arrows)
 
@@ -149,5 +180,9 @@ def _blocks(node: Tree) -> dict[str, tuple[str, str, str]]:
             kind = ", ".join(child["kinds"]) or child["model"] or ""
             kind = f"after {hidden} more" if hidden > 0 and child is children[-1] else kind
             role = "coupled" if child["children"] else "atomic"
-            blocks[child["name"]] = shorten(child["name"]), shorten("" if kind == child["name"] else kind), role
+            blocks[child["name"]] = (
+                shorten(child["name"]),
+                shorten("" if kind == child["name"] else kind),
+                role,
+            )
     return dict(list(blocks.items())[:_MOST_BLOCKS])

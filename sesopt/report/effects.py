@@ -31,15 +31,21 @@ class Effects:
         scored = [each for each in record.evaluations if each.error is None]
         any_feasible = any(each.feasible for each in scored)
         self.sign = 1 if record.study["objectives"][0]["sense"] == "minimize" else -1
-        self._costs = np.array([e.score.cost if e.feasible or not any_feasible else np.inf for e in scored])
-        _, places, ties = np.unique(as_numbers([e.score for e in scored]), return_inverse=True, return_counts=True)
+        self._costs = np.array(
+            [e.score.cost if e.feasible or not any_feasible else np.inf for e in scored]
+        )
+        _, places, ties = np.unique(
+            as_numbers([e.score for e in scored]), return_inverse=True, return_counts=True
+        )
         self._ranks = (np.cumsum(ties) - ties / 2)[places]
         factors = [
             self._factor(name, values, listed)
             for gene in record.study["genes"]
             for name, values, listed in _columns(gene, [e.design.get(gene["name"]) for e in scored])
         ]
-        self.factors = sorted((f for f in factors if len(f.labels) > 1), key=lambda f: -f.importance)
+        self.factors = sorted(
+            (f for f in factors if len(f.labels) > 1), key=lambda f: -f.importance
+        )
 
     def _factor(self, name: str, values: list[Any], listed: list[Any]) -> Factor:
         labels, codes = _levels(values, listed)
@@ -82,7 +88,10 @@ def _levels(values: list[Any], listed: list[Any]) -> tuple[list[str], Any]:
         if len(distinct) > _MOST_LEVELS:
             starts = distinct[np.linspace(0, len(distinct), _RANGES, endpoint=False).astype(int)]
             ends = [*distinct[np.searchsorted(distinct, starts[1:]) - 1], distinct[-1]]
-            labels = [f"{_short(a, distinct)} to {_short(b, distinct)}" for a, b in zip(starts, ends, strict=True)]
+            labels = [
+                f"{_short(a, distinct)} to {_short(b, distinct)}"
+                for a, b in zip(starts, ends, strict=True)
+            ]
         else:
             starts, labels = distinct, [show(float(each)) for each in distinct]
         codes = np.where(active, np.searchsorted(starts, numbers, side="right") - 1, len(labels))

@@ -44,7 +44,9 @@ def result_figure(record: Record, name: str, genes: Sequence[str]) -> Any:
 
 
 def comparison_figure(data: Mapping[str, Any], name: str) -> Any:
-    return _make({"success": lambda: charts.success(data), "boxes": lambda: charts.boxes(data)}, name)
+    return _make(
+        {"success": lambda: charts.success(data), "boxes": lambda: charts.boxes(data)}, name
+    )
 
 
 def _make(figures: Mapping[str, Callable[[], Any]], name: str) -> Any:

@@ -16,7 +16,12 @@ from sesopt.report.effects import MOST_GENES, Effects
 from sesopt.report.tree import draw_tree
 
 _LEADING = 100
-_LEVELS = {"optimum": "at the optimum", "within_1": "within 1%", "within_5": "within 5%", "within_10": "within 10%"}
+_LEVELS = {
+    "optimum": "at the optimum",
+    "within_1": "within 1%",
+    "within_5": "within 5%",
+    "within_10": "within 10%",
+}
 
 
 @cache
@@ -54,12 +59,16 @@ def result_page(record: Record) -> str:
     effects, pes = Effects(record), record.pes
     factors = effects.factors[:MOST_GENES]
     figures = {"progress": charts.progress(record), "importance": charts.importance(effects)}
-    figures |= {f"values-{place}": charts.values(effects, each) for place, each in enumerate(factors)}
+    figures |= {
+        f"values-{place}": charts.values(effects, each) for place, each in enumerate(factors)
+    }
     if record.front:
         figures["front"] = charts.front(record)
     title = charts.objective_title(record)
     pairs = combinations(enumerate(factors), 2)
-    heatmaps = {f"{i},{j}": charts.heatmap(effects, across, up, title) for (i, across), (j, up) in pairs}
+    heatmaps = {
+        f"{i},{j}": charts.heatmap(effects, across, up, title) for (i, across), (j, up) in pairs
+    }
     return _page(
         "result.html",
         record=record,
@@ -88,13 +97,21 @@ def _in_words(record: Record) -> list[str]:
         "parameter": "Set {name} to {value}.",
     }
     design = record.best.design if record.best else {}
-    return [forms[kinds[name]].format(name=name, value=text.show(value)) for name, value in design.items()]
+    return [
+        forms[kinds[name]].format(name=name, value=text.show(value))
+        for name, value in design.items()
+    ]
 
 
 def comparison_page(data: Mapping[str, Any]) -> str:
     figures = {"success": charts.success(data), "boxes": charts.boxes(data)}
     levels = {level: charts.success(data, level) for level in _LEVELS}
-    return _page("comparison.html", comparison=data, levels=_LEVELS, data={"figures": figures, "levels": levels})
+    return _page(
+        "comparison.html",
+        comparison=data,
+        levels=_LEVELS,
+        data={"figures": figures, "levels": levels},
+    )
 
 
 def _card(macro: str, *arguments: Any) -> str:

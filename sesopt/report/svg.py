@@ -17,7 +17,9 @@ class Svg(str):
 
 def tag(name: str, content: str = "", **attributes: Any) -> str:
     """`content` must be markup already."""
-    listed = "".join(f' {key.replace("_", "-")}="{escape(str(value))}"' for key, value in attributes.items())
+    listed = "".join(
+        f' {key.replace("_", "-")}="{escape(str(value))}"' for key, value in attributes.items()
+    )
     return f"<{name}{listed}>{content}</{name}>"
 
 
@@ -45,6 +47,15 @@ def width_of(text: str, size: float = 12) -> float:
 
 
 def drawing(parts: Iterable[str], width: float, height: float, title: str) -> Svg:
-    size = {"width": round(width), "height": round(height), "viewBox": f"0 0 {round(width)} {round(height)}"}
-    style = {"font_family": "system-ui, sans-serif", "font_size": 12, "role": "img", "aria_label": title}
+    size = {
+        "width": round(width),
+        "height": round(height),
+        "viewBox": f"0 0 {round(width)} {round(height)}",
+    }
+    style = {
+        "font_family": "system-ui, sans-serif",
+        "font_size": 12,
+        "role": "img",
+        "aria_label": title,
+    }
     return Svg(tag("svg", "".join(parts), xmlns="http://www.w3.org/2000/svg", **size, **style))

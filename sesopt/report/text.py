@@ -98,7 +98,9 @@ def pick(values: Mapping[str, Any], names: Iterable[str]) -> list[Any]:
 
 
 def direction(record: Record) -> str:
-    return f"{'lower' if record.study['objectives'][0]['sense'] == 'minimize' else 'higher'} is better"
+    return (
+        f"{'lower' if record.study['objectives'][0]['sense'] == 'minimize' else 'higher'} is better"
+    )
 
 
 def columns(rows: Iterable[Sequence[Any]], indent: str = "  ") -> list[str]:
@@ -113,8 +115,18 @@ def _first_rows(lines: list[str], most: int = _MOST_ROWS) -> list[str]:
 
 def sizes(study: Mapping[str, Any]) -> str:
     listed = [counted(study["structures"], "structure")] if "structures" in study else []
-    listed.append(counted(study["designs"], "design") if study["designs"] else "infinitely many designs" if _has_reals(study) else counted(None, "design"))
-    return ", ".join(listed if study["valid"] is None else [*listed, f"{counted(study['valid'], 'valid design')}"])
+    listed.append(
+        counted(study["designs"], "design")
+        if study["designs"]
+        else "infinitely many designs"
+        if _has_reals(study)
+        else counted(None, "design")
+    )
+    return ", ".join(
+        listed
+        if study["valid"] is None
+        else [*listed, f"{counted(study['valid'], 'valid design')}"]
+    )
 
 
 def _has_reals(study: Mapping[str, Any]) -> bool:
@@ -212,7 +224,7 @@ def certainty(record: Record) -> str:
 def ties(record: Record) -> str:
     tied = sum(each.tied for each in record.runners_up)
     if not tied:
-        return f"It beat all {counted(len(record.runners_up), 'other leading design')} clearly."
+        return "It clearly beat the other leading designs."
     return f"{counted(tied, 'other design')} cannot be told from it."
 
 

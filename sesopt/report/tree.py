@@ -5,7 +5,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from sesopt.report.svg import ACCENT, FAINT, INK, TINT, Svg, drawing, label, shorten, tag, tooltip, width_of
+from sesopt.report.svg import (
+    ACCENT,
+    FAINT,
+    INK,
+    TINT,
+    Svg,
+    drawing,
+    label,
+    shorten,
+    tag,
+    tooltip,
+    width_of,
+)
 
 Tree = dict[str, Any]
 
@@ -39,7 +51,9 @@ class _Layout:
         if self.size > _MOST_NODES and node["children"] and not kept:
             box.text += " …"
         else:
-            box.children = [self.place(c, _kept(node, c, kept), box.right + _GAP) for c in node["children"]]
+            box.children = [
+                self.place(c, _kept(node, c, kept), box.right + _GAP) for c in node["children"]
+            ]
         if box.children:
             box.y = (box.children[0].y + box.children[-1].y) / 2
         else:
@@ -50,7 +64,10 @@ class _Layout:
     def _text(self, node: Tree, kept: list[Tree]) -> str:
         name = shorten(node["name"])
         if node["kind"] == "multi-aspect" and kept:
-            counts = {sum(c["entity"] == node["children"][-1]["name"] for c in k["children"]) for k in kept}
+            counts = {
+                sum(c["entity"] == node["children"][-1]["name"] for c in k["children"])
+                for k in kept
+            }
             return f"{name} = {', '.join(map(str, sorted(counts)))}"
         return "" if (node["kind"], name) == ("aspect", "parts") else name
 
@@ -62,7 +79,9 @@ def _kept(parent: Tree, child: Tree, kept: list[Tree]) -> list[Tree]:
     if child["kind"] != "entity":
         return [each for each in kept if each.get("aspect") == name]
     if parent["kind"] == "specialization":
-        return [each for each in kept if name in each["kinds"] or (name == "none" and each["removed"])]
+        return [
+            each for each in kept if name in each["kinds"] or (name == "none" and each["removed"])
+        ]
     members = [each for holder in kept for each in holder["children"] if each["entity"] == name]
     is_part = parent["kind"] == "aspect" or child is not parent["children"][-1]
     return members or ([{"kinds": [], "removed": True, "children": []}] if kept and is_part else [])
@@ -75,14 +94,31 @@ def _shapes(box: _Box) -> Iterator[str]:
             path = f"M{box.right:.0f} {box.y} H{middle:.0f} V{child.y} H{child.x:.0f}"
         else:
             middle = box.right + 4 * (len(box.children) > 1)
-            lines = (f"M{middle:.0f} {child.y + dy} H{child.x:.0f}" for dy in _LINES[child.node["kind"]])
+            lines = (
+                f"M{middle:.0f} {child.y + dy} H{child.x:.0f}" for dy in _LINES[child.node["kind"]]
+            )
             path = f"M{box.right:.0f} {box.y} H{middle:.0f} V{child.y} " + " ".join(lines)
-        yield tag("path", d=path, fill="none", stroke=color, stroke_width=1.3, data_chosen=child.chosen)
+        yield tag(
+            "path", d=path, fill="none", stroke=color, stroke_width=1.3, data_chosen=child.chosen
+        )
         yield from _shapes(child)
-    note, ink = tooltip(f"{box.node['name']} {box.node['note']}".strip()), INK if box.chosen else "#77828e"
+    note, ink = (
+        tooltip(f"{box.node['name']} {box.node['note']}".strip()),
+        INK if box.chosen else "#77828e",
+    )
     if box.node["kind"] == "entity":
-        colors = {"fill": TINT, "stroke": ACCENT} if box.chosen else {"fill": "white", "stroke": FAINT}
-        frame = tag("rect", x=round(box.x), y=box.y - 10, width=round(box.right - box.x), height=20, rx=4, **colors)
+        colors = (
+            {"fill": TINT, "stroke": ACCENT} if box.chosen else {"fill": "white", "stroke": FAINT}
+        )
+        frame = tag(
+            "rect",
+            x=round(box.x),
+            y=box.y - 10,
+            width=round(box.right - box.x),
+            height=20,
+            rx=4,
+            **colors,
+        )
         text = label(box.text, (box.x + box.right) / 2, box.y + 4, fill=ink, text_anchor="middle")
         yield tag("g", note + frame + text, data_chosen=box.chosen)
     elif box.text:
@@ -99,4 +135,6 @@ def draw_tree(outline: Tree, pes: Tree | None = None) -> Svg:
     root = layout.place(outline, [pes] if pes else [], 2)
     # Chosen lines last, where they share a stretch with others.
     shapes = sorted(_shapes(root), key=lambda shape: (shape[1] != "p", 'chosen="True"' in shape))
-    return drawing(shapes, _right_edge(root) + 4, _ROW * layout.rows + 4, "The system entity structure")
+    return drawing(
+        shapes, _right_edge(root) + 4, _ROW * layout.rows + 4, "The system entity structure"
+    )

@@ -90,7 +90,7 @@ class Products:
         return math.prod(size_of(gene) for gene in genes if gene not in self._fixed)
 
     def _open(self, gene: Gene | None, alternatives: Sequence[Any]) -> Sequence[Any]:
-        return [alternatives[self._fixed[gene]]] if gene in self._fixed else alternatives
+        return [alternatives[self._fixed[gene]]] if gene and gene in self._fixed else alternatives
 
     def _body(self, layer: EntityNode) -> int:
         return sum(map(self._aspect, self._open(layer.gene, layer.aspects))) if layer.aspects else 1

@@ -31,6 +31,7 @@ class Node(NodeMixin):
     """`gene` is the gene that decides at this node, if one does."""
 
     name: str
+    parent: Any
     gene: Gene | None = None
 
     def __repr__(self) -> str:

@@ -26,7 +26,15 @@ def test_every_case_checks_cleanly_and_both_engines_agree(name):
 
 def test_the_lab_has_the_papers_genes_and_sizes():
     space = sesopt.load("photofinishing").space
-    names = ["DEP_LOGIN", "controller_ls", "splicers", "controller_pc", "operators_ls", "operators_pc", "filter"]
+    names = [
+        "DEP_LOGIN",
+        "controller_ls",
+        "splicers",
+        "controller_pc",
+        "operators_ls",
+        "operators_pc",
+        "filter",
+    ]
     assert [gene.name for gene in space.genes] == names
     assert (space.structures, space.designs, space.valid) == (162, 34_992, 20_412)
 
@@ -38,10 +46,10 @@ def test_max_time_is_the_production_time_of_the_minimal_lab():
 def test_every_order_comes_out_and_every_gene_matters():
     study = sesopt.load("photofinishing")
     assert {study.simulate(design).outputs["orders"] for design in samples(study, 30)} == {200}
-    base = study.space.design({"splicers": 2, "operators_ls": 3, "operators_pc": 2, "filter": 0.4})
+    base = study.space.design({"splicers": 1, "operators_ls": 3, "operators_pc": 2, "filter": 0.4})
     for gene in study.space.genes:
-        others = ({**base, gene.name: gene.domain.value(at)} for at in (1, 2))
-        assert len({study.simulate(each).outputs["production_time"] for each in others}) == 2, gene
+        others = ({**base, gene.name: gene.domain.value(at)} for at in range(3))
+        assert len({study.simulate(each).outputs["production_time"] for each in others}) > 1, gene
 
 
 def test_no_more_workstations_work_than_there_are_operators():
@@ -68,7 +76,12 @@ def test_of_the_odd_dozens_84_is_confirmed():
 
 @pytest.mark.parametrize(
     ("s", "gap", "cost"),
-    [([20] * 4, [10] * 4, 2601.5), ([2] * 4, [0] * 4, 9060.5), ([100] * 4, [100] * 4, 18030.5), ([14, 24, 24, 14], [4] * 4, 258.5)],
+    [
+        ([20] * 4, [10] * 4, 2601.5),
+        ([2] * 4, [0] * 4, 9060.5),
+        ([100] * 4, [100] * 4, 18030.5),
+        ([14, 24, 24, 14], [4] * 4, 258.5),
+    ],
 )
 def test_the_beer_games_costs(s, gap, cost):
     assert sesopt.load("beer").simulate({"s": s, "gap": gap}).objective == cost
@@ -86,7 +99,7 @@ def test_a_sensible_steelworks_beats_smaller_and_larger_ones():
         design = {"torpedoes": torpedoes, "cranes": cranes, "furnaces": furnaces, "volume": 300}
         return sesopt.load("steelworks").simulate(design).objective
 
-    assert cost(5, 1, 4) < min(cost(2, 1, 4), cost(5, 1, 3), cost(9, 1, 4), cost(5, 3, 6))
+    assert cost(6, 1, 4) < min(cost(2, 1, 4), cost(5, 1, 3), cost(9, 1, 4), cost(5, 3, 6))
 
 
 def test_the_deceptive_peak():

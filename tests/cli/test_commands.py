@@ -27,7 +27,16 @@ def test_check(cli, shop):
 
 def test_prune_exports(cli, shop):
     for ending in ("json", "xml", "dot"):
-        cli("prune", shop, "--set", "tills=2", "--set", "Till[1].kind=SelfService", "-o", f"pes.{ending}")
+        cli(
+            "prune",
+            shop,
+            "--set",
+            "tills=2",
+            "--set",
+            "Till[1].kind=SelfService",
+            "-o",
+            f"pes.{ending}",
+        )
     assert json.loads(Path("pes.json").read_text())["design"]["Till[2].kind"] == "SelfService"
     till = ElementTree.parse("pes.xml").find(".//entity[@name='Till[2]']")
     assert till.find("arg").attrib == {"name": "minutes", "value": "0.6"}
@@ -48,7 +57,10 @@ def test_json_is_alone_on_standard_output_even_if_a_model_prints(cli, shop, writ
     ("arguments", "message"),
     [
         ("check photofinshing", "did you mean 'photofinishing'"),
-        ("simulate shop.yaml --set clerks=9", "shop.yaml:7: cannot set clerks: 9 is outside the domain 1 to 6"),
+        (
+            "simulate shop.yaml --set clerks=9",
+            "shop.yaml:7: cannot set clerks: 9 is outside the domain 1 to 6",
+        ),
         ("simulate shop.yaml --set clerk=2", "did you mean 'clerks'"),
         ("simulate shop.yaml --set clerks", "NAME=VALUE"),
         ("optimize shop.yaml --method ga --option selection=best", "tournament, roulette"),
@@ -82,17 +94,25 @@ def test_an_exception_in_a_model_says_where_and_how_to_get_it_again(cli, shop, w
     assert "in Shop.Checkout.Till[" in first and "at simulation time" in first
     assert "return 1 / (3 - self.count)" in first and "kernel.py" not in first
     again = shlex.split(first.partition("reproduce it with: sesopt")[2])
-    assert "ZeroDivisionError" in cli(*again, "--trace", "t.csv", "--component", "Till", expect=1).err
+    assert (
+        "ZeroDivisionError" in cli(*again, "--trace", "t.csv", "--component", "Till", expect=1).err
+    )
     assert {row["component"].partition("[")[0] for row in rows("t.csv")} == {"Shop.Checkout.Till"}
 
 
 def test_exported_text_does_not_become_a_formula(cli, write):
     write("m.py", "def f(d, rng): return {'y': -1, '@note': '+cmd'}")
-    write("s.yaml", "{models: m.py, evaluate: f, objective: {minimize: y}, parameters: {a: ['=1+1', '-x']}}")
+    write(
+        "s.yaml",
+        "{models: m.py, evaluate: f, objective: {minimize: y}, parameters: {a: ['=1+1', '-x']}}",
+    )
     cli("optimize", "s.yaml", "--workers", 0)
     Path("m.py").unlink()
     cli("export", "s.db", "-o", "out.csv")
-    assert [(row["a"], row["'@note"], row["y"]) for row in rows("out.csv")] == [("'=1+1", "'+cmd", "-1"), ("'-x", "'+cmd", "-1")]
+    assert [(row["a"], row["'@note"], row["y"]) for row in rows("out.csv")] == [
+        ("'=1+1", "'+cmd", "-1"),
+        ("'-x", "'+cmd", "-1"),
+    ]
     assert cli("export", "s.db", "--json").json["table"][0]["a"] == "=1+1"
 
 
@@ -105,14 +125,18 @@ def test_compare_prints_the_papers_table(cli):
 
 def test_new_writes_a_study_that_runs_and_fits_its_schema(cli):
     cli("new", "shop")
-    assert cli("optimize", "shop/study.yaml", "--budget", 12, "--confirm", 0, "--json").json["feasible"]
+    assert cli("optimize", "shop/study.yaml", "--budget", 12, "--confirm", 0, "--json").json[
+        "feasible"
+    ]
     schema = json.loads(Path("shop/study.schema.json").read_text())
     assert "multi_aspects" in schema["$defs"]["Entity"]["properties"]
     assert "--force" in cli("new", "shop", expect=2).err
 
 
 def test_cases_and_methods_are_listed(cli):
-    assert {"photofinishing", "flowline"} <= {each["name"] for each in cli("cases", "--json").json["cases"]}
+    assert {"photofinishing", "flowline"} <= {
+        each["name"] for each in cli("cases", "--json").json["cases"]
+    }
     listed = cli("methods").out
     assert all(f"{name}: " in listed for name in METHODS) and "population=20" in listed
 

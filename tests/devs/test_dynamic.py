@@ -81,7 +81,9 @@ def test_a_dynamic_model_equals_its_static_twin():
 def test_a_removed_model_gets_its_last_messages_and_its_exit_but_no_more_events():
     sender, victim = Scripted("s", [2, 1], ports="a"), Scripted("v", [5], ports="a")
     manager = Manager("m", {2: lambda m: m.remove_component(victim)})
-    model = coupled("top", manager, sender, victim, couplings=[(sender.output["a"], victim.input["a"])])
+    model = coupled(
+        "top", manager, sender, victim, couplings=[(sender.output["a"], victim.input["a"])]
+    )
     assert simulate(model).end_time == 3
     assert [entry[1] for entry in victim.log] == ["initialize", "deltext", "exit"]
     assert type(victim.output["a"]) is Port

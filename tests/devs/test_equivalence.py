@@ -17,7 +17,9 @@ from tests.devs.models import Scripted, Unusual, coupled, run_unchanged_xdevs
 EXACT = [0, 0, 0.5, 1, 1, 2, float("inf")]
 INEXACT = [0, 0.1, 0.2, 0.3, 0.6, 0.9]
 
-shapes = st.recursive(st.none(), lambda inner: st.lists(inner, min_size=1, max_size=4), max_leaves=12)
+shapes = st.recursive(
+    st.none(), lambda inner: st.lists(inner, min_size=1, max_size=4), max_leaves=12
+)
 
 
 def random_model(shape, seed, times):
@@ -61,14 +63,18 @@ def test_calls_and_bags_come_in_xdevs_order(shape, seed):
 @given(shapes, st.integers(0, 10**6), st.sampled_from([None, 0, 0.9, 2]))
 def test_the_engines_agree_on_inexact_times_too(shape, seed, until):
     fast = log_of(lambda model: simulate(model, until), shape, seed, INEXACT)
-    assert fast == log_of(lambda model: simulate(model, until, engine="xdevs"), shape, seed, INEXACT)
+    assert fast == log_of(
+        lambda model: simulate(model, until, engine="xdevs"), shape, seed, INEXACT
+    )
 
 
 def test_simultaneous_events_are_not_split_by_rounding():
     def model():
         late = Scripted("late", [0.9])
         inner = coupled("inner", late, Scripted("tick", [0.3]))
-        return coupled("top", inner, Scripted("other", [0.9], late.log), Scripted("tock", [0.5])), late.log
+        return coupled(
+            "top", inner, Scripted("other", [0.9], late.log), Scripted("tock", [0.5])
+        ), late.log
 
     for run, together in [(simulate, True), (run_unchanged_xdevs, False)]:
         top, log = model()

@@ -26,7 +26,9 @@ def test_events_before_until_run_and_exit_sees_until(engine):
     assert seen == [3]
 
 
-@pytest.mark.parametrize(("advances", "word"), [([-1], "negative"), ([1, -0.5], "negative"), ([1, math.nan], "NaN")])
+@pytest.mark.parametrize(
+    ("advances", "word"), [([-1], "negative"), ([1, -0.5], "negative"), ([1, math.nan], "NaN")]
+)
 def test_a_bad_time_advance_names_the_component(engine, advances, word):
     with pytest.raises(sesopt.SimulationError, match=rf"top\.cell\.m has a {word} time advance"):
         simulate(coupled("top", coupled("cell", Scripted("m", advances))), engine=engine)

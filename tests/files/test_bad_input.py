@@ -58,13 +58,17 @@ def test_conditions_that_exclude_each_other_are_named_and_no_others(load):
           - b == 1
           - a < 3
     """)
-    with pytest.raises(sesopt.InputError, match=r":3: .*'a > 6' together with 'a < 3' \(study.yaml:5\); "):
+    with pytest.raises(
+        sesopt.InputError, match=r":3: .*'a > 6' together with 'a < 3' \(study.yaml:5\); "
+    ):
         study.check()
 
 
 def test_a_name_in_several_places_is_ambiguous(load):
     with pytest.raises(sesopt.InputError, match=r"'v' is ambiguous.*T\.A, T\.B"):
-        load("{root: T, entities: {T: {parts: [A, B], conditions: [v > 0]}, A: &a {variables: {v: 1}}, B: *a}}")
+        load(
+            "{root: T, entities: {T: {parts: [A, B], conditions: [v > 0]}, A: &a {variables: {v: 1}}, B: *a}}"
+        )
 
 
 def test_a_forgotten_equals_sign_gets_a_warning(shop, load):

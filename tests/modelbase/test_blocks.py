@@ -23,15 +23,27 @@ def exponential(mean):
 def plant(blocks, couplings, outputs, copies=None, **simulation):
     """`blocks` maps names to (model, args). With `copies`, S is a multi-aspect's entity."""
     entities = {name: {"model": model, "args": args} for name, (model, args) in blocks.items()}
-    aspect = {"parts": [name for name in blocks if not (copies and name == "S")], "couplings": couplings}
-    entities["Top"] = {"multi_aspects": {"n": {**aspect, "of": "S", "count": copies}}} if copies else aspect
+    aspect = {
+        "parts": [name for name in blocks if not (copies and name == "S")],
+        "couplings": couplings,
+    }
+    entities["Top"] = (
+        {"multi_aspects": {"n": {**aspect, "of": "S", "count": copies}}} if copies else aspect
+    )
     written = {"root": "Top", "entities": entities, "simulation": simulation}
     return sesopt.load({**written, "outputs": {text: text for text in outputs}})
 
 
 def station(source, server, outputs, queue=(), servers=1, feed=FEED, **simulation):
-    blocks = {"In": ("Source", source), "Q": ("Queue", dict(queue)), "S": ("Server", server), "Out": ("Sink", {})}
-    study = plant(blocks, ["In.out -> Q.in", *feed, "S.out -> Out.in"], outputs, servers, **simulation)
+    blocks = {
+        "In": ("Source", source),
+        "Q": ("Queue", dict(queue)),
+        "S": ("Server", server),
+        "Out": ("Sink", {}),
+    }
+    study = plant(
+        blocks, ["In.out -> Q.in", *feed, "S.out -> Out.in"], outputs, servers, **simulation
+    )
     return list(study.simulate().outputs.values())
 
 
@@ -40,9 +52,18 @@ POISSON = {"interval": exponential(1)}
 
 
 def test_mm1():
-    read = ["Q.mean_wait", "Q.mean_length", "Out.mean_flow_time", "Out.p90_flow_time", "S[0].utilization", "Out.throughput"]
+    read = [
+        "Q.mean_wait",
+        "Q.mean_length",
+        "Out.mean_flow_time",
+        "Out.p90_flow_time",
+        "S[0].utilization",
+        "Out.throughput",
+    ]
     expected = [0.9, 0.9, 1.5, 1.5 * math.log(10), 0.6, 1]
-    assert station(POISSON, {"time": exponential(0.6)}, read, **LONG) == pytest.approx(expected, rel=0.06)
+    assert station(POISSON, {"time": exponential(0.6)}, read, **LONG) == pytest.approx(
+        expected, rel=0.06
+    )
 
 
 @pytest.mark.parametrize("feed", [FEED, SHARED_PORT])
@@ -50,31 +71,64 @@ def test_mmc(feed):
     load, c = 2.0, 3
     waiting = load**c / math.factorial(c) / (1 - load / c)
     erlang_c = waiting / (waiting + sum(load**k / math.factorial(k) for k in range(c)))
-    found = station(POISSON, {"time": exponential(load)}, ["Q.mean_wait", "mean(S.utilization)"], servers=c, feed=feed, **LONG)
+    found = station(
+        POISSON,
+        {"time": exponential(load)},
+        ["Q.mean_wait", "mean(S.utilization)"],
+        servers=c,
+        feed=feed,
+        **LONG,
+    )
     assert found == pytest.approx([erlang_c * load / (c - load), load / c], rel=0.07)
 
 
 def test_mm1k():
     weights = 1.2 ** np.arange(5)  # three waiting places and the server
     states = weights / weights.sum()
-    found = station(POISSON, {"time": exponential(1.2)}, ["Q.loss_share", "Q.mean_length", "Q.max_length"], {"capacity": 3}, **LONG)
+    found = station(
+        POISSON,
+        {"time": exponential(1.2)},
+        ["Q.loss_share", "Q.mean_length", "Q.max_length"],
+        {"capacity": 3},
+        **LONG,
+    )
     assert found == pytest.approx([states[4], states[2:] @ [1, 2, 3], 3], rel=0.03)
 
 
 @pytest.mark.parametrize("discipline", ["fifo", "lifo"])
 def test_mg1(discipline):
     second_moment = 0.7**2 + 0.8**2 / 12
-    found = station(POISSON, {"time": {"uniform": {"min": 0.3, "max": 1.1}}}, ["Q.mean_wait"], {"discipline": discipline}, **LONG)
+    found = station(
+        POISSON,
+        {"time": {"uniform": {"min": 0.3, "max": 1.1}}},
+        ["Q.mean_wait"],
+        {"discipline": discipline},
+        **LONG,
+    )
     assert found == pytest.approx([second_moment / (2 * (1 - 0.7))], rel=0.06)
 
 
 def test_a_jackson_network_with_feedback():
-    blocks = {"In": ("Source", POISSON), "Out": ("Sink", {}), "R": ("Router", {"rule": "random", "weights": [3, 1]})}
-    couplings = ["In.out -> Q1.in", "S1.out -> Q2.in", "S2.out -> R.in", "R.out1 -> Out.in", "R.out2 -> Q1.in"]
+    blocks = {
+        "In": ("Source", POISSON),
+        "Out": ("Sink", {}),
+        "R": ("Router", {"rule": "random", "weights": [3, 1]}),
+    }
+    couplings = [
+        "In.out -> Q1.in",
+        "S1.out -> Q2.in",
+        "S2.out -> R.in",
+        "R.out1 -> Out.in",
+        "R.out2 -> Q1.in",
+    ]
     for n, mean in ((1, 0.3), (2, 0.45)):
         blocks |= {f"Q{n}": ("Queue", {}), f"S{n}": ("Server", {"time": exponential(mean)})}
         couplings += [f"Q{n}.out -> S{n}.in", f"S{n}.ready -> Q{n}.ready"]
-    outputs = plant(blocks, couplings, ["Out.mean_flow_time", "S2.utilization"], until=40_000).simulate().outputs
+    outputs = (
+        plant(blocks, couplings, ["Out.mean_flow_time", "S2.utilization"], until=40_000)
+        .simulate()
+        .outputs
+    )
     assert list(outputs.values()) == pytest.approx([0.4 / 0.6 + 0.6 / 0.4, 0.6], rel=0.05)
 
 
@@ -89,7 +143,9 @@ def test_priorities_and_set_ups_follow_attributes():
     source = {"interval": 0, "limit": 40, "attributes": {"priority": {"choice": [1, 2, 3]}}}
     server = {"time": {"by": "priority", 1: 1, 2: 1, 3: 1}, "setup": 10, "setup_on": "priority"}
     setups, end = station(source, server, ["S[0].setups", "end_time"], {"discipline": "priority"})
-    assert setups in (3, 4) and end == 40 + 10 * setups  # the first job starts before the others come
+    assert (
+        setups in (3, 4) and end == 40 + 10 * setups
+    )  # the first job starts before the others come
 
 
 def test_the_warm_up_is_left_out():
@@ -103,26 +159,50 @@ def test_a_full_queue_blocks_the_server_before_it():
     blocks |= {"Q1": ("Queue", {}), "S1": ("Server", {"time": 1})}
     blocks |= {"Q2": ("Queue", {"capacity": 1}), "S2": ("Server", {"time": 4})}
     couplings = ["In.out -> Q1.in", "S1.out -> Q2.in", "Q2.room -> S1.room", "S2.out -> Out.in"]
-    couplings += [each for n in (1, 2) for each in (f"Q{n}.out -> S{n}.in", f"S{n}.ready -> Q{n}.ready")]
+    couplings += [
+        each for n in (1, 2) for each in (f"Q{n}.out -> S{n}.in", f"S{n}.ready -> Q{n}.ready")
+    ]
     read = ["Out.flow_times", "Q1.waits", "S1.blocked_share * end_time", "Q2.lost"]
     outputs = plant(blocks, couplings, read).simulate().outputs
     assert list(outputs.values()) == [[5, 9, 13, 17], [0, 1, 2, 5], pytest.approx(5), 0]
 
 
 def test_one_operator_serves_two_machines_in_turn():
-    blocks = {"In": ("Source", {"interval": 0, "limit": 4}), "Q": ("Queue", {}), "S": ("Server", {"time": 3})}
+    blocks = {
+        "In": ("Source", {"interval": 0, "limit": 4}),
+        "Q": ("Queue", {}),
+        "S": ("Server", {"time": 3}),
+    }
     blocks |= {"Out": ("Sink", {}), "P": ("Pool", {"size": 1})}
-    couplings = ["In.out -> Q.in", *FEED, "S.out -> Out.in", "S.request -> P.request", "P.grant -> S.grant"]
-    outputs = plant(blocks, couplings, ["Out.flow_times", "P.utilization", "S.count"], 2).simulate().outputs
+    couplings = [
+        "In.out -> Q.in",
+        *FEED,
+        "S.out -> Out.in",
+        "S.request -> P.request",
+        "P.grant -> S.grant",
+    ]
+    outputs = (
+        plant(blocks, couplings, ["Out.flow_times", "P.utilization", "S.count"], 2)
+        .simulate()
+        .outputs
+    )
     assert list(outputs.values()) == [[3, 6, 9, 12], 1, [2, 2]]
 
 
 def test_the_shortest_queue_gets_the_job():
-    blocks = {"In": ("Source", {"interval": 1, "limit": 10}), "R": ("Router", {"rule": "shortest_queue"})}
+    blocks = {
+        "In": ("Source", {"interval": 1, "limit": 10}),
+        "R": ("Router", {"rule": "shortest_queue"}),
+    }
     couplings = ["In.out -> R.in"]
     for n, time in ((1, 100), (2, 0.5)):
         blocks |= {f"Q{n}": ("Queue", {}), f"S{n}": ("Server", {"time": time})}
-        couplings += [f"R.out{n} -> Q{n}.in", f"Q{n}.room -> R.room{n}", f"Q{n}.out -> S{n}.in", f"S{n}.ready -> Q{n}.ready"]
+        couplings += [
+            f"R.out{n} -> Q{n}.in",
+            f"Q{n}.room -> R.room{n}",
+            f"Q{n}.out -> S{n}.in",
+            f"S{n}.ready -> Q{n}.ready",
+        ]
     assert plant(blocks, couplings, ["R.counts"]).simulate().outputs == {"R.counts": [1, 9]}
 
 
@@ -130,9 +210,25 @@ small = st.integers(0, 3)
 
 
 @settings(max_examples=120)
-@given(small, small, small, st.integers(1, 3), st.integers(1, 3), st.booleans(), st.booleans(), st.sampled_from(["fast", "xdevs"]))
-def test_no_job_is_lost_or_doubled_when_events_coincide(gap, first, second, servers, size, blocking, shared, engine):
-    work = {"time": {"choice": [0, 1, 2]}, "setup": first % 2, "time_to_failure": 2, "time_to_repair": 1}
+@given(
+    small,
+    small,
+    small,
+    st.integers(1, 3),
+    st.integers(1, 3),
+    st.booleans(),
+    st.booleans(),
+    st.sampled_from(["fast", "xdevs"]),
+)
+def test_no_job_is_lost_or_doubled_when_events_coincide(
+    gap, first, second, servers, size, blocking, shared, engine
+):
+    work = {
+        "time": {"choice": [0, 1, 2]},
+        "setup": first % 2,
+        "time_to_failure": 2,
+        "time_to_repair": 1,
+    }
     blocks = {
         "In": ("Source", {"interval": {"choice": [0, gap]}, "limit": 30}),
         "R": ("Router", {}),
@@ -146,13 +242,32 @@ def test_no_job_is_lost_or_doubled_when_events_coincide(gap, first, second, serv
         "U": ("Unbatch", {}),
         "Out": ("Sink", {}),
     }
-    couplings = ["In.out -> R.in", "R.out1 -> Q.in", "R.out2 -> D.in", "D.out -> Q.in", "S.out -> Q2.in"]
-    couplings += ["S.request -> P.request", "P.grant -> S.grant", "Q2.out -> S2.in", "S2.ready -> Q2.ready"]
-    couplings += ["S2.out -> B.in", "B.out -> U.in", "U.out -> Out.in", "Q.lost -> Out.in", "Q2.lost -> Out.in"]
+    couplings = [
+        "In.out -> R.in",
+        "R.out1 -> Q.in",
+        "R.out2 -> D.in",
+        "D.out -> Q.in",
+        "S.out -> Q2.in",
+    ]
+    couplings += [
+        "S.request -> P.request",
+        "P.grant -> S.grant",
+        "Q2.out -> S2.in",
+        "S2.ready -> Q2.ready",
+    ]
+    couplings += [
+        "S2.out -> B.in",
+        "B.out -> U.in",
+        "U.out -> Out.in",
+        "Q.lost -> Out.in",
+        "Q2.lost -> Out.in",
+    ]
     couplings += [*(SHARED_PORT if shared else FEED), *["Q2.room -> S.room"] * blocking]
     model = plant(blocks, couplings, [], servers).build()
     parts, numbers = {each.name: each for each in flatten(model).atomics}, []
-    parts["Out"].deltext = lambda _: numbers.extend(job.number for job in parts["Out"].input["in"].values)
+    parts["Out"].deltext = lambda _: numbers.extend(
+        job.number for job in parts["Out"].input["in"].values
+    )
     simulate(model, engine=engine)
     assert sorted(numbers + [job.number for job in parts["B"]._collected]) == list(range(1, 31))
     assert parts["Q"].max_length <= first and parts["Q2"].max_length <= second

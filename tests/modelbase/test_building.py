@@ -66,13 +66,29 @@ def _models(write):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("self.in -> B.in", "self.in -> B.inn", r":14: .*unknown input port 'inn'; did you mean 'in'"),
+        (
+            "self.in -> B.in",
+            "self.in -> B.inn",
+            r":14: .*unknown input port 'inn'; did you mean 'in'",
+        ),
         ("self.in -> B.in", "self.in -> B.out", r":14: .*is the arrow reversed"),
         ("A.out -> Box.in", "A.out -> Box.inlet", r":6: .*unknown input port 'inlet'"),
         ("size: 2", "sise: 2", r":21: .*unknown argument 'sise'; did you mean 'size'"),
-        ("model: Part\n    args:\n      size: 2", "model: Texts", r":14: .*A.out sends int, but B.in takes str"),
-        ("model: Part\n    args", "model: Prat\n    args", r":19: unknown model 'Prat'; did you mean 'Part'"),
-        ("model: Part\n    args:\n      size: 2", "model: Server", r":19: Server needs the argument 'time'"),
+        (
+            "model: Part\n    args:\n      size: 2",
+            "model: Texts",
+            r":14: .*A.out sends int, but B.in takes str",
+        ),
+        (
+            "model: Part\n    args",
+            "model: Prat\n    args",
+            r":19: unknown model 'Prat'; did you mean 'Part'",
+        ),
+        (
+            "model: Part\n    args:\n      size: 2",
+            "model: Server",
+            r":19: Server needs the argument 'time'",
+        ),
         ("    model: Part\n    args", "    args", r":18: .*neither a 'model' nor parts"),
     ],
 )
@@ -96,7 +112,9 @@ def test_designs_share_random_numbers_and_replications_do_not(load):
 
     def draws(design, replication=0):
         random.seed(), np.random.seed()
-        return study.simulate(design, replications=1, first_replication=replication).outputs["draws"]
+        return study.simulate(design, replications=1, first_replication=replication).outputs[
+            "draws"
+        ]
 
     assert draws({"Box": "plain"}) == draws({"Box": "deep", "kind": "Other"})
     assert not set(draws({})) & set(draws({}, 1))

@@ -58,4 +58,6 @@ def test_a_study_draws_from_a_file_beside_it(write):
           In: {model: Source, args: {limit: 900, interval: {samples: {file: times.csv, column: t}}}}
         outputs: {end: end_time}
     """
-    assert sesopt.load(write("far/s.yaml", study)).simulate().outputs["end"] == pytest.approx(2700, rel=0.04)
+    assert sesopt.load(write("far/s.yaml", study)).simulate().outputs["end"] == pytest.approx(
+        2700, rel=0.04
+    )

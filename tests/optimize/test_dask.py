@@ -39,7 +39,11 @@ def test_the_command_line_gets_the_same_result_on_a_cluster(cluster, cli, shop):
 
 def test_files_travel_and_a_lost_worker_costs_no_result(cluster, write):
     address, processes = cluster
-    for name, text in {"model.py": MODEL, "helper.py": "OFFSET = 5", "data/rate.txt": "0.25"}.items():
+    for name, text in {
+        "model.py": MODEL,
+        "helper.py": "OFFSET = 5",
+        "data/rate.txt": "0.25",
+    }.items():
         write(f"far/{name}", text)
     study = sesopt.load(write("far/s.yaml", STUDY))
     local = study.optimize(workers=2)

@@ -59,7 +59,9 @@ def test_the_budget_is_kept_with_valid_designs_and_the_seed_decides(method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("parameters", [{}, {"a": [1]}, {"a": whole(1, 3), "b": whole(0, 1)}], ids=len)
+@pytest.mark.parametrize(
+    "parameters", [{}, {"a": [1]}, {"a": whole(1, 3), "b": whole(0, 1)}], ids=len
+)
 def test_it_ends_on_a_tiny_flat_space(method, parameters):
     study = numeric(lambda _: 0, parameters)
     result = study.optimize(method, budget=1000)
@@ -69,15 +71,23 @@ def test_it_ends_on_a_tiny_flat_space(method, parameters):
 @pytest.mark.parametrize("method", [name for name in SEARCHING if name != "random"])
 def test_it_beats_random_search_on_a_smooth_problem(method):
     def median(name):
-        return statistics.median(bowl().optimize(name, budget=200, seed=n).best.objective for n in range(3))
+        return statistics.median(
+            bowl().optimize(name, budget=200, seed=n).best.objective for n in range(3)
+        )
 
     assert median(method) < median("random")
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_it_starts_from_the_users_designs_and_stops_at_a_target(method):
-    study = numeric(lambda d: -abs(d["a"] - 7) - abs(d["b"] - 7), {"a": whole(0, 50), "b": whole(0, 50)}, "maximize")
-    result = study.optimize(method, budget=100, start=[{"a": 1, "b": 2}, {"a": 7, "b": 8}], target=-1)
+    study = numeric(
+        lambda d: -abs(d["a"] - 7) - abs(d["b"] - 7),
+        {"a": whole(0, 50), "b": whole(0, 50)},
+        "maximize",
+    )
+    result = study.optimize(
+        method, budget=100, start=[{"a": 1, "b": 2}, {"a": 7, "b": 8}], target=-1
+    )
     assert result.table[["a", "b"]].values.tolist() == [[1, 2], [7, 8]]
     assert result.stopped == "target"
 
@@ -92,7 +102,9 @@ def test_it_stops_on_a_stall_and_on_time(method):
 @pytest.mark.parametrize("method", METHODS)
 def test_it_handles_several_objectives_or_says_why_not(method):
     goals = {"low": {"minimize": "y"}, "high": {"maximize": "a"}}
-    study = numeric(lambda d: d["a"] + d["b"], {"a": whole(0, 9), "b": whole(0, 9)}, objectives=goals)
+    study = numeric(
+        lambda d: d["a"] + d["b"], {"a": whole(0, 9), "b": whole(0, 9)}, objectives=goals
+    )
     if method in FOR_SEVERAL_OBJECTIVES:
         assert len(study.optimize(method, budget=60).front) > 3
     else:

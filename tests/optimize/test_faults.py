@@ -100,7 +100,15 @@ def test_a_signal_leaves_no_process_behind(study, sign):
 
 
 def test_a_killed_run_resumes_to_the_same_result(study, cli):
-    search = [study("slow", 500, replications=2), "--budget", "40", "--confirm", "40", "--workers", "2"]
+    search = [
+        study("slow", 500, replications=2),
+        "--budget",
+        "40",
+        "--confirm",
+        "40",
+        "--workers",
+        "2",
+    ]
     whole = cli("optimize", *search, "--no-store", "--json", "--table", "whole.csv").json
     process = start(*search)
     wait_until(lambda: calls() > whole["simulations"] + 70)

@@ -32,7 +32,11 @@ def test_auto_proposes_batches_of_new_valid_designs():
             batches.append(steps.send(scores))
             scores = yield batches[-1]
 
-    study = numeric(lambda d: (d["a"] - 9) ** 2 + d["b"], {"a": whole(0, 11), "b": whole(0, 11)}, conditions=["a > b"])
+    study = numeric(
+        lambda d: (d["a"] - 9) ** 2 + d["b"],
+        {"a": whole(0, 11), "b": whole(0, 11)},
+        conditions=["a > b"],
+    )
     assert study.optimize(watched, budget=65).best.design == {"a": 9, "b": 0}
     proposed = [design for batch in batches for design in batch]
     assert len(set(proposed)) == len(proposed) and all(each["a"] > each["b"] for each in proposed)
@@ -85,8 +89,12 @@ def test_permutation_operators_keep_what_they_promise(first, second, seed):
 def test_pattern_search_follows_a_curved_valley():
     valley = lambda d: 10 * (d["x"][1] - d["x"][0] ** 2) ** 2 + (1 - d["x"][0]) ** 2  # noqa: E731
     study = numeric(valley, {"x": {"min": -2.0, "max": 2.0, "length": 2}})
-    result = study.optimize("pattern", budget=2000, start=[{"x": [-1.2, 1]}], options={"accuracy": 1e-5})
-    assert result.best.design["x"] == pytest.approx([1, 1], abs=0.01) and result.stopped == "finished"
+    result = study.optimize(
+        "pattern", budget=2000, start=[{"x": [-1.2, 1]}], options={"accuracy": 1e-5}
+    )
+    assert (
+        result.best.design["x"] == pytest.approx([1, 1], abs=0.01) and result.stopped == "finished"
+    )
 
 
 @pytest.mark.parametrize("switch", ["stall", "clustering", "budget"])
@@ -113,7 +121,9 @@ def test_multistage_lists_the_four_minima_of_himmelblaus_function():
         return (x * x + y - 11) ** 2 + (x + y * y - 7) ** 2
 
     study = numeric(himmelblau, {"x": {"min": -5.0, "max": 5.0, "length": 2}})
-    optima = study.optimize("multistage", budget=4000, options={"effort": 100, "inverse": "never"}).optima
+    optima = study.optimize(
+        "multistage", budget=4000, options={"effort": 100, "inverse": "never"}
+    ).optima
     found = sorted(tuple(round(x, 1) for x in each.design["x"]) for each in optima)
     assert found == [(-3.8, -3.3), (-2.8, 3.1), (3.0, 2.0), (3.6, -1.8)]
 
@@ -128,7 +138,10 @@ def test_attractiveness_is_the_papers_function():
 def test_inverse_pre_optimization_finds_the_deceptive_peak():
     def hits(inverse):
         options = {"rotation": ["ga"], "inverse": inverse, "stages": 3, "effort": 120}
-        runs = (sesopt.load("deceptive-4").optimize(options=options, seed=n, target=49) for n in range(6))
+        runs = (
+            sesopt.load("deceptive-4").optimize(options=options, seed=n, target=49)
+            for n in range(6)
+        )
         return sum(run.best.objective >= 49 for run in runs)
 
     assert hits("always") >= 5 > hits("never") + 2
@@ -139,7 +152,10 @@ def test_inverse_pre_optimization_finds_the_deceptive_peak():
     [
         ({"method": "gaa"}, r"did you mean 'ga'.*auto, exhaustive"),
         ({"method": "ga", "options": {"populaton": 5}}, r"did you mean 'population'.*elites"),
-        ({"method": "ga", "options": {"crossover": "two-point"}}, "discrete, blx, heuristic, one-point"),
+        (
+            {"method": "ga", "options": {"crossover": "two-point"}},
+            "discrete, blx, heuristic, one-point",
+        ),
         ({"method": "ga", "options": {"population": 1}}, "greater than or equal to 2"),
         ({"method": "random", "options": {"a": 1}}, "it has no options"),
         ({"method": "exhaustive"}, "x is real"),

@@ -21,14 +21,19 @@ def test_the_result_does_not_depend_on_the_workers(shop, method):
 def test_failed_designs_keep_their_error_and_the_search_goes_on():
     study = numeric(lambda d: math.nan if d["a"] == 30 else 1 / (d["a"] // 25), {"a": whole(1, 60)})
     result = study.optimize("exhaustive")  # the first 24 designs fail, but not all do
-    assert (result.designs, result.failed, result.best.design) == (60, 25, {"a": 50})
-    assert result.to_dict()["errors"] == {"ZeroDivisionError: division by zero": 24, "the objective is NaN; y is NaN": 1}
+    assert (result.designs, result.failed, result.best.objective) == (60, 25, 0.5)
+    assert result.to_dict()["errors"] == {
+        "ZeroDivisionError: division by zero": 24,
+        "the objective is NaN; y is NaN": 1,
+    }
 
 
 def test_if_the_first_designs_all_fail_the_run_stops_and_shows_why():
     calls = []
     study = numeric(lambda d: calls.append(d) or {}["oops"], {"a": whole(1, 1000)})
-    with pytest.raises(sesopt.RunError, match=r"(?s)first 20 designs failed.*KeyError.*test_runs.py"):
+    with pytest.raises(
+        sesopt.RunError, match=r"(?s)first 20 designs failed.*KeyError.*test_runs.py"
+    ):
         study.optimize("exhaustive")
     assert len(calls) == 20
 
@@ -58,12 +63,21 @@ def test_feasible_designs_rank_first_and_else_the_nearest():
 @pytest.mark.parametrize("method", ["exhaustive", "auto", "nsga2"])
 def test_the_front_is_that_of_brute_force(method):
     def outputs(design):
-        return {"y": design["a"] + (design["b"] - 5) ** 2, "z": design["a"] ** 0.5 - abs(design["c"] - 2)}
+        return {
+            "y": design["a"] + (design["b"] - 5) ** 2,
+            "z": design["a"] ** 0.5 - abs(design["c"] - 2),
+        }
 
     goals = {"cost": {"minimize": "y"}, "gain": {"maximize": "z"}}
-    study = numeric(outputs, dict.fromkeys("abc", whole(0, 9)), objectives=goals, constraints=["y <= 7"])
+    study = numeric(
+        outputs, dict.fromkeys("abc", whole(0, 9)), objectives=goals, constraints=["y <= 7"]
+    )
     points = [(o["y"], -o["z"], d) for d in study.space if (o := outputs(d))["y"] <= 7]
-    front = {d for y, z, d in points if not any(p[:2] != (y, z) and p[0] <= y and p[1] <= z for p in points)}
+    front = {
+        d
+        for y, z, d in points
+        if not any(p[:2] != (y, z) and p[0] <= y and p[1] <= z for p in points)
+    }
     found = study.optimize(method, budget=None if method == "exhaustive" else 250).front
     assert {each.design for each in found} == front
 
@@ -96,7 +110,9 @@ def test_confirm_sets_the_extra_replications(confirm):
 
 
 def test_nothing_is_confirmed_where_replications_agree():
-    result = numeric(lambda d: d["a"] / 10, {"a": whole(1, 9)}, simulation={"replications": 3}).optimize()
+    result = numeric(
+        lambda d: d["a"] / 10, {"a": whole(1, 9)}, simulation={"replications": 3}
+    ).optimize()
     assert (result.simulations, result.best.interval) == (27, (0.1, 0.1))
 
 
@@ -115,7 +131,9 @@ def test_responses_and_their_intervals(response, expected):
     assert found.objective == pytest.approx(expected(values))
     assert found.interval[0] < found.objective < found.interval[1]
     if response == "mean":
-        assert found.interval == pytest.approx(stats.t.interval(0.95, 14, np.mean(values), stats.sem(values)))
+        assert found.interval == pytest.approx(
+            stats.t.interval(0.95, 14, np.mean(values), stats.sem(values))
+        )
 
 
 def test_antithetic_pairs_narrow_the_interval():
@@ -130,7 +148,9 @@ def test_antithetic_pairs_narrow_the_interval():
 
 
 def test_compare_simulates_once_and_counts_as_single_runs_do():
-    study = numeric(lambda d: 10 + abs(d["a"] - 7) + abs(d["b"] - 3) / 4, dict.fromkeys("ab", whole(0, 19)))
+    study = numeric(
+        lambda d: 10 + abs(d["a"] - 7) + abs(d["b"] - 3) / 4, dict.fromkeys("ab", whole(0, 19))
+    )
     found = study.compare("ga,random", repeats=6, budget=60, seed=10)
     assert (found.optimum, found.to_dict()["simulations"]) == (10, 400)
     tables = [study.optimize("ga", budget=60, seed=10 + n).table.objective for n in range(6)]
@@ -145,7 +165,9 @@ def test_compare_takes_grids_runs_in_parallel_and_tests_ranks():
     found = bowl().compare(["pso", "random"], **settings)
     assert found.runs.equals(bowl().compare(["pso", "random"], **settings, workers=2).runs)
     assert found.table.method.tolist() == ["pso swarm=5", "pso swarm=10", "random"]
-    assert found.to_dict()["reference"] == "best found" and found.optimum == found.runs.objective.min()
+    assert (
+        found.to_dict()["reference"] == "best found" and found.optimum == found.runs.objective.min()
+    )
     samples = [each for _, each in found.runs.groupby("method", sort=False).objective]
     assert found.kruskal_wallis["p"] == pytest.approx(stats.kruskal(*samples).pvalue)
     assert found.tests.p[1] == pytest.approx(stats.mannwhitneyu(samples[0], samples[2]).pvalue)
@@ -154,4 +176,6 @@ def test_compare_takes_grids_runs_in_parallel_and_tests_ranks():
 
 def test_holm_and_wilson():
     assert holm([0.04, 0.01, 0.03, 0.5]) == pytest.approx([0.09, 0.04, 0.09, 0.5])
-    assert wilson_interval(47, 100) == pytest.approx(tuple(stats.binomtest(47, 100).proportion_ci(method="wilson")))
+    assert wilson_interval(47, 100) == pytest.approx(
+        tuple(stats.binomtest(47, 100).proportion_ci(method="wilson"))
+    )

@@ -40,7 +40,9 @@ FILES = {
 def run(write):
     for name, text in FILES.items():
         write(name, text)
-    return lambda **more: sesopt.load("s.yaml").optimize(**{"store": "s.db", "resume": True, **more})
+    return lambda **more: sesopt.load("s.yaml").optimize(
+        **{"store": "s.db", "resume": True, **more}
+    )
 
 
 def edit(name, old, new):
@@ -97,7 +99,11 @@ def test_a_data_file_that_changes_after_loading_stops_the_run(run):
 @pytest.mark.filterwarnings("ignore:.*old results")
 def test_models_given_as_objects_are_fingerprinted_by_their_code():
     def simulations(factor):
-        return numeric(lambda d: factor * d["a"], {"a": [1, 2]}).optimize(store="s.db", resume=True).simulations
+        return (
+            numeric(lambda d: factor * d["a"], {"a": [1, 2]})
+            .optimize(store="s.db", resume=True)
+            .simulations
+        )
 
     assert [simulations(factor) for factor in (1, 1, 2)] == [2, 0, 2]
 
@@ -119,7 +125,9 @@ def test_a_store_reads_back_whole_without_the_models(run):
 
 
 def test_failed_designs_stay_failed_until_they_are_retried():
-    study = numeric(lambda d: d["a"] if d["a"] < 3 or Path("mended").exists() else 1 / 0, {"a": whole(1, 4)})
+    study = numeric(
+        lambda d: d["a"] if d["a"] < 3 or Path("mended").exists() else 1 / 0, {"a": whole(1, 4)}
+    )
     assert study.optimize(store="s.db").failed == 2
     Path("mended").touch()
     assert study.optimize(store="s.db", resume=True).failed == 2
@@ -135,7 +143,10 @@ def test_a_store_of_format_1_opens_whole():
     assert list(result.best.interval) == expected["best"]["interval"]
     assert result._rows() == expected["table"] and result.failed == 1
     assert "Runners-up" in result.report("old.html").read_text(encoding="utf-8")
-    assert sesopt.load(FIXTURES / "format-1.yaml").optimize(store="old.db", resume=True).simulations == 0
+    assert (
+        sesopt.load(FIXTURES / "format-1.yaml").optimize(store="old.db", resume=True).simulations
+        == 0
+    )
 
 
 def sql(statement):

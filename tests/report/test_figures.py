@@ -9,10 +9,14 @@ from tests.studies import numeric, whole
 
 
 def test_the_gene_that_matters_comes_first_with_its_best_scores():
-    result = numeric(lambda d: d["small"] - 10 * d["large"], {"idle": [1, 2], "small": [1, 2], "large": whole(1, 3)}, "maximize").optimize()
+    result = numeric(
+        lambda d: d["small"] - 10 * d["large"],
+        {"idle": [1, 2], "small": whole(1, 9), "large": whole(1, 3)},
+        "maximize",
+    ).optimize()
     assert result.figure("importance").layout.yaxis.ticktext == ("idle", "small", "large")
-    assert result.figure("values", "large").data[0].y == (-8, -18, -28)
-    assert result.figure("progress").data[-1].y[-1] == -8
+    assert result.figure("values", "large").data[0].y == (-1, -11, -21)
+    assert result.figure("progress").data[-1].y[-1] == -1
     with pytest.raises(sesopt.InputError, match="did you mean 'large'"):
         result.figure("heatmap", "larg")
 
@@ -23,10 +27,15 @@ def test_everything_displays_in_a_notebook(shop):
     assert "722 valid designs" in study._repr_html_() and "Till[1]" in study.prune()._repr_html_()
     assert "Best design" in result._repr_html_()
     for name in ("tree", "model"):
-        assert "Checkout" in "".join(ElementTree.fromstring(result.figure(name)._repr_svg_()).itertext())
+        assert "Checkout" in "".join(
+            ElementTree.fromstring(result.figure(name)._repr_svg_()).itertext()
+        )
 
 
 def test_the_reports_command_reproduces_the_confirmed_figures(cli):
     result = sesopt.load("eggs-dozens").optimize(confirm=80)
     again = cli(*shlex.split(text.reproduction(result._record))[1:], "--json").json
-    assert (again["objective"], tuple(again["interval"])) == (result.best.objective, result.best.interval)
+    assert (again["objective"], tuple(again["interval"])) == (
+        result.best.objective,
+        result.best.interval,
+    )

@@ -17,7 +17,9 @@ def browser():
     from playwright.sync_api import Error, sync_playwright
 
     with sync_playwright() as playwright:
-        found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+        found = next(
+            filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+        )
         try:
             running = playwright.chromium.launch(executable_path=found)
         except Error:
@@ -32,7 +34,10 @@ def show(browser):
     page, trouble = browser.new_page(viewport={"width": 380, "height": 800}), []
     page.on("pageerror", trouble.append)
     page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-    page.on("request", lambda sent: sent.url.startswith(("file:", "data:", "blob:")) or trouble.append(sent.url))
+    page.on(
+        "request",
+        lambda sent: sent.url.startswith(("file:", "data:", "blob:")) or trouble.append(sent.url),
+    )
 
     def show(result):
         page.goto(result.report("report.html").resolve().as_uri())
@@ -68,7 +73,9 @@ def test_the_answer_the_drawings_and_the_controls(show, shop):
 
     for descending in (False, True):
         page.click("#leading th:has-text('wait')")
-        waits = [float(text) for text in page.locator("#leading td:nth-last-child(2)").all_inner_texts()]
+        waits = [
+            float(text) for text in page.locator("#leading td:nth-last-child(2)").all_inner_texts()
+        ]
         assert waits == sorted(waits, reverse=descending) and len(waits) == 60
 
 
@@ -79,16 +86,26 @@ def test_names_stay_text_and_failures_are_grouped(show):
         return design["n"] + len(design["<b>种类"])
 
     tree = {"root": "<i>工厂", "entities": {"<i>工厂": {"parts": ["<img>"]}, "<img>": {}}}
-    page = show(numeric(cost, {"<b>种类": [HOSTILE, "Größe&amp;"], "n": whole(1, 9)}, name=HOSTILE, **tree).optimize())
+    page = show(
+        numeric(
+            cost, {"<b>种类": [HOSTILE, "Größe&amp;"], "n": whole(1, 9)}, name=HOSTILE, **tree
+        ).optimize()
+    )
     assert page.evaluate("window.hacked") is None and page.inner_text("h1") == HOSTILE
     assert page.locator("main b, main i, main img, main script").count() == 0
-    assert {HOSTILE, "Größe&amp;", "<b>种类", "<i>工厂"} <= set(page.locator("svg text").all_text_contents())
-    assert page.locator("#failed summary").all_inner_texts() == [f"4 designs: ValueError: {HOSTILE} at 8"]
+    assert {HOSTILE, "Größe&amp;", "<b>种类", "<i>工厂"} <= set(
+        page.locator("svg text").all_text_contents()
+    )
+    assert page.locator("#failed summary").all_inner_texts() == [
+        f"4 designs: ValueError: {HOSTILE} at 8"
+    ]
 
 
 def test_a_front_is_drawn(show):
     result = sesopt.load("photofinishing-pareto").optimize(budget=24)
-    assert set(plotted(show(result), "front", "data[1].y")) == {each.objectives["staff"] for each in result.front}
+    assert set(plotted(show(result), "front", "data[1].y")) == {
+        each.objectives["staff"] for each in result.front
+    }
 
 
 def test_a_comparison(show):
@@ -96,4 +113,7 @@ def test_a_comparison(show):
     at_optimum = plotted(page, "success", "data[0].y.at(-1)")
     page.select_option("#level", "within_10")
     assert at_optimum < plotted(page, "success", "data[0].y.at(-1)") == 1
-    assert "pattern vs random" in page.inner_text("#tests") and len(plotted(page, "boxes", "data")) == 2
+    assert (
+        "pattern vs random" in page.inner_text("#tests")
+        and len(plotted(page, "boxes", "data")) == 2
+    )

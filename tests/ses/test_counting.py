@@ -28,7 +28,9 @@ def families(draw):
         for n in range(draw(st.sampled_from([0, 0, 1, 1, 2])) if depth else 0):
             kinds = [entity(depth - 1), "none" if n == 0 and draw(st.booleans()) else entity(0)]
             ruled = dict(zip(kinds, ["top == 1", "top == 2"], strict=True))
-            body.setdefault("specializations", {})[f"s{n}{name}"] = draw(st.sampled_from([kinds, kinds, ruled]))
+            body.setdefault("specializations", {})[f"s{n}{name}"] = draw(
+                st.sampled_from([kinds, kinds, ruled])
+            )
         return name
 
     def aspect(key, depth):
@@ -40,14 +42,25 @@ def families(draw):
 
     root = entity(2)
     conditions = draw(st.sampled_from([[], [f"count({list(entities)[-1]}) <= top - 1"]]))
-    return {"root": root, "entities": entities, "parameters": {"top": [1, 2]}, "conditions": conditions}
+    return {
+        "root": root,
+        "entities": entities,
+        "parameters": {"top": [1, 2]},
+        "conditions": conditions,
+    }
 
 
 def shape(instance):
     members = [shape(each) for each in instance.members()] if instance.exists else []
     aspect = instance.aspect if instance.exists else None
     unordered = aspect and aspect.aspect.copies == "unordered"
-    return repr(([n.name for n in instance.layers], aspect and aspect.name, sorted(members) if unordered else members))
+    return repr(
+        (
+            [n.name for n in instance.layers],
+            aspect and aspect.name,
+            sorted(members) if unordered else members,
+        )
+    )
 
 
 @settings(max_examples=150)
@@ -66,7 +79,11 @@ def test_counts_and_enumeration_agree_with_brute_force(written):
         if pruning.broken() is None:
             valid.add(design)
         assert family.design(family.pruning_of(design.genome)).genome == design.genome
-    assert (space.structures, space.designs, space.valid) == (len(structures), len(designs), len(valid))
+    assert (space.structures, space.designs, space.valid) == (
+        len(structures),
+        len(designs),
+        len(valid),
+    )
     listed = list(space)
     assert len(listed) == len(valid) and set(listed) == valid
     if valid:

@@ -27,7 +27,16 @@ def test_expressions_mean_what_python_means(text):
 
 @pytest.mark.parametrize(
     "text",
-    ["__import__('os')", "x.__class__", "(lambda: 1)()", "'{0}'.format(x)", "(y := 1)", "f'{x}'", "", "2 ^ 3"],
+    [
+        "__import__('os')",
+        "x.__class__",
+        "(lambda: 1)()",
+        "'{0}'.format(x)",
+        "(y := 1)",
+        "f'{x}'",
+        "",
+        "2 ^ 3",
+    ],
 )
 def test_the_rest_of_python_is_refused(text):
     with pytest.raises(sesopt.InputError, match="cannot read the expression"):

@@ -31,7 +31,11 @@ def names(study):
 def test_the_example_of_the_papers_section_5_1(load):
     study = load(PAPER)
     genes = [(gene.name, gene.domain.describe()) for gene in study.space.genes]
-    assert genes == [("C", ["C_dec1", "C_dec2"]), ("D_maspec", [2, 3, 4]), ("E_spec", ["E1", "E2", "E3"])]
+    assert genes == [
+        ("C", ["C_dec1", "C_dec2"]),
+        ("D_maspec", [2, 3, 4]),
+        ("E_spec", ["E1", "E2", "E3"]),
+    ]
     pes = study.prune({"C": "C_dec1", "D_maspec": 4, "E_spec": "E2"})
     variables = [node.variables for node in pes.descendants]
     assert [sum(each.get(name, 0) for each in variables) for name in ("p1", "p2")] == [4, 8]
@@ -41,14 +45,21 @@ def test_the_example_of_the_papers_section_5_1(load):
 
 def test_the_shop_has_its_genes_and_its_sizes(shop):
     study = sesopt.load(shop)
-    kinds, scans = ([f"Till[{n}].{gene}" for n in (1, 2, 3, 4)] for gene in ("kind", "scan_minutes"))
+    kinds, scans = (
+        [f"Till[{n}].{gene}" for n in (1, 2, 3, 4)] for gene in ("kind", "scan_minutes")
+    )
     assert names(study) == ["tills", *kinds, "clerks", *scans]
     assert (study.space.structures, study.space.designs, study.space.valid) == (14, 750, 722)
     assert len(set(study.space)) == len(list(study.space)) == 722
 
 
 def test_unordered_copies_are_sorted_and_inactive_genes_left_out(shop):
-    given = {"tills": 2, "Till[1].kind": "SelfService", "Till[1].scan_minutes": 1.0, "Till[4].kind": "Staffed"}
+    given = {
+        "tills": 2,
+        "Till[1].kind": "SelfService",
+        "Till[1].scan_minutes": 1.0,
+        "Till[4].kind": "Staffed",
+    }
     assert sesopt.load(shop).space.design(given) == {
         "tills": 2,
         "Till[1].kind": "Staffed",
@@ -71,7 +82,12 @@ def test_clashing_names_get_their_nearest_entities(load):
           X: {}
           Y: {}
     """)
-    assert names(study) == ["Left.kind", "Right.kind", "Rack[1].Card[1].card", "Rack[1].Card[2].card"]
+    assert names(study) == [
+        "Left.kind",
+        "Right.kind",
+        "Rack[1].Card[1].card",
+        "Rack[1].Card[2].card",
+    ]
 
 
 def test_one_entity_in_two_aspects_has_two_genes(load):

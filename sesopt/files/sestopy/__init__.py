@@ -55,7 +55,9 @@ def import_file(source: Path, target: Path, force: bool) -> dict[str, Path]:
 
 
 def _header(file: SesFile, source: Path) -> str:
-    lines = [f"Converted from {source.name}. To simulate it, add 'models', 'outputs' and 'objective'."]
+    lines = [
+        f"Converted from {source.name}. To simulate it, add 'models', 'outputs' and 'objective'."
+    ]
     lines += file.remarks
     return "".join(f"# {' '.join(line.split())}\n" for line in lines)
 

@@ -63,7 +63,9 @@ class Code:
         try:
             statements = ast.parse(source).body
         except (SyntaxError, ValueError) as error:
-            self._file.warn(f"the function {name} is not valid Python ({error}), and is commented out")
+            self._file.warn(
+                f"the function {name} is not valid Python ({error}), and is commented out"
+            )
             self._pieces.append("\n".join(f"# {line}" for line in source.splitlines()))
             return
         self._pieces.append(source)
@@ -73,7 +75,9 @@ class Code:
             if hidden:
                 self._pieces.append(f"own_{defined} = {defined}")
 
-    def translate(self, text: str, what: str, fate: str, specials: Specials | None = None) -> str | None:
+    def translate(
+        self, text: str, what: str, fate: str, specials: Specials | None = None
+    ) -> str | None:
         """`text` in our expression language; else None, and a warning that `what` has this `fate`."""
         specials = specials or {}
         try:
@@ -88,16 +92,24 @@ class Code:
         inputs = [name for name in free if name in self.variables or name in specials]
         known = {*inputs, *self._functions, *FUNCTIONS, *dir(builtins), "math", "pi", "inf"}
         if missing := [name for name in free if name not in known]:
-            self._file.warn(f"{what} {text!r} names {', '.join(missing)}, which the file does not define, so {fate}")
+            self._file.warn(
+                f"{what} {text!r} names {', '.join(missing)}, which the file does not define, so {fate}"
+            )
             return None
         given = {name: name if name in self.variables else specials[name]() for name in inputs}
-        renames = {name: new for name, new in (self._functions | given).items() if name in free and name != new}
+        renames = {
+            name: new
+            for name, new in (self._functions | given).items()
+            if name in free and name != new
+        }
         translated = ast.unparse(_Substitute(renames).visit(tree)) if renames else text.strip()
         if self._is_ours(translated, free, inputs):
             return translated
         self._helpers += 1
         helper = f"expression_{self._helpers}"
-        self._pieces.append(f"def {helper}({', '.join(inputs)}):\n    return ({text.strip()}\n    )")
+        self._pieces.append(
+            f"def {helper}({', '.join(inputs)}):\n    return ({text.strip()}\n    )"
+        )
         return f"{helper}({', '.join(given.values())})"
 
     def _is_ours(self, translated: str, free: list[str], inputs: list[str]) -> bool:
@@ -116,7 +128,11 @@ class Code:
     def module(self) -> str:
         body = "\n\n\n".join(self._pieces)
         imports = "import math\n\n\n" if re.search(r"\bmath\.", body) else "\n"
-        return f'"""The functions of an SES converted from SESToPy."""\n\n{imports}{body}\n' if body else ""
+        return (
+            f'"""The functions of an SES converted from SESToPy."""\n\n{imports}{body}\n'
+            if body
+            else ""
+        )
 
 
 class _Substitute(ast.NodeTransformer):

@@ -24,12 +24,16 @@ class Entities:
 
     def top_down(self) -> dict[str, Any]:
         if others := sorted(self._port_types - {"SPR", ""}):
-            self._file.warn(f"the port types {', '.join(others)} are not kept: models type their ports")
+            self._file.warn(
+                f"the port types {', '.join(others)} are not kept: models type their ports"
+            )
         elif self._port_types:
             self._file.remarks.append("Ports have no type here (SPR): models type their own ports.")
         return {name: self._written[name] for name in self._order if name}
 
-    def add(self, node: Node, earlier: list[Candidate] | None = None, guards: tuple[str, ...] = ()) -> str:
+    def add(
+        self, node: Node, earlier: list[Candidate] | None = None, guards: tuple[str, ...] = ()
+    ) -> str:
         """Convert an entity and all below it. `earlier` has the decompositions met so far in the
         entity that it merges into, and gains its own. `guards` say when it is merged in."""
         if node in self._names:
@@ -42,9 +46,14 @@ class Entities:
         self._warn_of_ties(earlier, own)
         mine = len(earlier)
         earlier += own
-        forks = {self._decision(each): self._specialization(each, earlier) for each in node.below(SPEC)}
+        forks = {
+            self._decision(each): self._specialization(each, earlier) for each in node.below(SPEC)
+        }
         # Seen from a later specialization, these are there only if this entity was chosen.
-        earlier[mine:] = [c._replace(guards=(*guards, *c.guards), certain=not guards and c.certain) for c in earlier[mine:]]
+        earlier[mine:] = [
+            c._replace(guards=(*guards, *c.guards), certain=not guards and c.certain)
+            for c in earlier[mine:]
+        ]
         entity["specializations"] = {name: each for name, each in forks.items() if each}
         if node in self._numbered:
             entity["variables"] = {_number_of(node): "=index"}
@@ -55,11 +64,17 @@ class Entities:
 
     def _register(self, node: Node, entity: dict[str, Any]) -> str:
         """Nodes with one name are one entity only if they are alike and not siblings."""
-        siblings = {self._names.get(each) for each in node.parent.children} if node.parent else set()
+        siblings = (
+            {self._names.get(each) for each in node.parent.children} if node.parent else set()
+        )
         # An entity with several aspects is a decision, and would hide a variable of its name.
         decides = len({**entity.get("aspects", {}), **entity.get("multi_aspects", {})}) > 1
         taken = {SELF, NONE, *siblings, *(self._code.variables if decides else ())}
-        name = next(n for n in _spellings(node.name) if n not in taken and self._written.get(n, entity) == entity)
+        name = next(
+            n
+            for n in _spellings(node.name)
+            if n not in taken and self._written.get(n, entity) == entity
+        )
         if name != node.name:
             self._file.remarks.append(f"The node {node.name} (number {node.uid}) is called {name}.")
         self._written[name] = entity
@@ -67,7 +82,9 @@ class Entities:
 
     def _decision(self, node: Node) -> str:
         if node not in self._names:
-            siblings = {self._names.get(each) for each in node.parent.children} if node.parent else set()
+            siblings = (
+                {self._names.get(each) for each in node.parent.children} if node.parent else set()
+            )
             taken = {*self._code.variables, *siblings, "index", node.parent and node.parent.name}
             self._names[node] = next(name for name in _spellings(node.name) if name not in taken)
         return self._names[node]
@@ -93,10 +110,14 @@ class Entities:
     def _value(self, node: Node, text: str, what: str, fate: str) -> Any:
         """A literal, or an expression with its =, or NOT_LITERAL after a warning."""
         value = literal(text)
-        looks_like_more = re.search(r"""['"]=""", repr(value)) or value in list(self._code.variables)
+        looks_like_more = re.search(r"""['"]=""", repr(value)) or value in list(
+            self._code.variables
+        )
         if value is not NOT_LITERAL and not looks_like_more:
             return value
-        translated = self._code.translate(text, f"{what} of {node.name},", fate, self._specials(node))
+        translated = self._code.translate(
+            text, f"{what} of {node.name},", fate, self._specials(node)
+        )
         return NOT_LITERAL if translated is None else f"={translated}"
 
     def _attributes(self, node: Node, decomposed: bool) -> dict[str, Any]:
@@ -110,7 +131,9 @@ class Entities:
                 entity["model"] = value
                 continue
             if name == "mb":
-                self._file.warn(f"mb of {node.name} is kept as an argument: a model is a fixed name, on a leaf")
+                self._file.warn(
+                    f"mb of {node.name} is kept as an argument: a model is a fixed name, on a leaf"
+                )
             entity["args"][name] = f"={text!r}" if value is NOT_LITERAL else value
             if comment:
                 self._file.remarks.append(f"{node.name}.{name}: {comment}")
@@ -138,7 +161,9 @@ class Entities:
         if not names:
             self._file.warn(f"the specialization {node.name} has no alternatives, and is left out")
         elif not all(rules) and any(rules):
-            self._file.warn(f"not every alternative of {node.name} has a rule, so the choice is a gene")
+            self._file.warn(
+                f"not every alternative of {node.name} has a rule, so the choice is a gene"
+            )
         if not all(rules):
             return list(dict.fromkeys(names))
         ruled: dict[str, Any] = {}
@@ -160,8 +185,12 @@ class Entities:
         return Candidate(node, priority, (rule,) if rule else ())
 
     def _warn_of_ties(self, earlier: list[Candidate], own: list[Candidate]) -> None:
-        for old, new in ((old, new) for old in earlier for new in own if old.priority == new.priority):
-            self._file.warn(f"{old.node.name} and {new.node.name} have one priority; the second wins")
+        for old, new in (
+            (old, new) for old in earlier for new in own if old.priority == new.priority
+        ):
+            self._file.warn(
+                f"{old.node.name} and {new.node.name} have one priority; the second wins"
+            )
 
     def _decompositions(self, winners: list[tuple[Candidate, str | None]]) -> dict[str, Any]:
         written: dict[str, Any] = {"aspects": {}, "multi_aspects": {}}
@@ -170,11 +199,21 @@ class Entities:
             members = [self.add(child) for child in node.children]
             aspect: dict[str, Any] = {"when": rule, "parts": members}
             if node.kind == MULTI and members:
-                count = self._value(node, node.replications or "1", "the number of copies", "it is 1")
+                count = self._value(
+                    node, node.replications or "1", "the number of copies", "it is 1"
+                )
                 count = 1 if count is NOT_LITERAL else int(count) if is_number(count) else count
-                aspect = {"when": rule, "of": members[0], "count": count, "copies": "distinct", "parts": members[1:]}
+                aspect = {
+                    "when": rule,
+                    "of": members[0],
+                    "count": count,
+                    "copies": "distinct",
+                    "parts": members[1:],
+                }
             aspect["couplings"] = list(self._couplings(node))
-            name = next(n for n in _spellings(name) if not any(n in each for each in written.values()))
+            name = next(
+                n for n in _spellings(name) if not any(n in each for each in written.values())
+            )
             kept = {key: value for key, value in aspect.items() if value not in (None, [])}
             written["multi_aspects" if "of" in kept else "aspects"][name] = kept
         [only, *others] = [*written["aspects"].values(), *written["multi_aspects"].values()] or [{}]
@@ -183,7 +222,11 @@ class Entities:
     def _couplings(self, node: Node) -> Iterator[str]:
         names = {each.name: SELF for each in _merged_with(node.parent)}
         for child in node.children:
-            names |= {each.name: self._names[child] for each in _alternatives(child) if each.name not in names}
+            names |= {
+                each.name: self._names[child]
+                for each in _alternatives(child)
+                if each.name not in names
+            }
         names |= {child.name: self._names[child] for child in reversed(node.children)}
         for source, source_uid, out_port, sink, sink_uid, in_port, call, *_ in node.couplings:
             if call.strip():
@@ -191,11 +234,16 @@ class Entities:
                 if translated := self._code.translate(call, what, fate, self._specials(node)):
                     yield self._code.couplings(translated, names)
                 continue
-            ends = self._end(node, names, source, source_uid, out_port), self._end(node, names, sink, sink_uid, in_port)
+            ends = (
+                self._end(node, names, source, source_uid, out_port),
+                self._end(node, names, sink, sink_uid, in_port),
+            )
             if all(ends):
                 yield " -> ".join(ends)
             elif source or sink:
-                self._file.warn(f"the coupling {source} -> {sink} of {node.name} names no part of it, and is left out")
+                self._file.warn(
+                    f"the coupling {source} -> {sink} of {node.name} names no part of it, and is left out"
+                )
 
     def _end(self, node: Node, names: dict[str, str], name: str, uid: str, port: str) -> str:
         exact = {(n.uid, n.name): self._names[n] for n in node.children}

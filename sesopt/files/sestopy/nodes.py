@@ -69,11 +69,15 @@ def read_file(path: Path) -> SesFile:
     )
     kind, comment = [*_rows(settings, 2), ["ses", ""]][0][:2]
     root, strays = _tree(nodes, Location(where.file, data[0][0]))
-    file = SesFile(where, root, comment, _rows(variables, 3), _rows(conditions, 1), _rows(functions, 2))
+    file = SesFile(
+        where, root, comment, _rows(variables, 3), _rows(conditions, 1), _rows(functions, 2)
+    )
     if kind != "ses":
         file.warn(f"this file holds a {kind!r}, not an SES; its tree is converted as it stands")
     for node in strays:
-        file.warn(f"the node {node.name} ({node.kind}) has no fitting place in the tree, and is left out")
+        file.warn(
+            f"the node {node.name} ({node.kind}) has no fitting place in the tree, and is left out"
+        )
     for row in constraints:
         file.warn(f"the selection constraint {row} is not converted; write it as a condition")
     return file
@@ -99,7 +103,9 @@ def _node(row: list[Any], where: Location) -> Node:
         tables = _rows(attributes, 4), _rows(aspects, 3), _rows(couplings, 8)
         return Node(str(uid), kind, str(name), *tables, str(count), _rows(rules, 3), str(priority))
     except (TypeError, ValueError):
-        raise InputError(f"the node {str(row)[:60]} does not have SESToPy's 13 fields", where) from None
+        raise InputError(
+            f"the node {str(row)[:60]} does not have SESToPy's 13 fields", where
+        ) from None
 
 
 def _tree(rows: list[list[Any]], where: Location) -> tuple[Node, list[Node]]:

@@ -48,15 +48,23 @@ def _rule(one: Candidate, everyone: list[Candidate], own: Sequence[Candidate]) -
     tests = list(one.guards)
     for other in everyone:
         siblings = other.node.parent is one.node.parent
-        if other is one or (siblings and (one.guards or one.priority == other.priority) and everyone == list(own)):
+        if other is one or (
+            siblings and (one.guards or one.priority == other.priority) and everyone == list(own)
+        ):
             continue
         if siblings and one.guards != other.guards:
             continue  # their own rules tell them apart
         sign = ">=" if everyone.index(one) > everyone.index(other) else ">"  # the later wins a tie
-        ways = [f"not ({' and '.join(f'({guard})' for guard in other.guards)})"] if other.guards else []
+        ways = (
+            [f"not ({' and '.join(f'({guard})' for guard in other.guards)})"]
+            if other.guards
+            else []
+        )
         if not _fixed(one, other):
             ways.append(f"({one.priority}) {sign} ({other.priority})")
-        elif float(one.priority) > float(other.priority) or (sign == ">=" and one.priority == other.priority):
+        elif float(one.priority) > float(other.priority) or (
+            sign == ">=" and one.priority == other.priority
+        ):
             continue
         if not ways:
             return "False"

@@ -50,17 +50,25 @@ def _listed_range(text: str) -> tuple[str, Any]:
     match tree:
         case ast.Compare(ast.Name(name), [ast.In()], [ast.Call(ast.Name("range"), bounds)]):
             numbers = [literal(ast.unparse(each)) for each in bounds]
-            if 0 < len(numbers) < 4 and all(type(each) is int for each in numbers) and numbers[2:] != [0]:
+            if (
+                0 < len(numbers) < 4
+                and all(type(each) is int for each in numbers)
+                and numbers[2:] != [0]
+            ):
                 return name, range(*numbers)
         case ast.Compare(ast.Name(name), [ast.In()], [listed]):
             if isinstance(values := literal(ast.unparse(listed)), list):
-                return name, [each for place, each in enumerate(values) if each not in values[:place]]
+                return name, [
+                    each for place, each in enumerate(values) if each not in values[:place]
+                ]
     return "", None
 
 
 def _with_default(values: Any, name: str, value: Any, file: SesFile) -> Any:
     if value not in values:
-        file.warn(f"the variable {name} is {value!r}, outside its range; its default is {values[0]!r}")
+        file.warn(
+            f"the variable {name} is {value!r}, outside its range; its default is {values[0]!r}"
+        )
         value = values[0]
     if isinstance(values, range):
         low, high = sorted((values[0], values[-1]))

@@ -24,6 +24,7 @@ class Block(Atomic):
         super().__init__(name)
         self._clock, self._warmup = clock, warmup
         self._now = self._end = 0.0
+        self.sigma: float = math.inf
         self._outgoing: list[tuple[Any, Any]] = []
 
     def _input(self, name: str, kind: type | None = Job) -> Any:

@@ -62,6 +62,7 @@ class Queue(Block):
         self._idle: deque[tuple[Any, Any]] = deque()  # each server with the port that feeds it
         self._blocked: deque[tuple[Any, Job]] = deque()
         self._reserved: list[Job] = []
+        self._shared = False  # whether one port feeds several servers, so that jobs need an address
         self._servers, self._area = 0, 0.0
         self.waits: list[float] = []
         self.length = self.max_length = self.arrived = self.lost = 0
@@ -98,19 +99,21 @@ class Queue(Block):
     def deltext(self, e: float) -> None:
         self._now = now = self._now + e
         idle, outgoing, counting = self._idle, self._outgoing, now >= self._warmup
+        inbox = self._in
         for ready, out in self._outlets:
-            if ready:
+            if ready._values or ready._bag:  # `if ready`, without a call for each silent port
                 for server in ready.values:
                     idle.append((server, out))
                     self._free += 1
                 if len(idle) > self._servers:
                     self._servers = len(idle)
+                    self._shared |= len({port for _, port in idle}) < len(idle)
         while self._blocked and self._free > 0:
             self._free -= 1
             server, job = self._blocked.popleft()
             self._reserved.append(job)
             outgoing.append((self._room, Notice(self, server)))
-        for job in self._in.values:
+        for job in inbox.values if inbox._values or inbox._bag else ():
             self.arrived += counting
             if job in self._reserved:
                 self._reserved.remove(job)
@@ -126,7 +129,7 @@ class Queue(Block):
             job, since = self._next()
             server, out = idle.popleft()
             self.length -= 1
-            outgoing.append((out, job._for(server)))
+            outgoing.append((out, job._for(server) if self._shared else job))
             if counting:
                 self.waits.append(now - since)
                 self._area += now - (since if since > self._warmup else self._warmup)

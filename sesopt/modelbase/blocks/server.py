@@ -83,21 +83,21 @@ class Server(Block):
     def deltext(self, e: float) -> None:
         self._now += e
         self._left -= e
-        if self._room:
+        if self._room._values or self._room._bag:  # `if self._room`, without its call
             self._hear_queue()
-        if self._grant:
+        if self._grant._values or self._grant._bag:
             self._hear_pool()
         for job in self._in.values:
-            if job._taker is not self and isinstance(job._taker, Server):
+            if job._taker and job._taker is not self and isinstance(job._taker, Server):
                 continue  # the queue meant it for a colleague
             if self._job is not None:
                 self.lost += self._now >= self._warmup
                 self._outgoing.append((self._lost, job._for(None)))
-            elif self._pool is None:
-                self._job = job
+                continue
+            self._job = job
+            if self._pool is None:
                 self._start(job)
             else:
-                self._job = job
                 self._enter("waiting", math.inf)
                 self._outgoing.append((self._request, Request(self, wanted=True)))
         self.sigma = 0 if self._outgoing else self._left

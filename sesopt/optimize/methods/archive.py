@@ -11,9 +11,7 @@ from sesopt.optimize.scores import Score, penalized
 
 _MOST = 600
 _HUGE = 1e150
-_BEYOND = 0.05  # how far the ideal point is put beyond the front, as a share of its range
-_JITTER = 0.3
-_SUM = 0.05  # the weight of the sum in the Chebyshev function, which breaks ties
+_TILT = 0.02
 
 
 class Archive:
@@ -46,20 +44,18 @@ class Archive:
         self.local, self._scores = self.local[kept], self._scores[kept]
 
     def costs(self, rng: Generator) -> Point:
-        """One number a design. Several objectives are weighed anew each time, as in ParEGO."""
+        """One number a design. With several objectives, it is how far behind the front it lies."""
         violations, costs = self._scores[:, 0], np.clip(self._scores[:, 1:], -_HUGE, _HUGE)
         if self._objectives == 1 or violations.all():
             return penalized(violations, self._scores[:, 1])
         feasible = costs[violations == 0]
-        front = feasible[_pareto_ranks(feasible) == 0]
+        front = np.unique(feasible[_pareto_ranks(feasible) == 0], axis=0)
         spread = np.where(np.ptp(front, axis=0) > 0, np.ptp(front, axis=0), np.ptp(costs, axis=0))
-        ideal, spread = front.min(axis=0), np.maximum(spread, 1e-100)
-        scaled = (costs - ideal) / spread + _BEYOND
-        # Aim at a point of the front, or into the gap beside it, wherever the front bends.
-        points = np.unique((front - ideal) / spread + _BEYOND, axis=0)
-        aim = points[rng.integers(len(points))] * np.exp(_JITTER * rng.standard_normal(len(ideal)))
-        weighed = scaled / aim
-        return penalized(violations, weighed.max(axis=1) + _SUM * weighed.sum(axis=1))
+        gaps = (costs[:, None] - front) / np.maximum(spread, 1e-100)
+        behind = np.where((gaps >= 0).all(axis=2), gaps.sum(axis=2), 0).max(axis=1)
+        # A slight, random tilt makes the search go to each part of the front in turn.
+        tilt = np.abs(gaps[:, rng.integers(len(front))]).sum(axis=1)
+        return penalized(violations, behind + _TILT * tilt)
 
 
 def _pareto_ranks(costs: Point) -> np.ndarray:

@@ -2,9 +2,11 @@
 
 It varies the best designs since the last restart, fits a Gaussian process to the designs nearest
 the best of them, and takes the candidates with the largest expected improvement. When that stalls,
+it widens to good designs elsewhere. When that fails too,
 it restarts: in turn a jump away from the best design of all, and anywhere.
 """
 
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -24,13 +26,13 @@ from sesopt.optimize.search import Search
 from sesopt.ses.design import Design
 
 _TRAINING = 120  # designs that the surrogate is fitted to
-_PARENTS = 6
+_PARENTS, _CONTENDERS = 6, 200
 _CANDIDATES = 400  # and half as many variations of the most promising
 _REFIT_AFTER = 10  # designs
-_PATIENCE, _PATIENCE_PER_GENE = 30, 15  # designs without a gain, before a restart
+_PATIENCE, _PATIENCE_PER_GENE = 30, 30  # designs without a gain, before a restart
 _SMALLEST_GAIN = 1e-4  # as a share of all that has been gained since the restart
-_KICKED = 0.3
-_CYCLE = 2
+_KICKED = 0.3  # the share of the genes that a jump changes
+_WEAR = 0.15  # for each design tried in vain nearby, against the logarithm of a rank
 
 
 class Candidates(NamedTuple):
@@ -51,6 +53,7 @@ class Guide:
         self._model = GaussianProcess(self._features, size)
         self._salt = self._rng.random(size)
         self._tried: set[float] = set()  # hashes of points, which are far cheaper than designs
+        self._visited: deque[Point] = deque(maxlen=100)  # the first parents since the last gain
         self._first = self._best = WORST
         self._idle = self._unfitted = self._restarts = 0
         # With one thread these small matrices are quicker, and sums always add up the same way.
@@ -69,23 +72,41 @@ class Guide:
             if self._best.cost - top.cost > _SMALLEST_GAIN * (self._first.cost - top.cost):
                 self._idle = 0
             self._best = top
+        if self._idle == 0 and not self._several:
+            self._visited.clear()
 
     def propose(self, count: int) -> list[Design]:
         """Up to `count` valid designs that have not been proposed before."""
         with self._threads.limit(limits=1):
             archive, costs = self._archive, self._archive.costs(self._rng)
-            local = np.flatnonzero(archive.local)
-            parents = local[np.argsort(costs[local], kind="stable")[:_PARENTS]]
+            parents = self._parents(costs, count)
             genes = np.count_nonzero(~np.isnan(archive.points[parents[0]]))
             if self._idle > _PATIENCE + _PATIENCE_PER_GENE * genes and not self._several:
                 return self._restart(archive.points[np.argmin(costs)], count)
             to_beat = self._fit(costs, parents[0])
-            return self._pick(self._candidates(archive.points[parents], to_beat, count), to_beat, count)
+            return self._pick(
+                self._candidates(archive.points[parents], to_beat, count), to_beat, count
+            )
+
+    def _parents(self, costs: Point, count: int) -> np.ndarray:
+        """The best designs, except that a place wears out while searching there brings no gain."""
+        local, rows = np.flatnonzero(self._archive.local), self._archive.rows
+        ranked = local[np.argsort(costs[local], kind="stable")][:_CONTENDERS]
+        worth = np.log1p(np.arange(len(ranked)))
+        if self._visited:
+            worth += (
+                _WEAR
+                * count
+                * self._model.correlations(rows[ranked], np.array(self._visited)).sum(axis=1)
+            )
+        parents = ranked[np.argsort(worth, kind="stable")[:_PARENTS]]
+        self._visited.append(rows[parents[0]])
+        return parents
 
     def _restart(self, best: Point, count: int) -> list[Design]:
         self._restarts += 1
         self._archive.local[:], self._best, self._idle = False, WORST, 0
-        if self._restarts % _CYCLE == 0:
+        if self._restarts % 2 == 0:
             return []  # the caller fills a short batch with random designs
         jumps = (kick(self._space, best, _KICKED, self._rng) for _ in range(count))
         designs = [self._space.repair(point, self._rng) for point in jumps]
@@ -141,7 +162,7 @@ class Guide:
                 designs.append(design)
                 if len(designs) == count:
                     break
-                alike = self._model.correlation(rows, rows[place])
+                alike = self._model.correlations(rows, rows[place, None])[:, 0]
                 deviation = deviation * np.sqrt(np.maximum(1 - alike**2, 1e-6))
                 lowered = log_expected_improvement(mean, deviation, to_beat)
                 promise = np.where(np.isinf(promise), promise, lowered)
@@ -151,5 +172,7 @@ class Guide:
         """Under tight conditions hardly any candidate is valid, so the best are made so."""
         promise = log_expected_improvement(candidates.mean, candidates.deviation, to_beat)
         best = candidates.points[np.argsort(-promise, kind="stable")[:count]]
-        designs = [self._space.repair(self._space._fill(each, self._rng), self._rng) for each in best]
+        designs = [
+            self._space.repair(self._space._fill(each, self._rng), self._rng) for each in best
+        ]
         return [design for design in designs if design is not None and self._is_new(design)]

@@ -53,7 +53,7 @@ def multistage(
     optima: list[Member] = []
     fruitless = 0
     for stage, method in enumerate(cycle(rotation), 1):
-        # A stage is every second one, but each method should get to go both ways in time.
+        # Every second stage is inverse, shifted so that each method goes both ways in time.
         turn = stage + (stage - 1) // len(rotation) * (len(rotation) % 2 == 0)
         inverted = inverse == "always" or (inverse == "alternate" and turn % 2 == 0)
         view = Attractiveness(encoding, optima, alpha, beta, -1 if inverted else 1)
@@ -65,9 +65,8 @@ def multistage(
             [member] = yield from visit(search, [start.point])
             if inverted:
                 member = yield from _look_around(search, member, refine, radius)
-            found = yield from climb(
-                search, member, np.minimum(steps, radius / 2) if inverted else steps, accuracy
-            )
+                steps = 4 * accuracy  # the clusters lie in a valley; their size would leap out
+            found = yield from climb(search, member, steps, accuracy)
             if note_optimum(search, optima, found, accuracy):
                 fruitless = 0
         if stage == stages or fruitless >= patience:
@@ -101,13 +100,11 @@ class Attractiveness:
 def _look_around(search: Search, centre: Member, designs: int, radius: float) -> Steps[Member]:
     """The short phase after an inverse search: the true goal, in a limited area around `centre`."""
     ordered, best = search.space._encoding.ordered, centre
-    for size in np.diff(np.linspace(0, designs, 4).astype(int)):
-        offsets = (
-            best.point
-            - centre.point
-            + radius * search.rng.standard_normal((size, len(ordered))) / 2
-        )
-        reach = np.linalg.norm(offsets, axis=1, keepdims=True)
-        points = centre.point + ordered * offsets * radius / np.maximum(reach, radius)
-        best = best_of([best, *(yield from visit(search, list(points)))])
+    for pairs in np.diff(np.linspace(0, designs // 2, 4).astype(int)):
+        noise = radius * search.rng.standard_normal((pairs, len(ordered))) / 2
+        offsets = ordered * (best.point - centre.point + noise)
+        offsets *= radius / np.maximum(np.linalg.norm(offsets, axis=1, keepdims=True), radius)
+        # A valley has two sides, so each point is tried together with its mirror image.
+        points = [*(centre.point + offsets), *(centre.point - offsets)]
+        best = best_of([best, *(yield from visit(search, points))])
     return best

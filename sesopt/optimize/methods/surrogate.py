@@ -106,7 +106,9 @@ class GaussianProcess:
         by_axis = np.bincount(self._axis, by_column, len(self._theta) - 1)
         # The weights are drawn to their own mean, which is itself only loosely held.
         logs = self._theta[:-1]
-        by_axis -= (logs - logs.mean()) / _WEIGHT_SPREAD**2 + (logs.mean() - self._prior) / (4 * len(logs))
+        by_axis -= (logs - logs.mean()) / _WEIGHT_SPREAD**2 + (logs.mean() - self._prior) / (
+            4 * len(logs)
+        )
         return np.append(by_axis, by_noise)
 
     def predict(self, rows: Point) -> tuple[Point, Point]:
@@ -116,8 +118,8 @@ class GaussianProcess:
         unexplained = np.maximum(1 - (white * white).sum(axis=1), 1e-12)
         return self._mean + kernel @ self._alpha, np.sqrt(self._variance * unexplained)
 
-    def correlation(self, rows: Point, row: Point) -> Point:
-        return _matern(_squared_distances(self.scaled(rows), self.scaled(row[None])))[0][:, 0]
+    def correlations(self, rows: Point, others: Point) -> Point:
+        return _matern(_squared_distances(self.scaled(rows), self.scaled(others)))[0]
 
 
 def log_expected_improvement(mean: Point, deviation: Point, best: float) -> Point:
