@@ -1,4 +1,4 @@
-"""The 64 operator combinations of Beham et al. on the beer game: python -m benchmarks.beham [BUDGET]"""
+"""Beham's 64 operator combinations on the beer game: python -m benchmarks.beham [BUDGET]"""
 
 import sys
 

@@ -1,4 +1,4 @@
-"""Diamond's egg colouring with `steady-state`: five samples a design, and then with confirmation."""
+"""Diamond's egg colouring with `steady-state`: without and with confirmation."""
 
 from collections import Counter
 

@@ -1,4 +1,4 @@
-"""`auto` against ga, optuna and pymoo at equal budgets: python -m benchmarks.search [PROBLEM ...]"""
+"""`auto` against its peers at equal budgets: python -m benchmarks.search [PROBLEM ...]"""
 
 import sys
 

@@ -51,7 +51,7 @@ class Result:
 
     @cached_property
     def table(self) -> Any:
-        """A pandas DataFrame with one row a design, in the order scored, with the search's scores."""
+        """A DataFrame with one row a design, in the order scored, with the search's scores."""
         return tables.frame(self._rows())
 
     def _rows(self) -> list[dict[str, Any]]:
@@ -61,7 +61,7 @@ class Result:
         """What `optimize --json` prints."""
         record = self._record
         errors = Counter(each.error for each in record.evaluations if each.error is not None)
-        lists = {"runners_up": self.runners_up, "optima": self.optima}
+        lists: dict[str, Any] = {"runners_up": self.runners_up, "optima": self.optima}
         if len(record.study["objectives"]) > 1:
             lists["front"] = self.front
         return {
@@ -75,7 +75,7 @@ class Result:
             "failed": self.failed,
             "errors": dict(errors.most_common()),
             "stopped": self.stopped,
-            **{name: [each.to_dict() for each in found] for name, found in lists.items()},  # type: ignore[attr-defined]
+            **{name: [each.to_dict() for each in found] for name, found in lists.items()},
         }
 
     def report(self, path: PathLike) -> Path:

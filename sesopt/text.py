@@ -15,7 +15,7 @@ _MARKS = (
 
 
 def read_text(path: Path, limit: int, label: str | None = None) -> str:
-    """The text of a file of at most `limit` bytes, with \\n for line ends and no byte-order mark."""
+    """The text of a file of at most `limit` bytes, with plain line ends and no mark in front."""
     where = Location(label or str(path))
     try:
         with path.open("rb") as file:

@@ -36,7 +36,12 @@ def command(code):
 
 
 def test_a_command_gets_the_tree_and_meets_no_shell():
-    code = "import json, sys; print('banner'); print(json.dumps({'v': json.load(sys.stdin)['pes']['variables']['v'], 'arg': sys.argv[1]}))"
+    code = """if True:
+        import json, sys
+        variables = json.load(sys.stdin)["pes"]["variables"]
+        print("a banner")
+        print(json.dumps({**variables, "arg": sys.argv[1]}))
+    """
     assert command(code).simulate().outputs == {"v": 7, "arg": "$HOME; exit 1"}
 
 

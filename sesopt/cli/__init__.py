@@ -1,5 +1,7 @@
 """The command line: argument parsing and terminal output. Its modules import the rest late."""
 
+from typing import Any
+
 import typer
 
 from sesopt import __version__
@@ -14,7 +16,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for name, command in {
+_COMMANDS: dict[str, Any] = {
     "new": files.new,
     "check": inspect.check,
     "prune": inspect.prune,
@@ -26,7 +28,8 @@ for name, command in {
     "import": files.import_,
     "cases": inspect.cases,
     "methods": inspect.methods,
-}.items():
+}
+for name, command in _COMMANDS.items():
     app.command(name)(command)
 
 

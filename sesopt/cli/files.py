@@ -1,5 +1,6 @@
 """The commands that make files: from a store, from another tool's SES, or from nothing."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -7,7 +8,7 @@ from typer import Argument, Option
 
 import sesopt
 from sesopt.cli import flags
-from sesopt.cli.inspect import deliver
+from sesopt.cli.formats import deliver
 from sesopt.cli.terminal import terminal
 
 
@@ -17,8 +18,6 @@ def new(
     json: flags.Json = False,
 ) -> None:
     """Write a small study to start from."""
-    import shlex
-
     from sesopt.files.starter import write_starter
 
     with terminal(json) as out:

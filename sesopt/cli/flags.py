@@ -1,5 +1,6 @@
 """The arguments that several commands share."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -59,8 +60,6 @@ def assignments(written: list[str] | None, flag: str, template: str = "{}") -> d
 
 def designs(written: list[str] | None) -> list[dict[str, Any]] | None:
     """Each is `a=1,b=[2,3]`, or a JSON object."""
-    import re
-
     from sesopt.files.document import parse_value
 
     def one(text: str) -> Any:

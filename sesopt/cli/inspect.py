@@ -1,33 +1,15 @@
 """The commands that look at a study, or at one design."""
 
-from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 import sesopt
 from sesopt.cli import flags
-from sesopt.cli.terminal import Terminal, terminal
-from sesopt.errors import InputError, unknown
-
-
-def deliver(
-    out: Terminal, formats: Mapping[str, Callable[[], str]], chosen: str | None, file: Path | None
-) -> None:
-    """Print or write in the `chosen` format; else in that of the file's ending, else the first."""
-    from sesopt.files.output import write_text
-
-    ending = (
-        file.suffix.lower().lstrip(".").replace("gv", "dot").replace("txt", "text") if file else ""
-    )
-    name = chosen or ending or next(iter(formats))
-    if name not in formats:
-        raise InputError(unknown("format", name, formats, list_all=True))
-    if file:
-        out.wrote("output", write_text(file, formats[name]().rstrip("\n") + "\n"))
-    else:
-        out.lines = [formats[name]()]
+from sesopt.cli.formats import applied, deliver, write_rows
+from sesopt.cli.terminal import terminal
+from sesopt.errors import InputError
 
 
 def check(
@@ -46,13 +28,7 @@ def check(
     with terminal(json) as out:
         out.data = checked = sesopt.load(study).check()
         writers = {"text": check_text, "dot": lambda data: ses_dot(data["tree"]), "json": as_json}
-        deliver(out, _applied(writers, checked), format, output)
-
-
-def _applied(writers: Mapping[str, Any], data: Any) -> dict[str, Callable[[], str]]:
-    from functools import partial
-
-    return {name: partial(writer, data) for name, writer in writers.items()}
+        deliver(out, applied(writers, checked), format, output)
 
 
 def prune(
@@ -70,7 +46,7 @@ def prune(
         design = sesopt.load(study)._design(flags.assignments(set, "--set"))
         pes = design.pes
         out.data = data = {"design": design, "pes": pes.to_dict()}
-        trees = _applied({"xml": pes_xml, "dot": pes_dot}, data["pes"])
+        trees = applied({"xml": pes_xml, "dot": pes_dot}, data["pes"])
         deliver(out, {"text": pes.__str__, "json": lambda: as_json(data), **trees}, format, output)
 
 
@@ -112,12 +88,6 @@ def simulate(
                 out.wrote(
                     "trace", write_rows(trace, [event._asdict() for event in recorder.events])
                 )
-
-
-def write_rows(file: Path, rows: list[dict[str, Any]]) -> Path:
-    from sesopt.files.output import as_csv, as_json, write_text
-
-    return write_text(file, as_json(rows) if file.suffix.lower() == ".json" else as_csv(rows))
 
 
 def cases(json: flags.Json = False) -> None:

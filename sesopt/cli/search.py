@@ -10,7 +10,7 @@ from typer import Option
 
 import sesopt
 from sesopt.cli import flags
-from sesopt.cli.inspect import write_rows
+from sesopt.cli.formats import write_rows
 from sesopt.cli.terminal import Terminal, terminal
 from sesopt.errors import InputError, Interrupted
 

@@ -34,7 +34,7 @@ class Terminal:
         if isinstance(self.data, dict):
             self.data = {**self.data, f"{what}_file": str(path)}
 
-    def _warn(self, message: Any, category: type, *rest: Any) -> None:
+    def _warn(self, message: Any, category: Any, *rest: Any, **_: Any) -> None:
         if not issubclass(category, StudyWarning):
             sys.stderr.write(warnings.formatwarning(message, category, *rest[:2]))
         elif str(message) not in self.warnings:

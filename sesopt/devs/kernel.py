@@ -214,11 +214,11 @@ class Kernel:
             if port._values:
                 written.append(port)
         self._swap(ports, OutPort)
-        self._routes = routes = defaultdict(list)
+        self._routes = defaultdict(list)
         for rank, model in enumerate(self._models):
             for port in model.in_ports:
                 for sender in senders.get(port, ()):
-                    routes[sender].append((port._values, rank, port))
+                    self._routes[sender].append((port._values, rank, port))
 
     def _swap(self, ports: list[Any], fast: type) -> None:
         classes = list(map(type, ports))

@@ -1,6 +1,7 @@
 """Turn the validated file into the definitions of an SES."""
 
 import keyword
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -27,7 +28,7 @@ class SesReader:
             for owner, entity in self._study.entities.items() if key == "entities" else ():
                 yield from ((key, owner, "parameters", name) for name in entity.parameters)
 
-    def read(self, fallback_root: str) -> Ses:
+    def read(self) -> Ses:
         study = self._study
         for name in study.constants:
             self._check_name(name, ("constants", name))
@@ -38,7 +39,7 @@ class SesReader:
         parameters = self._parameters(study.parameters, ())
         conditions = self.expressions(study.conditions, ("conditions",))
         if study.root is None and not entities:
-            root, entities = fallback_root, {fallback_root: Entity(fallback_root)}
+            root, entities = "Study", {"Study": Entity("Study")}
         elif study.root is None:
             raise InputError(
                 "the study needs a 'root': the entity at the top", self._where("entities")
@@ -204,8 +205,7 @@ class SesReader:
 
 
 def _repeated(names: list[str]) -> str | None:
-    seen: set[str] = set()
-    return next((name for name in names if name in seen or seen.add(name)), None)  # type: ignore[func-returns-value]
+    return next((name for name, uses in Counter(names).items() if uses > 1), None)
 
 
 def _check_entity(entity: Entity) -> None:
@@ -216,9 +216,8 @@ def _check_entity(entity: Entity) -> None:
         if aspect.when is None and any(each.when for each in aspects):
             cause = f"give every aspect of {name} a 'when', or none; {aspect.name!r} has none"
             raise InputError(cause, aspect.where)
-    decisions = [
-        each.name for each in (*entity.specializations, *aspects) if getattr(each, "of", True)
-    ]
+    decisions = [each.name for each in entity.specializations]
+    decisions += [each.name for each in aspects if each.of]
     values = [*decisions, *(each.name for each in entity.parameters), *entity.variables]
     if twice := _repeated(values) or _repeated([aspect.name for aspect in aspects]):
         raise InputError(f"{name} defines the name {twice!r} twice; rename one", entity.where)

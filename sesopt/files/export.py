@@ -86,6 +86,7 @@ def pes_dot(pes: Tree) -> str:
             style = (
                 "style=dashed, color=steelblue, fontcolor=steelblue, fontsize=9, constraint=false"
             )
-            yield f"{ids[source]} -> {ids[target]} [xlabel={_label(f'{out_port} > {in_port}')}, {style}]"
+            ports = _label(f"{out_port} > {in_port}")
+            yield f"{ids[source]} -> {ids[target]} [xlabel={ports}, {style}]"
 
     return _graph(pes["name"], statements(pes, "root"))

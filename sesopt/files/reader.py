@@ -36,7 +36,7 @@ def read_study(document: Document, folder: Path, name: str, given: Mapping[str, 
             "the study is empty: it needs 'root' and 'entities', or 'evaluate'", where()
         )
     reader = SesReader(document, study)
-    ses = reader.read(fallback_root=name)
+    ses = reader.read()
     evaluate = _evaluate(study.evaluate, given, where("evaluate"))
     entries = {entry: where("models", place) for place, entry in enumerate(study.models)}
     named = [evaluate, *(entity.model for entity in ses.entities.values())]

@@ -24,7 +24,7 @@ def _not_a_truth(value: Any) -> Any:
 
 
 def _shaped(*shapes: dict[str, Any]) -> Any:
-    """For a value with several forms, which is checked as it is read: one message, not one a form."""
+    """For a value with several forms. The reader checks it, to give one message and not many."""
     return WithJsonSchema({"anyOf": list(shapes)})
 
 

@@ -21,7 +21,7 @@ class Builder:
 
     def __init__(self, base: ModelBase, streams: Streams, warmup: float) -> None:
         self._base, self._streams, self._warmup = base, streams, warmup
-        self._clock, self._wiring = Clock(), Wiring()
+        self.clock, self._wiring = Clock(), Wiring()
         self.components: dict[Instance, Any] = {}
         self.making: Location | None = None  # the model whose constructor is running
 
@@ -32,12 +32,8 @@ class Builder:
             model, leaf = Coupled(pes.name), model
             model.add_component(leaf)
         if not hasattr(model, "clock"):
-            model.clock = self._clock
+            model.clock = self.clock
         return model
-
-    @property
-    def clock(self) -> Clock:
-        return self._clock
 
     def _component(self, node: PesNode, path: str) -> Any:
         if node.aspect is None and not node.removed:
@@ -64,7 +60,7 @@ class Builder:
                 n.entity.arg_where[argument] for n in layers if argument in n.entity.arg_where
             ]
             raise InputError(f"{node.model} {cause}", places[-1] if places else where)
-        supplied = {"name": node.name, "clock": self._clock, "warmup": self._warmup}
+        supplied = {"name": node.name, "clock": self.clock, "warmup": self._warmup}
         extras = {n: self._streams.generator(path) if n == "rng" else supplied[n] for n in wanted}
         if not self._warmup and "warmup" in extras and _has_default(factory, "warmup"):
             del extras["warmup"]

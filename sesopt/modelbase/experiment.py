@@ -17,7 +17,7 @@ from sesopt.ses.definitions import Ses
 from sesopt.ses.design import Design, Genome
 from sesopt.ses.expressions import Expression
 from sesopt.ses.family import Family
-from sesopt.ses.pes import as_pes
+from sesopt.ses.pes import PesNode
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class Experiment:
             root = self.family.pruning_of(genome).root
             builder, settings = Builder(self.base, streams, self.settings.warmup), self.settings
             run = simulate(
-                builder.build(as_pes(root)),
+                builder.build(PesNode(root)),
                 settings.until,
                 engine=engine,
                 max_events=settings.max_events,

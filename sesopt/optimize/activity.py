@@ -53,11 +53,11 @@ class Activity:
         for axis, allowed, axes in self._needs:
             cells = np.minimum((points[:, axis] * len(allowed)).astype(int), len(allowed) - 1)
             rows[np.ix_(~allowed[cells], axes)] = np.nan
-        for axes in self._groups:
-            copies = rows[:, axes]  # by row, copy and axis
+        for group in self._groups:
+            copies = rows[:, group]  # by row, copy and axis
             keys = np.nan_to_num(copies, nan=-1.0).transpose(2, 0, 1)[::-1]
             order = np.lexsort([*keys, np.isnan(copies).all(axis=2)])
-            rows[:, axes] = np.take_along_axis(copies, order[:, :, None], axis=1)
+            rows[:, group] = np.take_along_axis(copies, order[:, :, None], axis=1)
         return rows
 
 

@@ -68,8 +68,8 @@ def _build(experiment: Experiment, design: Design, strict: bool) -> int:
             raise InputError(cause, builder.making) from None
         warn(f"some designs will fail: {failures.summary(error)}", builder.making)
     for instance, component in builder.components.items():
-        if isinstance(component, Block) and (cause := component._miswired(_coupled(component))):
-            warn(cause, instance.node.entity.where)
+        if isinstance(component, Block) and (gap := component._miswired(_coupled(component))):
+            warn(gap, instance.node.entity.where)
     return len(builder.components)
 
 

@@ -77,7 +77,7 @@ def _scale(domain: Domain) -> Scale:
 
 
 class Encoding:
-    """`levels`, `ordered` and `in_permutation` describe each axis; `axes` maps a gene to its own."""
+    """`levels`, `ordered` and `in_permutation` describe each axis; `axes` are a gene's own."""
 
     def __init__(self, genes: Sequence[Gene]) -> None:
         self._scales = {gene: _scale(gene.domain) for gene in genes}

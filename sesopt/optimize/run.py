@@ -104,7 +104,7 @@ class Optimization:
         """Called with every new best too, so that even a killed run can be reported."""
         record, best = self._record, self._record.best
         if best and (self._run or record.stopped != "unfinished"):
-            record.pes = best.design.pes.to_dict()  # type: ignore[attr-defined]
+            record.pes = best.design.pes.to_dict()
         if self._store and self._run:
             self._store.save_outcome(self._run, record)
 
@@ -115,7 +115,7 @@ class Optimization:
         enough = min(most, self._driver.search.replications)
         return sorted((e for e in scored if e.replications >= enough), key=lambda e: e.score)
 
-    def _outcomes(self, evaluation: Any) -> list[Any]:
+    def _outcomes(self, evaluation: Evaluation) -> list[Any]:
         known = self._evaluator.memory.of(evaluation.design)
         return [known[n] for n in range(evaluation.replications)]
 
@@ -125,7 +125,7 @@ class Optimization:
         if not (leaders := self._leaders()):
             record.best = None
             return
-        best: Any = leaders[0]
+        best = leaders[0]
         if len(self._goal.objectives) > 1:
             record.front = pareto.front_of(leaders)
             best = pareto.compromise(record.front) if record.front else best
@@ -152,7 +152,7 @@ class Optimization:
         record.best = winner or record.best
         record.confirmed = confirmation.spent if winner else 0
 
-    def _costs(self, evaluation: Any) -> list[Any]:
+    def _costs(self, evaluation: Evaluation) -> list[Any]:
         """What each replication alone would have said."""
         alone = (self._goal.judge(evaluation.design, [each]) for each in self._outcomes(evaluation))
         return [each.score for each in alone]

@@ -38,7 +38,7 @@ class Failure(NamedTuple):
 class Evaluation:
     """One design with its outputs and objective. Intervals are at 95%, or None."""
 
-    design: dict[str, Any]
+    design: Any  # a Design; one read from a store is a plain dict
     outputs: dict[str, Any] = field(default_factory=dict)
     objective: float | None = None  # the first, if there are several
     interval: Interval | None = None

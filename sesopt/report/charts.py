@@ -88,9 +88,8 @@ def progress(record: Record) -> Chart:
         if dots := _thinned(
             [(n, each.objective) for n, each in scored if each.feasible == feasible]
         ):
-            traces.append(
-                _dots(name, *zip(*dots, strict=True), color=color, size=4, hoverinfo="x+y")
-            )  # type: ignore[misc]
+            numbers, objectives = zip(*dots, strict=True)
+            traces.append(_dots(name, numbers, objectives, color, 4, hoverinfo="x+y"))
     line = {"mode": "lines", "line": {"shape": "hv", "color": BLUE, "width": 2.5}}
     best = _dots(
         "best so far", (n for n, _ in gains), (e.objective for _, e in gains), BLUE, 6, **line
@@ -171,8 +170,8 @@ def front(record: Record) -> Chart:
         dots("Pareto front", distinct_points(record.front), BLUE, 9),
         dots("compromise", chosen, ORANGE, 12),
     ]
-    titles = ({"title": f"{each['name']} ({each['sense']})"} for each in (first, second))
-    return _chart(traces, *titles, height=400, showlegend=True)  # type: ignore[misc]
+    across, up = ({"title": f"{each['name']} ({each['sense']})"} for each in (first, second))
+    return _chart(traces, across, up, height=400, showlegend=True)
 
 
 def _runs_by_method(data: Mapping[str, Any], most: int) -> dict[str, list[Any]]:

@@ -134,7 +134,12 @@ class _Diagram:
                 "fill": TINT if role == "coupled" else "white",
                 "stroke": _WIRE if role == "port" else ACCENT,
             }
-            size = {"x": round(x), "y": y - half, "width": round(end - x), "height": 2 * half}
+            size: dict[str, Any] = {
+                "x": round(x),
+                "y": y - half,
+                "width": round(end - x),
+                "height": 2 * half,
+            }
             yield tag("rect", **size, rx=11 if role == "port" else 4, **look)
             yield label(
                 title, (x + end) / 2, y + (-2 if kind else 4), fill=INK, text_anchor="middle"
@@ -146,14 +151,14 @@ class _Diagram:
 
     def _wire(self, route: list[Any], onward: list[str], back: list[str]) -> str:
         # Where both ends have several wires, each leaves towards its other end.
-        points = [[*self._span[item], self._y[item]] for item in route]
+        points: list[list[float]] = [[*self._span[item], self._y[item]] for item in route]
         for end, other in ((0, 1), (-1, -2)):
-            points[end][2] += max(-8, min(8, (self._y[route[other]] - self._y[route[end]]) / 5))
+            points[end][2] += max(-8.0, min(8.0, (self._y[route[other]] - self._y[route[end]]) / 5))
         path = f"M{points[0][1]:.0f} {points[0][2]:.0f}"
-        for (_, start, y0), (x, end, y) in pairwise(points):
+        for (_, start, y0), (x, far, y) in pairwise(points):
             middle = (start + x) / 2
             path += f" C{middle:.0f} {y0:.0f} {middle:.0f} {y:.0f} {x:.0f} {y:.0f}"
-            path += f" H{end:.0f}" if [x, end, y] != points[-1] else ""
+            path += f" H{far:.0f}" if [x, far, y] != points[-1] else ""
         heads = [(points[-1][0], points[-1][2], -7)] * bool(onward) + [
             (points[0][1], points[0][2], 7)
         ] * bool(back)
@@ -169,7 +174,7 @@ def _room(item: Any) -> int:
 
 
 def _blocks(node: Tree) -> dict[str, tuple[str, str, str]]:
-    """Each block's title, subtitle and role. Of many copies, the first few and the last are shown."""
+    """Each block's title, subtitle and role. Of many copies, the first few and the last."""
     groups = defaultdict(list)
     for child in node["children"]:
         groups[without_copies(child["name"])].append(child)

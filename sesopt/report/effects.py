@@ -65,7 +65,9 @@ class Effects:
         """The best objective for each level, or pair of levels; None where there is none."""
         costs = np.full([len(each.labels) for each in factors], np.inf)
         np.minimum.at(costs, tuple(each.codes for each in factors), self._costs)
-        return np.where(np.isfinite(costs), self.sign * costs, None).tolist()  # type: ignore[call-overload]
+        objectives = (self.sign * costs).astype(object)
+        objectives[~np.isfinite(costs)] = None
+        return objectives.tolist()
 
 
 def _columns(gene: dict[str, Any], values: list[Any]) -> list[tuple[str, list[Any], list[Any]]]:

@@ -23,7 +23,8 @@ def result_figure(record: Record, name: str, genes: Sequence[str]) -> Any:
         return [known[each] for each in names]
 
     def values() -> charts.Chart:
-        return charts.values(effects := Effects(record), *picked(effects, 1))
+        effects = Effects(record)
+        return charts.values(effects, *picked(effects, 1))
 
     def heatmap() -> charts.Chart:
         across, up = picked(effects := Effects(record), 2)

@@ -68,7 +68,8 @@ def without_copies(gene: str) -> str:
 
 def simulate_command(source: str | None, design: Mapping[str, Any], **numbers: int) -> str:
     if source is None:
-        return f"study.simulate({', '.join([repr(dict(design)), *([pairs(numbers)] if numbers else [])])})"
+        keywords = "".join(f", {name}={number}" for name, number in numbers.items())
+        return f"study.simulate({dict(design)!r}{keywords})"
     words = ["sesopt", "simulate", source]
     for name, value in design.items():
         bare = (
@@ -258,7 +259,7 @@ def result_text(record: Record) -> str:
         ]
         lines += [
             "",
-            f"Pareto front: {counted(len(record.front), 'design')} at {counted(len(rows), 'point')}",
+            f"Pareto front: {counted(len(rows), 'point')}, {counted(len(record.front), 'design')}",
         ]
         lines += _first_rows(columns([(*best.objectives, "design"), *rows]))
     if record.optima:

@@ -35,7 +35,7 @@ def _has_rules(node: EntityNode) -> bool:
 
 
 class Counts:
-    """`structures` and `designs` before conditions, `valid` after; None if infinite or too costly."""
+    """`structures` and `designs` before conditions, `valid` after; None if not countable."""
 
     def __init__(self, family: Family, max_work: int = MAX_WORK) -> None:
         self._family, self._max_work, self._work = family, max_work, 0

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from sesopt.ses.domains import Position
-from sesopt.ses.pes import PesNode, as_pes
+from sesopt.ses.pes import PesNode
 
 if TYPE_CHECKING:
     from sesopt.ses.family import Family
@@ -26,7 +26,7 @@ class Design(dict[str, Any]):
     @property
     def pes(self) -> PesNode:
         """The pruned tree."""
-        return as_pes(self._family.pruning_of(self.genome).root)
+        return PesNode(self._family.pruning_of(self.genome).root)
 
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(self.genome)

@@ -38,7 +38,8 @@ def _range(*bounds: int) -> list[int]:
 _BUILT_IN = (min, max, sum, abs, round, len, all, any, int, float, bool, str, sorted, set, zip)
 _MATH = (
     "sqrt exp expm1 log log2 log10 log1p sin cos tan asin acos atan atan2 sinh cosh tanh floor "
-    "ceil trunc fabs fmod hypot erf erfc gamma gcd prod degrees radians isnan isinf isfinite isclose"
+    "ceil trunc fabs fmod hypot erf erfc gamma gcd prod degrees radians isnan isinf isfinite "
+    "isclose"
 )
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {

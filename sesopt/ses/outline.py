@@ -35,7 +35,7 @@ def _aspect(node: AspectNode) -> Outline:
 
 
 def _specialization(node: SpecializationNode) -> Outline:
-    rules = node.specialization.rules or [None] * len(node.alternatives)  # type: ignore[list-item]
+    rules: Any = node.specialization.rules or [None] * len(node.alternatives)
     children = [
         outline(each, rule) if each else _node(NONE, "entity", [rule and f"if {rule}"], [])
         for each, rule in zip(node.alternatives, rules, strict=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
+from html import escape
 from typing import Any
 
 from anytree import NodeMixin, RenderTree
@@ -24,7 +25,7 @@ class PesNode(NodeMixin):
     `aspect` and `couplings`. Only the root can be `removed`: other removed entities are left out.
     """
 
-    def __init__(self, instance: Instance, parent: PesNode | None) -> None:
+    def __init__(self, instance: Instance, parent: PesNode | None = None) -> None:
         layers, body, aspect = instance.layers, instance.body, instance.aspect
         self._instance = instance
         self.parent = parent
@@ -96,13 +97,7 @@ class PesNode(NodeMixin):
         printer.text(str(self))
 
     def _repr_html_(self) -> str:
-        from html import escape
-
         return f"<pre>{escape(str(self))}</pre>"
-
-
-def as_pes(root: Instance) -> PesNode:
-    return PesNode(root, None)
 
 
 def _pairs(values: dict[str, Any]) -> str:

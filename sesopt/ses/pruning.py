@@ -186,12 +186,12 @@ class Instance:
         return body.aspects[self._ruled(body.name, names, rules)]
 
     def count(self, node: AspectNode) -> int:
-        count = node.aspect.count
+        count: Any = node.aspect.count
         if node.gene:
             return int(self.pruning.read(node.gene))
         if isinstance(count, Expression):
             return int(self.once(node, self._evaluate_count, node, count))
-        return count  # type: ignore[return-value]
+        return int(count)
 
     def _evaluate_count(self, node: AspectNode, count: Expression) -> int:
         number = count(Scope(self, defining=(node, node.name)))

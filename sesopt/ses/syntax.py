@@ -78,7 +78,7 @@ class Rewriter(ast.NodeTransformer):
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
         self.generic_visit(node)
-        guard = {ast.Pow: "__power", ast.Mult: "__times"}.get(type(node.op))  # type: ignore[arg-type]
+        guard = {ast.Pow: "__power", ast.Mult: "__times"}.get(type(node.op))
         return _call(guard, node.left, node.right) if guard else node
 
     def visit_ListComp(self, node: ast.ListComp | ast.GeneratorExp) -> ast.expr:

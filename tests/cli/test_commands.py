@@ -117,7 +117,8 @@ def test_exported_text_does_not_become_a_formula(cli, write):
 
 
 def test_compare_prints_the_papers_table(cli):
-    flags = "--methods ga,random --grid ga.population=4,8 --repeats 3 --budget 8 --start eggs=0 --table runs.csv"
+    flags = "--methods ga,random --grid ga.population=4,8 --repeats 3 --budget 8"
+    flags += " --start eggs=0 --table runs.csv"
     out = cli("compare", "eggs-dozens", *flags.split()).out
     assert "Within 1%" in out and "ga population=8" in out and "Kruskal-Wallis" in out
     assert len(rows("runs.csv")) == 9

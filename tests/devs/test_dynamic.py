@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import pytest
 from xdevs.models import Port
 
@@ -73,7 +75,7 @@ def test_a_dynamic_model_equals_its_static_twin():
 
     twin_source, twin_delay, twin_sink = parts()
     chain = [twin_source, Gate(3, 8), twin_delay, twin_sink]
-    links = [(a.output["out"], b.input["in"]) for a, b in zip(chain[:-1], chain[1:], strict=True)]
+    links = [(a.output["out"], b.input["in"]) for a, b in pairwise(chain)]
     simulate(coupled("top", *chain, couplings=links), 20, clock=clock)
     assert sink.flow_times == twin_sink.flow_times == [2.5] * 5
 

@@ -67,7 +67,8 @@ def test_conditions_that_exclude_each_other_are_named_and_no_others(load):
 def test_a_name_in_several_places_is_ambiguous(load):
     with pytest.raises(sesopt.InputError, match=r"'v' is ambiguous.*T\.A, T\.B"):
         load(
-            "{root: T, entities: {T: {parts: [A, B], conditions: [v > 0]}, A: &a {variables: {v: 1}}, B: *a}}"
+            "{root: T, entities: {T: {parts: [A, B], conditions: [v > 0]}, "
+            "A: &a {variables: {v: 1}}, B: *a}}"
         )
 
 

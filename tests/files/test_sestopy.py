@@ -100,7 +100,8 @@ def test_functions_path_and_nested_copies():
     functions = [
         "def size(path, table):\n\treturn table[int(path['_rack']) - 1]",
         "def total(path):\n  return path['_rack'] + '/' + path['_card']",
-        "def wire(parent, children, n):\n  return [[parent, f'in{n} / SPR', c, 'in / SPR', ''] for c in children]",
+        "def wire(parent, children, n):\n"
+        "  return [[parent, f'in{n} / SPR', c, 'in / SPR', ''] for c in children]",
     ]
     cards = aspect(
         "cards",

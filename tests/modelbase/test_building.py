@@ -156,12 +156,14 @@ def test_two_studies_each_keep_their_own_models_and_helpers(write):
 
 def test_a_model_file_may_be_named_like_a_standard_module(write, load):
     write("queue.py", "import queue\ndef f(d, rng): return {'y': queue.Queue().qsize()}")
-    assert load("{models: [queue.py], evaluate: f}").simulate().outputs == {"y": 0}
+    study = load("{models: [queue.py], evaluate: f, objective: {minimize: y}}")
+    assert study.optimize(workers=1).best.outputs == {"y": 0}
 
 
 def test_evaluate_gets_the_design_and_its_tree(load):
     study = load(
-        "{root: T, evaluate: f, entities: {T: {multi_aspects: {n: {of: M, count: [2, 5]}}}, M: {}}}",
+        "{root: T, evaluate: f, "
+        "entities: {T: {multi_aspects: {n: {of: M, count: [2, 5]}}}, M: {}}}",
         f=lambda design, rng: {"y": np.float32(len(design.pes.children) + design["n"])},
     )
     assert study.simulate({"n": 5}).outputs == {"y": 10}

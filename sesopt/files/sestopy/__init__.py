@@ -88,6 +88,6 @@ def _warn_unless_readable(text: str, target: Path) -> None:
     try:
         document = parse_document(text, str(target))
         # Any function will do: nothing is evaluated.
-        Family(SesReader(document, validate(document)).read(""), lambda _: print)
+        Family(SesReader(document, validate(document)).read(), lambda _: print)
     except InputError as error:
         warn(f"the converted study needs an edit before it loads: {error}")

@@ -1,4 +1,4 @@
-"""Translate SESToPy's Python expressions, and collect the functions for the file beside the study."""
+"""Translate SESToPy's expressions, and collect its functions for the file beside the study."""
 
 import ast
 import builtins
@@ -78,7 +78,7 @@ class Code:
     def translate(
         self, text: str, what: str, fate: str, specials: Specials | None = None
     ) -> str | None:
-        """`text` in our expression language; else None, and a warning that `what` has this `fate`."""
+        """`text` in our expression language; else None, with a warning of its `fate`."""
         specials = specials or {}
         try:
             tree = ast.parse(text.strip(), mode="eval")
@@ -93,7 +93,7 @@ class Code:
         known = {*inputs, *self._functions, *FUNCTIONS, *dir(builtins), "math", "pi", "inf"}
         if missing := [name for name in free if name not in known]:
             self._file.warn(
-                f"{what} {text!r} names {', '.join(missing)}, which the file does not define, so {fate}"
+                f"{what} {text!r} names {', '.join(missing)}, which is not defined, so {fate}"
             )
             return None
         given = {name: name if name in self.variables else specials[name]() for name in inputs}

@@ -242,7 +242,7 @@ class Entities:
                 yield " -> ".join(ends)
             elif source or sink:
                 self._file.warn(
-                    f"the coupling {source} -> {sink} of {node.name} names no part of it, and is left out"
+                    f"the coupling {source} -> {sink} fits no parts of {node.name}, and is left out"
                 )
 
     def _end(self, node: Node, names: dict[str, str], name: str, uid: str, port: str) -> str:

@@ -45,28 +45,33 @@ def _never_beats(old: Candidate, new: Candidate) -> bool:
 
 
 def _rule(one: Candidate, everyone: list[Candidate], own: Sequence[Candidate]) -> str:
+    """`one` is kept if it is there, and every rival is either absent or beaten."""
     tests = list(one.guards)
     for other in everyone:
-        siblings = other.node.parent is one.node.parent
-        if other is one or (
-            siblings and (one.guards or one.priority == other.priority) and everyone == list(own)
-        ):
+        if other is one or not _are_rivals(one, other, alone=everyone == list(own)):
             continue
-        if siblings and one.guards != other.guards:
-            continue  # their own rules tell them apart
-        sign = ">=" if everyone.index(one) > everyone.index(other) else ">"  # the later wins a tie
-        ways = (
-            [f"not ({' and '.join(f'({guard})' for guard in other.guards)})"]
-            if other.guards
-            else []
-        )
-        if not _fixed(one, other):
-            ways.append(f"({one.priority}) {sign} ({other.priority})")
-        elif float(one.priority) > float(other.priority) or (
-            sign == ">=" and one.priority == other.priority
-        ):
-            continue
-        if not ways:
+        beats = _beats(one, other, wins_ties=everyone.index(one) > everyone.index(other))
+        absent = f"not ({_all(other.guards)})" if other.guards else "False"
+        if beats == absent == "False":
             return "False"
-        tests.append(" or ".join(ways))
+        if beats != "True":
+            tests.append(" or ".join(test for test in (absent, beats) if test != "False"))
+    return _all(tests)
+
+
+def _are_rivals(one: Candidate, other: Candidate, alone: bool) -> bool:
+    """Siblings are told apart by their own rules, or else by a gene if nothing else competes."""
+    if one.node.parent is not other.node.parent:
+        return True
+    return one.guards == other.guards and not (alone and one.priority == other.priority)
+
+
+def _beats(one: Candidate, other: Candidate, wins_ties: bool) -> str:
+    if not _fixed(one, other):
+        return f"({one.priority}) {'>=' if wins_ties else '>'} ({other.priority})"
+    lead = float(one.priority) - float(other.priority)
+    return str(lead > 0 or (wins_ties and lead == 0))
+
+
+def _all(tests: Sequence[str]) -> str:
     return tests[0] if len(tests) == 1 else " and ".join(f"({test})" for test in tests) or "True"

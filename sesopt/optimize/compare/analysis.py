@@ -108,7 +108,7 @@ def rank_tests(samples: dict[str, list[float]]) -> tuple[Row | None, list[Row]]:
     finite = {name: np.nan_to_num(each, posinf=1e300) for name, each in samples.items()}
     alike = np.ptp(np.concatenate(list(finite.values()))) == 0  # which scipy refuses
     statistic, p = (0.0, 1.0) if alike else stats.kruskal(*finite.values())
-    pairs = []
+    pairs: list[Row] = []
     for (first, one), (second, other) in combinations(finite.items(), 2):
         u, pair_p = len(one) * len(other) / 2, 1.0
         if np.ptp([*one, *other]):

@@ -1,6 +1,6 @@
 """Run every variant many times against one memory."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -34,7 +34,7 @@ def run_trial(space: Space, evaluator: Evaluator, plan: Plan) -> Trial:
     driver = Driver(space, evaluator, plan)
     driver.run()
     wanted = driver.search.replications
-    scored: Any = [(n, e) for n, e in enumerate(driver.table.values(), 1) if e.error is None]
+    scored = [(n, e) for n, e in enumerate(driver.table.values(), 1) if e.error is None]
     full = [(n, each) for n, each in scored if each.replications >= wanted]
     gains: list[tuple[int, Score]] = []
     best = None
@@ -85,7 +85,7 @@ def run_trials(
     done: Callable[[int], None],
 ) -> list[Trial]:
     trials: dict[int, Trial] = {}
-    with closing(_as_finished(name, space, evaluator, resources, plans)) as finished:  # type: ignore[type-var]
+    with closing(_as_finished(name, space, evaluator, resources, plans)) as finished:
         for place, trial in finished:
             if isinstance(trial, Failure):
                 raise RunError(f"a run of {plans[place].resolve().name} failed: {trial.error}")
@@ -96,7 +96,7 @@ def run_trials(
 
 def _as_finished(
     name: str, space: Space, evaluator: Evaluator, resources: Resources, plans: Sequence[Plan]
-) -> Iterator[tuple[int, Any]]:
+) -> Generator[tuple[int, Any], None, None]:
     if resources.workers < 2 or resources.client is not None:
         yield from enumerate(run_trial(space, evaluator, plan) for plan in plans)
         return

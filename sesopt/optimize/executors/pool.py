@@ -7,10 +7,11 @@ starts loky's processes itself, and hears from each after every task.
 import os
 import signal
 import sys
+import threading
 import time
 from collections import deque
-from collections.abc import Generator, Sequence
-from contextlib import suppress
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from multiprocessing import Pipe, current_process
 from multiprocessing.connection import wait
 from typing import Any
@@ -21,13 +22,13 @@ from loky.backend import get_context
 from sesopt.errors import InputError, RunError
 from sesopt.modelbase.experiment import Experiment
 from sesopt.modelbase.sources import is_installed
-from sesopt.optimize.executors.worker import serve
+from sesopt.optimize.executors.worker import ENVIRONMENT, serve
 from sesopt.optimize.scores import Failure
 
 _CHUNK_SECONDS = 0.05
 _MOST_IN_CHUNK = 64
 _PIPE_BYTES = 3000  # what can be sent to a busy worker without blocking, on any system
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_STARTING = threading.Lock()
 
 
 def ship(handler: Any, experiment: Experiment, *more: Any) -> bytes:
@@ -46,20 +47,28 @@ def ship(handler: Any, experiment: Experiment, *more: Any) -> bytes:
             cloudpickle.unregister_pickle_by_value(module)
 
 
+@contextmanager
+def _starting_a_worker() -> Iterator[None]:
+    with _STARTING:
+        # A Dask worker is a daemon, which may have no children lest they outlive it. Ours cannot.
+        was_daemon, current_process().daemon = current_process().daemon, False
+        added = [name for name in ENVIRONMENT if name not in os.environ]
+        os.environ.update({name: ENVIRONMENT[name] for name in added})
+        try:
+            yield
+        finally:
+            current_process().daemon = was_daemon
+            for name in added:
+                del os.environ[name]
+
+
 class _Worker:
     def __init__(self, payload: bytes) -> None:
         self.connection, far_end = Pipe()
         lifeline, self._lifeline = Pipe(duplex=False)
-        environment = {name: "1" for name in _ONE_THREAD if name not in os.environ}
-        self._process = get_context("loky").Process(
-            target=serve, args=(far_end, lifeline, payload), env=environment
-        )
-        # A Dask worker is a daemon, which may have no children lest they outlive it. Ours cannot.
-        was_daemon, current_process().daemon = current_process().daemon, False
-        try:
+        self._process = get_context("loky").Process(target=serve, args=(far_end, lifeline, payload))
+        with _starting_a_worker():
             self._process.start()
-        finally:
-            current_process().daemon = was_daemon
         far_end.close()
         lifeline.close()
         self.tasks: deque[Any] = deque()  # sent and not yet answered; the first is running

@@ -12,10 +12,17 @@ from typing import Any
 
 from sesopt.errors import RunError, SesoptError, StudyWarning
 
+# For a new worker, unless the user has set them: one thread each, and a model file called
+# queue.py in the current folder must not replace Python's own module.
+ENVIRONMENT = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONSAFEPATH"), "1"
+)
+
 
 def serve(connection: Any, lifeline: Any, payload: bytes) -> None:
     """Say that we are ready, then answer each task at once, so that a death loses only one."""
     _die_with_parent(lifeline)
+    os.environ.pop("PYTHONSAFEPATH", None)  # a script that a study runs may import its neighbours
     warnings.simplefilter("ignore", StudyWarning)  # the parent has shown them
     try:
         handler = pickle.loads(payload)

@@ -18,7 +18,7 @@ def auto(
         int, about("designs proposed at once; at least the workers", ge=1, le=1000)
     ] = 2,
 ) -> Steps[None]:
-    """Enumerates if the budget covers the space, and otherwise lets a surrogate guide the search."""
+    """Enumerates if the budget covers the space, and otherwise searches with a surrogate."""
     space = search.space
     if space.valid is not None and space.valid <= search.budget:
         yield from exhaustive(search)

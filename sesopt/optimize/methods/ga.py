@@ -23,7 +23,6 @@ from sesopt.optimize.methods.variation import BinaryCode, Variation
 from sesopt.optimize.search import Search, Steps
 
 Crossover = Literal["discrete", "blx", "heuristic", "one-point"]
-Share = float
 
 
 def ga(
@@ -36,7 +35,7 @@ def ga(
     ] = "tournament",
     tournament_size: Annotated[int, about("members in a tournament", ge=1, le=1000)] = 2,
     crossover: Annotated[Crossover, about("how parents are combined")] = "discrete",
-    crossover_rate: Annotated[Share, about("share of children with two parents", ge=0, le=1)] = 0.9,
+    crossover_rate: Annotated[float, about("share of children with two parents", ge=0, le=1)] = 0.9,
     alpha: Annotated[
         float, about("how far blx reaches past the better parent", ge=0, le=100)
     ] = 0.75,
@@ -44,8 +43,8 @@ def ga(
     mutation: Annotated[
         Literal["uniform", "normal"], about("redraw one gene, or shift all")
     ] = "uniform",
-    mutation_rate: Annotated[Share, about("share of children that mutate", ge=0, le=1)] = 0.5,
-    sigma: Annotated[Share, about("a normal mutation, as a share of the range", gt=0, le=1)] = 0.1,
+    mutation_rate: Annotated[float, about("share of children that mutate", ge=0, le=1)] = 0.5,
+    sigma: Annotated[float, about("a normal mutation, as a share of the range", gt=0, le=1)] = 0.1,
     coding: Annotated[
         Literal["natural", "binary"], about("binary crosses and flips bits")
     ] = "natural",
@@ -54,7 +53,7 @@ def ga(
     ] = "position",
     generations: Annotated[int | None, about("stop after this many", ge=1)] = None,
     patience: Annotated[int, about("stop after this many generations without gain", ge=1)] = 50,
-    tolerance: Annotated[Share, about("the smallest relative gain that counts", ge=0)] = 0.0,
+    tolerance: Annotated[float, about("the smallest relative gain that counts", ge=0)] = 0.0,
 ) -> Steps[None]:
     """A generational genetic algorithm with memory (Hagendorf et al.).
 

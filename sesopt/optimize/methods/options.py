@@ -1,4 +1,4 @@
-"""A method's options are its keyword parameters: `size: Annotated[int, about("...", ge=2)] = 20`."""
+"""A method's options are keyword parameters: `n: Annotated[int, about("...", ge=2)] = 20`."""
 
 import inspect
 from collections.abc import Callable, Mapping

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from functools import partial
 from importlib import import_module
 from typing import Annotated, Any
 
@@ -69,13 +70,13 @@ def optuna_tpe(
             group=multivariate,
         )
     study = optuna.create_study(sampler=sampler, directions=["minimize"] * search.objectives)
-    for design in search.start:
-        study.enqueue_trial(variables.values(space.encode(design)))
+    for given in search.start:
+        study.enqueue_trial(variables.values(space.encode(given)))
     seen: set[Any] = set()
     repeats, fresh = 0, unseen(search, seen)
     while True:
         trial = study.ask()
-        pruning = space._family.pruning(lambda gene: _suggest(search, variables, trial, gene))  # noqa: B023
+        pruning = space._family.pruning(partial(_suggest, search, variables, trial))
         design = space._family.valid_design(pruning)
         [score] = [WORST] if design is None else (yield [design])
         costs, violation = _told(search, score)

@@ -21,7 +21,7 @@ def pso(
 ) -> Steps[None]:
     """A particle swarm with a falling inertia weight (Magoulas et al.).
 
-    Particles fly through the real cube, and a discrete gene takes the value of the cell they are in.
+    Particles fly through the real cube, and a discrete gene takes their cell's value.
     """
     rng, ordered = search.rng, search.space._encoding.ordered
     own_best = yield from first_population(search, swarm)

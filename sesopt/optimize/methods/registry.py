@@ -1,7 +1,7 @@
 """The methods by name."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Generator, Mapping
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -44,7 +44,7 @@ class Method(NamedTuple):
                 f"choose from: {', '.join(FOR_SEVERAL_OBJECTIVES)}"
             )
         steps = self.function(search, **self.check(options))
-        if not inspect.isgenerator(steps):
+        if not isinstance(steps, Generator):
             raise InputError(f"the method {self.name} must be a generator that yields designs")
         return steps
 

@@ -38,7 +38,7 @@ class Features:
 
 
 def warp(costs: Point) -> Point:
-    """Standardized costs, with the poor ones squeezed together so that the good ones stand apart."""
+    """Standardized costs, with the poor ones squeezed so that the good ones stand apart."""
     excess = costs - costs.min()
     positive = excess[excess > 0]
     if not len(positive):

@@ -2,6 +2,8 @@
 
 from typing import Annotated, Any
 
+import numpy as np
+
 from sesopt.optimize.methods import pre_optimization as pre
 from sesopt.optimize.methods.options import about
 from sesopt.optimize.methods.pattern import ACCURACY, Accuracy, climb
@@ -51,7 +53,7 @@ def note_optimum(search: Search, optima: list[Member], found: Member, accuracy: 
     found = found._replace(point=space.encode(found.design))
     for place, known in enumerate(optima):
         # Genes that are inactive in both are NaN, and do not count.
-        if known.design is not None and known.design.keys() == found.design.keys():
+        if np.array_equal(np.isnan(known.point), np.isnan(found.point)):
             apart = gaps(space._encoding, known.point, found.point) > 10 * accuracy
             if not apart.any():
                 optima[place] = min(known, found, key=lambda member: member.score)

@@ -125,7 +125,9 @@ class Writer:
         with self._database.transaction() as sql:
             self._add_designs(sql, [key for key in designs.values() if key not in self._ids])
             ids = {design: self._ids[key] for design, key in designs.items()}
-            rows = [(ids[design], n, *_columns(outcome)) for design, n, outcome in replications]
+            rows: list[Any] = [
+                (ids[design], n, *_columns(outcome)) for design, n, outcome in replications
+            ]
             _insert(sql, _SAVE_REPLICATIONS, rows)
             rows = [(run, place, ids[each.design], score_row(each)) for run, place, each in scores]
             _insert(sql, "INSERT OR REPLACE INTO scores {rows}", rows)
