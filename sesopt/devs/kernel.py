@@ -2,7 +2,7 @@
 
 from collections import defaultdict, deque
 from collections.abc import Callable
-from heapq import heapify, heappop, heappush
+from heapq import heappop, heappush
 from math import inf
 from typing import Any
 
@@ -60,34 +60,27 @@ class Kernel:
         events, steps, now = self._events, self._steps_at_once, self._clock.time
         routes_of = self._routes.get
         due = [0] * len(models)
-        heap = _schedule(next_)
-        most_entries, most_steps = 4 * len(models) + 1000, guards.MAX_STEPS_AT_ONCE
+        heap = _schedule(next_, -inf)
+        most_steps = guards.MAX_STEPS_AT_ONCE
         active: list[int] = []
         filled: list[deque[Any]] = []
         shared: list[InPort] = []
         model = None
-        # xdevs' own input ports work too, so a short run is not worth swapping them.
         checkpoint = min(events + 4 * len(models), max_events)
         try:
             while True:
                 if not active:
-                    if len(heap) > most_entries:
-                        heap = _schedule(next_)
-                    # An entry is stale if its model has been rescheduled since.
-                    while heap:
-                        time, rank = heappop(heap)
-                        if next_[rank] == time:
-                            break
-                    else:
-                        return False
+                    time, rank = heappop(heap)
                     if time >= until:
                         return False
+                    if next_[rank] != time:  # its model has been rescheduled since
+                        continue
                     if time > now:
                         clock.time = now = time
                         steps = 0
                     due[rank] = INTERNAL
                     active.append(rank)
-                    while heap and heap[0][0] == now:
+                    while heap[0][0] == now:
                         rank = heappop(heap)[1]
                         if next_[rank] == now and not due[rank]:
                             due[rank] = INTERNAL
@@ -147,22 +140,30 @@ class Kernel:
                     written.pop()._values.clear()
 
                 events += len(active)
-                if events > checkpoint:
+                if again or changes or events > checkpoint:
+                    steps += 1
                     if events > max_events:
                         raise guards.too_many_events((models[r] for r in active), max_events, now)
-                    self._swap([port for each in models for port in each.in_ports], InPort)
-                    checkpoint = max_events
-                steps += 1
-                if steps > most_steps:
-                    raise guards.zero_time_loop((models[r] for r in active + again), now)
-                if changes:
-                    return True
+                    if steps > most_steps:
+                        raise guards.zero_time_loop((models[r] for r in active + again), now)
+                    if changes:
+                        return True
+                    if events > checkpoint:
+                        checkpoint = min(events + self._tidy(heap), max_events)
                 active = again
         except Exception as error:
             guards.blame(error, model, now)
             raise
         finally:
             self._events, self._steps_at_once = events, steps
+
+    def _tidy(self, heap: list[tuple[float, int]]) -> int:
+        """Housekeeping that only a long run is worth. Returns the events until the next time."""
+        if len(self._swapped) == 1:  # xdevs' own input ports work too, just more slowly
+            self._swap([port for model in self._models for port in model.in_ports], InPort)
+        if len(heap) > 2 * len(self._models):  # mostly events that have been rescheduled
+            heap[:] = _schedule(self._next, after=self._clock.time)
+        return 1000 + 4 * len(self._models)
 
     def _refill(self, shared: list[InPort]) -> None:
         """Put the bags that several ports wrote to into xdevs' order."""
@@ -258,7 +259,9 @@ class Kernel:
                 raise
 
 
-def _schedule(times: list[float]) -> list[tuple[float, int]]:
-    heap = [(time, rank) for rank, time in enumerate(times) if time < inf]
-    heapify(heap)
-    return heap
+def _schedule(times: list[float], after: float) -> list[tuple[float, int]]:
+    """A heap of (time, rank). The last entry is never due, so the heap is never empty."""
+    return [
+        *sorted((time, rank) for rank, time in enumerate(times) if after < time < inf),
+        (inf, 0),
+    ]
