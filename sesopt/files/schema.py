@@ -126,7 +126,7 @@ class Search(Section):
 class StudyFile(Section):
     """A model family and the question asked of it."""
 
-    sesopt: Literal[1] = _doc("The version of the format", FORMAT)
+    sesopt: Literal[1, "1"] = _doc("The version of the format", FORMAT)
     name: Expr | None = _doc("The study's name; by default the file's")
     description: str = _doc("What the study is about", "")
     extends: str | None = _doc("A study beside this one, whose other keys this one takes over")

@@ -59,8 +59,9 @@ class ModelBase:
             # `library/Model` is how other SES tools name a model.
             if found := self.get(name.rpartition("/")[2]):
                 return found
-            hint = "; list its file under 'models'" if self.is_empty else ""
-            raise InputError(unknown(what, name, self._found) + hint, where)
+            cause = unknown(what, name, self._found)
+            hint = "; list its file under 'models'" if self.is_empty and "?" not in cause else ""
+            raise InputError(cause + hint, where)
         module = self._import(module_name, where)
         try:
             return reduce(getattr, attribute.split("."), module)

@@ -9,7 +9,7 @@ import numpy as np
 from sesopt.errors import InputError, warn
 from sesopt.modelbase import failures
 from sesopt.modelbase.base import BLOCKS
-from sesopt.modelbase.blocks.block import Block
+from sesopt.modelbase.checks import check_blocks
 from sesopt.modelbase.experiment import Experiment
 from sesopt.optimize.space import Space
 from sesopt.ses.design import Design, spell
@@ -67,15 +67,9 @@ def _build(experiment: Experiment, design: Design, strict: bool) -> int:
         if strict:
             raise InputError(cause, builder.making) from None
         warn(f"some designs will fail: {failures.summary(error)}", builder.making)
-    for instance, component in builder.components.items():
-        if isinstance(component, Block) and (gap := component._miswired(_coupled(component))):
-            warn(gap, instance.node.entity.where)
+        return 0
+    check_blocks(experiment, builder.components)
     return len(builder.components)
-
-
-def _coupled(component: Any) -> Any:
-    tables = [component.parent.ic, component.parent.eic, component.parent.eoc]
-    return lambda port: any(port in t or any(port in ends for ends in t.values()) for t in tables)
 
 
 def _each_choice(space: Space) -> Iterator[Design]:

@@ -134,7 +134,10 @@ def values(effects: Effects, factor: Factor) -> Chart:
     )
     colors: Any = [ORANGE if each == top else BLUE for each in best]
     dots = _dots("", range(len(best)), best, colors, 9, hoverinfo="y")
-    return _chart([dots], _categories(factor.name, factor.labels), {"nticks": 5}, 210)
+    heading = {"text": f"<b>{_safe(factor.name)}</b>", "font": {"size": 13}, "x": 0.5, "y": 0.95}
+    height = 290 if len("".join(factor.labels)) > 40 else 210  # long labels are turned upright
+    frame = {"title": heading, "margin": {"l": 10, "r": 16, "t": 32, "b": 10}}
+    return _chart([dots], _categories("", factor.labels), {"nticks": 5}, height, **frame)
 
 
 def heatmap(effects: Effects, across: Factor, up: Factor, title: str) -> Chart:
@@ -191,6 +194,7 @@ def success(data: Mapping[str, Any], level: str = "optimum") -> Chart:
         shares = [count / len(runs) for count in (*range(len(reached) + 1), len(reached))]
         line = {
             "shape": "hv",
+            "width": max(1.5, 4.5 - place),  # so that a line still shows beneath a later one
             "color": PALETTE[place % len(PALETTE)],
             "dash": "dot" if place >= len(PALETTE) else "solid",
         }

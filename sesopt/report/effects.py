@@ -107,4 +107,4 @@ def _levels(values: list[Any], listed: list[Any]) -> tuple[list[str], Any]:
 
 def _short(number: float, among: Any) -> str:
     whole = (among == among.round()).all()
-    return f"{number:.0f}" if whole else f"{number:.4g}"
+    return f"{number:.0f}" if whole else f"{number:.3g}"

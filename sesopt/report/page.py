@@ -91,16 +91,17 @@ def _in_words(record: Record) -> list[str]:
     """The best design as sentences, one a gene."""
     kinds = {gene["name"]: gene["kind"] for gene in record.study["genes"]}
     forms = {
-        "aspect": "Build {name} as “{value}”.",
-        "specialization": "For {name}, choose {value}.",
-        "multi-aspect": "Make the number of {name} {value}.",
-        "parameter": "Set {name} to {value}.",
+        "aspect": "build {name} as “{value}”.",
+        "specialization": "for {name}, choose {value}.",
+        "multi-aspect": "use {value} {name}.",
+        "parameter": "set {name} to {value}.",
     }
-    design = record.best.design if record.best else {}
-    return [
-        forms[kinds[name]].format(name=name, value=text.show(value))
-        for name, value in design.items()
-    ]
+    sentences = []
+    for gene, value in record.best.design.items() if record.best else ():
+        place, _, name = gene.rpartition(".")
+        words = forms[kinds[gene]].format(name=name, value=text.show(value))
+        sentences.append(f"In {place}, {words}" if place else words[0].upper() + words[1:])
+    return sentences
 
 
 def comparison_page(data: Mapping[str, Any]) -> str:

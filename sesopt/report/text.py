@@ -40,6 +40,8 @@ def show_interval(interval: Interval | None) -> str:
     if interval is None:
         return ""
     low, high = interval
+    if math.isclose(low, high):
+        return "does not vary"
     if not 1e-9 < high - low < math.inf:
         return f"{show(low)} to {show(high)}"
     decimals = max(0, 2 - math.floor(math.log10(high - low)))

@@ -129,6 +129,8 @@ def _end(found: re.Match[str], where: Location | None) -> End:
     entity, port = found["entity"], found["port"]
     if re.search("[{}]", _NUMBER.sub("", port)):
         raise InputError(f"in the port '{port}', only {{i}} or {{i+1}} can stand in braces", where)
+    if "[i]" in port:
+        raise InputError(f"in the port '{port}', write {{i}} and not [i]", where)
     if found["indexed"] is None:
         return End(entity, port)
     if found["number"] is None:

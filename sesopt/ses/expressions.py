@@ -2,6 +2,7 @@
 
 import ast
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, Protocol
@@ -10,6 +11,9 @@ from sesopt.errors import InputError, Location, SesoptError, unknown
 from sesopt.ses.syntax import Rewriter, as_function, as_violation
 
 MAX_LENGTH = 10_000
+_TYPOGRAPHY = str.maketrans(
+    {"≤": "<=", "≥": ">=", "≠": "!=", **dict(zip("\xa0−–×‘’“”", " --*''\"\"", strict=True))}
+)
 
 
 class Scope(Protocol):
@@ -33,7 +37,7 @@ class Expression:
         self.text, self.where = text.strip(), where
         if len(text) > MAX_LENGTH:
             raise InputError(f"an expression can have at most {MAX_LENGTH:,} characters", where)
-        rewriter = Rewriter()
+        rewriter = Rewriter(text)
         try:
             # The brackets let an expression run over several lines.
             self._body = rewriter.visit(ast.parse(f"({self._source()}\n)", mode="eval").body)
@@ -48,7 +52,10 @@ class Expression:
     def _source(self) -> str:
         if not self.text:
             raise SyntaxError("it is empty")
-        return self.text
+        # Outside quotes, what a word processor or a web page has put in means what it looks like.
+        pieces = re.split(r"""("[^"]*"|'[^']*')""", self.text)
+        pieces[::2] = [piece.translate(_TYPOGRAPHY) for piece in pieces[::2]]
+        return "".join(pieces)
 
     def __call__(self, scope: Scope) -> Any:
         try:
@@ -61,6 +68,8 @@ class Expression:
             cause = f"cannot evaluate '{self}': {type(error).__name__}: {error}"
             if "NoneType" in str(error):
                 cause += " (a name is None where it is inactive; test it with 'is None')"
+            elif isinstance(error, TypeError) and re.search("list|Copies", str(error)):
+                cause += " (a value of several copies is a list; take its sum() or mean())"
             raise EvaluationError(cause, self.where) from error
 
     @cached_property

@@ -71,8 +71,8 @@ class Names:
             return None
         if name in self._entities:
             return (
-                f"{name} is an entity: compare with the text '{name}', write count({name}), "
-                "or read its attributes under 'outputs'"
+                f"{name} is an entity: read its attributes under 'outputs', write count({name}), "
+                f"or compare with the text '{name}'"
             )
         return unknown("name", name, [*also, *sorted(self.outermost), *sorted(self._root.names)])
 

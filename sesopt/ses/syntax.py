@@ -3,6 +3,8 @@
 import ast
 import math
 import operator
+import re
+import unicodedata
 from collections.abc import Callable
 from typing import Any
 
@@ -37,7 +39,10 @@ class Rewriter(ast.NodeTransformer):
     Raises SyntaxError for whatever is outside the expression language.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, text: str) -> None:
+        # Python folds look-alike letters in names, such as the two µ, and a study does not.
+        words = re.findall(r"[\w\u0300-\u036f]+", text)
+        self._spelling = {unicodedata.normalize("NFKC", word): word for word in words}
         self.reads: dict[str, set[str]] = {
             k: set() for k in ("value", "function", "count", "total")
         }
@@ -53,6 +58,7 @@ class Rewriter(ast.NodeTransformer):
         return super().visit(node)
 
     def _read(self, how: str, name: str) -> ast.Call:
+        name = self._spelling.get(name, name)
         self.reads[how].add(name)
         return _call(f"__scope.{how}", ast.Constant(name))
 

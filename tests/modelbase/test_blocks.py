@@ -312,3 +312,12 @@ def test_check_warns_of_a_queue_that_hears_no_ready():
     study = plant({"Q": ("Queue", {}), "S": ("Server", {"time": 1})}, ["Q.out -> S.in"], [])
     with pytest.warns(sesopt.StudyWarning, match="Server.ready -> Q.ready"):
         study.check()
+
+
+def test_check_finds_a_misspelt_statistic_and_a_source_that_never_stops():
+    study = plant({"In": ("Source", {"interval": 1})}, [], ["In.througput"])
+    with (
+        pytest.warns(sesopt.StudyWarning, match="In never stops"),
+        pytest.raises(sesopt.InputError, match="did you mean 'throughput'"),
+    ):
+        study.check()

@@ -148,9 +148,9 @@ def time_draw(argument: str, written: Any, rng: Rng | None) -> Draw:
     choices = written.get("choice") if isinstance(written, Mapping) else [written]
     for time in choices if isinstance(choices, list | Mapping) else ():
         if not is_number(time) or not time >= 0:
-            hint = f"; for an expression write ={time}" if isinstance(time, str) else ""
+            hint = "; write {exponential: {mean: 2}}, or =... for an expression"
             cause = f"{argument!r} must be a distribution or a number, 0 or more, not {time!r}"
-            raise InputError(cause + hint)
+            raise InputError(cause + hint * isinstance(time, str))
     return value_draw(argument, written, rng)
 
 
