@@ -68,4 +68,5 @@ def test_a_violation_is_the_distance_from_holding(text, distance):
 
 def test_typographic_signs_and_look_alike_letters_mean_what_they_show():
     text = "\u00b5\xa0\u2212 1 \u2264 2 and kind == \u201ca\u201d and '\u2013' != '-'"
-    assert Expression(text)(Values(**{"\u00b5": 3, "kind": "a"})) is True
+    values = {"\u00b5": 3, "kind": "a"}
+    assert Expression(text)(Values(**values)) is True
