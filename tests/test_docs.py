@@ -18,7 +18,9 @@ def blocks(page):
     return re.findall(r"^```(yaml|python|console)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
 
 
-@pytest.mark.parametrize("page", filter(blocks, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
+)
 def test_the_examples_run(page, cli):
     for language, text in blocks(page):
         if named := re.match(r"# (\S+\.\w+)\n", text):

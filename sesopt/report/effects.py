@@ -38,6 +38,7 @@ class Effects:
             as_numbers([e.score for e in scored]), return_inverse=True, return_counts=True
         )
         self._ranks = (np.cumsum(ties) - ties / 2)[places]
+        self._is_census = len(record.evaluations) == record.study["valid"]
         factors = [
             self._factor(name, values, listed)
             for gene in record.study["genes"]
@@ -52,14 +53,15 @@ class Effects:
         return Factor(name, labels, codes, self._explained(codes, len(labels)))
 
     def _explained(self, codes: Any, levels: int) -> float:
-        """The share of the variance of the designs' ranks that lies between the levels, less
-        what chance alone would put there (epsilon squared)."""
+        """The share of the variance of the designs' ranks that lies between the levels. Of a
+        sample, it is less what chance alone would put there (epsilon squared)."""
         ranks = self._ranks - self._ranks.mean()
         total, size = float(ranks @ ranks), len(ranks)
-        if total == 0 or size <= levels:
+        if total == 0 or (size <= levels and not self._is_census):
             return 0.0
         between = float((np.bincount(codes, ranks) ** 2 / np.maximum(np.bincount(codes), 1)).sum())
-        return max(0.0, 1 - (1 - between / total) * (size - 1) / (size - levels))
+        by_chance = 1 if self._is_census else (size - 1) / (size - levels)
+        return max(0.0, 1 - (1 - between / total) * by_chance)
 
     def best(self, *factors: Factor) -> Any:
         """The best objective for each level, or pair of levels; None where there is none."""

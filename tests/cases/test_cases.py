@@ -46,10 +46,14 @@ def test_max_time_is_the_production_time_of_the_minimal_lab():
 def test_every_order_comes_out_and_every_gene_matters():
     study = sesopt.load("photofinishing")
     assert {study.simulate(design).outputs["orders"] for design in samples(study, 30)} == {200}
-    base = study.space.design({"splicers": 1, "operators_ls": 3, "operators_pc": 2, "filter": 0.4})
+    bases = [{**each, "splicers": 1, "operators_ls": 2} for each in samples(study, 12)]
+
+    def changes(base, gene):
+        others = ({**base, gene.name: gene.domain.value(at)} for at in (0, 1))
+        return len({study.simulate(each).outputs["production_time"] for each in others}) == 2
+
     for gene in study.space.genes:
-        others = ({**base, gene.name: gene.domain.value(at)} for at in range(3))
-        assert len({study.simulate(each).outputs["production_time"] for each in others}) > 1, gene
+        assert any(changes(base, gene) for base in bases), gene
 
 
 def test_no_more_workstations_work_than_there_are_operators():
