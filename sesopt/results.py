@@ -14,7 +14,7 @@ from sesopt.optimize.record import Record
 from sesopt.optimize.scores import Evaluation
 from sesopt.optimize.store.database import Database
 from sesopt.optimize.store.rows import read_evaluations, read_records
-from sesopt.report import tables, text
+from sesopt.report import standings, tables, text
 
 PathLike = str | os.PathLike[str]
 
@@ -145,7 +145,7 @@ class Comparison:
         return comparison_figure(self._data, name)
 
     def __str__(self) -> str:
-        return text.comparison_text(self._data)
+        return standings.comparison_text(self._data)
 
     def __repr__(self) -> str:
         return f"<Comparison on {self._data['study']}: {len(self._data['methods'])} methods>"

@@ -20,7 +20,7 @@ from sesopt.optimize.run import Optimization, Progress, Resources
 from sesopt.optimize.scores import Evaluation
 from sesopt.optimize.single import simulate_design
 from sesopt.optimize.space import Space
-from sesopt.report import text
+from sesopt.report import words
 from sesopt.results import Comparison, Result
 from sesopt.ses.design import Design
 from sesopt.ses.domains import plain
@@ -194,9 +194,9 @@ class Study:
     def _design(self, values: Values) -> Design:
         design = self.space.design(values)
         # Sorting unordered copies may move a value to another copy, so compare without numbers.
-        active = {text.without_copies(name) for name in design}
+        active = {words.without_copies(name) for name in design}
         for name, value in (values or {}).items():
-            in_copies = "[" in name and text.without_copies(name) in active
+            in_copies = "[" in name and words.without_copies(name) in active
             moved = in_copies and any(
                 gene.unordered for gene in self.space.genes if gene.name == name
             )
@@ -220,7 +220,7 @@ class Study:
         except SesoptError as error:
             if error.design is None:
                 raise
-            again = text.simulate_command(self._source, error.design)
+            again = words.simulate_command(self._source, error.design)
             failure = type(error)(f"{error}\nreproduce it with: {again}")
             failure.design = error.design
             raise failure from None

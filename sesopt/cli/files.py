@@ -52,7 +52,7 @@ def export(
 ) -> None:
     """Write the table of a stored run as CSV or JSON."""
     from sesopt.files.output import as_csv, as_json
-    from sesopt.report.text import columns
+    from sesopt.report.words import columns
 
     with terminal(json) as out:
         opened = sesopt.open(store)

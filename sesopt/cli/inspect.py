@@ -94,7 +94,7 @@ def cases(json: flags.Json = False) -> None:
     """List the bundled cases."""
     from sesopt.cases import files
     from sesopt.files.document import read_document
-    from sesopt.report.text import columns
+    from sesopt.report.words import columns
 
     with terminal(json) as out:
         about = {
@@ -114,7 +114,7 @@ def methods(
 ) -> None:
     """List the search methods, with their options and defaults."""
     from sesopt.optimize.methods.registry import METHODS, find_method
-    from sesopt.report.text import columns, show
+    from sesopt.report.words import columns, show
 
     with terminal(json) as out:
         listed = [find_method(each).describe() for each in ([name] if name else METHODS)]

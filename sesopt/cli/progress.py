@@ -11,7 +11,7 @@ from rich.console import Console
 
 from sesopt.optimize.run import Progress
 from sesopt.optimize.scores import Evaluation
-from sesopt.report.text import show
+from sesopt.report.words import show
 
 _LOG_SECONDS = 10
 

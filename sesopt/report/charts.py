@@ -7,7 +7,8 @@ from typing import Any
 from sesopt.optimize.record import Record
 from sesopt.optimize.scores import Evaluation
 from sesopt.report.effects import MOST_GENES, Effects, Factor
-from sesopt.report.text import direction, distinct_points, show
+from sesopt.report.text import direction, distinct_points
+from sesopt.report.words import show
 
 Chart = dict[str, Any]
 

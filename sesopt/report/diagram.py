@@ -17,7 +17,7 @@ from sesopt.report.svg import (
     tooltip,
     width_of,
 )
-from sesopt.report.text import without_copies
+from sesopt.report.words import without_copies
 
 Tree = dict[str, Any]
 Pair = tuple[str, str]

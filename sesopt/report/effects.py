@@ -6,7 +6,7 @@ import numpy as np
 
 from sesopt.optimize.record import Record
 from sesopt.optimize.scores import as_numbers
-from sesopt.report.text import show
+from sesopt.report.words import show
 from sesopt.ses.domains import is_number
 
 MOST_GENES = 30

@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from sesopt import __version__
 from sesopt.optimize.record import Record
 from sesopt.optimize.scores import Evaluation
-from sesopt.report import charts, text
+from sesopt.report import charts, standings, text, words
 from sesopt.report.diagram import draw_model
 from sesopt.report.effects import MOST_GENES, Effects
 from sesopt.report.tree import draw_tree
@@ -33,8 +33,10 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(text=text, version=__version__, in_words=_in_words)
-    environment.filters.update(show=text.show, span=text.show_interval)
+    environment.globals.update(
+        text=text, words=words, standings=standings, version=__version__, in_words=_in_words
+    )
+    environment.filters.update(show=words.show, span=words.show_interval)
     environment.policies["json.dumps_function"] = _strict_json
     return environment
 
@@ -99,8 +101,8 @@ def _in_words(record: Record) -> list[str]:
     sentences = []
     for gene, value in record.best.design.items() if record.best else ():
         place, _, name = gene.rpartition(".")
-        words = forms[kinds[gene]].format(name=name, value=text.show(value))
-        sentences.append(f"In {place}, {words}" if place else words[0].upper() + words[1:])
+        phrase = forms[kinds[gene]].format(name=name, value=words.show(value))
+        sentences.append(f"In {place}, {phrase}" if place else phrase[0].upper() + phrase[1:])
     return sentences
 
 

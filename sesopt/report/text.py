@@ -1,16 +1,23 @@
-"""Results in plain words, for the terminal and the report alike."""
+"""A study and a result in plain words, for the terminal and the report alike."""
 
-import json
-import math
 import re
-import shlex
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sesopt.optimize.confirm import ESTIMATE
 from sesopt.optimize.record import Record
-from sesopt.optimize.scores import Evaluation, Interval
+from sesopt.optimize.scores import Evaluation
+from sesopt.report.words import (
+    columns,
+    counted,
+    differences,
+    first_rows,
+    pairs,
+    show,
+    show_interval,
+    simulate_command,
+)
 from sesopt.ses.outline import outline_lines
 
 STOPS = {
@@ -24,66 +31,6 @@ STOPS = {
     "interrupted": "it was interrupted",
     "unfinished": "it was killed or failed, or is still running",
 }
-_MOST_ROWS = 25
-
-
-def show(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:,.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.6g}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(show, value))}]"
-    return "-" if value is None else str(value)
-
-
-def show_interval(interval: Interval | None) -> str:
-    """With as many digits as its width deserves."""
-    if interval is None:
-        return ""
-    low, high = interval
-    if math.isclose(low, high):
-        return "does not vary"
-    if not 1e-9 < high - low < math.inf:
-        return f"{show(low)} to {show(high)}"
-    decimals = max(0, 2 - math.floor(math.log10(high - low)))
-    return f"{low:.{decimals}f} to {high:.{decimals}f}"
-
-
-def counted(number: int | None, noun: str) -> str:
-    if number is None:
-        return f"too many {noun}s to count"
-    if number >= 10**15:
-        return f"about 10^{math.log10(number):.0f} {noun}s"
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def pairs(values: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name}={show(value)}" for name, value in values.items())
-
-
-def differences(design: Mapping[str, Any], best: Mapping[str, Any]) -> str:
-    return pairs({name: value for name, value in design.items() if best.get(name) != value})
-
-
-def without_copies(gene: str) -> str:
-    return re.sub(r"\[\d+\]", "", gene)
-
-
-def simulate_command(source: str | None, design: Mapping[str, Any], **numbers: int) -> str:
-    if source is None:
-        keywords = "".join(f", {name}={number}" for name, number in numbers.items())
-        return f"study.simulate({dict(design)!r}{keywords})"
-    words = ["sesopt", "simulate", source]
-    for name, value in design.items():
-        bare = (
-            isinstance(value, str)
-            and value.isidentifier()
-            and value.lower() not in ("null", "true", "false")
-        )
-        written = value if bare else json.dumps(value, ensure_ascii=False, separators=(",", ":"))
-        words += ["--set", f"{name}={written}"]
-    for name, number in numbers.items():
-        words += [f"--{name.replace('_', '-')}", str(number)]
-    return shlex.join(words)
 
 
 def reproduction(record: Record) -> str:
@@ -96,24 +43,10 @@ def reproduction(record: Record) -> str:
     return simulate_command(record.study["source"], record.best.design, **numbers)
 
 
-def pick(values: Mapping[str, Any], names: Iterable[str]) -> list[Any]:
-    return [values.get(name) for name in names]
-
-
 def direction(record: Record) -> str:
     return (
         f"{'lower' if record.study['objectives'][0]['sense'] == 'minimize' else 'higher'} is better"
     )
-
-
-def columns(rows: Iterable[Sequence[Any]], indent: str = "  ") -> list[str]:
-    cells = [[cell if isinstance(cell, str) else show(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in cells]
-
-
-def _first_rows(lines: list[str], most: int = _MOST_ROWS) -> list[str]:
-    return lines if len(lines) <= most + 1 else [*lines[:most], f"  and {len(lines) - most} more"]
 
 
 def sizes(study: Mapping[str, Any]) -> str:
@@ -143,10 +76,10 @@ def check_text(checked: Mapping[str, Any]) -> str:
     )
     return "\n".join(
         [
-            *_first_rows(list(outline_lines(checked["tree"])), 300),
+            *first_rows(list(outline_lines(checked["tree"])), 300),
             "",
             counted(len(genes), "gene"),
-            *_first_rows(columns(genes), 200),
+            *first_rows(columns(genes), 200),
             "",
             f"{checked['name']} has {sizes(checked)}.{wiring}",
         ]
@@ -263,10 +196,10 @@ def result_text(record: Record) -> str:
             "",
             f"Pareto front: {counted(len(rows), 'point')}, {counted(len(record.front), 'design')}",
         ]
-        lines += _first_rows(columns([(*best.objectives, "design"), *rows]))
+        lines += first_rows(columns([(*best.objectives, "design"), *rows]))
     if record.optima:
         rows = [(each.objective, pairs(each.design)) for each in record.optima]
-        lines += ["", "Distinct optima", *_first_rows(columns(rows))]
+        lines += ["", "Distinct optima", *first_rows(columns(rows))]
     for error, count, example in failures(record)[:5]:
         again = simulate_command(record.study["source"], example.design)
         lines += [
@@ -279,58 +212,3 @@ def result_text(record: Record) -> str:
 
 def distinct_points(front: Sequence[Evaluation]) -> list[Evaluation]:
     return list({each.score: each for each in reversed(front)}.values())[::-1]
-
-
-def yardstick(data: Mapping[str, Any]) -> str:
-    runs = f"{counted(data['repeats'], 'run')} of each method"
-    runs += f", with at most {counted(data['budget'], 'design')} each." if data["budget"] else "."
-    source = "The best that any run found"
-    if data["reference"] == "exhaustive":
-        source = f"Exhaustive search of {counted(data['designs'], 'design')}"
-    if data["optimum"] is None:
-        return f"{runs} No feasible design was found."
-    if data["measure"] == "hypervolume":
-        return (
-            f"{runs} {source} gives the reference front; a run scores its share of its hypervolume."
-        )
-    return f"{runs} {source} gives the optimum, {show(data['optimum'])}."
-
-
-def comparison_rows(data: Mapping[str, Any]) -> list[list[str]]:
-    def rounded(value: float | None) -> str:
-        return "-" if value is None else f"{value:.1f}"
-
-    header = ["Method", "Median", "Designs to optimum (mean, median)", "At the optimum (95%)"]
-    rows = [[*header, "Within 1%", "5%", "10%"]]
-    for row in data["methods"]:
-        low, high = row["success_interval"]
-        rows.append(
-            [
-                row["method"],
-                show(row["median"]),
-                f"{rounded(row['mean_to_optimum'])}, {rounded(row['median_to_optimum'])}",
-                f"{row['optimum']} of {row['runs']} ({low:.0%} to {high:.0%})",
-                *(str(row[f"within_{level}"]) for level in (1, 5, 10)),
-            ]
-        )
-    return rows
-
-
-def test_rows(data: Mapping[str, Any]) -> list[list[str]]:
-    tests = sorted(data["mann_whitney"], key=lambda each: each["p"])
-    return [["Pair", "p (Holm)", "Better"]] + [
-        [
-            f"{t['first']} vs {t['second']}",
-            f"{t['p_holm']:.2g}",
-            t["better"] or "no clear difference",
-        ]
-        for t in tests
-    ]
-
-
-def comparison_text(data: Mapping[str, Any]) -> str:
-    lines = [yardstick(data), "", *columns(comparison_rows(data), "")]
-    if overall := data["kruskal_wallis"]:
-        lines += ["", f"Kruskal-Wallis: H = {overall['statistic']:.3g}, p = {overall['p']:.2g}"]
-        lines += ["Mann-Whitney:", *_first_rows(columns(test_rows(data)))]
-    return "\n".join(lines)

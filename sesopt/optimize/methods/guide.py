@@ -2,8 +2,8 @@
 
 It varies the best designs since the last restart, fits a Gaussian process to the designs nearest
 the best of them, and takes the candidates with the largest expected improvement. When that stalls,
-it widens to good designs elsewhere. When that fails too,
-it restarts: in turn a jump away from the best design of all, and anywhere.
+it widens to good designs elsewhere. When that fails too, it restarts: in turn a jump away from the
+best design of all, and anywhere.
 """
 
 from collections import deque
@@ -84,22 +84,18 @@ class Guide:
             if self._idle > _PATIENCE + _PATIENCE_PER_GENE * genes and not self._several:
                 return self._restart(archive.points[np.argmin(costs)], count)
             to_beat = self._fit(costs, parents[0])
-            return self._pick(
-                self._candidates(archive.points[parents], to_beat, count), to_beat, count
-            )
+            candidates = self._candidates(archive.points[parents], to_beat, count)
+            return self._pick(candidates, to_beat, count)
 
     def _parents(self, costs: Point, count: int) -> np.ndarray:
         """The best designs, except that a place wears out while searching there brings no gain."""
         local, rows = np.flatnonzero(self._archive.local), self._archive.rows
         ranked = local[np.argsort(costs[local], kind="stable")][:_CONTENDERS]
-        worth = np.log1p(np.arange(len(ranked)))
+        handicap = np.log1p(np.arange(len(ranked)))
         if self._visited:
-            worth += (
-                _WEAR
-                * count
-                * self._model.correlations(rows[ranked], np.array(self._visited)).sum(axis=1)
-            )
-        parents = ranked[np.argsort(worth, kind="stable")[:_PARENTS]]
+            nearness = self._model.correlations(rows[ranked], np.array(self._visited))
+            handicap += _WEAR * count * nearness.sum(axis=1)
+        parents = ranked[np.argsort(handicap, kind="stable")[:_PARENTS]]
         self._visited.append(rows[parents[0]])
         return parents
 
@@ -127,8 +123,9 @@ class Guide:
         distances[centre] = -1
         near = np.argsort(distances, kind="stable")[:_TRAINING]
         targets, refit = warp(costs[near]), self._unfitted >= min(_REFIT_AFTER, len(costs) / 6)
-        self._model.fit(rows[near], targets, steps=4 * refit)
-        self._unfitted *= not refit
+        self._model.fit(rows[near], targets, steps=4 if refit else 0)
+        if refit:
+            self._unfitted = 0
         return float(targets[0])
 
     def _candidates(self, parents: Point, to_beat: float, wanted: int) -> Candidates:

@@ -1,0 +1,61 @@
+"""A comparison of methods in words and rows, for the terminal and the report alike."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sesopt.report.words import columns, counted, first_rows, show
+
+
+def yardstick(data: Mapping[str, Any]) -> str:
+    runs = f"{counted(data['repeats'], 'run')} of each method"
+    runs += f", with at most {counted(data['budget'], 'design')} each." if data["budget"] else "."
+    source = "The best that any run found"
+    if data["reference"] == "exhaustive":
+        source = f"Exhaustive search of {counted(data['designs'], 'design')}"
+    if data["optimum"] is None:
+        return f"{runs} No feasible design was found."
+    if data["measure"] == "hypervolume":
+        return (
+            f"{runs} {source} gives the reference front; a run scores its share of its hypervolume."
+        )
+    return f"{runs} {source} gives the optimum, {show(data['optimum'])}."
+
+
+def comparison_rows(data: Mapping[str, Any]) -> list[list[str]]:
+    def rounded(value: float | None) -> str:
+        return "-" if value is None else f"{value:.1f}"
+
+    header = ["Method", "Median", "Designs to optimum (mean, median)", "At the optimum (95%)"]
+    rows = [[*header, "Within 1%", "5%", "10%"]]
+    for row in data["methods"]:
+        low, high = row["success_interval"]
+        rows.append(
+            [
+                row["method"],
+                show(row["median"]),
+                f"{rounded(row['mean_to_optimum'])}, {rounded(row['median_to_optimum'])}",
+                f"{row['optimum']} of {row['runs']} ({low:.0%} to {high:.0%})",
+                *(str(row[f"within_{level}"]) for level in (1, 5, 10)),
+            ]
+        )
+    return rows
+
+
+def test_rows(data: Mapping[str, Any]) -> list[list[str]]:
+    tests = sorted(data["mann_whitney"], key=lambda each: each["p"])
+    return [["Pair", "p (Holm)", "Better"]] + [
+        [
+            f"{t['first']} vs {t['second']}",
+            f"{t['p_holm']:.2g}",
+            t["better"] or "no clear difference",
+        ]
+        for t in tests
+    ]
+
+
+def comparison_text(data: Mapping[str, Any]) -> str:
+    lines = [yardstick(data), "", *columns(comparison_rows(data), "")]
+    if overall := data["kruskal_wallis"]:
+        lines += ["", f"Kruskal-Wallis: H = {overall['statistic']:.3g}, p = {overall['p']:.2g}"]
+        lines += ["Mann-Whitney:", *first_rows(columns(test_rows(data)))]
+    return "\n".join(lines)

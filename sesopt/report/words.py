@@ -1,0 +1,85 @@
+"""Numbers, designs and commands as people read them."""
+
+import json
+import math
+import re
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from sesopt.optimize.scores import Interval
+
+_MOST_ROWS = 25
+
+
+def show(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:,.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.6g}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(show, value))}]"
+    return "-" if value is None else str(value)
+
+
+def show_interval(interval: Interval | None) -> str:
+    """With as many digits as its width deserves."""
+    if interval is None:
+        return ""
+    low, high = interval
+    if math.isclose(low, high):
+        return "does not vary"
+    if not 1e-9 < high - low < math.inf:
+        return f"{show(low)} to {show(high)}"
+    decimals = max(0, 2 - math.floor(math.log10(high - low)))
+    return f"{low:.{decimals}f} to {high:.{decimals}f}"
+
+
+def counted(number: int | None, noun: str) -> str:
+    if number is None:
+        return f"too many {noun}s to count"
+    if number >= 10**15:
+        return f"about 10^{math.log10(number):.0f} {noun}s"
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def pairs(values: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name}={show(value)}" for name, value in values.items())
+
+
+def differences(design: Mapping[str, Any], best: Mapping[str, Any]) -> str:
+    return pairs({name: value for name, value in design.items() if best.get(name) != value})
+
+
+def without_copies(gene: str) -> str:
+    return re.sub(r"\[\d+\]", "", gene)
+
+
+def simulate_command(source: str | None, design: Mapping[str, Any], **numbers: int) -> str:
+    if source is None:
+        keywords = "".join(f", {name}={number}" for name, number in numbers.items())
+        return f"study.simulate({dict(design)!r}{keywords})"
+    words = ["sesopt", "simulate", source]
+    for name, value in design.items():
+        bare = (
+            isinstance(value, str)
+            and value.isidentifier()
+            and value.lower() not in ("null", "true", "false")
+        )
+        written = value if bare else json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+        words += ["--set", f"{name}={written}"]
+    for name, number in numbers.items():
+        words += [f"--{name.replace('_', '-')}", str(number)]
+    return shlex.join(words)
+
+
+def pick(values: Mapping[str, Any], names: Iterable[str]) -> list[Any]:
+    return [values.get(name) for name in names]
+
+
+def columns(rows: Iterable[Sequence[Any]], indent: str = "  ") -> list[str]:
+    cells = [[cell if isinstance(cell, str) else show(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in cells]
+
+
+def first_rows(lines: list[str], most: int = _MOST_ROWS) -> list[str]:
+    return lines if len(lines) <= most + 1 else [*lines[:most], f"  and {len(lines) - most} more"]
