@@ -52,7 +52,10 @@ def _label(*lines: str) -> str:
 
 def _graph(name: str, statements: Iterator[str]) -> str:
     head = 'node [shape=box, style=rounded, fontname="Helvetica"]; edge [fontname="Helvetica"]'
-    return "\n  ".join([f"digraph {_label(name)} {{", head, *statements]) + "\n}\n"
+    return (
+        "\n  ".join([f"digraph {_label(name)} {{", "nodesep=0.6; ranksep=0.9", head, *statements])
+        + "\n}\n"
+    )
 
 
 def ses_dot(tree: Tree) -> str:

@@ -125,7 +125,9 @@ def importance(effects: Effects) -> Chart:
         "hoverformat": ".1%",
         "rangemode": "tozero",
     }
-    return _chart([bars], x, _categories("", [each.name for each in shown]), 70 + 24 * len(shown))
+    return _chart(
+        [bars], x, _categories("", [each.name for each in shown]), max(140, 70 + 24 * len(shown))
+    )
 
 
 def values(effects: Effects, factor: Factor) -> Chart:
@@ -142,9 +144,11 @@ def values(effects: Effects, factor: Factor) -> Chart:
 
 
 def heatmap(effects: Effects, across: Factor, up: Factor, title: str) -> Chart:
+    best = effects.best(up, across)
     cells = {
         "type": "heatmap",
-        "z": effects.best(up, across),
+        "z": best,
+        **_colour_range([each for row in best for each in row if each is not None], effects.sign),
         "colorscale": "Viridis",
         "reversescale": effects.sign > 0,  # the best is always the brightest
         "xgap": 1,
@@ -156,6 +160,14 @@ def heatmap(effects: Effects, across: Factor, up: Factor, title: str) -> Chart:
     return _chart(
         [cells], _categories(across.name, across.labels), _categories(up.name, up.labels), 400
     )
+
+
+def _colour_range(scores: list[float], sign: int) -> Chart:
+    """Very poor cells share the darkest colour, or all the others would share the brightest."""
+    costs = sorted(sign * each for each in scores) or [0.0]
+    worst = min(costs[-1], costs[0] + 4 * (costs[len(costs) // 2] - costs[0]))
+    low, high = sorted((sign * costs[0], sign * worst))
+    return {"zmin": low, "zmax": high} if low < high else {}
 
 
 def front(record: Record) -> Chart:

@@ -101,7 +101,10 @@ def _in_words(record: Record) -> list[str]:
     sentences = []
     for gene, value in record.best.design.items() if record.best else ():
         place, _, name = gene.rpartition(".")
-        phrase = forms[kinds[gene]].format(name=name, value=words.show(value))
+        alone = kinds[gene] == "multi-aspect" and value == 1
+        phrase = ("use just one of the {name}." if alone else forms[kinds[gene]]).format(
+            name=name, value=words.show(value)
+        )
         sentences.append(f"In {place}, {phrase}" if place else phrase[0].upper() + phrase[1:])
     return sentences
 
