@@ -20,7 +20,7 @@ class Names:
     ) -> None:
         self._root, self._functions, self._function_names = root, functions, function_names
         self._entities = ses.entities
-        self.outermost = {*ses.constants, *(parameter.name for parameter in ses.parameters)}
+        self._outermost = {*ses.constants, *(parameter.name for parameter in ses.parameters)}
 
     def check_tree(self, hosts: list[EntityNode]) -> None:
         """Check every expression on the last of `hosts`, and below it."""
@@ -44,9 +44,6 @@ class Names:
         for cause in filter(None, causes):
             raise InputError(f"in '{expression}': {cause}", expression.where)
 
-    def is_defined(self, name: str) -> bool:
-        return name in self.outermost or name in self._root.names
-
     def check_component(self, name: str, expression: Expression) -> None:
         """Refuse an entity's name that stands for several components of one design."""
         places = _rivals(
@@ -60,7 +57,7 @@ class Names:
             raise InputError(f"in '{expression}': {cause}, as in {example}", expression.where)
 
     def _about_value(self, name: str, hosts: list[EntityNode], also: Collection[str]) -> str | None:
-        if name in self.outermost or any(name in host.sites for host in hosts):
+        if name in self._outermost or any(name in host.sites for host in hosts):
             return None
         for host in reversed(hosts):
             if name in host.names:
@@ -74,7 +71,7 @@ class Names:
                 f"{name} is an entity: read its attributes under 'outputs', write count({name}), "
                 f"or compare with the text '{name}'"
             )
-        return unknown("name", name, [*also, *sorted(self.outermost), *sorted(self._root.names)])
+        return unknown("name", name, [*also, *sorted(self._outermost), *sorted(self._root.names)])
 
     def _about_function(self, name: str) -> str | None:
         if self._functions(name) is not None:
