@@ -21,14 +21,13 @@ from sesopt.optimize.scores import Evaluation
 from sesopt.optimize.single import simulate_design
 from sesopt.optimize.space import Space
 from sesopt.report import words
-from sesopt.results import Comparison, Result
+from sesopt.results import Comparison, PathLike, Result
 from sesopt.ses.design import Design
 from sesopt.ses.domains import plain
 from sesopt.ses.pes import PesNode
 
 Values = Mapping[str, Any] | None
 Method = str | Callable[..., Any]
-PathLike = str | os.PathLike[str]
 
 
 def load(source: PathLike | Mapping[str, Any], models: Mapping[str, Any] | None = None) -> "Study":

@@ -7,16 +7,12 @@ from itertools import count
 from typing import Any
 from xml.etree import ElementTree
 
+from sesopt.ses.couplings import split_link
+
 Tree = dict[str, Any]
 
 _LINES = {"aspect": 1, "specialization": 2, "multi-aspect": 3}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-
-
-def split_coupling(text: str) -> tuple[str, str, str, str]:
-    """The source, its port, the target and its port."""
-    (source, _, out_port), (target, _, in_port) = (end.partition(".") for end in text.split(" -> "))
-    return source, out_port, target, in_port
 
 
 def pes_xml(pes: Tree) -> str:
@@ -41,7 +37,7 @@ def _add_entity(parent: ElementTree.Element, node: Tree) -> None:
     for child in node["children"]:
         _add_entity(element, child)
     for coupling in node["couplings"]:
-        ends = zip(("from", "from_port", "to", "to_port"), split_coupling(coupling), strict=True)
+        ends = zip(("from", "from_port", "to", "to_port"), split_link(coupling), strict=True)
         ElementTree.SubElement(element, "coupling", dict(ends))
 
 
@@ -85,7 +81,7 @@ def pes_dot(pes: Tree) -> str:
         for child in node["children"]:
             yield f"{own} -> {ids[child['name']]} [dir=none]"
             yield from statements(child, ids[child["name"]])
-        for source, out_port, target, in_port in map(split_coupling, node["couplings"]):
+        for source, out_port, target, in_port in map(split_link, node["couplings"]):
             style = (
                 "style=dashed, color=steelblue, fontcolor=steelblue, fontsize=9, constraint=false"
             )

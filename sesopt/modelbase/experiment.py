@@ -65,9 +65,10 @@ class Experiment:
                 names.check_component(entity, expression)
             known.add(name)
 
-    def builder(self, replication: int = 0) -> Builder:
+    def builder(self) -> Builder:
+        """One with the first replication's random numbers."""
         self.base.workspace.activate()
-        return Builder(self.base, self._streams(replication), self.settings.warmup)
+        return Builder(self.base, self._streams(0), self.settings.warmup)
 
     def _streams(self, replication: int) -> Streams:
         return Streams(self.settings.seed, replication, self.settings.antithetic)

@@ -35,5 +35,6 @@ class Streams:
         return _key(f"{self._seed}/{self.replication}") % (2**31 - 1) + 1
 
     def seed_globals(self) -> None:
-        random.seed(self.plain_seed())
-        np.random.seed(self.plain_seed())
+        seed = self.plain_seed()
+        random.seed(seed)
+        np.random.seed(seed)

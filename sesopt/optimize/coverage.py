@@ -18,26 +18,24 @@ from sesopt.ses.tree import AspectNode, EntityNode, SpecializationNode
 
 _RANDOM_DESIGNS = 60  # for mistakes that take two alternatives together
 _RULE_TRIALS = 5000
-_MOST_COMPONENTS = 100_000  # over all the random designs
+_MOST_COMPONENTS = 100_000  # built in all, past which no more random designs are tried
 
 
 def check_models(experiment: Experiment, space: Space, has_question: bool) -> int:
     """Returns the number of designs built: none if the study has no models yet."""
     buildable = not experiment.evaluate and _has_models(experiment, has_question)
-    rng = np.random.default_rng(0)
-    aimed = list(dict.fromkeys([space.design(), *_each_choice(space), *_each_rule(space)]))
-    drawn = (space.sample(rng) for _ in range(_RANDOM_DESIGNS))
-    seen, size = set(), 0
-    for design in [*aimed, *drawn] if buildable else aimed:
-        if design in seen or (size > _MOST_COMPONENTS and design not in aimed):
-            continue
-        seen.add(design)
-        size += (
-            _build(experiment, design, strict=design in aimed)
-            if buildable
-            else len(design.pes.children)
-        )
-    return len(seen) if buildable else 0
+    aimed = dict.fromkeys([space.design(), *_each_choice(space), *_each_rule(space)])
+    if not buildable:
+        for design in aimed:
+            _ = design.pes  # pruning evaluates the arguments and the couplings
+        return 0
+    size = sum(_build(experiment, design, strict=True) for design in aimed)
+    rng, built = np.random.default_rng(0), set(aimed)
+    for design in [space.sample(rng) for _ in range(_RANDOM_DESIGNS)]:
+        if design not in built and size <= _MOST_COMPONENTS:
+            built.add(design)
+            size += _build(experiment, design, strict=False)
+    return len(built)
 
 
 def _has_models(experiment: Experiment, has_question: bool) -> bool:

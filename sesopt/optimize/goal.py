@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from sesopt.errors import InputError
 from sesopt.modelbase.experiment import Experiment
 from sesopt.modelbase.outputs import Outputs, OutputScope
-from sesopt.optimize.scores import Evaluation, Failure, Score
+from sesopt.optimize.scores import SIGNS, Evaluation, Failure, Score
 from sesopt.optimize.statistics import Estimator, respond
 from sesopt.ses.design import Design
 from sesopt.ses.domains import is_number
@@ -24,7 +24,7 @@ class Objective(NamedTuple):
 
     @property
     def sign(self) -> int:
-        return 1 if self.sense == "minimize" else -1
+        return SIGNS[self.sense]
 
 
 class Goal:

@@ -10,23 +10,30 @@ from sesopt.optimize.scores import Evaluation, Score
 _HUGE = 1e150  # stands in for an infinite cost
 
 
+def bounded(costs: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.clip(costs, -_HUGE, _HUGE)
+
+
 def cost_matrix(scores: Sequence[Score]) -> NDArray[np.float64]:
-    return np.clip(np.array([score.costs for score in scores], dtype=float), -_HUGE, _HUGE)
+    return bounded(np.array([score.costs for score in scores], dtype=float))
+
+
+def cost_ranks(costs: NDArray[np.float64]) -> NDArray[np.int_]:
+    """For each row: 0 on the front, 1 on the front of the rest..."""
+    if costs.shape[1] == 1:
+        return np.unique(costs[:, 0], return_inverse=True)[1]
+    import moocore
+
+    ranks = moocore.pareto_rank(costs)
+    return ranks - ranks.min()
 
 
 def pareto_ranks(scores: Sequence[Score]) -> NDArray[np.int_]:
-    """0 for the front, 1 for the front of the rest...; then infeasible designs, by violation."""
-    import moocore
-
+    """Feasible designs by their front, and then infeasible ones by their violation."""
     violations = np.array([score.violation for score in scores])
     ranks = len(scores) + np.unique(violations, return_inverse=True)[1]
     if feasible := [score for score in scores if score.violation == 0]:
-        costs = cost_matrix(feasible)
-        if costs.shape[1] == 1:
-            found = np.unique(costs[:, 0], return_inverse=True)[1]
-        else:
-            found = moocore.pareto_rank(costs)
-        ranks[violations == 0] = found - found.min()
+        ranks[violations == 0] = cost_ranks(cost_matrix(feasible))
     return ranks
 
 

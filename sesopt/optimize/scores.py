@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 Interval = tuple[float, float]
 
+SIGNS = {"minimize": 1, "maximize": -1}  # an objective times its sign is a cost
+
 
 class Score(NamedTuple):
     """What a method is told. Scores compare with `<`, and the smaller is the better.

@@ -18,6 +18,7 @@ from sesopt.report.svg import (
     width_of,
 )
 from sesopt.report.words import without_copies
+from sesopt.ses.couplings import split_link
 
 Tree = dict[str, Any]
 Pair = tuple[str, str]
@@ -57,7 +58,7 @@ class _Diagram:
         self._blocks = _blocks(node)
         self._wires: dict[Pair, list[str]] = defaultdict(list)
         for coupling in node["couplings"]:
-            source, target = (end.partition(".")[0] for end in coupling.split(" -> "))
+            source, _, target, _ = split_link(coupling)
             pair = _INPUTS if source == "self" else source, _OUTPUTS if target == "self" else target
             if pair[0] != pair[1] and all(end in self._blocks or end[0] == " " for end in pair):
                 self._wires[pair].append(coupling)

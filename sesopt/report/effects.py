@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sesopt.optimize.record import Record
-from sesopt.optimize.scores import as_numbers
+from sesopt.optimize.scores import SIGNS, as_numbers
 from sesopt.report.words import show
 from sesopt.ses.domains import is_number
 
@@ -30,7 +30,7 @@ class Effects:
     def __init__(self, record: Record) -> None:
         scored = [each for each in record.evaluations if each.error is None]
         any_feasible = any(each.feasible for each in scored)
-        self.sign = 1 if record.study["objectives"][0]["sense"] == "minimize" else -1
+        self.sign = SIGNS[record.study["objectives"][0]["sense"]]
         self._costs = np.array(
             [e.score.cost if e.feasible or not any_feasible else np.inf for e in scored]
         )

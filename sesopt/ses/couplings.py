@@ -35,6 +35,12 @@ class Link(NamedTuple):
         return f"{self.source}.{self.out_port} -> {self.target}.{self.in_port}"
 
 
+def split_link(text: str) -> tuple[str, str, str, str]:
+    """The source, its port, the target and its port, from a link's text."""
+    (source, _, out_port), (target, _, in_port) = (end.partition(".") for end in text.split(" -> "))
+    return source, out_port, target, in_port
+
+
 @dataclass(frozen=True)
 class End:
     """One side of a coupling: `Till[2]` has a `number`, `Till[i+1]` an `offset`."""

@@ -7,10 +7,10 @@ from numpy.random import Generator
 
 from sesopt.optimize.encoding import Point
 from sesopt.optimize.methods.surrogate import Features
+from sesopt.optimize.pareto import bounded, cost_ranks
 from sesopt.optimize.scores import Score, penalized
 
 _MOST = 600
-_HUGE = 1e150
 _TILT = 0.02
 
 
@@ -37,7 +37,7 @@ class Archive:
     def _forget(self) -> None:
         """Keep the best and the latest."""
         violations, costs = self._scores[:, 0], self._scores[:, 1:]
-        ranks = _pareto_ranks(costs) if self._objectives > 1 else costs[:, 0]
+        ranks = cost_ranks(costs)
         kept = np.zeros(len(costs), dtype=bool)
         kept[np.lexsort((ranks, violations))[: _MOST // 3]] = kept[-_MOST // 2 :] = True
         self.points, self.rows = self.points[kept], self.rows[kept]
@@ -45,21 +45,14 @@ class Archive:
 
     def costs(self, rng: Generator) -> Point:
         """One number a design. With several objectives, it is how far behind the front it lies."""
-        violations, costs = self._scores[:, 0], np.clip(self._scores[:, 1:], -_HUGE, _HUGE)
+        violations, costs = self._scores[:, 0], bounded(self._scores[:, 1:])
         if self._objectives == 1 or violations.all():
             return penalized(violations, self._scores[:, 1])
         feasible = costs[violations == 0]
-        front = np.unique(feasible[_pareto_ranks(feasible) == 0], axis=0)
+        front = np.unique(feasible[cost_ranks(feasible) == 0], axis=0)
         spread = np.where(np.ptp(front, axis=0) > 0, np.ptp(front, axis=0), np.ptp(costs, axis=0))
         gaps = (costs[:, None] - front) / np.maximum(spread, 1e-100)
         behind = np.where((gaps >= 0).all(axis=2), gaps.sum(axis=2), 0).max(axis=1)
         # A slight, random tilt makes the search go to each part of the front in turn.
         tilt = np.abs(gaps[:, rng.integers(len(front))]).sum(axis=1)
         return penalized(violations, behind + _TILT * tilt)
-
-
-def _pareto_ranks(costs: Point) -> np.ndarray:
-    import moocore
-
-    ranks = moocore.pareto_rank(costs)
-    return ranks - ranks.min()

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from sesopt.optimize.record import Record
-from sesopt.optimize.scores import Evaluation, RunnerUp, Score
+from sesopt.optimize.scores import SIGNS, Evaluation, RunnerUp, Score
 from sesopt.optimize.store.database import Database, to_json
 
 
@@ -62,10 +62,7 @@ def _evaluation(row: dict[str, Any], study: dict[str, Any], kind: Any = Evaluati
             setattr(evaluation, name, tuple(row[name]))
     evaluation.intervals = {name: tuple(ends) for name, ends in evaluation.intervals.items()}
     if values := evaluation.objectives:
-        signs = {
-            each["name"]: 1 if each["sense"] == "minimize" else -1 for each in study["objectives"]
-        }
-        costs = tuple(sign * values[name] for name, sign in signs.items())
+        costs = tuple(SIGNS[each["sense"]] * values[each["name"]] for each in study["objectives"])
         evaluation.objective = next(iter(values.values()))
         evaluation.score = Score(evaluation.violation, costs[0], costs)
     return evaluation
