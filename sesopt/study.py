@@ -22,9 +22,9 @@ from sesopt.optimize.single import simulate_design
 from sesopt.optimize.space import Space
 from sesopt.report import words
 from sesopt.results import Comparison, PathLike, Result
-from sesopt.ses.design import Design
-from sesopt.ses.domains import plain
-from sesopt.ses.pes import PesNode
+from sesopt.ses.language.domains import plain
+from sesopt.ses.pruning.design import Design
+from sesopt.ses.pruning.pes import PesNode
 
 Values = Mapping[str, Any] | None
 Method = str | Callable[..., Any]

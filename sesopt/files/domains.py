@@ -4,7 +4,15 @@ import math
 from typing import Any
 
 from sesopt.errors import InputError, Location, unknown
-from sesopt.ses.domains import Choice, Domain, Interval, Permutation, Steps, Vector, is_number
+from sesopt.ses.language.domains import (
+    Choice,
+    Domain,
+    Interval,
+    Permutation,
+    Steps,
+    Vector,
+    is_number,
+)
 
 MAX_LENGTH = 1000  # of a vector or a permutation
 _KEYS = {

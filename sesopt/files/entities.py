@@ -9,10 +9,10 @@ from sesopt.errors import InputError, Location, unknown, warn
 from sesopt.files import schema
 from sesopt.files.document import Document, Trail
 from sesopt.files.domains import read_domain
-from sesopt.ses.couplings import SELF, Coupling
-from sesopt.ses.definitions import NONE, Aspect, Entity, Parameter, Ses, Specialization
-from sesopt.ses.domains import Choice, Domain, Steps
-from sesopt.ses.expressions import Expression
+from sesopt.ses.language.couplings import SELF, Coupling
+from sesopt.ses.language.domains import Choice, Domain, Steps
+from sesopt.ses.language.expressions import Expression
+from sesopt.ses.tree.definitions import NONE, Aspect, Entity, Parameter, Ses, Specialization
 
 
 class SesReader:

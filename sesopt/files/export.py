@@ -7,7 +7,7 @@ from itertools import count
 from typing import Any
 from xml.etree import ElementTree
 
-from sesopt.ses.couplings import split_link
+from sesopt.ses.language.couplings import split_link
 
 Tree = dict[str, Any]
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from sesopt.errors import InputError, Location, RunError
-from sesopt.ses.domains import plain
+from sesopt.ses.language.domains import plain
 
 _SOURCES = (".yaml", ".yml", ".py", ".jsonsestree")
 _STUDY_KEY = re.compile(rb'^(sesopt|entities)\s*:|"(sesopt|entities|evaluate)"\s*:', re.MULTILINE)

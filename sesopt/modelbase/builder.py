@@ -12,8 +12,8 @@ from sesopt.errors import InputError, Location, unknown
 from sesopt.modelbase.base import ModelBase
 from sesopt.modelbase.streams import Streams
 from sesopt.modelbase.wiring import Wiring
-from sesopt.ses.pes import PesNode
-from sesopt.ses.pruning import Instance
+from sesopt.ses.pruning.instances import Instance
+from sesopt.ses.pruning.pes import PesNode
 
 
 class Builder:

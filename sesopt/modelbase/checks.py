@@ -10,8 +10,8 @@ from sesopt.modelbase.blocks.block import Block
 from sesopt.modelbase.blocks.flow import Source
 from sesopt.modelbase.experiment import Experiment
 from sesopt.modelbase.outputs import OutputScope
-from sesopt.ses.expressions import EvaluationError, read_attribute
-from sesopt.ses.pruning import Instance
+from sesopt.ses.language.expressions import EvaluationError, read_attribute
+from sesopt.ses.pruning.instances import Instance
 
 
 def check_blocks(experiment: Experiment, components: Mapping[Instance, Any]) -> None:

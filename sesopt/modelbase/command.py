@@ -10,7 +10,7 @@ from typing import Any
 
 from sesopt.errors import InputError, Location, SimulationError
 from sesopt.modelbase.streams import Streams
-from sesopt.ses.design import Design
+from sesopt.ses.pruning.design import Design
 
 
 def run_command(

@@ -13,11 +13,11 @@ from sesopt.modelbase.builder import Builder
 from sesopt.modelbase.command import run_command
 from sesopt.modelbase.outputs import Outputs, OutputScope, read_outputs, storable
 from sesopt.modelbase.streams import Streams
-from sesopt.ses.definitions import Ses
-from sesopt.ses.design import Design, Genome
-from sesopt.ses.expressions import Expression
-from sesopt.ses.family import Family
-from sesopt.ses.pes import PesNode
+from sesopt.ses.language.expressions import Expression
+from sesopt.ses.pruning.design import Design, Genome
+from sesopt.ses.pruning.family import Family
+from sesopt.ses.pruning.pes import PesNode
+from sesopt.ses.tree.definitions import Ses
 
 
 @dataclass(frozen=True)

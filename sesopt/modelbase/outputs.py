@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from sesopt.errors import InputError, Location, unknown
-from sesopt.ses.domains import plain
-from sesopt.ses.expressions import Expression
-from sesopt.ses.pruning import Instance
-from sesopt.ses.scope import Copies, Scope, flatten, is_a
+from sesopt.ses.language.domains import plain
+from sesopt.ses.language.expressions import Expression
+from sesopt.ses.pruning.instances import Instance
+from sesopt.ses.pruning.scope import Copies, Scope, flatten, is_a
 
 Outputs = dict[str, Any]
 

@@ -6,9 +6,9 @@ from typing import Any
 from xdevs.models import Port
 
 from sesopt.errors import InputError, unknown
-from sesopt.ses.couplings import SELF, Coupling, End, Link
-from sesopt.ses.pes import PesNode
-from sesopt.ses.tree import EntityNode
+from sesopt.ses.language.couplings import SELF, Coupling, End, Link
+from sesopt.ses.pruning.pes import PesNode
+from sesopt.ses.tree.nodes import EntityNode
 
 
 class Wiring:

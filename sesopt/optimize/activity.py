@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from sesopt.optimize.encoding import Encoding, Point
-from sesopt.ses.genes import Gene
-from sesopt.ses.tree import AspectNode, EntityNode, SpecializationNode
+from sesopt.ses.tree.genes import Gene
+from sesopt.ses.tree.nodes import AspectNode, EntityNode, SpecializationNode
 
 
 class Activity:

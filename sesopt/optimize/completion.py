@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from sesopt.errors import InputError, unknown
-from sesopt.ses.design import Design
-from sesopt.ses.domains import Position, plain
-from sesopt.ses.family import Family
-from sesopt.ses.genes import Gene
+from sesopt.ses.language.domains import Position, plain
+from sesopt.ses.pruning.design import Design
+from sesopt.ses.pruning.family import Family
+from sesopt.ses.tree.genes import Gene
 
 Pinned = Mapping[Gene, Position]
 

@@ -16,7 +16,7 @@ from sesopt.errors import warn
 from sesopt.optimize.evaluator import Evaluator
 from sesopt.optimize.scores import Evaluation, RunnerUp
 from sesopt.optimize.statistics import LEVEL, t_interval
-from sesopt.ses.design import spell
+from sesopt.ses.pruning.design import spell
 
 DEFAULT_REPLICATIONS = 400
 MOST_LEADERS = 10

@@ -12,9 +12,9 @@ from sesopt.modelbase.base import BLOCKS
 from sesopt.modelbase.checks import check_blocks
 from sesopt.modelbase.experiment import Experiment
 from sesopt.optimize.space import Space
-from sesopt.ses.design import Design, spell
-from sesopt.ses.genes import Gene
-from sesopt.ses.tree import AspectNode, EntityNode, SpecializationNode
+from sesopt.ses.pruning.design import Design, spell
+from sesopt.ses.tree.genes import Gene
+from sesopt.ses.tree.nodes import AspectNode, EntityNode, SpecializationNode
 
 _RANDOM_DESIGNS = 60  # for mistakes that take two alternatives together
 _RULE_TRIALS = 5000

@@ -5,7 +5,7 @@ from typing import Any
 
 from sesopt.optimize.goal import Goal
 from sesopt.optimize.space import Space
-from sesopt.ses.outline import outline
+from sesopt.ses.tree.outline import outline
 
 
 def describe(name: str, about: str, source: str | None, space: Space, goal: Goal) -> dict[str, Any]:

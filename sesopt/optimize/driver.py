@@ -15,7 +15,7 @@ from sesopt.optimize.plan import DEFAULT_BUDGET, Plan, check_number
 from sesopt.optimize.scores import WORST, Evaluation, Failure, Score
 from sesopt.optimize.search import Search
 from sesopt.optimize.space import Space
-from sesopt.ses.design import Design, Genome, spell
+from sesopt.ses.pruning.design import Design, Genome, spell
 
 FIRST_DESIGNS = 10  # if these all fail, and as many random ones, the run stops
 MOST_REPEATS = 5000  # proposals in a row that ask for nothing new

@@ -11,9 +11,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sesopt.ses.design import Genome
-from sesopt.ses.domains import Choice, Domain, Interval, Permutation, Position, Steps, Vector
-from sesopt.ses.genes import Gene
+from sesopt.ses.language.domains import (
+    Choice,
+    Domain,
+    Interval,
+    Permutation,
+    Position,
+    Steps,
+    Vector,
+)
+from sesopt.ses.pruning.design import Genome
+from sesopt.ses.tree.genes import Gene
 
 Point = NDArray[np.float64]
 

@@ -8,7 +8,7 @@ from sesopt.optimize.executors import Executor
 from sesopt.optimize.goal import Goal, Outcome
 from sesopt.optimize.memory import Memory
 from sesopt.optimize.scores import Failure
-from sesopt.ses.design import Design, spell
+from sesopt.ses.pruning.design import Design, spell
 
 Request = tuple[Design, range]  # a design, and the replications wanted of it
 

@@ -17,8 +17,8 @@ from sesopt.errors import Location
 from sesopt.modelbase.base import BLOCKS
 from sesopt.modelbase.experiment import Experiment
 from sesopt.modelbase.sources import PACKAGE, is_installed
-from sesopt.ses.domains import Domain
-from sesopt.ses.expressions import Expression
+from sesopt.ses.language.domains import Domain
+from sesopt.ses.language.expressions import Expression
 
 
 def fingerprint(experiment: Experiment) -> str:

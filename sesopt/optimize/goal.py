@@ -10,9 +10,9 @@ from sesopt.modelbase.experiment import Experiment
 from sesopt.modelbase.outputs import Outputs, OutputScope
 from sesopt.optimize.scores import SIGNS, Evaluation, Failure, Score
 from sesopt.optimize.statistics import Estimator, respond
-from sesopt.ses.design import Design
-from sesopt.ses.domains import is_number
-from sesopt.ses.expressions import EvaluationError, Expression, as_number
+from sesopt.ses.language.domains import is_number
+from sesopt.ses.language.expressions import EvaluationError, Expression, as_number
+from sesopt.ses.pruning.design import Design
 
 Outcome = Outputs | Failure
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from sesopt.optimize.goal import Outcome
 from sesopt.optimize.scores import Failure
-from sesopt.ses.design import Design, Genome
+from sesopt.ses.pruning.design import Design, Genome
 
 if TYPE_CHECKING:
     from sesopt.optimize.store.writer import Writer

@@ -7,7 +7,7 @@ from typing import Any
 
 from sesopt.errors import InputError
 from sesopt.optimize.methods.registry import Method, find_method
-from sesopt.ses.domains import is_number, plain
+from sesopt.ses.language.domains import is_number, plain
 
 DEFAULT_METHOD = "auto"
 DEFAULT_BUDGET = 300

@@ -8,7 +8,7 @@ import numpy as np
 
 from sesopt.optimize.scores import Score
 from sesopt.optimize.space import Space
-from sesopt.ses.design import Design
+from sesopt.ses.pruning.design import Design
 
 T = TypeVar("T")
 

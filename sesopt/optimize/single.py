@@ -7,7 +7,7 @@ from sesopt.optimize.executors.replicator import Replicator
 from sesopt.optimize.goal import Goal, Outcome
 from sesopt.optimize.plan import check_number
 from sesopt.optimize.scores import Evaluation, Failure
-from sesopt.ses.design import Design, spell
+from sesopt.ses.pruning.design import Design, spell
 
 
 def simulate_design(

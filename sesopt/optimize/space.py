@@ -14,11 +14,11 @@ from sesopt.errors import InputError
 from sesopt.optimize.activity import Activity
 from sesopt.optimize.completion import first_valid, positions
 from sesopt.optimize.encoding import Encoding, Point
-from sesopt.ses.counting import Counts
-from sesopt.ses.design import Design, Genome
-from sesopt.ses.expressions import Expression
-from sesopt.ses.family import Family
-from sesopt.ses.scope import Scope
+from sesopt.ses.counting.counts import Counts
+from sesopt.ses.language.expressions import Expression
+from sesopt.ses.pruning.design import Design, Genome
+from sesopt.ses.pruning.family import Family
+from sesopt.ses.pruning.scope import Scope
 
 _DRAWS = 30  # random points tried before repairing one
 _REPAIR_STEPS = 100

@@ -18,7 +18,7 @@ from sesopt.report.svg import (
     width_of,
 )
 from sesopt.report.words import without_copies
-from sesopt.ses.couplings import split_link
+from sesopt.ses.language.couplings import split_link
 
 Tree = dict[str, Any]
 Pair = tuple[str, str]

@@ -7,7 +7,7 @@ import numpy as np
 from sesopt.optimize.record import Record
 from sesopt.optimize.scores import SIGNS, as_numbers
 from sesopt.report.words import show
-from sesopt.ses.domains import is_number
+from sesopt.ses.language.domains import is_number
 
 MOST_GENES = 30
 _MOST_LEVELS = 16  # beyond which numbers are put into ranges

@@ -18,7 +18,7 @@ from sesopt.report.words import (
     show_interval,
     simulate_command,
 )
-from sesopt.ses.outline import outline_lines
+from sesopt.ses.tree.outline import outline_lines
 
 STOPS = {
     "budget": "the budget was spent",

@@ -1,7 +1,7 @@
 import pytest
 
 import sesopt
-from sesopt.ses.expressions import Expression
+from sesopt.ses.language.expressions import Expression
 
 
 class Values:

@@ -17,7 +17,7 @@ from sesopt.files.sestopy.entities import Entities
 from sesopt.files.sestopy.nodes import SesFile, read_file
 from sesopt.files.sestopy.variables import convert_variables
 from sesopt.files.validation import validate
-from sesopt.ses.family import Family
+from sesopt.ses.pruning.family import Family
 
 _SHORT = 70  # characters up to which a list or a mapping goes on one line
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from sesopt.errors import InputError
 from sesopt.files.sestopy.nodes import SesFile
-from sesopt.ses.domains import plain
-from sesopt.ses.expressions import Expression
-from sesopt.ses.functions import CONSTANTS, FUNCTIONS
+from sesopt.ses.language.domains import plain
+from sesopt.ses.language.expressions import Expression
+from sesopt.ses.language.functions import CONSTANTS, FUNCTIONS
 
 Specials = Mapping[str, Callable[[], str]]  # PARENT, PATH...: each gives its expression if used
 

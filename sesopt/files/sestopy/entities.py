@@ -8,9 +8,9 @@ from typing import Any
 from sesopt.files.sestopy.code import NOT_LITERAL, Code, Specials, literal
 from sesopt.files.sestopy.nodes import ASPECT, ENTITY, MULTI, SPEC, Node, SesFile
 from sesopt.files.sestopy.priorities import Candidate, contest
-from sesopt.ses.couplings import SELF, copy_name
-from sesopt.ses.definitions import NONE
-from sesopt.ses.domains import is_number
+from sesopt.ses.language.couplings import SELF, copy_name
+from sesopt.ses.language.domains import is_number
+from sesopt.ses.tree.definitions import NONE
 
 
 class Entities:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from sesopt.errors import InputError, Location, warn
-from sesopt.ses.limits import MAX_DEPTH
+from sesopt.ses.tree.limits import MAX_DEPTH
 from sesopt.text import read_text
 
 MAX_BYTES = 5_000_000

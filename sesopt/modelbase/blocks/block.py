@@ -9,8 +9,8 @@ from xdevs.models import Atomic, Port
 
 from sesopt.errors import InputError, unknown
 from sesopt.modelbase.blocks.job import Job
-from sesopt.ses.domains import is_number
-from sesopt.ses.functions import mean
+from sesopt.ses.language.domains import is_number
+from sesopt.ses.language.functions import mean
 
 
 class Block(Atomic):

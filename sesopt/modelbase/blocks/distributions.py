@@ -11,7 +11,7 @@ import numpy as np
 
 from sesopt.errors import InputError, SimulationError, unknown
 from sesopt.modelbase.blocks.samples import read_samples
-from sesopt.ses.domains import is_number
+from sesopt.ses.language.domains import is_number
 
 Draw = Callable[[Any], Any]  # takes the job, which most draws ignore
 Rng = np.random.Generator

@@ -8,8 +8,8 @@ from sesopt.modelbase import failures
 from sesopt.modelbase.experiment import Experiment
 from sesopt.modelbase.outputs import Outputs
 from sesopt.optimize.scores import Failure
-from sesopt.ses.design import Genome
-from sesopt.ses.expressions import EvaluationError
+from sesopt.ses.language.expressions import EvaluationError
+from sesopt.ses.pruning.design import Genome
 
 Task = tuple[Genome, int]  # a design, and the number of a replication
 

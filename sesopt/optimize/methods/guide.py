@@ -23,7 +23,7 @@ from sesopt.optimize.methods.surrogate import (
 )
 from sesopt.optimize.scores import WORST, Score
 from sesopt.optimize.search import Search
-from sesopt.ses.design import Design
+from sesopt.ses.pruning.design import Design
 
 _TRAINING = 120  # designs that the surrogate is fitted to
 _PARENTS, _CONTENDERS = 6, 200

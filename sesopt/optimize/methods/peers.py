@@ -14,7 +14,7 @@ from sesopt.optimize.methods.options import about
 from sesopt.optimize.methods.population import first_population, unseen, visit
 from sesopt.optimize.scores import WORST, Score
 from sesopt.optimize.search import Search, Steps
-from sesopt.ses.genes import Gene
+from sesopt.ses.tree.genes import Gene
 
 _REPEATS_BEFORE_RANDOM = 5
 _LARGE = 1e30  # for an infinite cost or violation

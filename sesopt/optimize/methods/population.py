@@ -10,7 +10,7 @@ import numpy as np
 from sesopt.optimize.encoding import Point
 from sesopt.optimize.scores import WORST, Score
 from sesopt.optimize.search import Search, Steps
-from sesopt.ses.design import Design
+from sesopt.ses.pruning.design import Design
 
 _MOST_REPEATS = 100
 _MOST_LISTED = 200_000

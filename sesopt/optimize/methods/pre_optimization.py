@@ -12,7 +12,7 @@ from sesopt.optimize.methods.registry import find_method
 from sesopt.optimize.methods.trajectory import Approximation, clusters
 from sesopt.optimize.scores import Score
 from sesopt.optimize.search import Search, Steps
-from sesopt.ses.design import Design
+from sesopt.ses.pruning.design import Design
 
 GlobalMethod = Literal[
     "ga",

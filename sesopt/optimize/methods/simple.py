@@ -6,7 +6,7 @@ from itertools import islice
 from sesopt.errors import InputError
 from sesopt.optimize.methods.population import unseen
 from sesopt.optimize.search import Search, Steps
-from sesopt.ses.design import Design
+from sesopt.ses.pruning.design import Design
 
 MOST_DESIGNS = 10_000_000
 _BATCH = 2000

@@ -14,7 +14,7 @@ from sesopt.optimize.record import Record
 from sesopt.optimize.scores import Evaluation, Failure
 from sesopt.optimize.store.database import Database, design_key, to_json
 from sesopt.optimize.store.rows import outcome_row, score_row
-from sesopt.ses.design import Design
+from sesopt.ses.pruning.design import Design
 
 FLUSH_SECONDS = 0.5
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from anytree.util import commonancestors
 
 from sesopt.errors import InputError, unknown
-from sesopt.ses.definitions import Ses
-from sesopt.ses.expressions import Expression
-from sesopt.ses.functions import CONSTANTS, FUNCTIONS
-from sesopt.ses.pruning import Functions
-from sesopt.ses.tree import AspectNode, EntityNode, Node, SpecializationNode
+from sesopt.ses.language.expressions import Expression
+from sesopt.ses.language.functions import CONSTANTS, FUNCTIONS
+from sesopt.ses.pruning.instances import Functions
+from sesopt.ses.tree.definitions import Ses
+from sesopt.ses.tree.nodes import AspectNode, EntityNode, Node, SpecializationNode
 
 
 class Names:

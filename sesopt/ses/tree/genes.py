@@ -7,10 +7,10 @@ from typing import Any
 from anytree import LevelOrderIter
 
 from sesopt.errors import InputError, Location
-from sesopt.ses.couplings import copy_name
-from sesopt.ses.definitions import Parameter, Ses
-from sesopt.ses.domains import Choice, Domain
-from sesopt.ses.tree import AspectNode, EntityNode, Node, SpecializationNode, chooses_aspect
+from sesopt.ses.language.couplings import copy_name
+from sesopt.ses.language.domains import Choice, Domain
+from sesopt.ses.tree.definitions import Parameter, Ses
+from sesopt.ses.tree.nodes import AspectNode, EntityNode, Node, SpecializationNode, chooses_aspect
 
 
 @dataclass(eq=False)

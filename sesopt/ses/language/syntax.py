@@ -8,8 +8,8 @@ import unicodedata
 from collections.abc import Callable
 from typing import Any
 
-from sesopt.ses.domains import is_number
-from sesopt.ses.functions import FUNCTIONS, power, times
+from sesopt.ses.language.domains import is_number
+from sesopt.ses.language.functions import FUNCTIONS, power, times
 
 _ALLOWED = (
     *(ast.Constant, ast.Name, ast.Attribute, ast.Subscript, ast.Slice, ast.Call, ast.keyword),

@@ -10,11 +10,11 @@ from typing import Any
 from anytree import NodeMixin, RenderTree
 
 from sesopt.errors import InputError
-from sesopt.ses.couplings import SELF, Coupling, Link
-from sesopt.ses.expressions import Expression, evaluate
-from sesopt.ses.pruning import Instance
-from sesopt.ses.scope import ABSENT, Scope, own_value
-from sesopt.ses.tree import AspectNode
+from sesopt.ses.language.couplings import SELF, Coupling, Link
+from sesopt.ses.language.expressions import Expression, evaluate
+from sesopt.ses.pruning.instances import Instance
+from sesopt.ses.pruning.scope import ABSENT, Scope, own_value
+from sesopt.ses.tree.nodes import AspectNode
 
 
 class PesNode(NodeMixin):

@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from sesopt.errors import InputError
-from sesopt.ses.definitions import NONE
-from sesopt.ses.expressions import evaluate, read_attribute
-from sesopt.ses.functions import CONSTANTS
-from sesopt.ses.tree import AspectNode, EntityNode, Site
+from sesopt.ses.language.expressions import evaluate, read_attribute
+from sesopt.ses.language.functions import CONSTANTS
+from sesopt.ses.tree.definitions import NONE
+from sesopt.ses.tree.nodes import AspectNode, EntityNode, Site
 
 if TYPE_CHECKING:
-    from sesopt.ses.pruning import Instance
+    from sesopt.ses.pruning.instances import Instance
 
 ABSENT: Any = object()
 

@@ -11,13 +11,13 @@ from functools import cached_property
 from anytree import PreOrderIter
 
 from sesopt.errors import InputError
-from sesopt.ses.expressions import Expression
-from sesopt.ses.family import Family
-from sesopt.ses.genes import Gene
-from sesopt.ses.products import Infinite, Products, size_of
-from sesopt.ses.pruning import Instance, Pruning
-from sesopt.ses.scope import Scope
-from sesopt.ses.tree import EntityNode
+from sesopt.ses.counting.products import Infinite, Products, size_of
+from sesopt.ses.language.expressions import Expression
+from sesopt.ses.pruning.family import Family
+from sesopt.ses.pruning.instances import Instance, Pruning
+from sesopt.ses.pruning.scope import Scope
+from sesopt.ses.tree.genes import Gene
+from sesopt.ses.tree.nodes import EntityNode
 
 # Counting gives up after visiting this many entities, which takes a few seconds.
 MAX_WORK = 400_000

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from sesopt.ses.domains import Position
-from sesopt.ses.genes import Gene
+from sesopt.ses.language.domains import Position
+from sesopt.ses.tree.genes import Gene
 
 
 class Odometer:

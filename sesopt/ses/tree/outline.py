@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from sesopt.ses.definitions import NONE
-from sesopt.ses.expressions import Expression
-from sesopt.ses.tree import AspectNode, EntityNode, SpecializationNode
+from sesopt.ses.language.expressions import Expression
+from sesopt.ses.tree.definitions import NONE
+from sesopt.ses.tree.nodes import AspectNode, EntityNode, SpecializationNode
 
 Outline = dict[str, Any]  # name, kind, note, children
 

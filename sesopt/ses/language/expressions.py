@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, Protocol
 
 from sesopt.errors import InputError, Location, SesoptError, unknown
-from sesopt.ses.syntax import Rewriter, as_function, as_violation
+from sesopt.ses.language.syntax import Rewriter, as_function, as_violation
 
 MAX_LENGTH = 10_000
 _TYPOGRAPHY = str.maketrans(

@@ -11,14 +11,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from sesopt.errors import InputError, Location
-from sesopt.ses.couplings import copy_name
-from sesopt.ses.definitions import Ses
-from sesopt.ses.domains import Position, is_number
-from sesopt.ses.expressions import Expression
-from sesopt.ses.genes import Gene
-from sesopt.ses.limits import MAX_NODES
-from sesopt.ses.scope import Scope
-from sesopt.ses.tree import AspectNode, EntityNode, SpecializationNode
+from sesopt.ses.language.couplings import copy_name
+from sesopt.ses.language.domains import Position, is_number
+from sesopt.ses.language.expressions import Expression
+from sesopt.ses.pruning.scope import Scope
+from sesopt.ses.tree.definitions import Ses
+from sesopt.ses.tree.genes import Gene
+from sesopt.ses.tree.limits import MAX_NODES
+from sesopt.ses.tree.nodes import AspectNode, EntityNode, SpecializationNode
 
 Chooser = Callable[[Gene], Position]
 Functions = Callable[[str], Callable[..., Any] | None]

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from sesopt.errors import InputError
-from sesopt.ses.definitions import NONE, Aspect, Entity, Ses
-from sesopt.ses.domains import Choice, Steps
+from sesopt.ses.language.domains import Choice, Steps
+from sesopt.ses.tree.definitions import NONE, Aspect, Entity, Ses
 
 MAX_DEPTH = 64  # entities below one another
 MAX_NODES = 100_000  # in the expanded SES, and in any pruned tree

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sesopt.errors import Location
-from sesopt.ses.couplings import Coupling
-from sesopt.ses.domains import Domain
-from sesopt.ses.expressions import Expression, expressions_in
+from sesopt.ses.language.couplings import Coupling
+from sesopt.ses.language.domains import Domain
+from sesopt.ses.language.expressions import Expression, expressions_in
 
 NONE = "none"  # the alternative that removes an entity
 

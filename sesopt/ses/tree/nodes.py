@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from anytree import NodeMixin
 
-from sesopt.ses.definitions import NONE, Aspect, Entity, Ses, Specialization
-from sesopt.ses.domains import Domain
-from sesopt.ses.expressions import Expression
-from sesopt.ses.limits import most_copies
+from sesopt.ses.language.domains import Domain
+from sesopt.ses.language.expressions import Expression
+from sesopt.ses.tree.definitions import NONE, Aspect, Entity, Ses, Specialization
+from sesopt.ses.tree.limits import most_copies
 
 if TYPE_CHECKING:
-    from sesopt.ses.genes import Gene
+    from sesopt.ses.tree.genes import Gene
 
 
 class Site(NamedTuple):

@@ -6,16 +6,16 @@ from itertools import islice
 from anytree import PreOrderIter
 
 from sesopt.errors import InputError
-from sesopt.ses.definitions import Aspect, Ses
-from sesopt.ses.design import Design, Genome
-from sesopt.ses.domains import Position
-from sesopt.ses.expressions import Expression
-from sesopt.ses.genes import Gene, analyse
-from sesopt.ses.limits import check_extent
-from sesopt.ses.names import Names
-from sesopt.ses.odometer import Odometer
-from sesopt.ses.pruning import Chooser, Functions, Pruning
-from sesopt.ses.tree import AspectNode, expand
+from sesopt.ses.language.domains import Position
+from sesopt.ses.language.expressions import Expression
+from sesopt.ses.pruning.design import Design, Genome
+from sesopt.ses.pruning.instances import Chooser, Functions, Pruning
+from sesopt.ses.pruning.names import Names
+from sesopt.ses.pruning.odometer import Odometer
+from sesopt.ses.tree.definitions import Aspect, Ses
+from sesopt.ses.tree.genes import Gene, analyse
+from sesopt.ses.tree.limits import check_extent
+from sesopt.ses.tree.nodes import AspectNode, expand
 
 # The most combinations tried to find how many copies a count expression can ask for.
 _COUNT_TRIALS = 100_000

@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from sesopt.ses.domains import Position
-from sesopt.ses.genes import Gene
-from sesopt.ses.tree import AspectNode, EntityNode, SpecializationNode
+from sesopt.ses.language.domains import Position
+from sesopt.ses.tree.genes import Gene
+from sesopt.ses.tree.nodes import AspectNode, EntityNode, SpecializationNode
 
 
 class Infinite(Exception):

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from sesopt.ses.domains import Position
-from sesopt.ses.pes import PesNode
+from sesopt.ses.language.domains import Position
+from sesopt.ses.pruning.pes import PesNode
 
 if TYPE_CHECKING:
-    from sesopt.ses.family import Family
+    from sesopt.ses.pruning.family import Family
 
 Genome = tuple[Position | None, ...]  # a position for each gene; None where it is inactive
 

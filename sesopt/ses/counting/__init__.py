@@ -1,0 +1,1 @@
+"""Exact counts of the structures and designs of a family."""

@@ -1,0 +1,1 @@
+"""The small languages of a study file: expressions, domains and couplings."""

@@ -1,0 +1,1 @@
+"""Pruning: from the values of the genes to the tree of one design."""

@@ -1,0 +1,1 @@
+"""The SES as it was written, expanded into a tree, and analysed into genes."""
