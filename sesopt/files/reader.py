@@ -10,9 +10,9 @@ from sesopt.files import schema
 from sesopt.files.document import Document, Trail
 from sesopt.files.entities import SesReader
 from sesopt.files.validation import validate
-from sesopt.modelbase.base import ModelBase
-from sesopt.modelbase.experiment import Experiment, Settings
-from sesopt.modelbase.workspace import Workspace
+from sesopt.modelbase.library.base import ModelBase
+from sesopt.modelbase.library.workspace import Workspace
+from sesopt.modelbase.replication.experiment import Experiment, Settings
 from sesopt.optimize.completion import positions
 from sesopt.optimize.goal import Goal, Objective
 from sesopt.optimize.plan import DEFAULT_METHOD, Plan

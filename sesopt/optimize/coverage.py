@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from sesopt.errors import InputError, warn
-from sesopt.modelbase import failures
-from sesopt.modelbase.base import BLOCKS
-from sesopt.modelbase.checks import check_blocks
-from sesopt.modelbase.experiment import Experiment
+from sesopt.modelbase.library import failures
+from sesopt.modelbase.library.base import BLOCKS
+from sesopt.modelbase.replication.checks import check_blocks
+from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.optimize.space import Space
 from sesopt.ses.pruning.design import Design, spell
 from sesopt.ses.tree.genes import Gene

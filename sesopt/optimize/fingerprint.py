@@ -14,9 +14,9 @@ from typing import Any
 import cloudpickle
 
 from sesopt.errors import Location
-from sesopt.modelbase.base import BLOCKS
-from sesopt.modelbase.experiment import Experiment
-from sesopt.modelbase.sources import PACKAGE, is_installed
+from sesopt.modelbase.library.base import BLOCKS
+from sesopt.modelbase.library.sources import PACKAGE, is_installed
+from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.ses.language.domains import Domain
 from sesopt.ses.language.expressions import Expression
 

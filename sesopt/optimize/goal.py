@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from sesopt.errors import InputError
-from sesopt.modelbase.experiment import Experiment
-from sesopt.modelbase.outputs import Outputs, OutputScope
+from sesopt.modelbase.replication.experiment import Experiment
+from sesopt.modelbase.replication.outputs import Outputs, OutputScope
 from sesopt.optimize.scores import SIGNS, Evaluation, Failure, Score
 from sesopt.optimize.statistics import Estimator, respond
 from sesopt.ses.language.domains import is_number

@@ -183,7 +183,7 @@ def test_evaluate_gets_the_design_and_its_tree(load):
 def test_antithetic_pairs_mirror_each_other_and_keep_the_distribution(draw):
     from scipy import stats
 
-    from sesopt.modelbase.streams import Streams
+    from sesopt.modelbase.randomness.streams import Streams
 
     values = np.array([draw(Streams(1, n, antithetic=True).generator("m")) for n in range(600)])
     plain = [draw(np.random.default_rng(n)) for n in range(600)]

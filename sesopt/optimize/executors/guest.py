@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from sesopt.modelbase.workspace import Workspace
+from sesopt.modelbase.library.workspace import Workspace
 from sesopt.optimize.executors.pool import Pool
 
 CHUNK_SECONDS = 0.25

@@ -20,8 +20,8 @@ import cloudpickle
 from loky.backend import get_context
 
 from sesopt.errors import InputError, RunError
-from sesopt.modelbase.experiment import Experiment
-from sesopt.modelbase.sources import is_installed
+from sesopt.modelbase.library.sources import is_installed
+from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.optimize.executors.worker import ENVIRONMENT, serve
 from sesopt.optimize.scores import Failure
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from sesopt.devs import Trace
 from sesopt.errors import InputError
-from sesopt.modelbase import failures
-from sesopt.modelbase.experiment import Experiment
-from sesopt.modelbase.outputs import Outputs
+from sesopt.modelbase.library import failures
+from sesopt.modelbase.replication.experiment import Experiment
+from sesopt.modelbase.replication.outputs import Outputs
 from sesopt.optimize.scores import Failure
 from sesopt.ses.language.expressions import EvaluationError
 from sesopt.ses.pruning.design import Genome

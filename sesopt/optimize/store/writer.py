@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from sesopt.errors import RunError, warn
-from sesopt.modelbase.experiment import Experiment
+from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.optimize.fingerprint import fingerprint
 from sesopt.optimize.goal import Outcome
 from sesopt.optimize.record import Record

@@ -9,9 +9,9 @@ from xdevs.models import Component, Coupled
 
 from sesopt.devs import Clock
 from sesopt.errors import InputError, Location, unknown
-from sesopt.modelbase.base import ModelBase
-from sesopt.modelbase.streams import Streams
-from sesopt.modelbase.wiring import Wiring
+from sesopt.modelbase.generation.wiring import Wiring
+from sesopt.modelbase.library.base import ModelBase
+from sesopt.modelbase.randomness.streams import Streams
 from sesopt.ses.pruning.instances import Instance
 from sesopt.ses.pruning.pes import PesNode
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from sesopt.errors import InputError, Location, SimulationError
-from sesopt.modelbase.streams import Streams
+from sesopt.modelbase.randomness.streams import Streams
 from sesopt.ses.pruning.design import Design
 
 

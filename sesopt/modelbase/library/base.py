@@ -11,8 +11,8 @@ from xdevs.models import Atomic, Coupled, Port
 
 from sesopt import modelbase
 from sesopt.errors import InputError, Location, unknown
-from sesopt.modelbase import failures
-from sesopt.modelbase.workspace import Workspace
+from sesopt.modelbase.library import failures
+from sesopt.modelbase.library.workspace import Workspace
 
 BLOCKS = {name: getattr(modelbase, name) for name in modelbase.__all__ if name != "Job"}
 _XDEVS_BASES = (Atomic, Coupled, Port)

@@ -25,7 +25,7 @@ class Streams:
         own = np.random.PCG64(self._sequence(path, self.replication))
         if not self._antithetic:
             return np.random.Generator(own)
-        from sesopt.modelbase.antithetic import Mirrored
+        from sesopt.modelbase.randomness.antithetic import Mirrored
 
         shared = self._sequence(f"{path}/pair", self.replication // 2)
         return Mirrored(own, np.random.default_rng(shared), flipped=self.replication % 2 == 1)

@@ -8,8 +8,8 @@ from typing import Any
 from sesopt.errors import InputError, warn
 from sesopt.modelbase.blocks.block import Block
 from sesopt.modelbase.blocks.flow import Source
-from sesopt.modelbase.experiment import Experiment
-from sesopt.modelbase.outputs import OutputScope
+from sesopt.modelbase.replication.experiment import Experiment
+from sesopt.modelbase.replication.outputs import OutputScope
 from sesopt.ses.language.expressions import EvaluationError, read_attribute
 from sesopt.ses.pruning.instances import Instance
 

@@ -8,11 +8,11 @@ from typing import Any
 from sesopt.devs import Trace, simulate
 from sesopt.devs.run import MAX_EVENTS
 from sesopt.errors import InputError, Location
-from sesopt.modelbase.base import ModelBase
-from sesopt.modelbase.builder import Builder
-from sesopt.modelbase.command import run_command
-from sesopt.modelbase.outputs import Outputs, OutputScope, read_outputs, storable
-from sesopt.modelbase.streams import Streams
+from sesopt.modelbase.generation.builder import Builder
+from sesopt.modelbase.library.base import ModelBase
+from sesopt.modelbase.randomness.streams import Streams
+from sesopt.modelbase.replication.command import run_command
+from sesopt.modelbase.replication.outputs import Outputs, OutputScope, read_outputs, storable
 from sesopt.ses.language.expressions import Expression
 from sesopt.ses.pruning.design import Design, Genome
 from sesopt.ses.pruning.family import Family

@@ -17,7 +17,7 @@ from types import ModuleType
 from typing import Any, ClassVar
 
 from sesopt.errors import InputError, Location, unknown
-from sesopt.modelbase.sources import Source, Sources, is_installed
+from sesopt.modelbase.library.sources import Source, Sources, is_installed
 
 
 class Workspace:

@@ -1,0 +1,1 @@
+"""Generation of an xdevs model from a pruned tree."""

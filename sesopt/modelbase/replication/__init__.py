@@ -1,0 +1,1 @@
+"""One replication of one design: run its model, and read its outputs."""
