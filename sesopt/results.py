@@ -10,11 +10,11 @@ from typing import Any
 
 from sesopt.errors import InputError
 from sesopt.files.output import write_text
-from sesopt.optimize.record import Record
-from sesopt.optimize.scores import Evaluation
+from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.store.database import Database
+from sesopt.optimize.store.record import Record
 from sesopt.optimize.store.rows import read_evaluations, read_records
-from sesopt.report import standings, tables, text
+from sesopt.report import standings, summary, tables
 
 PathLike = str | os.PathLike[str]
 
@@ -94,7 +94,7 @@ class Result:
         return result_figure(self._record, name, genes)
 
     def __str__(self) -> str:
-        return text.result_text(self._record)
+        return summary.result_text(self._record)
 
     def __repr__(self) -> str:
         return f"<Result of {self.name}: {self.settings['method']}, best {self.best.objective:.6g}>"

@@ -13,13 +13,13 @@ from sesopt.devs.engines import check_engine
 from sesopt.errors import InputError, Interrupted, SesoptError, unknown, warn
 from sesopt.files.document import Document, read_document
 from sesopt.files.reader import Contents, read_study
-from sesopt.optimize.coverage import check_models
-from sesopt.optimize.description import describe
-from sesopt.optimize.plan import Plan
-from sesopt.optimize.run import Optimization, Progress, Resources
-from sesopt.optimize.scores import Evaluation
-from sesopt.optimize.single import simulate_design
-from sesopt.optimize.space import Space
+from sesopt.optimize.evaluation.single import simulate_design
+from sesopt.optimize.scoring.scores import Evaluation
+from sesopt.optimize.search.description import describe
+from sesopt.optimize.search.optimizer import Optimization, Progress, Resources
+from sesopt.optimize.search.plan import Plan
+from sesopt.optimize.space.coverage import check_models
+from sesopt.optimize.space.space import Space
 from sesopt.report import words
 from sesopt.results import Comparison, PathLike, Result
 from sesopt.ses.language.domains import plain
@@ -168,7 +168,7 @@ class Study:
 
         The yardstick is exhaustive search if the space is small enough, else the best found.
         """
-        from sesopt.optimize.compare.experiment import compare
+        from sesopt.optimize.compare.comparison import compare
         from sesopt.optimize.compare.variants import variants
 
         self._need_objective()

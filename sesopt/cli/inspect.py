@@ -23,7 +23,7 @@ def check(
     """Validate a study; show its tree, its genes and its size."""
     from sesopt.files.export import ses_dot
     from sesopt.files.output import as_json
-    from sesopt.report.text import check_text
+    from sesopt.report.summary import check_text
 
     with terminal(json) as out:
         out.data = checked = sesopt.load(study).check()
@@ -68,7 +68,7 @@ def simulate(
     """Evaluate one design."""
     from sesopt.devs import Trace
     from sesopt.files.output import check_target
-    from sesopt.report.text import evaluation_text
+    from sesopt.report.summary import evaluation_text
 
     with terminal(json) as out:
         if component and not trace:

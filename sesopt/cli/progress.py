@@ -9,8 +9,8 @@ from typing import Any
 from rich import progress as bars
 from rich.console import Console
 
-from sesopt.optimize.run import Progress
-from sesopt.optimize.scores import Evaluation
+from sesopt.optimize.scoring.scores import Evaluation
+from sesopt.optimize.search.optimizer import Progress
 from sesopt.report.words import show
 
 _LOG_SECONDS = 10

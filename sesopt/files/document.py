@@ -10,8 +10,8 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, ScalarNode, SequenceNode
 
+from sesopt.decoding import read_text
 from sesopt.errors import InputError, Location
-from sesopt.text import read_text
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 50

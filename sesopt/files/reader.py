@@ -13,9 +13,9 @@ from sesopt.files.validation import validate
 from sesopt.modelbase.library.base import ModelBase
 from sesopt.modelbase.library.workspace import Workspace
 from sesopt.modelbase.replication.experiment import Experiment, Settings
-from sesopt.optimize.completion import positions
-from sesopt.optimize.goal import Goal, Objective
-from sesopt.optimize.plan import DEFAULT_METHOD, Plan
+from sesopt.optimize.scoring.goal import Goal, Objective
+from sesopt.optimize.search.plan import DEFAULT_METHOD, Plan
+from sesopt.optimize.space.completion import positions
 
 
 class Contents(NamedTuple):

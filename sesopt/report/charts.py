@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
-from sesopt.optimize.record import Record
-from sesopt.optimize.scores import Evaluation
+from sesopt.optimize.scoring.scores import Evaluation
+from sesopt.optimize.store.record import Record
 from sesopt.report.effects import MOST_GENES, Effects, Factor
-from sesopt.report.text import direction, distinct_points
+from sesopt.report.summary import direction, distinct_points
 from sesopt.report.words import show
 
 Chart = dict[str, Any]

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sesopt.optimize.record import Record
-from sesopt.optimize.scores import SIGNS, as_numbers
+from sesopt.optimize.scoring.scores import SIGNS, as_numbers
+from sesopt.optimize.store.record import Record
 from sesopt.report.words import show
 from sesopt.ses.language.domains import is_number
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from sesopt.errors import InputError, unknown
-from sesopt.optimize.record import Record
+from sesopt.optimize.store.record import Record
 from sesopt.report import charts
 from sesopt.report.diagram import draw_model
 from sesopt.report.effects import Effects, Factor

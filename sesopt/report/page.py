@@ -8,9 +8,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from sesopt import __version__
-from sesopt.optimize.record import Record
-from sesopt.optimize.scores import Evaluation
-from sesopt.report import charts, standings, text, words
+from sesopt.optimize.scoring.scores import Evaluation
+from sesopt.optimize.store.record import Record
+from sesopt.report import charts, standings, summary, words
 from sesopt.report.diagram import draw_model
 from sesopt.report.effects import MOST_GENES, Effects
 from sesopt.report.tree import draw_tree
@@ -34,7 +34,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.globals.update(
-        text=text, words=words, standings=standings, version=__version__, in_words=_in_words
+        summary=summary, words=words, standings=standings, version=__version__, in_words=_in_words
     )
     environment.filters.update(show=words.show, span=words.show_interval)
     environment.policies["json.dumps_function"] = _strict_json

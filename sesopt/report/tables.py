@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sesopt.optimize.record import Record
+from sesopt.optimize.store.record import Record
 
 
 def design_rows(record: Record) -> list[dict[str, Any]]:

@@ -7,7 +7,7 @@ import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from sesopt.optimize.scores import Interval
+from sesopt.optimize.scoring.scores import Interval
 
 _MOST_ROWS = 25
 

@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sesopt
-from sesopt.optimize.methods import permutations, variation
-from sesopt.optimize.methods.multistage import Attractiveness
-from sesopt.optimize.methods.population import Member
-from sesopt.optimize.methods.steady_state import closeness
-from sesopt.optimize.scores import Score
+from sesopt.optimize.methods.evolutionary.steady_state import closeness
+from sesopt.optimize.methods.operators import permutations, variation
+from sesopt.optimize.methods.operators.population import Member
+from sesopt.optimize.methods.staged.multistage import Attractiveness
+from sesopt.optimize.scoring.scores import Score
 from tests.studies import bowl, numeric, whole
 
 
@@ -22,7 +22,7 @@ def test_auto_enumerates_when_the_budget_covers_the_space():
 
 
 def test_auto_proposes_batches_of_new_valid_designs():
-    from sesopt.optimize.methods.auto import auto
+    from sesopt.optimize.methods.auto.method import auto
 
     batches = []
 

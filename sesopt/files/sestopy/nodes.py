@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from sesopt.decoding import read_text
 from sesopt.errors import InputError, Location, warn
 from sesopt.ses.tree.limits import MAX_DEPTH
-from sesopt.text import read_text
 
 MAX_BYTES = 5_000_000
 ENTITY, ASPECT, MULTI, SPEC = "Entity Node", "Aspect Node", "Maspect Node", "Spec Node"

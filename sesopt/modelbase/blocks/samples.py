@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from sesopt.decoding import read_text
 from sesopt.errors import InputError, Location, unknown
-from sesopt.text import read_text
 
 MAX_BYTES = 50_000_000
 _DELIMITERS = ";\t|,"  # the comma last, since it may be a decimal mark

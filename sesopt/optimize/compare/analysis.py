@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from sesopt.optimize import pareto
-from sesopt.optimize.compare.trials import Trial
+from sesopt.optimize.compare.repeats import Trial
 from sesopt.optimize.compare.variants import Variant
-from sesopt.optimize.scores import Score
+from sesopt.optimize.scoring import pareto
+from sesopt.optimize.scoring.scores import Score
 
 # The share by which a run may miss the optimum. The first allows only for rounding.
 LEVELS = {"optimum": 1e-9, "within_1": 0.01, "within_5": 0.05, "within_10": 0.1}

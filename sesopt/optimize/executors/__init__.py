@@ -35,7 +35,7 @@ def open_executor(replicator: Replicator, workers: int, client: Any = None) -> I
 
         executor = Cluster(replicator, client)
     elif workers or timeout:
-        from sesopt.optimize.executors.pool import Pool, ship
+        from sesopt.optimize.executors.worker_pool import Pool, ship
 
         executor = Pool(ship(replicator, replicator.experiment), max(workers, 1), timeout)
     else:

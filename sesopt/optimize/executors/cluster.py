@@ -11,8 +11,8 @@ from typing import Any
 
 from sesopt.errors import InputError, RunError, warn
 from sesopt.optimize.executors.guest import CHUNK_SECONDS, close_pools, run_chunk
-from sesopt.optimize.executors.pool import ship
 from sesopt.optimize.executors.replicator import Replicator
+from sesopt.optimize.executors.worker_pool import ship
 
 _MOST_LOSSES = 10  # of one chunk
 

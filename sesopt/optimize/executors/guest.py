@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from sesopt.modelbase.library.workspace import Workspace
-from sesopt.optimize.executors.pool import Pool
+from sesopt.optimize.executors.worker_pool import Pool
 
 CHUNK_SECONDS = 0.25
 _IDLE_SECONDS = 30  # after which a pool ends by itself, in case the driver was killed

@@ -7,7 +7,7 @@ from sesopt.errors import InputError
 from sesopt.modelbase.library import failures
 from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.modelbase.replication.outputs import Outputs
-from sesopt.optimize.scores import Failure
+from sesopt.optimize.scoring.scores import Failure
 from sesopt.ses.language.expressions import EvaluationError
 from sesopt.ses.pruning.design import Genome
 

@@ -9,11 +9,11 @@ from typing import Annotated, Any
 import numpy as np
 
 from sesopt.errors import InputError
-from sesopt.optimize.encoding import Point
+from sesopt.optimize.methods.operators.population import first_population, unseen, visit
 from sesopt.optimize.methods.options import about
-from sesopt.optimize.methods.population import first_population, unseen, visit
-from sesopt.optimize.scores import WORST, Score
-from sesopt.optimize.search import Search, Steps
+from sesopt.optimize.methods.protocol import Search, Steps
+from sesopt.optimize.scoring.scores import WORST, Score
+from sesopt.optimize.space.encoding import Point
 from sesopt.ses.tree.genes import Gene
 
 _REPEATS_BEFORE_RANDOM = 5

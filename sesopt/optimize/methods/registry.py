@@ -7,23 +7,23 @@ from typing import Any, NamedTuple
 
 from sesopt.errors import InputError, unknown
 from sesopt.optimize.methods.options import check_options, options_of
-from sesopt.optimize.search import Search, Steps
+from sesopt.optimize.methods.protocol import Search, Steps
 
 # Each is `module:function` in this package. A name is looked up late, so methods can name others.
 METHODS = {
-    "auto": "auto:auto",
+    "auto": "auto.method:auto",
     "exhaustive": "simple:exhaustive",
     "random": "simple:random",
-    "ga": "ga:ga",
-    "nsga2": "nsga2:nsga2",
-    "steady-state": "steady_state:steady_state",
-    "pso": "pso:pso",
-    "annealing": "annealing:annealing",
-    "es": "es:es",
-    "pattern": "pattern:pattern",
-    "cma-es": "cma_es:cma_es",
-    "two-phase": "two_phase:two_phase",
-    "multistage": "multistage:multistage",
+    "ga": "evolutionary.ga:ga",
+    "nsga2": "evolutionary.nsga2:nsga2",
+    "steady-state": "evolutionary.steady_state:steady_state",
+    "pso": "evolutionary.pso:pso",
+    "annealing": "local.annealing:annealing",
+    "es": "evolutionary.es:es",
+    "pattern": "local.pattern:pattern",
+    "cma-es": "evolutionary.cma_es:cma_es",
+    "two-phase": "staged.two_phase:two_phase",
+    "multistage": "staged.multistage:multistage",
     "optuna": "peers:optuna_tpe",
     "pymoo": "peers:pymoo_ga",
 }

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from sesopt.errors import InputError
-from sesopt.optimize.methods.population import unseen
-from sesopt.optimize.search import Search, Steps
+from sesopt.optimize.methods.operators.population import unseen
+from sesopt.optimize.methods.protocol import Search, Steps
 from sesopt.ses.pruning.design import Design
 
 MOST_DESIGNS = 10_000_000

@@ -3,9 +3,9 @@
 import json
 from typing import Any
 
-from sesopt.optimize.record import Record
-from sesopt.optimize.scores import SIGNS, Evaluation, RunnerUp, Score
+from sesopt.optimize.scoring.scores import SIGNS, Evaluation, RunnerUp, Score
 from sesopt.optimize.store.database import Database, to_json
+from sesopt.optimize.store.record import Record
 
 
 def score_row(evaluation: Evaluation) -> str:

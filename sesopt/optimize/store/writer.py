@@ -8,11 +8,11 @@ from typing import Any
 
 from sesopt.errors import RunError, warn
 from sesopt.modelbase.replication.experiment import Experiment
-from sesopt.optimize.fingerprint import fingerprint
-from sesopt.optimize.goal import Outcome
-from sesopt.optimize.record import Record
-from sesopt.optimize.scores import Evaluation, Failure
+from sesopt.optimize.scoring.goal import Outcome
+from sesopt.optimize.scoring.scores import Evaluation, Failure
 from sesopt.optimize.store.database import Database, design_key, to_json
+from sesopt.optimize.store.fingerprint import fingerprint
+from sesopt.optimize.store.record import Record
 from sesopt.optimize.store.rows import outcome_row, score_row
 from sesopt.ses.pruning.design import Design
 

@@ -1,0 +1,79 @@
+"""One whole comparison: exhaustive search if it is affordable, then the repeats."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from sesopt.errors import InputError
+from sesopt.optimize.compare import analysis
+from sesopt.optimize.compare.repeats import run_trials
+from sesopt.optimize.compare.variants import Variant
+from sesopt.optimize.scoring.goal import Goal
+from sesopt.optimize.scoring.scores import Evaluation
+from sesopt.optimize.search.optimizer import Optimization, Progress, Resources
+from sesopt.optimize.search.plan import Plan, check_number
+from sesopt.optimize.space.space import Space
+
+MOST_ENUMERATED = 50_000  # designs, unless the user insists
+MOST_RUNS = 100_000
+
+
+def compare(
+    space: Space,
+    goal: Goal,
+    description: dict[str, Any],
+    variants: Sequence[Variant],
+    plans: Sequence[Plan],
+    repeats: int,
+    exhaustive: bool | None,
+    resources: Resources,
+    progress: Progress | None,
+) -> dict[str, Any]:
+    """`plans` has one for each variant. Every variant gets the same seeds. Returns plain data."""
+    check_number("repeats", repeats, 1)
+    if repeats * len(plans) > MOST_RUNS:
+        raise InputError(
+            f"that makes {repeats * len(plans):,} runs, past the limit of {MOST_RUNS:,}"
+        )
+    if exhaustive is None:
+        exhaustive = space.valid is not None and space.valid <= MOST_ENUMERATED
+    seeded = [replace(each, seed=(each.seed or 0) + n) for each in plans for n in range(repeats)]
+
+    def done(runs: int) -> None:
+        if progress:
+            progress("comparing", runs, len(seeded), None)
+
+    everything: list[Evaluation] = []
+    with resources.evaluator(description["name"], goal) as evaluator:
+        if exhaustive:
+            plan = Plan("exhaustive", confirm=0).over(Plan())
+            everything = (
+                Optimization(space, evaluator, plan, description, progress).run().evaluations
+            )
+        simulations = evaluator.simulations
+        trials = run_trials(description["name"], space, evaluator, resources, seeded, done)
+    scores = [each.score for each in everything] + [s for trial in trials for _, s in trial.gains]
+    yardstick = analysis.Yardstick(scores, goal.objectives[0].sign)
+    owners = [variant for variant in variants for _ in range(repeats)]
+    runs = [
+        analysis.run_row(variant, plan.seed, trial, yardstick)
+        for variant, plan, trial in zip(owners, seeded, trials, strict=True)
+    ]
+    groups = {each.label: runs[n * repeats : (n + 1) * repeats] for n, each in enumerate(variants)}
+    kruskal, pairs = analysis.rank_tests(
+        {k: [run["gap"] for run in rows] for k, rows in groups.items()}
+    )
+    return {
+        "study": description["name"],
+        "reference": "exhaustive" if exhaustive else "best found",
+        "measure": "hypervolume" if yardstick.several else "objective",
+        "optimum": yardstick.optimum,
+        "designs": len(everything) if exhaustive else None,
+        "budget": plans[0].describe()["budget"],
+        "repeats": repeats,
+        "simulations": simulations + sum(trial.simulations for trial in trials),
+        "methods": [analysis.summary_row(k, rows, yardstick.sign) for k, rows in groups.items()],
+        "kruskal_wallis": kruskal,
+        "mann_whitney": pairs,
+        "runs": runs,
+    }

@@ -1,0 +1,107 @@
+"""Run every variant many times against one memory."""
+
+from collections.abc import Callable, Generator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from sesopt.errors import RunError
+from sesopt.optimize.evaluation.evaluator import Evaluator
+from sesopt.optimize.executors.worker_pool import Pool, ship
+from sesopt.optimize.scoring.goal import Goal
+from sesopt.optimize.scoring.scores import Failure, Score
+from sesopt.optimize.search.driver import Driver
+from sesopt.optimize.search.optimizer import Resources
+from sesopt.optimize.search.plan import Plan
+from sesopt.optimize.space.space import Space
+
+_MOST_REMEMBERED = 200_000  # designs, beyond which one run is unlikely to meet another's
+
+
+class Trial(NamedTuple):
+    """One search. `gains` has the number and score of each design that no earlier one beat."""
+
+    gains: list[tuple[int, Score]]
+    best: dict[str, Any]
+    designs: int
+    simulations: int
+
+
+def run_trial(space: Space, evaluator: Evaluator, plan: Plan) -> Trial:
+    before, goal = evaluator.simulations, evaluator.goal
+    if len(evaluator.memory.outcomes) > _MOST_REMEMBERED:
+        evaluator.memory.outcomes.clear()
+    driver = Driver(space, evaluator, plan)
+    driver.run()
+    wanted = driver.search.replications
+    scored = [(n, e) for n, e in enumerate(driver.table.values(), 1) if e.error is None]
+    full = [(n, each) for n, each in scored if each.replications >= wanted]
+    gains: list[tuple[int, Score]] = []
+    best = None
+    # All methods are judged on the study's replications, whatever they asked for themselves.
+    for number, each in full or [min(scored, key=lambda pair: pair[1].score)]:
+        if each.replications != wanted:
+            each = goal.judge(each.design, evaluator.one(each.design, range(wanted)))
+        if not any(_covers(earlier, each.score) for _, earlier in reversed(gains)):
+            gains.append((number, each.score))
+        best = each if best is None or each.score < best.score else best
+    design = dict(best.design) if best else {}
+    return Trial(gains, design, len(driver.table), evaluator.simulations - before)
+
+
+def _covers(one: Score, other: Score) -> bool:
+    if one.violation or other.violation:
+        return one <= other
+    return all(a <= b for a, b in zip(one.costs, other.costs, strict=True))
+
+
+class _InWorker:
+    """Runs whole trials. What it must simulate goes to a process of its own, which may crash."""
+
+    def __init__(self, name: str, goal: Goal, resources: Resources, known: Any, plans: Any) -> None:
+        self._name, self._goal, self._resources = name, goal, replace(resources, workers=1)
+        self._known, self._plans = known, plans
+        self._open: tuple[Space, Evaluator, ExitStack] | None = None
+
+    def __call__(self, place: int) -> Trial:
+        if self._open is None:
+            stack = ExitStack()
+            evaluator = stack.enter_context(self._resources.evaluator(self._name, self._goal))
+            evaluator.memory.outcomes = self._known
+            self._open = Space(self._goal.experiment.family), evaluator, stack
+        space, evaluator, _ = self._open
+        trial = run_trial(space, evaluator, self._plans[place])
+        if evaluator.memory.store:
+            evaluator.memory.store.flush()
+        return trial
+
+
+def run_trials(
+    name: str,
+    space: Space,
+    evaluator: Evaluator,
+    resources: Resources,
+    plans: Sequence[Plan],
+    done: Callable[[int], None],
+) -> list[Trial]:
+    trials: dict[int, Trial] = {}
+    with closing(_as_finished(name, space, evaluator, resources, plans)) as finished:
+        for place, trial in finished:
+            if isinstance(trial, Failure):
+                raise RunError(f"a run of {plans[place].resolve().name} failed: {trial.error}")
+            trials[place] = trial
+            done(len(trials))
+    return [trials[place] for place in range(len(plans))]
+
+
+def _as_finished(
+    name: str, space: Space, evaluator: Evaluator, resources: Resources, plans: Sequence[Plan]
+) -> Generator[tuple[int, Any], None, None]:
+    if resources.workers < 2 or resources.client is not None:
+        yield from enumerate(run_trial(space, evaluator, plan) for plan in plans)
+        return
+    goal = evaluator.goal
+    handler = _InWorker(name, goal, resources, evaluator.memory.outcomes, plans)
+    payload = ship(handler, goal.experiment, *(plan.method for plan in plans))
+    with closing(Pool(payload, resources.workers)) as pool:
+        yield from pool.map(range(len(plans)))

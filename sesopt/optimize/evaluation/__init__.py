@@ -1,0 +1,1 @@
+"""Evaluation of designs, which simulates only what the memory lacks."""

@@ -1,0 +1,34 @@
+"""The outcome of every replication, by design. It holds outputs, so any objective can reuse it."""
+
+from typing import TYPE_CHECKING
+
+from sesopt.optimize.scoring.goal import Outcome
+from sesopt.optimize.scoring.scores import Failure
+from sesopt.ses.pruning.design import Design, Genome
+
+if TYPE_CHECKING:
+    from sesopt.optimize.store.writer import Writer
+
+
+class Memory:
+    """Writes through to `store`, and with `resume` reads from it too."""
+
+    def __init__(
+        self, store: "Writer | None" = None, resume: bool = False, retry_failed: bool = False
+    ) -> None:
+        self.store, self._resume, self._retry_failed = store, resume, retry_failed
+        self.outcomes: dict[Genome, dict[int, Outcome]] = {}
+
+    def of(self, design: Design) -> dict[int, Outcome]:
+        """The known outcomes of a design, by replication."""
+        if design.genome not in self.outcomes:
+            known = self.store.recall(design) if self.store and self._resume else {}
+            if self._retry_failed:
+                known = {n: each for n, each in known.items() if not isinstance(each, Failure)}
+            self.outcomes[design.genome] = known
+        return self.outcomes[design.genome]
+
+    def add(self, design: Design, replication: int, outcome: Outcome) -> None:
+        self.of(design)[replication] = outcome
+        if self.store and not (isinstance(outcome, Failure) and outcome.blame == "study"):
+            self.store.save_replication(design, replication, outcome)

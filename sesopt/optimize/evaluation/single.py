@@ -1,0 +1,37 @@
+"""Evaluate one design, where a failure is an error and no longer just a row of the table."""
+
+from sesopt.devs import Trace
+from sesopt.errors import InputError, RunError
+from sesopt.optimize.executors import open_executor
+from sesopt.optimize.executors.replicator import Replicator
+from sesopt.optimize.scoring.goal import Goal, Outcome
+from sesopt.optimize.scoring.scores import Evaluation, Failure
+from sesopt.optimize.search.plan import check_number
+from sesopt.ses.pruning.design import Design, spell
+
+
+def simulate_design(
+    goal: Goal, design: Design, first: int, count: int | None, engine: str, trace: Trace | None
+) -> Evaluation:
+    check_number("replications", count, 1)
+    check_number("the first replication", first, 0)
+    experiment = goal.experiment
+    tasks = [(design.genome, first + n) for n in range(count or experiment.settings.replications)]
+    outcomes: list[Outcome] = []
+    if trace:  # in this process, whatever the timeout
+        outcomes.append(_unless_failed(design, Replicator(experiment, engine, trace)(tasks.pop(0))))
+    with open_executor(Replicator(experiment, engine), workers=0) as executor:
+        outcomes += [_unless_failed(design, outcome) for _, outcome in executor.map(tasks)]
+    evaluation = goal.with_intervals(design, outcomes)
+    if evaluation.error is not None:
+        _unless_failed(design, Failure(evaluation.error))
+    return evaluation
+
+
+def _unless_failed(design: Design, outcome: Outcome) -> Outcome:
+    if not isinstance(outcome, Failure):
+        return outcome
+    kind = RunError if outcome.blame == "model" else InputError
+    error = kind(f"{outcome.error}\nin the design {spell(design)}\n{outcome.details}".rstrip())
+    error.design = design if outcome.blame == "model" else None
+    raise error

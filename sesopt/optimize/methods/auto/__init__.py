@@ -1,0 +1,1 @@
+"""The default method: a local search guided by a Gaussian process."""

@@ -1,0 +1,35 @@
+"""The default method: a local search that asks a surrogate which move to try."""
+
+from itertools import islice
+from typing import Annotated
+
+import numpy as np
+
+from sesopt.optimize.methods.operators.population import unseen
+from sesopt.optimize.methods.options import about
+from sesopt.optimize.methods.protocol import Search, Steps
+from sesopt.optimize.methods.simple import exhaustive
+
+
+def auto(
+    search: Search,
+    *,
+    batch: Annotated[
+        int, about("designs proposed at once; at least the workers", ge=1, le=1000)
+    ] = 2,
+) -> Steps[None]:
+    """Enumerates if the budget covers the space, and otherwise searches with a surrogate."""
+    space = search.space
+    if space.valid is not None and space.valid <= search.budget:
+        yield from exhaustive(search)
+        return
+    from sesopt.optimize.methods.auto.guide import Guide  # which brings in scipy
+
+    seen = set(search.start)
+    fresh, guide = unseen(search, seen), Guide(search, seen)
+    first = max(batch, int(np.clip(space.dimensions + 4, 8, 20)))
+    designs = [*search.start, *islice(fresh, max(2, first - len(search.start)))]
+    while designs:
+        guide.learn(designs, (yield designs))
+        designs = guide.propose(batch)
+        designs += islice(fresh, batch - len(designs))

@@ -1,0 +1,42 @@
+"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983)."""
+
+import math
+from typing import Annotated, Any
+
+import numpy as np
+
+from sesopt.optimize.methods.operators.population import best_of, first_population, progress
+from sesopt.optimize.methods.options import about
+from sesopt.optimize.methods.protocol import Search, Steps
+from sesopt.optimize.scoring.scores import Score
+
+_FIRST_ACCEPTANCE = 0.3  # of a typical worse move
+
+
+def annealing(
+    search: Search,
+    *,
+    temperature: Annotated[float | None, about("at the start; estimated if unset", gt=0)] = None,
+    cooling: Annotated[float, about("last temperature / first", gt=0, le=1)] = 0.003,
+) -> Steps[None]:
+    """Simulated annealing: small random moves, with worse ones accepted ever less often."""
+    first = best_of((yield from first_population(search, 1)))
+    design: Any = first.design
+    score, moves = first.score, 0
+    setbacks: list[float] = []  # the first worse moves, which show the scale of the objective
+    while (done := progress(search, moves)) < 1:
+        neighbour = search.space.neighbour(design, search.rng)
+        [new] = yield [neighbour]
+        setback = _setback(score, new)
+        if 0 < setback < math.inf and len(setbacks) < 20:
+            setbacks.append(setback)
+        start = temperature or float(np.median(setbacks or [1.0])) / -math.log(_FIRST_ACCEPTANCE)
+        if setback <= 0 or search.rng.random() < math.exp(-setback / (start * cooling**done)):
+            design, score = neighbour, new
+        moves += 1
+
+
+def _setback(old: Score, new: Score) -> float:
+    if new <= old:
+        return 0.0
+    return new.cost - old.cost if new.violation == old.violation else math.inf

@@ -1,0 +1,74 @@
+"""The pattern search of Hooke and Jeeves (1961)."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import numpy as np
+
+from sesopt.optimize.methods.operators.population import Member, best_of, first_population, visit
+from sesopt.optimize.methods.options import about
+from sesopt.optimize.methods.protocol import Search, Steps
+from sesopt.optimize.space.encoding import Point
+
+Accuracy = Annotated[float, about("the last step, as a share of a gene's range", gt=0, le=1)]
+ACCURACY = 0.001
+
+
+def pattern(
+    search: Search,
+    *,
+    step: Annotated[
+        float, about("the first step, as a share of a gene's range", gt=0, le=1)
+    ] = 0.25,
+    accuracy: Accuracy = ACCURACY,
+) -> Steps[None]:
+    """Hooke and Jeeves' local search: try each gene, repeat what worked, halve the step."""
+    start = best_of((yield from first_population(search, 1)))
+    yield from climb(search, start, step, accuracy)
+
+
+def climb(search: Search, base: Member, step: Any, accuracy: float) -> Steps[Member]:
+    """From `base` to a local optimum. `step` is a number, or one for each axis."""
+    cell = search.space._encoding.cell
+    finest = np.maximum(cell, accuracy)
+    steps = np.maximum(step, finest)
+    while True:
+        found = yield from _explore(search, base, steps)
+        if not found.score < base.score:
+            if (steps <= finest).all():
+                return base
+            steps = np.maximum(steps / 2, finest)
+        while found.score < base.score:
+            leap = np.where(search.space._encoding.ordered, found.point - base.point, 0)
+            base = found
+            [ahead] = yield from visit(
+                search, [search.space._encoding.snap(base.point + leap)], repair=False
+            )
+            found = yield from _explore(search, ahead, steps)
+
+
+def _explore(search: Search, member: Member, steps: Point) -> Steps[Member]:
+    """Keep each move along one axis that improves."""
+    for axis in range(search.space.dimensions):
+        for point in _moves(search, member, axis, steps[axis]):
+            [trial] = yield from visit(search, [point], repair=False)
+            if trial.score < member.score:
+                member = trial
+                if search.space._encoding.ordered[axis]:
+                    break
+    return member
+
+
+def _moves(search: Search, member: Member, axis: int, step: float) -> Iterator[Point]:
+    """A step up and a step down; along an unordered axis, every other value."""
+    encoding = search.space._encoding
+    cell = encoding.cell[axis]
+    if encoding.ordered[axis]:
+        step += cell / 2 * encoding.in_permutation[axis]  # to pass a neighbour, not to tie with it
+        values = member.point[axis] + np.array([step, -step])
+    else:
+        values = (member.point[axis] + cell * np.arange(1, encoding.levels[axis])) % 1
+    for value in values:
+        point = member.point.copy()
+        point[axis] = value
+        yield encoding.snap(point)

@@ -1,0 +1,1 @@
+"""The parts that methods share: populations, selection, crossover and mutation."""

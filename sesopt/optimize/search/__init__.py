@@ -1,0 +1,1 @@
+"""One optimization: drive a method, confirm its leaders, and record the result."""

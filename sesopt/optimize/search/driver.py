@@ -1,0 +1,177 @@
+"""Drive a method: score what it yields, keep the budget, and stop it."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+
+from sesopt.errors import InputError, RunError, SesoptError
+from sesopt.optimize.evaluation.evaluator import Evaluator, Request
+from sesopt.optimize.methods.protocol import Search
+from sesopt.optimize.scoring.scores import WORST, Evaluation, Failure, Score
+from sesopt.optimize.search.plan import DEFAULT_BUDGET, Plan, check_number
+from sesopt.optimize.space.completion import positions
+from sesopt.optimize.space.space import Space
+from sesopt.ses.pruning.design import Design, Genome, spell
+
+FIRST_DESIGNS = 10  # if these all fail, and as many random ones, the run stops
+MOST_REPEATS = 5000  # proposals in a row that ask for nothing new
+_SMALL_SPACE_REPEATS = 50
+
+# Called with a design's place in the table, its evaluation, and whether it is the best so far.
+Observer = Callable[[int, Evaluation, bool], None]
+
+
+class _Stop(Exception):
+    pass
+
+
+class Driver:
+    """One search. `table` holds each design's evaluation, in the order first scored."""
+
+    def __init__(
+        self, space: Space, evaluator: Evaluator, plan: Plan, observe: Observer = lambda *_: None
+    ) -> None:
+        self._evaluator, self._plan, self._observe = evaluator, plan, observe
+        self._goal, self._method = evaluator.goal, plan.resolve()
+        self.search = Search(
+            space,
+            np.random.default_rng(plan.seed),
+            plan.budget or DEFAULT_BUDGET,
+            start=list(dict.fromkeys(map(space.design, plan.start or ()))),
+            replications=self._goal.experiment.settings.replications,
+            objectives=len(self._goal.objectives),
+        )
+        self.table: dict[Genome, Evaluation] = {}
+        self._places: dict[Genome, int] = {}
+        self._best, self._best_at, self._repeats = WORST, 0, 0
+        self._any_success = False
+        self._deadline = None if plan.time_limit is None else time.monotonic() + plan.time_limit
+
+    def run(self) -> str:
+        """Search, and say why it stopped."""
+        with closing(self._method.start(self.search, self._plan.options)) as steps:
+            try:
+                batch = next(steps)
+                self._score(self.search.start)
+                while True:
+                    batch = steps.send(self._score(batch))
+            except StopIteration:
+                reason = "finished"
+            except _Stop as stop:
+                reason = str(stop)
+        if not self._any_success:
+            raise self._all_failed()
+        return reason
+
+    def _score(self, batch: Any) -> list[Score]:
+        if isinstance(batch, Mapping) or not hasattr(batch, "__iter__"):
+            raise InputError(f"a method must yield a list of designs, not {batch!r}")
+        wanted = [self._request(item) for item in batch]
+        requests = self._affordable([each for each in dict.fromkeys(wanted) if each])
+        fresh = [each for each in requests if not self._is_known(each)]
+        self._repeats = 0 if fresh else self._repeats + max(1, len(wanted))
+        scores = {
+            each: self.table[each[0].genome].score for each in requests if self._is_known(each)
+        }
+        while fresh:
+            # Until a design has worked, go in small steps: all may be about to hang.
+            step = len(fresh) if self._any_success else FIRST_DESIGNS
+            scores |= self._evaluate(fresh[:step])
+            fresh = fresh[step:]
+            self._check_that_something_works()
+        self._check_limits()
+        return [scores[each] if each else WORST for each in wanted]
+
+    def _request(self, item: Any) -> Request | None:
+        """None for an invalid design, which is refused without a simulation."""
+        design, replications = item if isinstance(item, tuple) else (item, self.search.replications)
+        check_number("a design's replications", replications, 1)
+        if design is not None and not isinstance(design, Design):
+            space = self.search.space
+            design = space._complete(positions(space._family, design))
+        return None if design is None else (design, range(replications))
+
+    def _is_known(self, request: Request) -> bool:
+        known = self.table.get(request[0].genome)
+        return known is not None and (known.replications >= len(request[1]) or bool(known.error))
+
+    def _affordable(self, requests: list[Request]) -> list[Request]:
+        new: set[Genome] = set()
+        for place, (design, _) in enumerate(requests):
+            if design.genome not in self.table:
+                new.add(design.genome)
+                if len(self.table) + len(new) > self.search.budget:
+                    return requests[:place]
+        return requests
+
+    def _evaluate(self, requests: list[Request]) -> dict[Request, Score]:
+        requests, scores = self._affordable(requests), {}
+        with closing(self._evaluator.outcomes(requests)) as answers:
+            for request, outcomes in zip(requests, answers, strict=True):
+                evaluation = self._goal.judge(request[0], outcomes)
+                scores[request] = evaluation.score
+                if not self._is_known(request):
+                    self._enter(request[0].genome, evaluation)
+                self._check_stop_criteria(evaluation)
+        return scores
+
+    def _enter(self, genome: Genome, evaluation: Evaluation) -> None:
+        self.table[genome] = evaluation
+        self.search.spent = len(self.table)
+        self._any_success |= evaluation.error is None
+        improved = evaluation.score < self._best
+        if improved:
+            self._best, self._best_at = evaluation.score, len(self.table)
+        self._observe(self._places.setdefault(genome, len(self._places)), evaluation, improved)
+
+    def _check_stop_criteria(self, evaluation: Evaluation) -> None:
+        plan, sign = self._plan, self._goal.objectives[0].sign
+        sure = evaluation.feasible and evaluation.replications >= self.search.replications
+        if plan.target is not None and sure and evaluation.score.cost <= sign * plan.target:
+            raise _Stop("target")
+        if plan.stall and self._any_success and len(self.table) - self._best_at >= plan.stall:
+            raise _Stop("stall")
+        self._check_time()
+
+    def _check_time(self) -> None:
+        if self._deadline is not None and self.table and time.monotonic() >= self._deadline:
+            raise _Stop("time limit")
+
+    def _check_limits(self) -> None:
+        self._check_time()
+        if len(self.table) >= self.search.budget:
+            raise _Stop("budget")
+        if self._repeats >= MOST_REPEATS:
+            raise _Stop("converged")
+        if self._repeats >= _SMALL_SPACE_REPEATS and self.search.space.valid == len(self.table):
+            raise _Stop("exhausted")
+
+    def _check_that_something_works(self) -> None:
+        """The first designs of a method may all share one broken part, so look further afield."""
+        if self._any_success or len(self.table) < FIRST_DESIGNS:
+            return
+        space, rng = self.search.space, np.random.default_rng(0)
+        probes = dict.fromkeys(space.sample(rng) for _ in range(5 * FIRST_DESIGNS))
+        unseen = [design for design in probes if design.genome not in self.table][:FIRST_DESIGNS]
+        self._evaluate([(design, range(self.search.replications)) for design in unseen])
+        if not self._any_success:
+            raise self._all_failed()
+
+    def _all_failed(self) -> SesoptError:
+        if not self.table:
+            return RunError(f"the method {self._method.name} proposed no valid design")
+        error, _ = Counter(each.error for each in self.table.values()).most_common(1)[0]
+        example = next(each for each in self.table.values() if each.error == error)
+        outcomes = self._evaluator.memory.outcomes[example.design.genome].values()
+        in_file = any(isinstance(each, Failure) and each.blame == "expression" for each in outcomes)
+        text = (
+            f"all of the first {len(self.table)} designs failed, most with: {error}\n"
+            f"for example the design {spell(example.design)}\n{example.details}"
+        )
+        failure = (InputError if in_file else RunError)(text.rstrip())
+        failure.design = example.design
+        return failure

@@ -1,0 +1,1 @@
+"""The design space, as search methods see it."""

@@ -1,0 +1,121 @@
+"""Build enough designs to meet every alternative, so that `check` finds wrong wiring anywhere."""
+
+from collections.abc import Iterator
+from itertools import islice, pairwise
+from typing import Any
+
+import numpy as np
+
+from sesopt.errors import InputError, warn
+from sesopt.modelbase.library import failures
+from sesopt.modelbase.library.base import BLOCKS
+from sesopt.modelbase.replication.checks import check_blocks
+from sesopt.modelbase.replication.experiment import Experiment
+from sesopt.optimize.space.space import Space
+from sesopt.ses.pruning.design import Design, spell
+from sesopt.ses.tree.genes import Gene
+from sesopt.ses.tree.nodes import AspectNode, EntityNode, SpecializationNode
+
+_RANDOM_DESIGNS = 60  # for mistakes that take two alternatives together
+_RULE_TRIALS = 5000
+_MOST_COMPONENTS = 100_000  # built in all, past which no more random designs are tried
+
+
+def check_models(experiment: Experiment, space: Space, has_question: bool) -> int:
+    """Returns the number of designs built: none if the study has no models yet."""
+    buildable = not experiment.evaluate and _has_models(experiment, has_question)
+    aimed = dict.fromkeys([space.design(), *_each_choice(space), *_each_rule(space)])
+    if not buildable:
+        for design in aimed:
+            _ = design.pes  # pruning evaluates the arguments and the couplings
+        return 0
+    size = sum(_build(experiment, design, strict=True) for design in aimed)
+    rng, built = np.random.default_rng(0), set(aimed)
+    for design in [space.sample(rng) for _ in range(_RANDOM_DESIGNS)]:
+        if design not in built and size <= _MOST_COMPONENTS:
+            built.add(design)
+            size += _build(experiment, design, strict=False)
+    return len(built)
+
+
+def _has_models(experiment: Experiment, has_question: bool) -> bool:
+    base = experiment.base
+    named = [entity for entity in experiment.ses.entities.values() if entity.model]
+    own = any(":" in (each.model or "") or each.model in BLOCKS for each in named)
+    imported = named and all("/" in (each.model or "") for each in named)
+    if named and (own or not base.is_empty) and (has_question or not imported):
+        for entity in named:
+            base.find(entity.model or "", entity.model_where)
+        return True
+    if has_question or named:
+        warn("the study has no model base, so its models, ports and arguments are not checked")
+    return False
+
+
+def _build(experiment: Experiment, design: Design, strict: bool) -> int:
+    builder = experiment.builder()
+    try:
+        experiment.build(design, builder)
+    except InputError as error:
+        raise InputError(f"{error.cause}\nin the design {spell(design)}", error.where) from None
+    except Exception as error:
+        cause = (
+            f"{failures.summary(error)}\nin the design {spell(design)}\n{failures.details(error)}"
+        )
+        if strict:
+            raise InputError(cause, builder.making) from None
+        warn(f"some designs will fail: {failures.summary(error)}", builder.making)
+        return 0
+    check_blocks(experiment, builder.components)
+    return len(builder.components)
+
+
+def _each_choice(space: Space) -> Iterator[Design]:
+    """For each alternative, and each least and largest count, a valid design that has it."""
+    for gene in space.genes:
+        in_later_copy = gene.node and any((getattr(n, "slot", 0) or 0) > 2 for n in gene.node.path)
+        if gene.kind == "parameter" or in_later_copy:
+            continue
+        every = range(gene.domain.stops)
+        for position in {*every[:2], every[-1]} if gene.kind == "multi-aspect" else every:
+            if (design := space._complete(_way_to(gene) | {gene: position})) is not None:
+                yield design
+
+
+def _way_to(gene: Gene) -> dict[Gene, int]:
+    """The choices above `gene` that make it active."""
+    pinned: dict[Gene, int] = {}
+    path = gene.node.path
+    for node, child in pairwise(path):
+        if isinstance(node, EntityNode):
+            for fork in node.specializations:
+                kept = [n for n, each in enumerate(fork.alternatives) if each and not each.has_body]
+                kept = kept or [n for n, each in enumerate(fork.alternatives) if each]
+                pinned |= {fork.gene: kept[0]} if fork.gene and kept else {}
+        if isinstance(node, SpecializationNode) and node.gene:
+            pinned[node.gene] = node.alternatives.index(child)
+        elif isinstance(node, EntityNode) and node.gene and child in node.aspects:
+            pinned[node.gene] = node.aspects.index(child)
+        elif isinstance(node, AspectNode) and node.gene and child not in node.parts:
+            domain = node.gene.domain
+            enough = (n for n in range(domain.stops) if domain.value(n) >= (child.slot or 1))
+            pinned[node.gene] = next(enough, 0)
+    return pinned
+
+
+def _each_rule(space: Space) -> Iterator[Design]:
+    """A valid design for each outcome of each rule."""
+    family, met = space._family, set[Any]()
+    for pruning in islice(family.every_pruning(), _RULE_TRIALS if family.tree.has_rules else 0):
+        if pruning.broken() is None:
+            outcomes = {
+                (
+                    *(layer.entity for layer in each.layers),
+                    each.aspect and each.aspect.aspect,
+                    len(each.members()),
+                )
+                for each in pruning.root.walk(lambda node: node.has_rules)
+            }
+            if not outcomes <= met:
+                met |= outcomes
+                yield family.design(family.pruning_of(tuple(map(pruning.active.get, family.genes))))

@@ -1,0 +1,22 @@
+"""A run as plain data: all that a table or a report needs, with or without the models."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from sesopt.optimize.scoring.scores import Evaluation, RunnerUp
+
+
+@dataclass
+class Record:
+    study: dict[str, Any]  # name, source, genes, tree, objectives, constraints, simulation, sizes
+    settings: dict[str, Any]  # method, options, budget, seed...
+    evaluations: list[Evaluation] = field(default_factory=list)  # in the order first scored
+    best: Evaluation | None = None
+    pes: dict[str, Any] | None = None  # of the best design
+    front: list[Evaluation] = field(default_factory=list)
+    runners_up: list[RunnerUp] = field(default_factory=list)
+    optima: list[Evaluation] = field(default_factory=list)
+    simulations: int = 0
+    confirmed: int = 0  # replications spent on selecting and estimating the winner
+    stopped: str = "unfinished"
+    started: str = ""
