@@ -12,7 +12,7 @@ from sesopt.errors import InputError
 from sesopt.files.output import write_text
 from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.store.database import Database
-from sesopt.optimize.store.record import Record
+from sesopt.optimize.store.record import ResultData
 from sesopt.optimize.store.rows import read_evaluations, read_records
 from sesopt.report import standings, summary, tables
 
@@ -22,7 +22,9 @@ PathLike = str | os.PathLike[str]
 class Result:
     """What one search found. If no design is feasible, `best` is the nearest."""
 
-    def __init__(self, record: Record, load: Callable[[], list[Evaluation]] | None = None) -> None:
+    def __init__(
+        self, record: ResultData, load: Callable[[], list[Evaluation]] | None = None
+    ) -> None:
         assert record.best is not None
         self._partial, self._load = record, load
         self.name: str = record.study["name"]
@@ -35,7 +37,7 @@ class Result:
         self.front, self.optima = record.front, record.optima
 
     @cached_property
-    def _record(self) -> Record:
+    def _record(self) -> ResultData:
         if self._load:
             self._partial.evaluations = self._load()
         return self._partial

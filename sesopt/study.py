@@ -16,7 +16,7 @@ from sesopt.files.reader import Contents, read_study
 from sesopt.optimize.evaluation.single import simulate_design
 from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.search.description import describe
-from sesopt.optimize.search.optimizer import Optimization, Progress, Resources
+from sesopt.optimize.search.optimizer import Optimizer, Progress, Resources
 from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.space.coverage import check_models
 from sesopt.optimize.space.space import Space
@@ -27,7 +27,7 @@ from sesopt.ses.pruning.design import Design
 from sesopt.ses.pruning.pes import PesNode
 
 Values = Mapping[str, Any] | None
-Method = str | Callable[..., Any]
+MethodChoice = str | Callable[..., Any]
 
 
 def load(source: PathLike | Mapping[str, Any], models: Mapping[str, Any] | None = None) -> "Study":
@@ -107,7 +107,7 @@ class Study:
 
     def optimize(
         self,
-        method: Method | None = None,
+        method: MethodChoice | None = None,
         *,
         budget: int | None = None,
         seed: int | None = None,
@@ -137,14 +137,14 @@ class Study:
         resources = Resources(workers, engine, client, store, resume, retry_failed)
         try:
             with self._with_command(), resources.evaluator(self.name, self._goal) as evaluator:
-                run = Optimization(self.space, evaluator, plan, self._describe(), progress)
+                run = Optimizer(self.space, evaluator, plan, self._describe(), progress)
                 return Result(run.run())
         except Interrupted as stop:
             raise Interrupted(stop.result and Result(stop.result)) from None
 
     def compare(
         self,
-        methods: Sequence[Method] | str = ("auto", "ga", "random"),
+        methods: Sequence[MethodChoice] | str = ("auto", "ga", "random"),
         *,
         repeats: int = 20,
         budget: int | None = None,

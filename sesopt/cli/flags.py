@@ -34,7 +34,7 @@ Stall = Annotated[
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Stop after this long.")]
 Workers = Annotated[int, Option(metavar="N", help="Processes that simulate; 0 uses this one.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Simulate on a Dask cluster.")]
-Store = Annotated[Path | None, Option(metavar="PATH", help="The store [default: <name>.db].")]
+StoreOption = Annotated[Path | None, Option(metavar="PATH", help="The store [default: <name>.db].")]
 NoStore = Annotated[bool, Option("--no-store", help="Keep no store.")]
 Resume = Annotated[bool, Option("--resume", help="Reuse what the store knows.")]
 RetryFailed = Annotated[

@@ -7,8 +7,8 @@ from sesopt.errors import InputError, Location, unknown
 from sesopt.ses.language.domains import (
     Choice,
     Domain,
-    Interval,
     Permutation,
+    RealRange,
     Steps,
     Vector,
     is_number,
@@ -88,7 +88,7 @@ def _range(written: dict[str, Any]) -> Domain:
         raise ValueError(f"'step' must be above 0, not {step}")
     if not isinstance(log, bool) or (log and low <= 0):
         raise ValueError("'log' is true or false, and a logarithmic range needs a min above 0")
-    element: Steps | Interval = Interval(low, high, log)
+    element: Steps | RealRange = RealRange(low, high, log)
     if step is not None or (isinstance(low, int) and isinstance(high, int)):
         element = Steps(low, high, step or 1, log)
     if length is None:

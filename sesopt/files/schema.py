@@ -45,7 +45,7 @@ _RANGE = {
 Expr = Annotated[str, BeforeValidator(_as_text), _shaped(_TEXT, {"type": ["number", "boolean"]})]
 Exprs = Annotated[list[Expr], BeforeValidator(_as_list), _shaped(_LIST, _TEXT)]
 Texts = Annotated[list[str], BeforeValidator(_as_list), _shaped(_LIST, _TEXT)]
-Domain = Annotated[Any, _shaped(_LIST, _RANGE)]
+WrittenDomain = Annotated[Any, _shaped(_LIST, _RANGE)]
 Whole = Annotated[int, BeforeValidator(_not_a_truth)]
 Number = Annotated[float, BeforeValidator(_not_a_truth)]
 
@@ -92,7 +92,7 @@ class Entity(Decomposition):
     specializations: dict[str, Annotated[Any, _shaped(_LIST, _MAPPING)]] = _doc(
         "Each is a list of entities, or maps entities to rules", {}
     )
-    parameters: dict[str, Domain] = _doc("Genes that exist only where this entity does", {})
+    parameters: dict[str, WrittenDomain] = _doc("Genes that exist only where this entity does", {})
 
 
 class Simulation(Section):
@@ -134,7 +134,7 @@ class StudyFile(Section):
     data: Texts = _doc("Files that the models read", [])
     root: str | None = _doc("The entity at the top of the tree")
     constants: dict[str, Any] = _doc("Named values for expressions", {})
-    parameters: dict[str, Domain] = _doc("Genes that every design has", {})
+    parameters: dict[str, WrittenDomain] = _doc("Genes that every design has", {})
     conditions: Exprs = _doc("Tests that a design must pass before it is built", [])
     entities: dict[str, Entity] = _doc("Each entity, once, by name", {})
     evaluate: Annotated[Any, _shaped(_TEXT, _MAPPING)] = _doc(

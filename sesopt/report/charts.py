@@ -5,7 +5,7 @@ from html import escape
 from typing import Any
 
 from sesopt.optimize.scoring.scores import Evaluation
-from sesopt.optimize.store.record import Record
+from sesopt.optimize.store.record import ResultData
 from sesopt.report.effects import MOST_GENES, Effects, Factor
 from sesopt.report.summary import direction, distinct_points
 from sesopt.report.words import show
@@ -73,11 +73,11 @@ def _lines(design: Mapping[str, Any]) -> str:
     )
 
 
-def objective_title(record: Record) -> str:
+def objective_title(record: ResultData) -> str:
     return f"{record.study['objectives'][0]['name']} ({direction(record)})"
 
 
-def progress(record: Record) -> Chart:
+def progress(record: ResultData) -> Chart:
     scored = [(n, each) for n, each in enumerate(record.evaluations, 1) if each.error is None]
     gains: list[tuple[int, Evaluation]] = []
     for number, each in scored:
@@ -170,7 +170,7 @@ def _colour_range(scores: list[float], sign: int) -> Chart:
     return {"zmin": low, "zmax": high} if low < high else {}
 
 
-def front(record: Record) -> Chart:
+def front(record: ResultData) -> Chart:
     """The first two objectives."""
     first, second = record.study["objectives"][:2]
 

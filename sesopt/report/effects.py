@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sesopt.optimize.scoring.scores import SIGNS, as_numbers
-from sesopt.optimize.store.record import Record
+from sesopt.optimize.store.record import ResultData
 from sesopt.report.words import show
 from sesopt.ses.language.domains import is_number
 
@@ -27,7 +27,7 @@ class Factor(NamedTuple):
 class Effects:
     """Of the first objective. Best scores are those of feasible designs, if there are any."""
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: ResultData) -> None:
         scored = [each for each in record.evaluations if each.error is None]
         any_feasible = any(each.feasible for each in scored)
         self.sign = SIGNS[record.study["objectives"][0]["sense"]]

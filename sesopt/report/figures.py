@@ -4,14 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from sesopt.errors import InputError, unknown
-from sesopt.optimize.store.record import Record
+from sesopt.optimize.store.record import ResultData
 from sesopt.report import charts
 from sesopt.report.diagram import draw_model
 from sesopt.report.effects import Effects, Factor
 from sesopt.report.tree import draw_tree
 
 
-def result_figure(record: Record, name: str, genes: Sequence[str]) -> Any:
+def result_figure(record: ResultData, name: str, genes: Sequence[str]) -> Any:
     def picked(effects: Effects, count: int) -> list[Factor]:
         known = {each.name: each for each in effects.factors}
         for gene in genes:

@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from sesopt import __version__
 from sesopt.optimize.scoring.scores import Evaluation
-from sesopt.optimize.store.record import Record
+from sesopt.optimize.store.record import ResultData
 from sesopt.report import charts, standings, summary, words
 from sesopt.report.diagram import draw_model
 from sesopt.report.effects import MOST_GENES, Effects
@@ -57,7 +57,7 @@ def _page(template: str, **values: Any) -> str:
     return _render(template, plotly=get_plotlyjs(), **values)
 
 
-def result_page(record: Record) -> str:
+def result_page(record: ResultData) -> str:
     effects, pes = Effects(record), record.pes
     factors = effects.factors[:MOST_GENES]
     figures = {"progress": charts.progress(record), "importance": charts.importance(effects)}
@@ -83,13 +83,13 @@ def result_page(record: Record) -> str:
     )
 
 
-def _leading(record: Record) -> list[Evaluation]:
+def _leading(record: ResultData) -> list[Evaluation]:
     on_front = {each.score for each in record.front}
     scored = (each for each in record.evaluations if each.error is None)
     return sorted(scored, key=lambda each: (each.score not in on_front, each.score))[:_LEADING]
 
 
-def _in_words(record: Record) -> list[str]:
+def _in_words(record: ResultData) -> list[str]:
     """The best design as sentences, one a gene."""
     kinds = {gene["name"]: gene["kind"] for gene in record.study["genes"]}
     forms = {
@@ -128,7 +128,7 @@ def study_card(study: Mapping[str, Any]) -> str:
     return _card("study_card", study, draw_tree(study["tree"]))
 
 
-def result_card(record: Record) -> str:
+def result_card(record: ResultData) -> str:
     return _card("result_card", record)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.search.confirm import ESTIMATE
-from sesopt.optimize.store.record import Record
+from sesopt.optimize.store.record import ResultData
 from sesopt.report.words import (
     columns,
     counted,
@@ -33,7 +33,7 @@ STOPS = {
 }
 
 
-def reproduction(record: Record) -> str:
+def reproduction(record: ResultData) -> str:
     """The command that gives the best design's figures again, on the same replications."""
     assert record.best is not None
     numbers = {"replications": record.best.replications, "first_replication": ESTIMATE}
@@ -43,7 +43,7 @@ def reproduction(record: Record) -> str:
     return simulate_command(record.study["source"], record.best.design, **numbers)
 
 
-def direction(record: Record) -> str:
+def direction(record: ResultData) -> str:
     return (
         f"{'lower' if record.study['objectives'][0]['sense'] == 'minimize' else 'higher'} is better"
     )
@@ -116,7 +116,7 @@ def evaluation_text(evaluation: Evaluation, heading: str = "Design") -> str:
     return "\n".join(lines) or "The study has no genes and no outputs."
 
 
-def headline(record: Record) -> str:
+def headline(record: ResultData) -> str:
     if not any(each.feasible for each in record.evaluations):
         return "No feasible design was found. The nearest"
     if record.front:
@@ -126,7 +126,7 @@ def headline(record: Record) -> str:
     )
 
 
-def effort(record: Record) -> str:
+def effort(record: ResultData) -> str:
     valid, scored = record.study["valid"], len(record.evaluations)
     share = f"all {scored:,}" if scored == valid else f"{scored:,}"
     among = f" of {counted(valid, 'valid design')}" if valid and scored != valid else " designs"
@@ -136,7 +136,7 @@ def effort(record: Record) -> str:
     )
 
 
-def certainty(record: Record) -> str:
+def certainty(record: ResultData) -> str:
     """How far the winner's figure can be trusted."""
     best = record.best
     if best is None:
@@ -157,14 +157,14 @@ def certainty(record: Record) -> str:
     return "The winner was not confirmed: as the best of many noisy scores, it looks too good."
 
 
-def ties(record: Record) -> str:
+def ties(record: ResultData) -> str:
     tied = sum(each.tied for each in record.runners_up)
     if not tied:
         return "It clearly beat the other leading designs."
     return f"{counted(tied, 'other design')} cannot be told from it."
 
 
-def failures(record: Record) -> list[tuple[str, int, Evaluation]]:
+def failures(record: ResultData) -> list[tuple[str, int, Evaluation]]:
     """Each error with its count and its first design. Errors that differ in numbers are one."""
     groups: Counter[str] = Counter()
     first: dict[str, Evaluation] = {}
@@ -176,7 +176,7 @@ def failures(record: Record) -> list[tuple[str, int, Evaluation]]:
     return [(first[kind].error or "", count, first[kind]) for kind, count in groups.most_common()]
 
 
-def result_text(record: Record) -> str:
+def result_text(record: ResultData) -> str:
     best = record.best
     assert best is not None
     lines = [effort(record), "", evaluation_text(best, headline(record)), certainty(record)]

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from sesopt.optimize.store.record import Record
+from sesopt.optimize.store.record import ResultData
 
 
-def design_rows(record: Record) -> list[dict[str, Any]]:
+def design_rows(record: ResultData) -> list[dict[str, Any]]:
     """Genes, outputs, objectives, and then how the design fared. An inactive gene is None."""
     study, evaluations = record.study, record.evaluations
     genes = [gene["name"] for gene in study["genes"]]

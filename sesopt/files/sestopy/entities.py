@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from sesopt.files.sestopy.code import NOT_LITERAL, Code, Specials, literal
-from sesopt.files.sestopy.nodes import ASPECT, ENTITY, MULTI, SPEC, Node, SesFile
+from sesopt.files.sestopy.nodes import ASPECT, ENTITY, MULTI, SPEC, EditorNode, SesFile
 from sesopt.files.sestopy.priorities import Candidate, contest
 from sesopt.ses.language.couplings import SELF, copy_name
 from sesopt.ses.language.domains import is_number
@@ -18,8 +18,8 @@ class Entities:
         self._file, self._code = file, code
         self._written: dict[str, dict[str, Any]] = {}
         self._order: list[str] = []
-        self._names: dict[Node, str] = {}
-        self._numbered: set[Node] = set()  # the copies whose number PATH needs
+        self._names: dict[EditorNode, str] = {}
+        self._numbered: set[EditorNode] = set()  # the copies whose number PATH needs
         self._port_types: set[str] = set()
 
     def top_down(self) -> dict[str, Any]:
@@ -32,7 +32,7 @@ class Entities:
         return {name: self._written[name] for name in self._order if name}
 
     def add(
-        self, node: Node, earlier: list[Candidate] | None = None, guards: tuple[str, ...] = ()
+        self, node: EditorNode, earlier: list[Candidate] | None = None, guards: tuple[str, ...] = ()
     ) -> str:
         """Convert an entity and all below it. `earlier` has the decompositions met so far in the
         entity that it merges into, and gains its own. `guards` say when it is merged in."""
@@ -62,7 +62,7 @@ class Entities:
             self._order[place] = name
         return name
 
-    def _register(self, node: Node, entity: dict[str, Any]) -> str:
+    def _register(self, node: EditorNode, entity: dict[str, Any]) -> str:
         """Nodes with one name are one entity only if they are alike and not siblings."""
         siblings = (
             {self._names.get(each) for each in node.parent.children} if node.parent else set()
@@ -80,7 +80,7 @@ class Entities:
         self._written[name] = entity
         return name
 
-    def _decision(self, node: Node) -> str:
+    def _decision(self, node: EditorNode) -> str:
         if node not in self._names:
             siblings = (
                 {self._names.get(each) for each in node.parent.children} if node.parent else set()
@@ -89,7 +89,7 @@ class Entities:
             self._names[node] = next(name for name in _spellings(node.name) if name not in taken)
         return self._names[node]
 
-    def _specials(self, node: Node) -> Specials:
+    def _specials(self, node: EditorNode) -> Specials:
         entity = next(each for each in node.upwards() if each.kind == ENTITY)
         copies = [n for n in node.upwards() if n.parent and n.parent.kind == MULTI][::-1]
         multi = next((each for each in node.upwards() if each.kind == MULTI), None)
@@ -107,7 +107,7 @@ class Entities:
         specials = {"PATH": path, "CHILDREN": children, "PARENT": lambda: repr(entity.name)}
         return specials | {"NUMREP": lambda: self._decision(multi) if multi else "1"}
 
-    def _value(self, node: Node, text: str, what: str, fate: str) -> Any:
+    def _value(self, node: EditorNode, text: str, what: str, fate: str) -> Any:
         """A literal, or an expression with its =, or NOT_LITERAL after a warning."""
         value = literal(text)
         looks_like_more = re.search(r"""['"]=""", repr(value)) or value in list(
@@ -120,7 +120,7 @@ class Entities:
         )
         return NOT_LITERAL if translated is None else f"={translated}"
 
-    def _attributes(self, node: Node, decomposed: bool) -> dict[str, Any]:
+    def _attributes(self, node: EditorNode, decomposed: bool) -> dict[str, Any]:
         entity: dict[str, Any] = {"model": None, "args": {}}
         for name, text, _, comment, *_ in node.attributes:
             if name == f"_{node.name}" and node.parent and node.parent.kind == MULTI:
@@ -139,7 +139,7 @@ class Entities:
                 self._file.remarks.append(f"{node.name}.{name}: {comment}")
         return entity
 
-    def _rule(self, node: Node, subject: Node, rows: list[list[str]]) -> str | None:
+    def _rule(self, node: EditorNode, subject: EditorNode, rows: list[list[str]]) -> str | None:
         """Copied subtrees keep the numbers of their originals, so the name decides first."""
         named = [row for row in rows if row[0] == subject.name]
         numbered = [row for row in named or rows if row[1] == subject.uid]
@@ -147,7 +147,7 @@ class Entities:
         what, fate = f"the rule for {subject.name},", "the choice is a gene"
         return text and self._code.translate(text, what, fate, self._specials(node))
 
-    def _specialization(self, node: Node, earlier: list[Candidate]) -> Any:
+    def _specialization(self, node: EditorNode, earlier: list[Candidate]) -> Any:
         before, names = list(earlier), []
         for child in node.children:
             seen = list(before)
@@ -171,7 +171,7 @@ class Entities:
             ruled[name] = f"({ruled[name]}) or ({rule})" if name in ruled else rule
         return ruled
 
-    def _candidate(self, node: Node) -> Candidate:
+    def _candidate(self, node: EditorNode) -> Candidate:
         priority = self._value(node, node.priority or "1", "the priority", "it counts as 1")
         if not is_number(priority):
             priority = priority[1:] if isinstance(priority, str) and priority[:1] == "=" else 1
@@ -219,7 +219,7 @@ class Entities:
         [only, *others] = [*written["aspects"].values(), *written["multi_aspects"].values()] or [{}]
         return only if not others and only.get("parts") and "of" not in only else written
 
-    def _couplings(self, node: Node) -> Iterator[str]:
+    def _couplings(self, node: EditorNode) -> Iterator[str]:
         names = {each.name: SELF for each in _merged_with(node.parent)}
         for child in node.children:
             names |= {
@@ -245,7 +245,7 @@ class Entities:
                     f"the coupling {source} -> {sink} fits no parts of {node.name}, and is left out"
                 )
 
-    def _end(self, node: Node, names: dict[str, str], name: str, uid: str, port: str) -> str:
+    def _end(self, node: EditorNode, names: dict[str, str], name: str, uid: str, port: str) -> str:
         exact = {(n.uid, n.name): self._names[n] for n in node.children}
         exact |= {(node.parent.uid, node.parent.name): SELF} if node.parent else {}
         entity = exact.get((uid, name)) or names.get(name)
@@ -267,18 +267,18 @@ def _spellings(name: str) -> Iterator[str]:
     yield from (f"{base}_v{number}" for number in range(2, 1_000_000))
 
 
-def _number_of(copy: Node) -> str:
+def _number_of(copy: EditorNode) -> str:
     """The variable that holds a copy's number."""
     return "_" + next(_spellings(copy.name)).lstrip("_")
 
 
-def _merged_with(entity: Node | None) -> Iterator[Node]:
+def _merged_with(entity: EditorNode | None) -> Iterator[EditorNode]:
     while entity:
         yield entity
         entity = entity.parent.parent if entity.parent and entity.parent.kind == SPEC else None
 
 
-def _alternatives(entity: Node) -> Iterator[Node]:
+def _alternatives(entity: EditorNode) -> Iterator[EditorNode]:
     for child in (child for fork in entity.below(SPEC) for child in fork.children):
         yield child
         yield from _alternatives(child)

@@ -18,7 +18,7 @@ Rows = list[list[str]]
 
 
 @dataclass(eq=False)
-class Node:
+class EditorNode:
     uid: str
     kind: str
     name: str
@@ -28,14 +28,14 @@ class Node:
     replications: str
     specialization_rules: Rows
     priority: str
-    parent: "Node | None" = None
+    parent: "EditorNode | None" = None
     children: list["Node"] = field(default_factory=list)
 
     def below(self, *kinds: str) -> list["Node"]:
         return [child for child in self.children if child.kind in kinds]
 
     def upwards(self) -> Iterator["Node"]:
-        node: Node | None = self
+        node: EditorNode | None = self
         while node:
             yield node
             node = node.parent
@@ -44,7 +44,7 @@ class Node:
 @dataclass
 class SesFile:
     where: Location
-    root: Node
+    root: EditorNode
     comment: str
     variables: Rows
     conditions: Rows
@@ -97,18 +97,20 @@ def _rows(rows: Any, width: int) -> Rows:
     return [[*map(str, row), *[""] * (width - len(row))] for row in rows]
 
 
-def _node(row: list[Any], where: Location) -> Node:
+def _node(row: list[Any], where: Location) -> EditorNode:
     try:
         uid, kind, name, _, _, _, attributes, aspects, couplings, count, rules, priority = row[:12]
         tables = _rows(attributes, 4), _rows(aspects, 3), _rows(couplings, 8)
-        return Node(str(uid), kind, str(name), *tables, str(count), _rows(rules, 3), str(priority))
+        return EditorNode(
+            str(uid), kind, str(name), *tables, str(count), _rows(rules, 3), str(priority)
+        )
     except (TypeError, ValueError):
         raise InputError(
             f"the node {str(row)[:60]} does not have SESToPy's 13 fields", where
         ) from None
 
 
-def _tree(rows: list[list[Any]], where: Location) -> tuple[Node, list[Node]]:
+def _tree(rows: list[list[Any]], where: Location) -> tuple[EditorNode, list[EditorNode]]:
     nodes = [_node(row, where) for row in rows]
     by_uid = {node.uid: node for node in nodes}
     for node, row in zip(nodes, rows, strict=True):

@@ -7,11 +7,11 @@ wins. So where an earlier one can win, the specialization lists it too, and rule
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sesopt.files.sestopy.nodes import Node
+from sesopt.files.sestopy.nodes import EditorNode
 
 
 class Candidate(NamedTuple):
-    node: Node
+    node: EditorNode
     priority: float | str  # a number, or an expression
     guards: tuple[str, ...] = ()  # the tests that must hold for it to be there at all
     certain: bool = True  # whether its entity is always merged in when later ones are

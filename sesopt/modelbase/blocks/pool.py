@@ -7,7 +7,7 @@ from sesopt.modelbase.blocks.block import Block, summaries, whole
 from sesopt.modelbase.blocks.notice import Notice
 
 
-class Request(NamedTuple):
+class OperatorRequest(NamedTuple):
     """A server wants an operator, or gives one back."""
 
     server: Any
@@ -24,7 +24,10 @@ class Pool(Block):
         self, name: str | None = None, *, size: int, clock: Any = None, warmup: float = 0
     ) -> None:
         super().__init__(name, clock, warmup)
-        self._request, self._grant = self._input("request", Request), self._output("grant", None)
+        self._request, self._grant = (
+            self._input("request", OperatorRequest),
+            self._output("grant", None),
+        )
         self._size = whole("size", size, 0)
         self._waiting: deque[tuple[Any, float]] = deque()
         self._lent: dict[Any, float] = {}  # since when

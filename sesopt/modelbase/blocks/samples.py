@@ -21,7 +21,7 @@ _TITLE_ROWS = 30
 _TOTALS = re.compile(r"(grand |sub)?totals?:?|sum(me)?:?|gesamt:?|mean:?|average:?")
 _GROUPED = r"[1-9]\d{{0,2}}(\{0}\d{{3}})+"
 
-Row = tuple[int, list[str]]  # a line number and its cells
+CsvRow = tuple[int, list[str]]  # a line number and its cells
 Cell = tuple[int, str]
 
 
@@ -53,7 +53,7 @@ def _folded(cell: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", cell).replace("\u200b", "").split()).casefold()
 
 
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
+def _rows(text: str, delimiter: str) -> Iterator[CsvRow]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     for cells in reader:
         cells = [_folded(cell) for cell in cells]
@@ -94,7 +94,7 @@ def _has_words(cells: list[str]) -> bool:
     return any(re.search(r"[^\W\de]", cell) for cell in cells)
 
 
-def _locate(rows: list[Row], column: str | int, file: str) -> tuple[int, int]:
+def _locate(rows: list[CsvRow], column: str | int, file: str) -> tuple[int, int]:
     """The first row of data, and the column's place in it."""
     for number, (line, cells) in enumerate(rows[:_TITLE_ROWS]):
         if isinstance(column, str) and _folded(column) in cells:

@@ -9,7 +9,7 @@ from sesopt.errors import InputError, SimulationError
 from sesopt.modelbase.blocks.block import Block
 from sesopt.modelbase.blocks.distributions import Rng, time_draw
 from sesopt.modelbase.blocks.job import Job
-from sesopt.modelbase.blocks.pool import Request
+from sesopt.modelbase.blocks.pool import OperatorRequest
 
 PHASES = ("idle", "waiting", "setup", "busy", "down", "blocked")
 _MOST_FAILURES = 100_000  # in one job
@@ -48,7 +48,10 @@ class Server(Block):
             self._output("lost"),
         )
         self._ready, self._room = self._output("ready", None), self._input("room", None)
-        self._request, self._grant = self._output("request", Request), self._input("grant", None)
+        self._request, self._grant = (
+            self._output("request", OperatorRequest),
+            self._input("grant", None),
+        )
 
         def optional(argument: str, written: Any) -> Any:
             draw = time_draw(argument, 0 if written is None else written, rng)
@@ -99,7 +102,7 @@ class Server(Block):
                 self._start(job)
             else:
                 self._enter("waiting", math.inf)
-                self._outgoing.append((self._request, Request(self, wanted=True)))
+                self._outgoing.append((self._request, OperatorRequest(self, wanted=True)))
         self.sigma = 0 if self._outgoing else self._left
 
     def _hear_queue(self) -> None:
@@ -156,7 +159,7 @@ class Server(Block):
         if job is None or self._agenda or self.sigma != self._left:
             return
         if self._holds_operator:
-            self._request.add(Request(self, wanted=False))
+            self._request.add(OperatorRequest(self, wanted=False))
         if queue is None or self._has_place or queue._reserve(self, job):
             self._has_place, job._taker = True, None
             self._out.add(job)

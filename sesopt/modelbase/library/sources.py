@@ -13,7 +13,7 @@ from typing import NamedTuple
 PACKAGE = Path(__file__).resolve().parents[2]
 
 
-class Source(NamedTuple):
+class ModuleSource(NamedTuple):
     path: Path  # a folder, for a package without __init__.py
     code: bytes
 
@@ -38,7 +38,7 @@ def is_installed(path: str | Path | None) -> bool:
     return any(resolved.is_relative_to(folder) for folder in _installation())
 
 
-class Sources:
+class SourceFinder:
     """Follows import statements from the model files.
 
     `local` holds the modules found in `roots`. `elsewhere` holds the files of other modules that
@@ -48,12 +48,12 @@ class Sources:
     def __init__(self, roots: list[Path]) -> None:
         self._roots = roots
         self._seen: set[str] = set()
-        self.local: dict[str, Source] = {}
+        self.local: dict[str, ModuleSource] = {}
         self.elsewhere: dict[str, Path] = {}
 
     def add_file(self, name: str, path: Path) -> None:
         self._seen.add(name)
-        self.local[name] = source = Source(path, path.read_bytes())
+        self.local[name] = source = ModuleSource(path, path.read_bytes())
         self._follow(name, source, named=None)
 
     def add_module(self, name: str, named: str | None = None) -> None:
@@ -81,18 +81,18 @@ class Sources:
             self.elsewhere[name] = source.path
             self._follow(name, source, named)
 
-    def _follow(self, name: str, source: Source, named: str | None) -> None:
+    def _follow(self, name: str, source: ModuleSource, named: str | None) -> None:
         package = name if source.is_package else name.rpartition(".")[0]
         for imported in _imports(source.code, package):
             self.add_module(imported, named)
 
 
-def _find(root: Path, name: str) -> Source | None:
+def _find(root: Path, name: str) -> ModuleSource | None:
     base = root.joinpath(*name.split("."))
     for path in (base / "__init__.py", base.with_name(base.name + ".py")):
         if path.is_file():
-            return Source(path, path.read_bytes())
-    return Source(base, b"") if base.is_dir() else None
+            return ModuleSource(path, path.read_bytes())
+    return ModuleSource(base, b"") if base.is_dir() else None
 
 
 def _root_of(top: str) -> Path | None:

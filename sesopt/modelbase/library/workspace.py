@@ -17,7 +17,7 @@ from types import ModuleType
 from typing import Any, ClassVar
 
 from sesopt.errors import InputError, Location, unknown
-from sesopt.modelbase.library.sources import Source, Sources, is_installed
+from sesopt.modelbase.library.sources import ModuleSource, SourceFinder, is_installed
 
 
 class Workspace:
@@ -43,7 +43,7 @@ class Workspace:
         self._roots = list(
             dict.fromkeys([*(f.parent for f in (*files.values(), *scripts)), folder])
         )
-        found = Sources(self._roots)
+        found = SourceFinder(self._roots)
         self.module_names = {entry: entry for entry in models}
         for entry, path in files.items():
             self.module_names[entry] = name = _free_name(path, found.local)
@@ -164,7 +164,7 @@ class Workspace:
             return into.joinpath(*path.parts[1:])
 
         self.folder, self._roots = moved(self.folder), [moved(root) for root in self._roots]
-        self.sources = {n: Source(moved(s.path), s.code) for n, s in self.sources.items()}
+        self.sources = {n: ModuleSource(moved(s.path), s.code) for n, s in self.sources.items()}
         self.folder.mkdir(parents=True, exist_ok=True)
         for path, (content, mode) in files.items():
             moved(path).parent.mkdir(parents=True, exist_ok=True)
@@ -200,7 +200,7 @@ def _is_file(entry: str) -> bool:
     return entry.endswith(".py") or "/" in entry or "\\" in entry
 
 
-def _free_name(path: Path, taken: Mapping[str, Source]) -> str:
+def _free_name(path: Path, taken: Mapping[str, ModuleSource]) -> str:
     """The file's own name, so that other files import the same module, unless that is in use."""
     name = path.stem
     if name in taken and taken[name].path == path:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sesopt.optimize.compare.repeats import Trial
+from sesopt.optimize.compare.repeats import Repeat
 from sesopt.optimize.compare.variants import Variant
 from sesopt.optimize.scoring import pareto
 from sesopt.optimize.scoring.scores import Score
@@ -31,9 +31,9 @@ class Yardstick:
         elif feasible:
             self.optimum = sign * min(feasible).cost
 
-    def curve(self, trial: Trial) -> list[tuple[int, float]]:
+    def curve(self, repeat: Repeat) -> list[tuple[int, float]]:
         """The run's measure after each gain."""
-        gains = [(number, score) for number, score in trial.gains if not score.violation]
+        gains = [(number, score) for number, score in repeat.gains if not score.violation]
         if not self.several:
             return [(number, self.sign * score.cost) for number, score in gains]
         costs = pareto.cost_matrix([score for _, score in gains])
@@ -52,8 +52,8 @@ class Yardstick:
         )
 
 
-def run_row(variant: Variant, seed: int | None, trial: Trial, yardstick: Yardstick) -> Row:
-    curve = yardstick.curve(trial)
+def run_row(variant: Variant, seed: int | None, repeat: Repeat, yardstick: Yardstick) -> Row:
+    curve = yardstick.curve(repeat)
     value = curve[-1][1] if curve else None
     reached = {
         f"to_{name}": next((n for n, each in curve if yardstick.gap(each) <= level), None)
@@ -62,9 +62,9 @@ def run_row(variant: Variant, seed: int | None, trial: Trial, yardstick: Yardsti
     row = {"method": variant.label, **variant.varied, "seed": seed, "objective": value}
     return row | {
         "gap": yardstick.gap(value),
-        "designs": trial.designs,
+        "designs": repeat.designs,
         **reached,
-        "design": trial.best,
+        "design": repeat.best,
     }
 
 

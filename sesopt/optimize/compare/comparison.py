@@ -6,11 +6,11 @@ from typing import Any
 
 from sesopt.errors import InputError
 from sesopt.optimize.compare import analysis
-from sesopt.optimize.compare.repeats import run_trials
+from sesopt.optimize.compare.repeats import run_repeats
 from sesopt.optimize.compare.variants import Variant
 from sesopt.optimize.scoring.goal import Goal
 from sesopt.optimize.scoring.scores import Evaluation
-from sesopt.optimize.search.optimizer import Optimization, Progress, Resources
+from sesopt.optimize.search.optimizer import Optimizer, Progress, Resources
 from sesopt.optimize.search.plan import Plan, check_number
 from sesopt.optimize.space.space import Space
 
@@ -47,17 +47,17 @@ def compare(
     with resources.evaluator(description["name"], goal) as evaluator:
         if exhaustive:
             plan = Plan("exhaustive", confirm=0).over(Plan())
-            everything = (
-                Optimization(space, evaluator, plan, description, progress).run().evaluations
-            )
+            everything = Optimizer(space, evaluator, plan, description, progress).run().evaluations
         simulations = evaluator.simulations
-        trials = run_trials(description["name"], space, evaluator, resources, seeded, done)
-    scores = [each.score for each in everything] + [s for trial in trials for _, s in trial.gains]
+        searches = run_repeats(description["name"], space, evaluator, resources, seeded, done)
+    scores = [each.score for each in everything] + [
+        s for repeat in searches for _, s in repeat.gains
+    ]
     yardstick = analysis.Yardstick(scores, goal.objectives[0].sign)
     owners = [variant for variant in variants for _ in range(repeats)]
     runs = [
-        analysis.run_row(variant, plan.seed, trial, yardstick)
-        for variant, plan, trial in zip(owners, seeded, trials, strict=True)
+        analysis.run_row(variant, plan.seed, repeat, yardstick)
+        for variant, plan, repeat in zip(owners, seeded, searches, strict=True)
     ]
     groups = {each.label: runs[n * repeats : (n + 1) * repeats] for n, each in enumerate(variants)}
     kruskal, pairs = analysis.rank_tests(
@@ -71,7 +71,7 @@ def compare(
         "designs": len(everything) if exhaustive else None,
         "budget": plans[0].describe()["budget"],
         "repeats": repeats,
-        "simulations": simulations + sum(trial.simulations for trial in trials),
+        "simulations": simulations + sum(repeat.simulations for repeat in searches),
         "methods": [analysis.summary_row(k, rows, yardstick.sign) for k, rows in groups.items()],
         "kruskal_wallis": kruskal,
         "mann_whitney": pairs,

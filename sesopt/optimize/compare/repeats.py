@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from sesopt.errors import RunError
 from sesopt.optimize.evaluation.evaluator import Evaluator
-from sesopt.optimize.executors.worker_pool import Pool, ship
+from sesopt.optimize.executors.worker_pool import WorkerPool, ship
 from sesopt.optimize.scoring.goal import Goal
 from sesopt.optimize.scoring.scores import Failure, Score
 from sesopt.optimize.search.driver import Driver
@@ -18,7 +18,7 @@ from sesopt.optimize.space.space import Space
 _MOST_REMEMBERED = 200_000  # designs, beyond which one run is unlikely to meet another's
 
 
-class Trial(NamedTuple):
+class Repeat(NamedTuple):
     """One search. `gains` has the number and score of each design that no earlier one beat."""
 
     gains: list[tuple[int, Score]]
@@ -27,7 +27,7 @@ class Trial(NamedTuple):
     simulations: int
 
 
-def run_trial(space: Space, evaluator: Evaluator, plan: Plan) -> Trial:
+def run_repeat(space: Space, evaluator: Evaluator, plan: Plan) -> Repeat:
     before, goal = evaluator.simulations, evaluator.goal
     if len(evaluator.memory.outcomes) > _MOST_REMEMBERED:
         evaluator.memory.outcomes.clear()
@@ -46,7 +46,7 @@ def run_trial(space: Space, evaluator: Evaluator, plan: Plan) -> Trial:
             gains.append((number, each.score))
         best = each if best is None or each.score < best.score else best
     design = dict(best.design) if best else {}
-    return Trial(gains, design, len(driver.table), evaluator.simulations - before)
+    return Repeat(gains, design, len(driver.table), evaluator.simulations - before)
 
 
 def _covers(one: Score, other: Score) -> bool:
@@ -56,52 +56,52 @@ def _covers(one: Score, other: Score) -> bool:
 
 
 class _InWorker:
-    """Runs whole trials. What it must simulate goes to a process of its own, which may crash."""
+    """Runs whole searches. What it must simulate goes to a process of its own, which may crash."""
 
     def __init__(self, name: str, goal: Goal, resources: Resources, known: Any, plans: Any) -> None:
         self._name, self._goal, self._resources = name, goal, replace(resources, workers=1)
         self._known, self._plans = known, plans
         self._open: tuple[Space, Evaluator, ExitStack] | None = None
 
-    def __call__(self, place: int) -> Trial:
+    def __call__(self, place: int) -> Repeat:
         if self._open is None:
             stack = ExitStack()
             evaluator = stack.enter_context(self._resources.evaluator(self._name, self._goal))
             evaluator.memory.outcomes = self._known
             self._open = Space(self._goal.experiment.family), evaluator, stack
         space, evaluator, _ = self._open
-        trial = run_trial(space, evaluator, self._plans[place])
+        repeat = run_repeat(space, evaluator, self._plans[place])
         if evaluator.memory.store:
             evaluator.memory.store.flush()
-        return trial
+        return repeat
 
 
-def run_trials(
+def run_repeats(
     name: str,
     space: Space,
     evaluator: Evaluator,
     resources: Resources,
     plans: Sequence[Plan],
     done: Callable[[int], None],
-) -> list[Trial]:
-    trials: dict[int, Trial] = {}
+) -> list[Repeat]:
+    searches: dict[int, Repeat] = {}
     with closing(_as_finished(name, space, evaluator, resources, plans)) as finished:
-        for place, trial in finished:
-            if isinstance(trial, Failure):
-                raise RunError(f"a run of {plans[place].resolve().name} failed: {trial.error}")
-            trials[place] = trial
-            done(len(trials))
-    return [trials[place] for place in range(len(plans))]
+        for place, repeat in finished:
+            if isinstance(repeat, Failure):
+                raise RunError(f"a run of {plans[place].resolve().name} failed: {repeat.error}")
+            searches[place] = repeat
+            done(len(searches))
+    return [searches[place] for place in range(len(plans))]
 
 
 def _as_finished(
     name: str, space: Space, evaluator: Evaluator, resources: Resources, plans: Sequence[Plan]
 ) -> Generator[tuple[int, Any], None, None]:
     if resources.workers < 2 or resources.client is not None:
-        yield from enumerate(run_trial(space, evaluator, plan) for plan in plans)
+        yield from enumerate(run_repeat(space, evaluator, plan) for plan in plans)
         return
     goal = evaluator.goal
     handler = _InWorker(name, goal, resources, evaluator.memory.outcomes, plans)
     payload = ship(handler, goal.experiment, *(plan.method for plan in plans))
-    with closing(Pool(payload, resources.workers)) as pool:
+    with closing(WorkerPool(payload, resources.workers)) as pool:
         yield from pool.map(range(len(plans)))

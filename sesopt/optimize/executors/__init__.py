@@ -35,9 +35,9 @@ def open_executor(replicator: Replicator, workers: int, client: Any = None) -> I
 
         executor = Cluster(replicator, client)
     elif workers or timeout:
-        from sesopt.optimize.executors.worker_pool import Pool, ship
+        from sesopt.optimize.executors.worker_pool import WorkerPool, ship
 
-        executor = Pool(ship(replicator, replicator.experiment), max(workers, 1), timeout)
+        executor = WorkerPool(ship(replicator, replicator.experiment), max(workers, 1), timeout)
     else:
         executor = Inline(replicator)
     with closing(executor):

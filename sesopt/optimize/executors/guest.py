@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from sesopt.modelbase.library.workspace import Workspace
-from sesopt.optimize.executors.worker_pool import Pool
+from sesopt.optimize.executors.worker_pool import WorkerPool
 
 CHUNK_SECONDS = 0.25
 _IDLE_SECONDS = 30  # after which a pool ends by itself, in case the driver was killed
@@ -24,7 +24,7 @@ class _Guest:
     def __init__(self, token: str, parcel: bytes) -> None:
         payload, files, timeout = pickle.loads(parcel)
         self.token, self._folder = token, tempfile.TemporaryDirectory(prefix="sesopt-")
-        self.pool = Pool(pickle.dumps(_Moved(payload, files, self._folder.name)), 1, timeout)
+        self.pool = WorkerPool(pickle.dumps(_Moved(payload, files, self._folder.name)), 1, timeout)
         self.timer: threading.Timer | None = None
 
     def close(self) -> None:

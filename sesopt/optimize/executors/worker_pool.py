@@ -91,7 +91,7 @@ class _Worker:
         return bool(self._process.is_alive())
 
 
-class Pool:
+class WorkerPool:
     """Runs the pickled callable `payload` on tasks. Workers start when they are first needed."""
 
     def __init__(self, payload: bytes, size: int, timeout: float | None = None) -> None:

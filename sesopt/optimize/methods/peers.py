@@ -11,7 +11,7 @@ import numpy as np
 from sesopt.errors import InputError
 from sesopt.optimize.methods.operators.population import first_population, unseen, visit
 from sesopt.optimize.methods.options import about
-from sesopt.optimize.methods.protocol import Search, Steps
+from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.scoring.scores import WORST, Score
 from sesopt.optimize.space.encoding import Point
 from sesopt.ses.tree.genes import Gene
@@ -57,7 +57,7 @@ def optuna_tpe(
     *,
     startup: Annotated[int, about("random trials before the estimator starts", ge=1)] = 10,
     multivariate: Annotated[bool, about("model the genes jointly")] = True,
-) -> Steps[None]:
+) -> Proposals[None]:
     """Optuna's tree-structured Parzen estimator, asked only for active genes. An extra."""
     optuna, space, variables = _need("optuna"), search.space, _Variables(search)
     optuna.logging.set_verbosity(optuna.logging.ERROR)
@@ -112,7 +112,7 @@ def pymoo_ga(
     search: Search,
     *,
     population: Annotated[int, about("members of a generation", ge=2, le=100_000)] = 20,
-) -> Steps[None]:
+) -> Proposals[None]:
     """pymoo's mixed-variable genetic algorithm, started from valid designs. An extra."""
     _need("pymoo")
     from pymoo.core.mixed import MixedVariableGA

@@ -13,7 +13,7 @@ from sesopt.ses.pruning.design import Design
 T = TypeVar("T")
 
 # A method yields designs, or (design, replications) pairs, and is sent a score for each.
-Steps = Generator[list[Any], list[Score], T]
+Proposals = Generator[list[Any], list[Score], T]
 
 
 @dataclass

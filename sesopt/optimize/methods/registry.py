@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from sesopt.errors import InputError, unknown
 from sesopt.optimize.methods.options import check_options, options_of
-from sesopt.optimize.methods.protocol import Search, Steps
+from sesopt.optimize.methods.protocol import Proposals, Search
 
 # Each is `module:function` in this package. A name is looked up late, so methods can name others.
 METHODS = {
@@ -32,12 +32,12 @@ FOR_SEVERAL_OBJECTIVES = ("auto", "exhaustive", "random", "nsga2", "optuna", "py
 
 class Method(NamedTuple):
     name: str
-    function: Callable[..., Steps[Any]]
+    function: Callable[..., Proposals[Any]]
 
     def check(self, options: Mapping[str, Any]) -> dict[str, Any]:
         return check_options(self.name, self.function, options)
 
-    def start(self, search: Search, options: Mapping[str, Any]) -> Steps[Any]:
+    def start(self, search: Search, options: Mapping[str, Any]) -> Proposals[Any]:
         if search.objectives > 1 and self.name in METHODS.keys() - FOR_SEVERAL_OBJECTIVES:
             raise InputError(
                 f"{self.name} needs one objective, and this study has {search.objectives}; "

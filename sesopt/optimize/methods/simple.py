@@ -5,14 +5,14 @@ from itertools import islice
 
 from sesopt.errors import InputError
 from sesopt.optimize.methods.operators.population import unseen
-from sesopt.optimize.methods.protocol import Search, Steps
+from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.ses.pruning.design import Design
 
 MOST_DESIGNS = 10_000_000
 _BATCH = 2000
 
 
-def exhaustive(search: Search) -> Steps[None]:
+def exhaustive(search: Search) -> Proposals[None]:
     """Every valid design, in order."""
     space = search.space
     if real := [gene.name for gene in space.genes if gene.domain.size is None]:
@@ -30,11 +30,11 @@ def exhaustive(search: Search) -> Steps[None]:
     yield from _in_batches(search, iter(space))
 
 
-def random(search: Search) -> Steps[None]:
+def random(search: Search) -> Proposals[None]:
     """Random valid designs, none twice (Monte Carlo search)."""
     yield from _in_batches(search, unseen(search, set(search.start)))
 
 
-def _in_batches(search: Search, designs: Iterator[Design]) -> Steps[None]:
+def _in_batches(search: Search, designs: Iterator[Design]) -> Proposals[None]:
     while batch := list(islice(designs, max(1, min(_BATCH, search.budget - search.spent)))):
         yield batch

@@ -19,7 +19,7 @@ from sesopt.optimize.search import confirm
 from sesopt.optimize.search.driver import Driver
 from sesopt.optimize.search.plan import Plan, check_number
 from sesopt.optimize.space.space import Space
-from sesopt.optimize.store.record import Record
+from sesopt.optimize.store.record import ResultData
 from sesopt.optimize.store.writer import Writer
 
 # Called with what is being done, how much of it is done and to do (or None), and the best so far.
@@ -55,7 +55,7 @@ class Resources:
             yield Evaluator(goal, memory, executor)
 
 
-class Optimization:
+class Optimizer:
     """`description` is the study as plain data, for the record."""
 
     def __init__(
@@ -70,11 +70,11 @@ class Optimization:
         self._store, self._progress = evaluator.memory.store, progress
         self._driver = Driver(space, evaluator, plan, self._observe)
         started = datetime.now(UTC).isoformat(timespec="seconds")
-        self._record = Record(description, plan.describe(), started=started)
+        self._record = ResultData(description, plan.describe(), started=started)
         limits = [n for n in (self._record.settings["budget"], description["valid"]) if n]
         self._total, self._run = min(limits, default=None), 0
 
-    def run(self) -> Record:
+    def run(self) -> ResultData:
         record, before = self._record, self._evaluator.simulations
         try:
             reason = self._driver.run()

@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from sesopt.ses.language.domains import (
     Choice,
     Domain,
-    Interval,
     Permutation,
     Position,
+    RealRange,
     Steps,
     Vector,
 )
@@ -51,7 +51,7 @@ def _steps(domain: Steps) -> Scale:
     if not domain.log:
         return Scale(lambda at: (at + 0.5) / size, lambda u: min(int(u * size), size - 1), size)
     low = max(domain.low - domain.step / 2, domain.low / 2)
-    real = _interval(Interval(low, domain.value(size - 1) + domain.step / 2, log=True))
+    real = _interval(RealRange(low, domain.value(size - 1) + domain.step / 2, log=True))
 
     def from_unit(unit: float) -> int:
         return min(max(round((real.from_unit(unit) - domain.low) / domain.step), 0), size - 1)
@@ -59,7 +59,7 @@ def _steps(domain: Steps) -> Scale:
     return Scale(lambda at: real.to_unit(domain.value(at)), from_unit, size, even=False)
 
 
-def _interval(domain: Interval) -> Scale:
+def _interval(domain: RealRange) -> Scale:
     if domain.size == 1:
         return Scale(lambda _: 0.5, lambda _: domain.low, 1)
     warp, unwarp = (math.log, math.exp) if domain.log else (float, float)

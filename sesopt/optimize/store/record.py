@@ -7,7 +7,7 @@ from sesopt.optimize.scoring.scores import Evaluation, RunnerUp
 
 
 @dataclass
-class Record:
+class ResultData:
     study: dict[str, Any]  # name, source, genes, tree, objectives, constraints, simulation, sizes
     settings: dict[str, Any]  # method, options, budget, seed...
     evaluations: list[Evaluation] = field(default_factory=list)  # in the order first scored

@@ -5,7 +5,7 @@ from typing import Any
 
 from sesopt.optimize.scoring.scores import SIGNS, Evaluation, RunnerUp, Score
 from sesopt.optimize.store.database import Database, to_json
-from sesopt.optimize.store.record import Record
+from sesopt.optimize.store.record import ResultData
 
 
 def score_row(evaluation: Evaluation) -> str:
@@ -16,7 +16,7 @@ def score_row(evaluation: Evaluation) -> str:
     return to_json(row | {"objectives": evaluation.objectives, "violation": evaluation.violation})
 
 
-def outcome_row(record: Record) -> str:
+def outcome_row(record: ResultData) -> str:
     lists = {name: getattr(record, name) for name in ("front", "runners_up", "optima")}
     plain = {name: getattr(record, name) for name in ("pes", "simulations", "confirmed", "stopped")}
     return to_json(
@@ -25,7 +25,7 @@ def outcome_row(record: Record) -> str:
     )
 
 
-def read_records(database: Database) -> dict[int, Record]:
+def read_records(database: Database) -> dict[int, ResultData]:
     """Every run, without its evaluations."""
     query = "SELECT id, description, settings, outcome FROM runs ORDER BY id"
     with database.errors():
@@ -33,8 +33,8 @@ def read_records(database: Database) -> dict[int, Record]:
         return {run: _record(*map(json.loads, texts)) for run, *texts in rows}
 
 
-def _record(study: dict[str, Any], settings: dict[str, Any], outcome: dict[str, Any]) -> Record:
-    record = Record(study, settings, **outcome)
+def _record(study: dict[str, Any], settings: dict[str, Any], outcome: dict[str, Any]) -> ResultData:
+    record = ResultData(study, settings, **outcome)
     record.best = outcome["best"] and _evaluation(outcome["best"], study)
     record.front = [_evaluation(each, study) for each in outcome["front"]]
     record.optima = [_evaluation(each, study) for each in outcome["optima"]]

@@ -12,7 +12,7 @@ from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.scores import Evaluation, Failure
 from sesopt.optimize.store.database import Database, design_key, to_json
 from sesopt.optimize.store.fingerprint import fingerprint
-from sesopt.optimize.store.record import Record
+from sesopt.optimize.store.record import ResultData
 from sesopt.optimize.store.rows import outcome_row, score_row
 from sesopt.ses.pruning.design import Design
 
@@ -81,7 +81,7 @@ class Writer:
         pairs = zip(rows, parsed, strict=True)
         return {row[0]: Failure(*value) if row[2] else value for row, value in pairs}
 
-    def begin_run(self, record: Record) -> int:
+    def begin_run(self, record: ResultData) -> int:
         row = (self._study, to_json(record.study), to_json(record.settings), outcome_row(record))
         with self._lock, self._database.transaction() as sql:
             return sql.execute("INSERT INTO runs VALUES (NULL, ?, ?, ?, ?)", row).lastrowid or 0
@@ -94,7 +94,7 @@ class Writer:
         self._raise_failure()
         self._scores.append((run, position, evaluation))
 
-    def save_outcome(self, run: int, record: Record) -> None:
+    def save_outcome(self, run: int, record: ResultData) -> None:
         self._outcomes.append((outcome_row(record), run))
 
     def _raise_failure(self) -> None:

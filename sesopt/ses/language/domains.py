@@ -126,7 +126,7 @@ class Steps(Domain):
         return f"{self.low} to {self.high}{step}"
 
 
-class Interval(Domain):
+class RealRange(Domain):
     """Every real number from `low` to `high`."""
 
     def __init__(self, low: float, high: float, log: bool = False) -> None:
@@ -154,7 +154,7 @@ class Interval(Domain):
 class Vector(Domain):
     """A list of `length` numbers from one domain."""
 
-    def __init__(self, element: Steps | Interval, length: int) -> None:
+    def __init__(self, element: Steps | RealRange, length: int) -> None:
         self.element, self.length = element, length
         self.size = element.size and element.size**length
 

@@ -16,7 +16,7 @@ _TYPOGRAPHY = str.maketrans(
 )
 
 
-class Scope(Protocol):
+class Namespace(Protocol):
     """Where an expression finds its names."""
 
     def value(self, name: str) -> Any: ...
@@ -57,7 +57,7 @@ class Expression:
         pieces[::2] = [piece.translate(_TYPOGRAPHY) for piece in pieces[::2]]
         return "".join(pieces)
 
-    def __call__(self, scope: Scope) -> Any:
+    def __call__(self, scope: Namespace) -> Any:
         try:
             return self._evaluate(scope)
         except SesoptError as error:
@@ -73,10 +73,10 @@ class Expression:
             raise EvaluationError(cause, self.where) from error
 
     @cached_property
-    def _violation(self) -> Callable[[Scope], float]:
+    def _violation(self) -> Callable[[Namespace], float]:
         return as_function(as_violation(self._body))
 
-    def violation(self, scope: Scope) -> float:
+    def violation(self, scope: Namespace) -> float:
         """How far this test is from holding: 0 if it does, 3 for `x <= 5` with x = 8."""
         if self(scope):
             return 0.0
@@ -92,7 +92,7 @@ class Expression:
         return self.text
 
 
-def evaluate(value: Any, scope: Scope) -> Any:
+def evaluate(value: Any, scope: Namespace) -> Any:
     """A fresh copy of `value` with every expression in it replaced by its result."""
     if isinstance(value, Expression):
         value = value(scope)

@@ -7,7 +7,7 @@ import numpy as np
 
 from sesopt.optimize.methods.operators.population import unseen
 from sesopt.optimize.methods.options import about
-from sesopt.optimize.methods.protocol import Search, Steps
+from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.methods.simple import exhaustive
 
 
@@ -17,7 +17,7 @@ def auto(
     batch: Annotated[
         int, about("designs proposed at once; at least the workers", ge=1, le=1000)
     ] = 2,
-) -> Steps[None]:
+) -> Proposals[None]:
     """Enumerates if the budget covers the space, and otherwise searches with a surrogate."""
     space = search.space
     if space.valid is not None and space.valid <= search.budget:

@@ -7,7 +7,7 @@ import numpy as np
 from sesopt.errors import InputError
 from sesopt.optimize.methods.operators.population import best_of, first_population, point_of, visit
 from sesopt.optimize.methods.options import about
-from sesopt.optimize.methods.protocol import Search, Steps
+from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.scoring.scores import as_numbers
 
 _IDLE_GENERATIONS = 5  # without a new design: the distribution has shrunk into one cell
@@ -19,7 +19,7 @@ def cma_es(
     *,
     sigma: Annotated[float, about("the first step, as a share of the range", gt=0, le=1)] = 0.25,
     population: Annotated[int | None, about("4 + 3 ln(genes) if unset", ge=4, le=100_000)] = None,
-) -> Steps[None]:
+) -> Proposals[None]:
     """Covariance matrix adaptation, restarted with twice the population. Numeric genes only."""
     encoding, size = search.space._encoding, search.space.dimensions
     numeric = (encoding.ordered & ~encoding.in_permutation) | (encoding.levels == 1)

@@ -9,7 +9,7 @@ from sesopt.errors import InputError
 from sesopt.optimize.methods.operators.population import by_score, first_population, visit
 from sesopt.optimize.methods.operators.variation import Variation, blend
 from sesopt.optimize.methods.options import about
-from sesopt.optimize.methods.protocol import Search, Steps
+from sesopt.optimize.methods.protocol import Proposals, Search
 
 _SMALLEST_SIGMA = 1e-9
 
@@ -21,7 +21,7 @@ def es(
     offspring: Annotated[int, about("children of a generation (lambda)", ge=1, le=100_000)] = 16,
     plus: Annotated[bool, about("whether parents compete with their children")] = True,
     sigma: Annotated[float, about("the first step, as a share of the range", gt=0, le=1)] = 0.2,
-) -> Steps[None]:
+) -> Proposals[None]:
     """An evolution strategy in which each member inherits and mutates its own step size."""
     if offspring < parents and not plus:
         raise InputError("without 'plus', es needs at least as many offspring as parents")

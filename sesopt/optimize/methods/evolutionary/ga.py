@@ -10,7 +10,7 @@ from sesopt.errors import InputError
 from sesopt.optimize.methods.operators import variation
 from sesopt.optimize.methods.operators.population import (
     Member,
-    Stall,
+    StallCounter,
     best_of,
     by_score,
     first_population,
@@ -19,7 +19,7 @@ from sesopt.optimize.methods.operators.population import (
 from sesopt.optimize.methods.operators.selection import roulette, tournament
 from sesopt.optimize.methods.operators.variation import BinaryCode, Variation
 from sesopt.optimize.methods.options import about
-from sesopt.optimize.methods.protocol import Search, Steps
+from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.space.encoding import Point
 
 Crossover = Literal["discrete", "blx", "heuristic", "one-point"]
@@ -54,7 +54,7 @@ def ga(
     generations: Annotated[int | None, about("stop after this many", ge=1)] = None,
     patience: Annotated[int, about("stop after this many generations without gain", ge=1)] = 50,
     tolerance: Annotated[float, about("the smallest relative gain that counts", ge=0)] = 0.0,
-) -> Steps[None]:
+) -> Proposals[None]:
     """A generational genetic algorithm with memory (Hagendorf et al.).
 
     An invalid child is refused unsimulated, and gets the worst score.
@@ -95,7 +95,7 @@ def ga(
         return natural.uniform_mutation(child)
 
     members = yield from first_population(search, population)
-    stalled, generation = Stall(patience, tolerance), 1
+    stalled, generation = StallCounter(patience, tolerance), 1
     stalled.note(best_of(members).score)
     while not stalled and generation != generations:
         parents = select(members, 2 * (population - elites))

@@ -8,7 +8,7 @@ import numpy as np
 from sesopt.optimize.methods.operators import variation
 from sesopt.optimize.methods.operators.population import Member, first_population, visit
 from sesopt.optimize.methods.options import about
-from sesopt.optimize.methods.protocol import Search, Steps
+from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.scoring.pareto import cost_matrix, pareto_ranks
 from sesopt.optimize.space.encoding import Point
 
@@ -18,7 +18,7 @@ def nsga2(
     *,
     population: Annotated[int, about("members of a generation", ge=2, le=100_000)] = 24,
     sigma: Annotated[float, about("a mutation, as a share of the range", gt=0, le=1)] = 0.15,
-) -> Steps[None]:
+) -> Proposals[None]:
     """A genetic algorithm for several objectives, which keeps a well-spread Pareto front."""
     rng, size = search.rng, max(1, search.space.dimensions)
     vary = variation.Variation(search.space._encoding, rng)

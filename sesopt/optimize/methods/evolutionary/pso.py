@@ -6,7 +6,7 @@ import numpy as np
 
 from sesopt.optimize.methods.operators.population import best_of, first_population, progress, visit
 from sesopt.optimize.methods.options import about
-from sesopt.optimize.methods.protocol import Search, Steps
+from sesopt.optimize.methods.protocol import Proposals, Search
 
 
 def pso(
@@ -18,7 +18,7 @@ def pso(
     c1: Annotated[float, about("the pull of a particle's own best", ge=0, le=10)] = 1.5,
     c2: Annotated[float, about("the pull of the swarm's best", ge=0, le=10)] = 1.5,
     max_velocity: Annotated[float, about("as a share of a gene's range", gt=0, le=1)] = 0.3,
-) -> Steps[None]:
+) -> Proposals[None]:
     """A particle swarm with a falling inertia weight (Magoulas et al.).
 
     Particles fly through the real cube, and a discrete gene takes their cell's value.

@@ -7,7 +7,7 @@ from sesopt.optimize.methods.operators.population import Member, by_score, first
 from sesopt.optimize.methods.operators.selection import tournament
 from sesopt.optimize.methods.operators.variation import Variation, blend
 from sesopt.optimize.methods.options import about
-from sesopt.optimize.methods.protocol import Search, Steps
+from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.scoring.scores import Score
 
 
@@ -24,7 +24,7 @@ def steady_state(
     convergence: Annotated[
         float, about("stop when best and worst are this close", gt=0, le=1)
     ] = 0.999,
-) -> Steps[None]:
+) -> Proposals[None]:
     """Replaces the worst member, one offspring at a time, with ever more samples (Diamond)."""
     rng, most = search.rng, samples or search.replications
     vary = Variation(search.space._encoding, rng)

@@ -7,7 +7,7 @@ import numpy as np
 
 from sesopt.optimize.methods.operators.population import best_of, first_population, progress
 from sesopt.optimize.methods.options import about
-from sesopt.optimize.methods.protocol import Search, Steps
+from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.scoring.scores import Score
 
 _FIRST_ACCEPTANCE = 0.3  # of a typical worse move
@@ -18,7 +18,7 @@ def annealing(
     *,
     temperature: Annotated[float | None, about("at the start; estimated if unset", gt=0)] = None,
     cooling: Annotated[float, about("last temperature / first", gt=0, le=1)] = 0.003,
-) -> Steps[None]:
+) -> Proposals[None]:
     """Simulated annealing: small random moves, with worse ones accepted ever less often."""
     first = best_of((yield from first_population(search, 1)))
     design: Any = first.design

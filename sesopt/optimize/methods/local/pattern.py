@@ -7,7 +7,7 @@ import numpy as np
 
 from sesopt.optimize.methods.operators.population import Member, best_of, first_population, visit
 from sesopt.optimize.methods.options import about
-from sesopt.optimize.methods.protocol import Search, Steps
+from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.space.encoding import Point
 
 Accuracy = Annotated[float, about("the last step, as a share of a gene's range", gt=0, le=1)]
@@ -21,13 +21,13 @@ def pattern(
         float, about("the first step, as a share of a gene's range", gt=0, le=1)
     ] = 0.25,
     accuracy: Accuracy = ACCURACY,
-) -> Steps[None]:
+) -> Proposals[None]:
     """Hooke and Jeeves' local search: try each gene, repeat what worked, halve the step."""
     start = best_of((yield from first_population(search, 1)))
     yield from climb(search, start, step, accuracy)
 
 
-def climb(search: Search, base: Member, step: Any, accuracy: float) -> Steps[Member]:
+def climb(search: Search, base: Member, step: Any, accuracy: float) -> Proposals[Member]:
     """From `base` to a local optimum. `step` is a number, or one for each axis."""
     cell = search.space._encoding.cell
     finest = np.maximum(cell, accuracy)
@@ -47,7 +47,7 @@ def climb(search: Search, base: Member, step: Any, accuracy: float) -> Steps[Mem
             found = yield from _explore(search, ahead, steps)
 
 
-def _explore(search: Search, member: Member, steps: Point) -> Steps[Member]:
+def _explore(search: Search, member: Member, steps: Point) -> Proposals[Member]:
     """Keep each move along one axis that improves."""
     for axis in range(search.space.dimensions):
         for point in _moves(search, member, axis, steps[axis]):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sesopt.optimize.methods.protocol import Search, Steps
+from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.scoring.scores import WORST, Score
 from sesopt.optimize.space.encoding import Point
 from sesopt.ses.pruning.design import Design
@@ -38,7 +38,7 @@ def point_of(search: Search, design: Design) -> Point:
 
 def visit(
     search: Search, points: Sequence[Point], *, repair: bool = True, replications: int | None = None
-) -> Steps[list[Member]]:
+) -> Proposals[list[Member]]:
     """Score points. One that is invalid, and is not or cannot be repaired, gets the worst score."""
     placed = [_place(search, np.clip(point, 0, 1), repair) for point in points]
     designs = [design for _, design in placed if design is not None]
@@ -55,7 +55,7 @@ def _place(search: Search, point: Point, repair: bool) -> tuple[Point, Design | 
 
 def first_population(
     search: Search, size: int, replications: int | None = None
-) -> Steps[list[Member]]:
+) -> Proposals[list[Member]]:
     """The user's starting designs, filled up with random ones that differ while they can."""
     designs = [
         *search.start,
@@ -82,7 +82,7 @@ def unseen(search: Search, seen: set[Design]) -> Iterator[Design]:
             yield rest[place]
 
 
-class Stall:
+class StallCounter:
     """True once the best score has not improved by the share `tolerance` for `patience` steps."""
 
     def __init__(self, patience: int, tolerance: float = 0.0) -> None:

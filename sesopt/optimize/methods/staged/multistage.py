@@ -10,7 +10,7 @@ import numpy as np
 from sesopt.optimize.methods.local.pattern import ACCURACY, Accuracy, climb
 from sesopt.optimize.methods.operators.population import Member, best_of, visit
 from sesopt.optimize.methods.options import about
-from sesopt.optimize.methods.protocol import Search, Steps
+from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.methods.staged import pre_optimization as pre
 from sesopt.optimize.methods.staged.trajectory import Approximation, gaps
 from sesopt.optimize.methods.staged.two_phase import fine_starts, note_optimum
@@ -45,7 +45,7 @@ def multistage(
     approximate: pre.Approximate = False,
     starts: pre.Starts = 1,
     accuracy: Accuracy = ACCURACY,
-) -> Steps[None]:
+) -> Proposals[None]:
     """Two-phase searches that avoid known optima, and so find a list of them (Syrjakow et al.)."""
     encoding = search.space._encoding
     approximation = Approximation(encoding) if approximate else None
@@ -97,7 +97,7 @@ class Attractiveness:
         return Score(score.violation, cost, (cost,))
 
 
-def _look_around(search: Search, centre: Member, designs: int, radius: float) -> Steps[Member]:
+def _look_around(search: Search, centre: Member, designs: int, radius: float) -> Proposals[Member]:
     """The short phase after an inverse search: the true goal, in a limited area around `centre`."""
     ordered, best = search.space._encoding.ordered, centre
     for pairs in np.diff(np.linspace(0, designs // 2, 4).astype(int)):

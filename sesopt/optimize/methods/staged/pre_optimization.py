@@ -5,9 +5,9 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Literal
 
-from sesopt.optimize.methods.operators.population import Member, Stall, point_of
+from sesopt.optimize.methods.operators.population import Member, StallCounter, point_of
 from sesopt.optimize.methods.options import about
-from sesopt.optimize.methods.protocol import Search, Steps
+from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.methods.registry import find_method
 from sesopt.optimize.methods.staged.trajectory import Approximation, clusters
 from sesopt.optimize.scoring.scores import Score
@@ -50,9 +50,9 @@ class PreOptimization:
     view: Callable[[Point, Score], Score] = lambda _, score: score
     trajectory: dict[Design, Member] = field(default_factory=dict)  # with the scores as shown
 
-    def run(self, method: str, options: Mapping[str, Any]) -> Steps[list[Member]]:
+    def run(self, method: str, options: Mapping[str, Any]) -> Proposals[list[Member]]:
         inner = replace(self.search, budget=self.effort, spent=0, optima=[])
-        self._stalled, repeats = Stall(self.window, self.improvement), 0
+        self._stalled, repeats = StallCounter(self.window, self.improvement), 0
         with closing(find_method(method).start(inner, options)) as steps:
             batch = next(steps, None)
             while batch is not None and repeats < _MOST_REPEATS:
@@ -67,7 +67,7 @@ class PreOptimization:
                     break
         return list(self.trajectory.values())
 
-    def _score(self, batch: list[Any]) -> Steps[list[Score]]:
+    def _score(self, batch: list[Any]) -> Proposals[list[Score]]:
         designs = [item[0] if isinstance(item, tuple) else item for item in batch]
         new = list(dict.fromkeys(each for each in designs if each not in self.trajectory))
         new = new[: self.effort - len(self.trajectory)]

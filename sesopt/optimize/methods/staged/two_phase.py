@@ -7,7 +7,7 @@ import numpy as np
 from sesopt.optimize.methods.local.pattern import ACCURACY, Accuracy, climb
 from sesopt.optimize.methods.operators.population import Member, by_score, visit
 from sesopt.optimize.methods.options import about
-from sesopt.optimize.methods.protocol import Search, Steps
+from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.methods.staged import pre_optimization as pre
 from sesopt.optimize.methods.staged.trajectory import Approximation, clusters, gaps, step_sizes
 
@@ -26,7 +26,7 @@ def two_phase(
     approximate: pre.Approximate = False,
     starts: pre.Starts = 3,
     accuracy: Accuracy = ACCURACY,
-) -> Steps[None]:
+) -> Proposals[None]:
     """A global method finds the region, and pattern search the optimum (Syrjakow et al.)."""
     approximation = Approximation(search.space._encoding) if approximate else None
     effort = max(1, int(share * search.budget))
