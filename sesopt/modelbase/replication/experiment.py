@@ -86,7 +86,7 @@ class Experiment:
         streams.seed_globals()
         with chdir(self.base.workspace.folder):
             if self.evaluate:
-                return self._call(Design(self.family, genome), streams)
+                return self._call(self.family.design_of(genome), streams)
             root = self.family.pruning_of(genome).root
             builder, settings = Builder(self.base, streams, self.settings.warmup), self.settings
             run = simulate(

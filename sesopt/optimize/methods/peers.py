@@ -14,7 +14,7 @@ from sesopt.optimize.methods.options import about
 from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.scoring.scores import WORST, Score
 from sesopt.optimize.space.encoding import Point
-from sesopt.ses.tree.genes import Gene
+from sesopt.ses.tree.nodes import Gene
 
 _REPEATS_BEFORE_RANDOM = 5
 _LARGE = 1e30  # for an infinite cost or violation

@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from sesopt.optimize.space.encoding import Encoding, Point
-from sesopt.ses.tree.genes import Gene
-from sesopt.ses.tree.nodes import AspectNode, EntityNode, SpecializationNode
+from sesopt.ses.tree.nodes import AspectNode, EntityNode, Gene, SpecializationNode
 
 
 class Activity:

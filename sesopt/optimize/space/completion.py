@@ -7,7 +7,7 @@ from sesopt.errors import InputError, unknown
 from sesopt.ses.language.domains import Position, plain
 from sesopt.ses.pruning.design import Design
 from sesopt.ses.pruning.family import Family
-from sesopt.ses.tree.genes import Gene
+from sesopt.ses.tree.nodes import Gene
 
 Pinned = Mapping[Gene, Position]
 

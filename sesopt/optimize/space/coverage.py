@@ -13,8 +13,7 @@ from sesopt.modelbase.replication.checks import check_blocks
 from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.optimize.space.space import Space
 from sesopt.ses.pruning.design import Design, spell
-from sesopt.ses.tree.genes import Gene
-from sesopt.ses.tree.nodes import AspectNode, EntityNode, SpecializationNode
+from sesopt.ses.tree.nodes import AspectNode, EntityNode, Gene, SpecializationNode
 
 _RANDOM_DESIGNS = 60  # for mistakes that take two alternatives together
 _RULE_TRIALS = 5000

@@ -21,7 +21,7 @@ from sesopt.ses.language.domains import (
     Vector,
 )
 from sesopt.ses.pruning.design import Genome
-from sesopt.ses.tree.genes import Gene
+from sesopt.ses.tree.nodes import Gene
 
 Point = NDArray[np.float64]
 

@@ -62,7 +62,7 @@ class Space:
     def design(self, values: Mapping[str, Any] | None = None) -> Design:
         """The valid design with these values. A gene that is not given takes its default, or
         else its first value that leaves the design valid."""
-        if isinstance(values, Design) and values._family is self._family:
+        if isinstance(values, Design) and values.has_genes(self.genes):
             return values
         pinned = positions(self._family, values or {})
         if (design := self._complete(pinned)) is None:

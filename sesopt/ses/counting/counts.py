@@ -16,8 +16,7 @@ from sesopt.ses.language.expressions import Expression
 from sesopt.ses.pruning.family import Family
 from sesopt.ses.pruning.instances import Instance, Pruning
 from sesopt.ses.pruning.scope import Scope
-from sesopt.ses.tree.genes import Gene
-from sesopt.ses.tree.nodes import EntityNode
+from sesopt.ses.tree.nodes import EntityNode, Gene
 
 # Counting gives up after visiting this many entities, which takes a few seconds.
 MAX_WORK = 400_000

@@ -5,8 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sesopt.ses.language.domains import Position
-from sesopt.ses.tree.genes import Gene
-from sesopt.ses.tree.nodes import AspectNode, EntityNode, SpecializationNode
+from sesopt.ses.tree.nodes import AspectNode, EntityNode, Gene, SpecializationNode
 
 
 class Infinite(Exception):

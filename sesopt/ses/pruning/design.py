@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NoReturn
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
 
 from sesopt.ses.language.domains import Position
+from sesopt.ses.pruning.instances import Pruning
 from sesopt.ses.pruning.pes import PesNode
-
-if TYPE_CHECKING:
-    from sesopt.ses.pruning.family import Family
+from sesopt.ses.tree.nodes import Gene
 
 Genome = tuple[Position | None, ...]  # a position for each gene; None where it is inactive
 
@@ -16,17 +16,23 @@ Genome = tuple[Position | None, ...]  # a position for each gene; None where it 
 class Design(dict[str, Any]):
     """A read-only, hashable mapping from each active gene's name to its value."""
 
-    __slots__ = ("_family", "genome")
+    __slots__ = ("_genes", "_prune", "genome")
 
-    def __init__(self, family: Family, genome: Genome) -> None:
-        pairs = zip(family.genes, genome, strict=True)
+    def __init__(
+        self, genes: Sequence[Gene], genome: Genome, prune: Callable[[Genome], Pruning]
+    ) -> None:
+        pairs = zip(genes, genome, strict=True)
         super().__init__({g.name: g.domain.value(at) for g, at in pairs if at is not None})
-        self._family, self.genome = family, genome
+        self._genes, self._prune, self.genome = genes, prune, genome
+
+    def has_genes(self, genes: Sequence[Gene]) -> bool:
+        """Whether this design was made from these very genes, and so by the same study."""
+        return self._genes is genes
 
     @property
     def pes(self) -> PesNode:
         """The pruned tree."""
-        return PesNode(self._family.pruning_of(self.genome).root)
+        return PesNode(self._prune(self.genome).root)
 
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(self.genome)

@@ -12,10 +12,11 @@ from sesopt.ses.pruning.design import Design, Genome
 from sesopt.ses.pruning.instances import Chooser, Functions, Pruning
 from sesopt.ses.pruning.names import Names
 from sesopt.ses.pruning.odometer import Odometer
+from sesopt.ses.pruning.scope import Scope
 from sesopt.ses.tree.definitions import Aspect, Ses
-from sesopt.ses.tree.genes import Gene, analyse
+from sesopt.ses.tree.genes import analyse
 from sesopt.ses.tree.limits import check_extent
-from sesopt.ses.tree.nodes import AspectNode, expand
+from sesopt.ses.tree.nodes import AspectNode, Gene, expand
 
 # The most combinations tried to find how many copies a count expression can ask for.
 _COUNT_TRIALS = 100_000
@@ -75,7 +76,7 @@ class Family:
             yield max(counts, default=0)
 
     def pruning(self, choose: Chooser) -> Pruning:
-        return Pruning(self.ses, self.tree, self._parameters, self._functions, choose)
+        return Pruning(self.ses, self.tree, self._parameters, self._functions, choose, Scope)
 
     def pruning_of(self, genome: Genome) -> Pruning:
         """A gene that turns out active though `genome` leaves it open takes its first value."""
@@ -94,7 +95,11 @@ class Family:
 
     def design(self, pruning: Pruning) -> Design:
         pruning.settle()
-        return Design(self, tuple(map(pruning.active.get, self.genes)))
+        return self.design_of(tuple(map(pruning.active.get, self.genes)))
+
+    def design_of(self, genome: Genome) -> Design:
+        """The design of a genome that is already in canonical form."""
+        return Design(self.genes, genome, self.pruning_of)
 
     def valid_design(self, pruning: Pruning) -> Design | None:
         return None if pruning.broken() else self.design(pruning)

@@ -13,15 +13,17 @@ from typing import Any
 from sesopt.errors import InputError, Location
 from sesopt.ses.language.couplings import copy_name
 from sesopt.ses.language.domains import Position, is_number
-from sesopt.ses.language.expressions import Expression
-from sesopt.ses.pruning.scope import Scope
+from sesopt.ses.language.expressions import Expression, Namespace
 from sesopt.ses.tree.definitions import Ses
-from sesopt.ses.tree.genes import Gene
 from sesopt.ses.tree.limits import MAX_NODES
-from sesopt.ses.tree.nodes import AspectNode, EntityNode, SpecializationNode
+from sesopt.ses.tree.nodes import AspectNode, EntityNode, Gene, SpecializationNode
 
 Chooser = Callable[[Gene], Position]
 Functions = Callable[[str], Callable[..., Any] | None]
+# The node and the name that an expression defines.
+Defining = tuple[EntityNode | AspectNode, str]
+# Gives the names that an expression written on an instance can see.
+Scopes = Callable[["Instance", Defining | None], Namespace]
 
 _PENDING = object()
 
@@ -36,9 +38,10 @@ class Pruning:
         parameters: Mapping[str, Gene],
         functions: Functions,
         choose: Chooser,
+        scopes: Scopes,
     ) -> None:
         self.ses, self.parameters, self.functions = ses, parameters, functions
-        self._choose = choose
+        self._choose, self.scopes = choose, scopes
         self.active: dict[Gene, Position] = {}
         self.asked: dict[Gene, Position] = {}  # the same, before unordered copies were sorted
         self.sorted_groups: set[AspectNode] = set()
@@ -69,7 +72,7 @@ class Pruning:
 
     def broken(self) -> Expression | None:
         """The first condition that does not hold."""
-        return next((test for test, at in self.conditions() if not test(Scope(at))), None)
+        return next((test for test, at in self.conditions() if not test(at.scope())), None)
 
     def describe(self) -> str:
         """The genes read so far, for an error message."""
@@ -96,6 +99,10 @@ class Instance:
     @property
     def path(self) -> str:
         return f"{self.parent.path}.{self.name}" if self.parent else self.name
+
+    def scope(self, defining: Defining | None = None) -> Namespace:
+        """The names that an expression written on this instance can see."""
+        return self.pruning.scopes(self, defining)
 
     def once(self, key: Any, compute: Callable[..., Any], *arguments: Any) -> Any:
         """`compute(*arguments)`, remembered under `key`, and refused if it needs itself."""
@@ -125,7 +132,7 @@ class Instance:
         return node.alternatives[self._ruled(node.name, written.alternatives, written.rules)]
 
     def _ruled(self, decision: str, names: Sequence[str], rules: Sequence[Any]) -> int:
-        holding = [place for place, rule in enumerate(rules) if rule(Scope(self))]
+        holding = [place for place, rule in enumerate(rules) if rule(self.scope())]
         if len(holding) == 1:
             return holding[0]
         found = " and ".join(names[place] for place in holding)
@@ -194,7 +201,7 @@ class Instance:
         return int(count)
 
     def _evaluate_count(self, node: AspectNode, count: Expression) -> int:
-        number = count(Scope(self, defining=(node, node.name)))
+        number = count(self.scope(defining=(node, node.name)))
         most = len(node.slots) if node.per_copy else MAX_NODES
         if not is_number(number) or not 0 <= number <= most or number != int(number):
             raise InputError(

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from sesopt.ses.language.domains import Position
-from sesopt.ses.tree.genes import Gene
+from sesopt.ses.tree.nodes import Gene
 
 
 class Odometer:

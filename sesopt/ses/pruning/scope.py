@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sesopt.errors import InputError
 from sesopt.ses.language.expressions import evaluate, read_attribute
 from sesopt.ses.language.functions import CONSTANTS
+from sesopt.ses.pruning.instances import Defining, Instance
 from sesopt.ses.tree.definitions import NONE
 from sesopt.ses.tree.nodes import AspectNode, EntityNode, Site
-
-if TYPE_CHECKING:
-    from sesopt.ses.pruning.instances import Instance
 
 ABSENT: Any = object()
 
@@ -28,7 +26,7 @@ class Scope:
     `cost: =2 * cost` reads the cost that it overrides.
     """
 
-    def __init__(self, instance: Instance, defining: tuple[Any, str] | None = None) -> None:
+    def __init__(self, instance: Instance, defining: Defining | None = None) -> None:
         self.instance, self.defining = instance, defining
 
     def _enclosing(self) -> Iterator[Instance]:
@@ -93,7 +91,7 @@ def _is_chosen(instance: Instance, node: EntityNode | AspectNode) -> bool:
     return fork is None or (_is_chosen(instance, fork.owner) and instance.alternative(fork) is node)
 
 
-def own_value(instance: Instance, name: str, skip: tuple[Any, str] | None = None) -> Any:
+def own_value(instance: Instance, name: str, skip: Defining | None = None) -> Any:
     """The value of `name` as defined on `instance` itself, or ABSENT."""
     sites = instance.node.sites.get(name, [])
     if skip and skip[1] == name and (own := [s for s in sites if s.node is skip[0]]):

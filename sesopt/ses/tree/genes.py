@@ -1,38 +1,22 @@
 """The breadth-first analysis that turns an SES tree into genes."""
 
 from collections import Counter
-from dataclasses import dataclass, field
 from typing import Any
 
 from anytree import LevelOrderIter
 
-from sesopt.errors import InputError, Location
+from sesopt.errors import InputError
 from sesopt.ses.language.couplings import copy_name
 from sesopt.ses.language.domains import Choice, Domain
 from sesopt.ses.tree.definitions import Parameter, Ses
-from sesopt.ses.tree.nodes import AspectNode, EntityNode, Node, SpecializationNode, chooses_aspect
-
-
-@dataclass(eq=False)
-class Gene:
-    """One thing to decide. `kind` is aspect, specialization, multi-aspect or parameter."""
-
-    name: str
-    kind: str
-    domain: Domain
-    node: Any = field(repr=False)  # None for a parameter at the top of the file
-    where: Location | None = field(repr=False)
-    index: int = field(default=0, repr=False)
-    # The unordered copies that it lies in, outermost first.
-    unordered: list[tuple[AspectNode, int]] = field(default_factory=list, repr=False)
-
-    def describe(self) -> dict[str, Any]:
-        return {
-            "name": self.name,
-            "kind": self.kind,
-            "domain": self.domain.describe(),
-            "values": str(self.domain),
-        }
+from sesopt.ses.tree.nodes import (
+    AspectNode,
+    EntityNode,
+    Gene,
+    Node,
+    SpecializationNode,
+    chooses_aspect,
+)
 
 
 def analyse(ses: Ses, root: EntityNode) -> list[Gene]:

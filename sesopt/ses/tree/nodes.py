@@ -6,18 +6,39 @@ Copies that have genes of their own get a subtree each. All other copies share o
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from anytree import NodeMixin
 
+from sesopt.errors import Location
 from sesopt.ses.language.domains import Domain
 from sesopt.ses.language.expressions import Expression
 from sesopt.ses.tree.definitions import NONE, Aspect, Entity, Ses, Specialization
 from sesopt.ses.tree.limits import most_copies
 
-if TYPE_CHECKING:
-    from sesopt.ses.tree.genes import Gene
+
+@dataclass(eq=False)
+class Gene:
+    """One thing to decide. `kind` is aspect, specialization, multi-aspect or parameter."""
+
+    name: str
+    kind: str
+    domain: Domain
+    node: Any = field(repr=False)  # None for a parameter at the top of the file
+    where: Location | None = field(repr=False)
+    index: int = field(default=0, repr=False)
+    # The unordered copies that it lies in, outermost first.
+    unordered: list[tuple[AspectNode, int]] = field(default_factory=list, repr=False)
+
+    def describe(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "kind": self.kind,
+            "domain": self.domain.describe(),
+            "values": str(self.domain),
+        }
 
 
 class Site(NamedTuple):
