@@ -54,9 +54,9 @@ class Result:
     @cached_property
     def table(self) -> Any:
         """A DataFrame with one row a design, in the order scored, with the search's scores."""
-        return tables.frame(self._rows())
+        return tables.frame(self.rows())
 
-    def _rows(self) -> list[dict[str, Any]]:
+    def rows(self) -> list[dict[str, Any]]:
         return tables.design_rows(self._record)
 
     def to_dict(self) -> dict[str, Any]:

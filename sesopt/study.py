@@ -13,10 +13,11 @@ from sesopt.devs.engines import check_engine
 from sesopt.errors import InputError, Interrupted, SesoptError, unknown, warn
 from sesopt.files.document import Document, read_document
 from sesopt.files.reader import Contents, read_study
+from sesopt.optimize.evaluation.resources import Resources
 from sesopt.optimize.evaluation.single import simulate_design
 from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.search.description import describe
-from sesopt.optimize.search.optimizer import Optimizer, Progress, Resources
+from sesopt.optimize.search.optimizer import Optimizer, Progress
 from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.space.coverage import check_models
 from sesopt.optimize.space.space import Space
@@ -63,11 +64,16 @@ class Study:
         self._source, self._experiment = source, self._goal.experiment
         self.space = Space(self._experiment.family)
 
+    @property
+    def data_files(self) -> list[Path]:
+        """The data files that the models are known to read."""
+        return list(self._experiment.base.workspace.data)
+
     def check(self) -> dict[str, Any]:
         """Count the designs, and build enough of them to try every alternative's wiring."""
         space, experiment = self.space, self._experiment
         if space.valid == 0:
-            raise space._unsatisfiable()
+            raise space.unsatisfiable()
         built = check_models(experiment, space, bool(experiment.outputs or self._goal.objectives))
         return {**self._describe(), "structures": space.structures, "built": built}
 

@@ -73,7 +73,7 @@ def export(
             )
             return
         result = opened.run(run)
-        rows = result._rows()
+        rows = result.rows()
         whole = {**result.to_dict(), "table": rows}
         out.data = result.to_dict() if output else whole
         deliver(out, {"csv": lambda: as_csv(rows), "json": lambda: as_json(whole)}, format, output)

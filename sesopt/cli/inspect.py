@@ -43,8 +43,8 @@ def prune(
     from sesopt.files.output import as_json
 
     with terminal(json) as out:
-        design = sesopt.load(study)._design(flags.assignments(set, "--set"))
-        pes = design.pes
+        loaded, values = sesopt.load(study), flags.assignments(set, "--set")
+        pes, design = loaded.prune(values), loaded.space.design(values)
         out.data = data = {"design": design, "pes": pes.to_dict()}
         trees = applied({"xml": pes_xml, "dot": pes_dot}, data["pes"])
         deliver(out, {"text": pes.__str__, "json": lambda: as_json(data), **trees}, format, output)

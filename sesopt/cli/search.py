@@ -53,9 +53,9 @@ def optimize(
                 result = loaded.optimize(method, confirm=confirm, progress=progress, **shared)
         except Interrupted as stop:
             if stop.result:
-                _show(out, stop.result, stop.result._rows, table, None)
+                _show(out, stop.result, stop.result.rows, table, None)
             raise
-        _show(out, result, result._rows, table, report)
+        _show(out, result, result.rows, table, report)
 
 
 def compare(
@@ -129,7 +129,7 @@ def _prepare(out: Terminal, given: dict[str, Any]) -> tuple[Any, dict[str, Any]]
         )
         again = ["sesopt", *sys.argv[1:], *([] if given["resume"] else ["--resume"])]
         out.farewell = f"To go on where it stopped: {shlex.join(again)}"
-    inputs = {path.resolve() for path in (*study._experiment.base.workspace.data, store) if path}
+    inputs = {path.resolve() for path in (*study.data_files, store) if path}
     for file in filter(None, (given["table"], given["report"])):  # before hours are spent
         if check_target(file).resolve() in inputs:
             raise InputError(f"{file} is the store or a data file of this run; name another file")

@@ -34,14 +34,14 @@ class Terminal:
         if isinstance(self.data, dict):
             self.data = {**self.data, f"{what}_file": str(path)}
 
-    def _warn(self, message: Any, category: Any, *rest: Any, **_: Any) -> None:
+    def warn(self, message: Any, category: Any, *rest: Any, **_: Any) -> None:
         if not issubclass(category, StudyWarning):
             sys.stderr.write(warnings.formatwarning(message, category, *rest[:2]))
         elif str(message) not in self.warnings:
             self.warnings.append(str(message))
             print(f"warning: {message}", file=sys.stderr)
 
-    def _print(self) -> None:
+    def flush(self) -> None:
         text = "\n".join(self.lines)
         if self.as_json:
             from sesopt.files.output import as_json
@@ -60,7 +60,7 @@ def terminal(as_json: bool) -> Iterator[Terminal]:
     try:
         with warnings.catch_warnings(), _models_print_to_stderr(as_json):
             warnings.simplefilter("always", StudyWarning)
-            warnings.showwarning = out._warn
+            warnings.showwarning = out.warn
             yield out
     except SesoptError as error:
         code, problem = BAD_INPUT if isinstance(error, InputError) else FAILED, f"error: {error}"
@@ -68,7 +68,7 @@ def terminal(as_json: bool) -> Iterator[Terminal]:
     except KeyboardInterrupt:
         code, problem = INTERRUPTED, f"Interrupted. {out.farewell}".strip()
         out.data = {**(out.data or {}), "interrupted": True}
-    out._print()
+    out.flush()
     if code:
         print(problem, file=sys.stderr)
         raise typer.Exit(code)

@@ -31,7 +31,7 @@ class Executive(Atomic):
     one at the same instant. So no message is ever under way during a change.
     """
 
-    _changes: list[Change] | None = None  # set by the kernel
+    change_requests: list[Change] | None = None  # set by the kernel
 
     def sibling(self, name: str) -> Any:
         """The component called `name` in the same coupled model."""
@@ -55,12 +55,12 @@ class Executive(Atomic):
         self._ask(_remove_coupling, source, target)
 
     def _ask(self, edit: Callable[..., None], *operands: Any) -> None:
-        if self._changes is None or self.parent is None:
+        if self.change_requests is None or self.parent is None:
             raise SimulationError(
                 f"{path_of(self)} can change the structure only during a run of sesopt's fast "
                 "engine, and only from inside a coupled model"
             )
-        self._changes.append(Change(self, edit, operands, self.parent))
+        self.change_requests.append(Change(self, edit, operands, self.parent))
 
 
 def _add_component(network: Any, component: Any) -> None:

@@ -192,7 +192,7 @@ class Kernel:
 
     def _initialize(self, model: Any, now: float) -> float:
         if Executive in type(model).__mro__:
-            model._changes = self._changes
+            model.change_requests = self._changes
         if self._watch:
             self._watch(model)
         try:

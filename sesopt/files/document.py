@@ -29,15 +29,15 @@ class Document:
     def __init__(
         self, data: Any, file: str, places: Mapping[Trail, Location] | None = None
     ) -> None:
-        self.data, self.file, self._places = data, file, places or {}
+        self.data, self.file, self.places = data, file, places or {}
 
     def where(self, *trail: Any) -> Location:
         """The line of the value, or of the nearest value around it."""
-        if not self._places:
+        if not self.places:
             return Location(".".join(map(str, [self.file, *trail])))
-        while trail and trail not in self._places:
+        while trail and trail not in self.places:
             trail = trail[:-1]
-        return self._places.get(trail, Location(self.file))
+        return self.places.get(trail, Location(self.file))
 
     def over(self, base: "Document") -> "Document":
         """`base`, with each key that this document has at its top replaced."""
@@ -45,13 +45,13 @@ class Document:
         if dropped & {"objective", "objectives"}:
             dropped |= {"objective", "objectives"}
         inherited = {key: base.data[key] for key in base.data if key not in dropped}
-        places = {t: place for t, place in base._places.items() if t and t[0] in inherited}
+        places = {t: place for t, place in base.places.items() if t and t[0] in inherited}
         data = {
             key: (inherited | self.data)[key]
             for key in base.data | self.data
             if key in inherited | self.data
         }
-        return Document(data, self.file, {**places, **self._places})
+        return Document(data, self.file, {**places, **self.places})
 
 
 def read_document(path: Path, label: str, heirs: tuple[str, ...] = ()) -> Document:

@@ -29,7 +29,7 @@ def read_study(document: Document, folder: Path, name: str, given: Mapping[str, 
     """`name` is for a file that has none, and `given` holds models as objects."""
     study, where = validate(document), document.where
     name, given = study.name or name, dict(given)
-    if study.extends and not document._places:
+    if study.extends and not document.places:
         raise InputError("'extends' works only in a file", where("extends"))
     if not (study.entities or study.parameters or study.evaluate):
         raise InputError(

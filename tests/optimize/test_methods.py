@@ -130,7 +130,7 @@ def test_multistage_lists_the_four_minima_of_himmelblaus_function():
 
 def test_attractiveness_is_the_papers_function():
     known = [Member(np.array(point), None, None) for point in ([0.0, 0.0], [0.3, 0.9])]
-    view = Attractiveness(bowl(2).space._encoding, known, alpha=10, beta=2, sign=1)
+    view = Attractiveness(bowl(2).space.encoding, known, alpha=10, beta=2, sign=1)
     assert view.at(np.array([0.3, 0.4])) == pytest.approx((1 - 6**-2) ** 2)
     assert view.at(np.zeros(2)) == 0
 

@@ -141,7 +141,7 @@ def test_a_store_of_format_1_opens_whole():
     result = sesopt.open("old.db").run()
     assert result.best.design == expected["best"]["design"]
     assert list(result.best.interval) == expected["best"]["interval"]
-    assert result._rows() == expected["table"] and result.failed == 1
+    assert result.rows() == expected["table"] and result.failed == 1
     assert "Runners-up" in result.report("old.html").read_text(encoding="utf-8")
     assert (
         sesopt.load(FIXTURES / "format-1.yaml").optimize(store="old.db", resume=True).simulations

@@ -70,7 +70,7 @@ def test_counts_and_enumeration_agree_with_brute_force(written):
         space = sesopt.load(written).space
     sizes = [gene.domain.size for gene in space.genes]
     assume(math.prod(sizes) <= 600)
-    family, designs, valid, structures = space._family, set(), set(), set()
+    family, designs, valid, structures = space.family, set(), set(), set()
     for genome in itertools.product(*map(range, sizes)):
         pruning = family.pruning_of(genome)
         design = family.design(pruning)

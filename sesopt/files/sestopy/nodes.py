@@ -29,12 +29,12 @@ class EditorNode:
     specialization_rules: Rows
     priority: str
     parent: "EditorNode | None" = None
-    children: list["Node"] = field(default_factory=list)
+    children: list["EditorNode"] = field(default_factory=list)
 
-    def below(self, *kinds: str) -> list["Node"]:
+    def below(self, *kinds: str) -> list["EditorNode"]:
         return [child for child in self.children if child.kind in kinds]
 
-    def upwards(self) -> Iterator["Node"]:
+    def upwards(self) -> Iterator["EditorNode"]:
         node: EditorNode | None = self
         while node:
             yield node

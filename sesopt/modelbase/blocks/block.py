@@ -74,7 +74,7 @@ class Block(Atomic):
         """How much of a stay falls after the warm-up."""
         return max(0.0, until - max(since, self._warmup))
 
-    def _miswired(self, coupled: Callable[[Any], bool]) -> str | None:
+    def miswired(self, coupled: Callable[[Any], bool]) -> str | None:
         """What is missing, given a test of whether a port is coupled."""
         return None
 

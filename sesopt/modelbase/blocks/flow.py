@@ -28,7 +28,7 @@ class Source(Block):
         self._out = self._output("out")
         self._interval = time_draw("interval", interval, rng)
         self._first = self._interval if first is None else time_draw("first", first, rng)
-        self._limit = limit_of("limit", limit)
+        self.limit = limit_of("limit", limit)
         if not isinstance(attributes or {}, dict):
             raise InputError(f"'attributes' must map names to values, not {attributes!r}")
         self._draws = [
@@ -42,7 +42,7 @@ class Source(Block):
 
     def _schedule(self, draw: Any) -> None:
         number = self._job.number + 1
-        if number > self._limit:
+        if number > self.limit:
             self.passivate()
             return
         self._job = job = Job(0.0, number)

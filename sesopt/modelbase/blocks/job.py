@@ -9,7 +9,7 @@ from sesopt.errors import SimulationError
 class Job:
     """`born` is when it entered the system; a batch holds its jobs in `members`."""
 
-    __slots__ = ("_taker", "attributes", "born", "members", "number")
+    __slots__ = ("attributes", "born", "members", "number", "taker")
 
     def __init__(
         self, born: float = 0.0, number: int = 0, attributes: dict[str, Any] | None = None
@@ -17,12 +17,12 @@ class Job:
         self.born, self.number = born, number
         self.attributes = {} if attributes is None else attributes
         self.members: list[Job] | None = None
-        self._taker: Any = None  # the server that it is meant for, where one port feeds several
+        self.taker: Any = None  # the server that it is meant for, where one port feeds several
 
-    def _for(self, taker: Any) -> "Job":
+    def addressed_to(self, taker: Any) -> "Job":
         """An addressed copy. The job itself may be in other queues too, if a port fed several."""
         job = Job(self.born, self.number, self.attributes) if type(self) is Job else copy(self)
-        job.members, job._taker = self.members, taker
+        job.members, job.taker = self.members, taker
         return job
 
     def __getitem__(self, attribute: str) -> Any:

@@ -84,7 +84,7 @@ class Queue(Block):
     def _begin(self) -> None:
         self._outgoing.append((self._room, Notice(self)))
 
-    def _reserve(self, server: Any, job: Job) -> bool:
+    def reserve(self, server: Any, job: Job) -> bool:
         """Keep a place for the server's finished job, or else note that the server is blocked.
 
         Servers ask directly: as messages, the question and its answer would double the events.
@@ -99,9 +99,8 @@ class Queue(Block):
     def deltext(self, e: float) -> None:
         self._now = now = self._now + e
         idle, outgoing, counting = self._idle, self._outgoing, now >= self._warmup
-        inbox = self._in
         for ready, out in self._outlets:
-            if ready._values or ready._bag:  # `if ready`, without a call for each silent port
+            if ready:
                 for server in ready.values:
                     idle.append((server, out))
                     self._free += 1
@@ -113,7 +112,7 @@ class Queue(Block):
             server, job = self._blocked.popleft()
             self._reserved.append(job)
             outgoing.append((self._room, Notice(self, server)))
-        for job in inbox.values if inbox._values or inbox._bag else ():
+        for job in self._in.values:
             self.arrived += counting
             if job in self._reserved:
                 self._reserved.remove(job)
@@ -129,7 +128,7 @@ class Queue(Block):
             job, since = self._next()
             server, out = idle.popleft()
             self.length -= 1
-            outgoing.append((out, job._for(server) if self._shared else job))
+            outgoing.append((out, job.addressed_to(server) if self._shared else job))
             if counting:
                 self.waits.append(now - since)
                 self._area += now - (since if since > self._warmup else self._warmup)
@@ -162,7 +161,7 @@ class Queue(Block):
 
     mean_wait, max_wait, p50_wait, p90_wait, p95_wait, p99_wait = summaries("waits")
 
-    def _miswired(self, coupled: Callable[[Any], bool]) -> str | None:
+    def miswired(self, coupled: Callable[[Any], bool]) -> str | None:
         for ready, out in self._outlets:
             if coupled(out) and not coupled(ready):
                 return (

@@ -86,16 +86,16 @@ class Server(Block):
     def deltext(self, e: float) -> None:
         self._now += e
         self._left -= e
-        if self._room._values or self._room._bag:  # `if self._room`, without its call
+        if self._room:
             self._hear_queue()
-        if self._grant._values or self._grant._bag:
+        if self._grant:
             self._hear_pool()
         for job in self._in.values:
-            if job._taker and job._taker is not self and isinstance(job._taker, Server):
+            if job.taker and job.taker is not self and isinstance(job.taker, Server):
                 continue  # the queue meant it for a colleague
             if self._job is not None:
                 self.lost += self._now >= self._warmup
-                self._outgoing.append((self._lost, job._for(None)))
+                self._outgoing.append((self._lost, job.addressed_to(None)))
                 continue
             self._job = job
             if self._pool is None:
@@ -160,8 +160,8 @@ class Server(Block):
             return
         if self._holds_operator:
             self._request.add(OperatorRequest(self, wanted=False))
-        if queue is None or self._has_place or queue._reserve(self, job):
-            self._has_place, job._taker = True, None
+        if queue is None or self._has_place or queue.reserve(self, job):
+            self._has_place, job.taker = True, None
             self._out.add(job)
             self._ready.add(self)
 
@@ -201,7 +201,7 @@ class Server(Block):
     def throughput(self) -> float:
         return self._rate(self.count)
 
-    def _miswired(self, coupled: Callable[[Any], bool]) -> str | None:
+    def miswired(self, coupled: Callable[[Any], bool]) -> str | None:
         if coupled(self._request) == coupled(self._grant):
             return None
         return f"{self.name} needs both its 'request' and its 'grant' port coupled to the pool"

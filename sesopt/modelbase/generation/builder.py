@@ -43,11 +43,11 @@ class Builder:
             for child in node.children:
                 component.add_component(self._component(child, f"{path}.{child.name}"))
             self._wiring.couple(node, component)
-        self.components[node._instance] = component
+        self.components[node.instance] = component
         return component
 
     def _leaf(self, node: PesNode, path: str) -> Any:
-        layers, body = node._instance.layers, node._instance.body
+        layers, body = node.instance.layers, node.instance.body
         if node.model is None or body is None:
             cause = f"{path} has neither a 'model' nor parts, so it cannot be built"
             raise InputError(cause, layers[-1].entity.where)

@@ -17,7 +17,7 @@ class Wiring:
         self._onward: dict[Any, list[tuple[Any, Link]]] = {}
 
     def couple(self, node: PesNode, coupled: Any) -> None:
-        self._generated[coupled] = node._instance.node
+        self._generated[coupled] = node.instance.node
         members = {component.name: component for component in coupled.components}
         for link in node.couplings:
             if link.source == link.target == SELF:

@@ -18,9 +18,9 @@ def check_blocks(experiment: Experiment, components: Mapping[Instance, Any]) -> 
     blocks = {instance: each for instance, each in components.items() if isinstance(each, Block)}
     for instance, block in blocks.items():
         where = instance.node.entity.where
-        if gap := block._miswired(_coupled_in(block.parent)):
+        if gap := block.miswired(_coupled_in(block.parent)):
             warn(gap, where)
-        endless = isinstance(block, Source) and block._limit == math.inf
+        endless = isinstance(block, Source) and block.limit == math.inf
         if endless and experiment.settings.until is None:
             warn(f"{instance.node.name} never stops; set simulation.until, or its 'limit'", where)
     root = next(instance for instance in components if instance.parent is None)

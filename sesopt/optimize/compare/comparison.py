@@ -5,13 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from sesopt.errors import InputError
+from sesopt.optimize.arguments import check_number
 from sesopt.optimize.compare import analysis
 from sesopt.optimize.compare.repeats import run_repeats
 from sesopt.optimize.compare.variants import Variant
+from sesopt.optimize.evaluation.resources import Resources
 from sesopt.optimize.scoring.goal import Goal
 from sesopt.optimize.scoring.scores import Evaluation
-from sesopt.optimize.search.optimizer import Optimizer, Progress, Resources
-from sesopt.optimize.search.plan import Plan, check_number
+from sesopt.optimize.search.optimizer import Optimizer, Progress
+from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.space.space import Space
 
 MOST_ENUMERATED = 50_000  # designs, unless the user insists

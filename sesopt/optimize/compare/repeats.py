@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from sesopt.errors import RunError
 from sesopt.optimize.evaluation.evaluator import Evaluator
+from sesopt.optimize.evaluation.resources import Resources
 from sesopt.optimize.executors.worker_pool import WorkerPool, ship
 from sesopt.optimize.scoring.goal import Goal
 from sesopt.optimize.scoring.scores import Failure, Score
 from sesopt.optimize.search.driver import Driver
-from sesopt.optimize.search.optimizer import Resources
 from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.space.space import Space
 

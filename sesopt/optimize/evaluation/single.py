@@ -2,11 +2,11 @@
 
 from sesopt.devs import Trace
 from sesopt.errors import InputError, RunError
+from sesopt.optimize.arguments import check_number
 from sesopt.optimize.executors import open_executor
 from sesopt.optimize.executors.replicator import Replicator
 from sesopt.optimize.scoring.goal import Goal, Outcome
 from sesopt.optimize.scoring.scores import Evaluation, Failure
-from sesopt.optimize.search.plan import check_number
 from sesopt.ses.pruning.design import Design, spell
 
 

@@ -32,11 +32,11 @@ class _Variables:
     """Each axis as what it is to the peers: a category, a whole number, or a real number."""
 
     def __init__(self, search: Search) -> None:
-        encoding = search.space._encoding
+        encoding = search.space.encoding
         self.names = [f"x{axis}" for axis in range(encoding.size)]
         self.ordered = encoding.ordered
         # Permutations and logarithmic grids are searched as reals, which is how they are spaced.
-        whole = encoding._even & ~encoding.in_permutation
+        whole = encoding.even & ~encoding.in_permutation
         self.levels = np.where(whole, encoding.levels, 0).astype(np.int64).tolist()
 
     def unit(self, axis: int, value: float) -> float:
@@ -76,8 +76,8 @@ def optuna_tpe(
     repeats, fresh = 0, unseen(search, seen)
     while True:
         trial = study.ask()
-        pruning = space._family.pruning(partial(_suggest, search, variables, trial))
-        design = space._family.valid_design(pruning)
+        pruning = space.family.pruning(partial(_suggest, search, variables, trial))
+        design = space.family.valid_design(pruning)
         [score] = [WORST] if design is None else (yield [design])
         costs, violation = _told(search, score)
         if violation:
@@ -93,7 +93,7 @@ def optuna_tpe(
 
 
 def _suggest(search: Search, variables: _Variables, trial: Any, gene: Gene) -> Any:
-    encoding, units = search.space._encoding, []
+    encoding, units = search.space.encoding, []
     for axis in range(encoding.size)[encoding.axes[gene]]:
         name, levels = variables.names[axis], variables.levels[axis]
         if not variables.ordered[axis]:
@@ -105,7 +105,7 @@ def _suggest(search: Search, variables: _Variables, trial: Any, gene: Gene) -> A
                 else trial.suggest_float(name, 0, 1)
             )
         units.append(variables.unit(axis, value))
-    return encoding._position(gene, units)
+    return encoding.position(gene, units)
 
 
 def pymoo_ga(

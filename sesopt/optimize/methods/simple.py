@@ -26,7 +26,7 @@ def exhaustive(search: Search) -> Proposals[None]:
             "search; choose another method"
         )
     if space.valid == 0:
-        raise space._unsatisfiable()
+        raise space.unsatisfiable()
     yield from _in_batches(search, iter(space))
 
 

@@ -2,14 +2,14 @@
 
 import math
 import statistics
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
+from sesopt.modelbase.replication.outputs import Outputs
 from sesopt.optimize.scoring.scores import Interval
 
-Outputs = Mapping[str, Any]
 LEVEL = 0.95
 TRIM = 0.2  # the share cut from each end; it is one replication of five
 _RESAMPLES = 400

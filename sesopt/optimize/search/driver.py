@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from sesopt.errors import InputError, RunError, SesoptError
+from sesopt.optimize.arguments import check_number
 from sesopt.optimize.evaluation.evaluator import Evaluator, Request
 from sesopt.optimize.methods.protocol import Search
 from sesopt.optimize.scoring.scores import WORST, Evaluation, Failure, Score
-from sesopt.optimize.search.plan import DEFAULT_BUDGET, Plan, check_number
+from sesopt.optimize.search.plan import DEFAULT_BUDGET, Plan
 from sesopt.optimize.space.completion import positions
 from sesopt.optimize.space.space import Space
 from sesopt.ses.pruning.design import Design, Genome, spell
@@ -92,7 +93,7 @@ class Driver:
         check_number("a design's replications", replications, 1)
         if design is not None and not isinstance(design, Design):
             space = self.search.space
-            design = space._complete(positions(space._family, design))
+            design = space.complete(positions(space.family, design))
         return None if design is None else (design, range(replications))
 
     def _is_known(self, request: Request) -> bool:

@@ -1,58 +1,21 @@
 """One whole optimization: search, confirm, and record."""
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
 
-from sesopt.devs.engines import check_engine
-from sesopt.errors import InputError, Interrupted
+from sesopt.errors import Interrupted
 from sesopt.optimize.evaluation.evaluator import Evaluator
-from sesopt.optimize.evaluation.memory import Memory
-from sesopt.optimize.executors import open_executor
-from sesopt.optimize.executors.replicator import Replicator
 from sesopt.optimize.scoring import pareto
-from sesopt.optimize.scoring.goal import Goal
 from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.search import confirm
 from sesopt.optimize.search.driver import Driver
-from sesopt.optimize.search.plan import Plan, check_number
+from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.space.space import Space
 from sesopt.optimize.store.record import ResultData
-from sesopt.optimize.store.writer import Writer
 
 # Called with what is being done, how much of it is done and to do (or None), and the best so far.
 Progress = Callable[[str, int, int | None, Evaluation | None], None]
-
-
-@dataclass(frozen=True)
-class Resources:
-    """Where to simulate and to remember. None of this changes a result."""
-
-    workers: int = 0
-    engine: str = "fast"
-    client: Any = None
-    store: Any = None  # a path
-    resume: bool = False
-    retry_failed: bool = False
-
-    def __post_init__(self) -> None:
-        check_number("workers", self.workers, 0)
-        check_engine(self.engine)
-        if self.store is None and (self.resume or self.retry_failed):
-            raise InputError("resuming needs a store to resume from")
-
-    @contextmanager
-    def evaluator(self, name: str, goal: Goal) -> Iterator[Evaluator]:
-        with ExitStack() as stack:
-            store = None
-            if self.store is not None:
-                store = stack.enter_context(closing(Writer(self.store, name, goal.experiment)))
-            memory = Memory(store, self.resume or self.retry_failed, self.retry_failed)
-            replicator = Replicator(goal.experiment, self.engine)
-            executor = stack.enter_context(open_executor(replicator, self.workers, self.client))
-            yield Evaluator(goal, memory, executor)
 
 
 class Optimizer:

@@ -5,22 +5,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from sesopt.errors import InputError
+from sesopt.optimize.arguments import check_number
 from sesopt.optimize.methods.registry import Method, find_method
-from sesopt.ses.language.domains import is_number, plain
+from sesopt.ses.language.domains import plain
 
 DEFAULT_METHOD = "auto"
 DEFAULT_BUDGET = 300
 UNLIMITED = sys.maxsize
-
-
-def check_number(name: str, value: Any, least: float, whole: bool = True) -> None:
-    if value is None:
-        return
-    if not is_number(value) or not value >= least or (whole and not hasattr(value, "__index__")):
-        kind = "a whole number" if whole else "a number"
-        floor = f", {least:g} or more" if least > -float("inf") else ""
-        raise InputError(f"{name} must be {kind}{floor}, not {value!r}")
 
 
 @dataclass(frozen=True)

@@ -77,7 +77,7 @@ def _each_choice(space: Space) -> Iterator[Design]:
             continue
         every = range(gene.domain.stops)
         for position in {*every[:2], every[-1]} if gene.kind == "multi-aspect" else every:
-            if (design := space._complete(_way_to(gene) | {gene: position})) is not None:
+            if (design := space.complete(_way_to(gene) | {gene: position})) is not None:
                 yield design
 
 
@@ -104,7 +104,7 @@ def _way_to(gene: Gene) -> dict[Gene, int]:
 
 def _each_rule(space: Space) -> Iterator[Design]:
     """A valid design for each outcome of each rule."""
-    family, met = space._family, set[Any]()
+    family, met = space.family, set[Any]()
     for pruning in islice(family.every_pruning(), _RULE_TRIALS if family.tree.has_rules else 0):
         if pruning.broken() is None:
             outcomes = {

@@ -84,6 +84,11 @@ def _scale(domain: Domain) -> Scale:
     return _steps(domain) if isinstance(domain, Steps) else _interval(domain)  # type: ignore[arg-type]
 
 
+def fill_inactive(points: Point, rng: np.random.Generator) -> Point:
+    """Give the inactive genes of one point, or of each row, random values."""
+    return np.where(np.isnan(points), rng.random(points.shape), points)
+
+
 class Encoding:
     """`levels`, `ordered` and `in_permutation` describe each axis; `axes` are a gene's own."""
 
@@ -103,7 +108,7 @@ class Encoding:
             self.in_permutation[axes] = True
         # The width of a cell: the smallest step that changes the design. 0 on a real axis.
         self.cell = np.where(self.levels > 0, 1 / np.maximum(self.levels, 1), 0.0)
-        self._even = np.array([scale.even and scale.levels > 0 for scale in scales], dtype=bool)
+        self.even = np.array([scale.even and scale.levels > 0 for scale in scales], dtype=bool)
 
     def encode(self, genome: Genome) -> Point:
         """NaN stands for an inactive gene."""
@@ -120,9 +125,9 @@ class Encoding:
     def genome(self, point: Point) -> Genome:
         """The position of every gene, active or not. Coordinates are clipped to the cube."""
         units = np.clip(np.nan_to_num(point), 0, 1).tolist()
-        return tuple(self._position(gene, units[axes]) for gene, axes in self.axes.items())
+        return tuple(self.position(gene, units[axes]) for gene, axes in self.axes.items())
 
-    def _position(self, gene: Gene, units: list[float]) -> Any:
+    def position(self, gene: Gene, units: list[float]) -> Any:
         if type(gene.domain) is Permutation:
             return tuple(sorted(range(len(units)), key=units.__getitem__))
         from_unit = self._scales[gene].from_unit
@@ -135,7 +140,7 @@ class Encoding:
             ranks = points[..., axes].argsort(kind="stable").argsort()
             points[..., axes] = (ranks + 0.5) * self.cell[axes]
         middles = (np.minimum(np.floor(points * self.levels), self.levels - 1) + 0.5) * self.cell
-        return np.where(self._even, middles, points)
+        return np.where(self.even, middles, points)
 
     def perturb(self, points: Point, chosen: NDArray[np.bool_], sigma: Any, rng: Any) -> Point:
         """Change the `chosen` coordinates: by a normal step of at least one cell where the axis

@@ -13,7 +13,7 @@ from numpy.random import Generator
 from sesopt.errors import InputError
 from sesopt.optimize.space.activity import Activity
 from sesopt.optimize.space.completion import first_valid, positions
-from sesopt.optimize.space.encoding import Encoding, Point
+from sesopt.optimize.space.encoding import Encoding, Point, fill_inactive
 from sesopt.ses.counting.counts import Counts
 from sesopt.ses.language.expressions import Expression
 from sesopt.ses.pruning.design import Design, Genome
@@ -30,9 +30,9 @@ class Space:
     """All designs of a study. Iterating gives each valid design once."""
 
     def __init__(self, family: Family) -> None:
-        self._family = family
+        self.family = family
         self._counts = Counts(family)
-        self._encoding = Encoding(family.genes)
+        self.encoding = Encoding(family.genes)
         self._pruned = lru_cache(maxsize=4096)(self._prune)
         self.genes = family.genes
 
@@ -54,35 +54,35 @@ class Space:
     @property
     def dimensions(self) -> int:
         """The length of the points that `encode` gives and `decode` takes."""
-        return self._encoding.size
+        return self.encoding.size
 
     def __iter__(self) -> Iterator[Design]:
-        return self._family.designs()
+        return self.family.designs()
 
     def design(self, values: Mapping[str, Any] | None = None) -> Design:
         """The valid design with these values. A gene that is not given takes its default, or
         else its first value that leaves the design valid."""
         if isinstance(values, Design) and values.has_genes(self.genes):
             return values
-        pinned = positions(self._family, values or {})
-        if (design := self._complete(pinned)) is None:
+        pinned = positions(self.family, values or {})
+        if (design := self.complete(pinned)) is None:
             raise self._impossible(pinned)
         return design
 
-    def _complete(self, pinned: Mapping[Any, Any]) -> Design | None:
+    def complete(self, pinned: Mapping[Any, Any]) -> Design | None:
         genome = tuple(map(pinned.get, self.genes))
-        found, exhausted = first_valid(self._family, pinned)
+        found, exhausted = first_valid(self.family, pinned)
         if found is None and not exhausted:
-            fixed, rng = self._encoding.encode(genome), np.random.default_rng(0)
-            point = self._climb(self._fill(fixed, rng), rng, _THOROUGH, np.isnan(fixed))
-            climbed = zip(genome, self._encoding.genome(point), strict=True)
+            fixed, rng = self.encoding.encode(genome), np.random.default_rng(0)
+            point = self._climb(fill_inactive(fixed, rng), rng, _THOROUGH, np.isnan(fixed))
+            climbed = zip(genome, self.encoding.genome(point), strict=True)
             found = self._pruned(tuple(new if old is None else old for old, new in climbed))
         return found
 
     def _impossible(self, pinned: Mapping[Any, Any]) -> InputError:
         if not pinned or self._counts.culprits():
-            return self._unsatisfiable()
-        pruning = self._family.pruning_of(tuple(map(pinned.get, self.genes)))
+            return self.unsatisfiable()
+        pruning = self.family.pruning_of(tuple(map(pinned.get, self.genes)))
         broken = pruning.broken()
         given = ", ".join(f"{g.name}={g.domain.value(at)}" for g, at in pinned.items())
         cause = f"no valid design has {given}: it breaks the condition '{broken}'"
@@ -99,20 +99,20 @@ class Space:
             ) is not None:
                 return design
         if not self._listed:
-            raise self._unsatisfiable()
+            raise self.unsatisfiable()
         return self._listed[rng.integers(len(self._listed))]
 
     @cached_property
     def _listed(self) -> list[Design]:
         """The last resort, for conditions that give a search no hint."""
-        tried = map(self._family.valid_design, islice(self._family.every_pruning(), _MOST_LISTED))
+        tried = map(self.family.valid_design, islice(self.family.every_pruning(), _MOST_LISTED))
         return list(islice((design for design in tried if design is not None), 1000))
 
     def neighbour(self, design: Design, rng: Generator) -> Design:
         """A valid design that differs in a few genes, mostly by small steps; at worst `design`."""
         known = self.encode(design)
         for _ in range(_DRAWS):
-            point = self._nudge(self._fill(known, rng), ~np.isnan(known), rng)
+            point = self._nudge(fill_inactive(known, rng), ~np.isnan(known), rng)
             if (other := self.decode(point)) is not None and other.genome != design.genome:
                 return other
         other = self.repair(point, rng)
@@ -120,11 +120,11 @@ class Space:
 
     def encode(self, design: Design) -> Point:
         """The design as a point of the unit cube, with NaN where a gene is inactive."""
-        return self._encoding.encode(design.genome)
+        return self.encoding.encode(design.genome)
 
     def decode(self, point: Point) -> Design | None:
         """The design at a point of the unit cube, or None if it breaks a condition."""
-        return self._pruned(self._encoding.genome(point))
+        return self._pruned(self.encoding.genome(point))
 
     def repair(self, point: Point, rng: Generator) -> Design | None:
         """Like `decode`, but looks nearby if the point is invalid. None if that fails too."""
@@ -132,21 +132,17 @@ class Space:
         return self.decode(self._climb(point, rng, _REPAIR_STEPS)) if design is None else design
 
     def _prune(self, genome: Genome) -> Design | None:
-        return self._family.valid_design(self._family.pruning_of(genome))
+        return self.family.valid_design(self.family.pruning_of(genome))
 
     @cached_property
-    def _activity(self) -> Activity:
-        return Activity(self.genes, self._encoding)
-
-    def _fill(self, point: Point, rng: Generator) -> Point:
-        """`point` with random values where genes are inactive."""
-        return np.where(np.isnan(point), rng.random(point.shape), point)
+    def activity(self) -> Activity:
+        return Activity(self.genes, self.encoding)
 
     def _nudge(self, point: Point, movable: Any, rng: Generator, reach: float = 0.3) -> Point:
-        axes = np.flatnonzero(movable & (self._encoding.levels != 1))
+        axes = np.flatnonzero(movable & (self.encoding.levels != 1))
         chosen = np.zeros(self.dimensions, dtype=bool)
         chosen[rng.permutation(axes)[: rng.geometric(0.6)]] = True
-        return self._encoding.perturb(point, chosen, reach * 10 ** rng.uniform(-1.5, 0), rng)
+        return self.encoding.perturb(point, chosen, reach * 10 ** rng.uniform(-1.5, 0), rng)
 
     def _climb(self, point: Point, rng: Generator, steps: int, free: Any = True) -> Point:
         """Walk towards validity, by how far the conditions are from holding."""
@@ -161,7 +157,7 @@ class Space:
 
     def _violation(self, point: Point) -> tuple[float, Any]:
         """The summed violation, and the axes of the genes that the conditions read."""
-        pruning, total = self._family.pruning_of(self._encoding.genome(point)), 0.0
+        pruning, total = self.family.pruning_of(self.encoding.genome(point)), 0.0
         try:
             for condition, instance in pruning.conditions():
                 total += condition.violation(Scope(instance))
@@ -171,10 +167,10 @@ class Space:
             total = math.nextafter(total, math.inf)
         read = np.zeros(self.dimensions, dtype=bool)
         for gene in pruning.active:
-            read[self._encoding.axes[gene]] = True
+            read[self.encoding.axes[gene]] = True
         return total, read
 
-    def _unsatisfiable(self) -> InputError:
+    def unsatisfiable(self) -> InputError:
         culprits, verdict = self._counts.culprits(), "no design satisfies"
         if not culprits:
             culprits, verdict = self._most_broken(), "found no design that satisfies"
@@ -184,5 +180,5 @@ class Space:
 
     def _most_broken(self) -> list[Expression]:
         points = np.random.default_rng(0).random((200, self.dimensions))
-        broken = Counter(self._family.pruning_of(self._encoding.genome(p)).broken() for p in points)
+        broken = Counter(self.family.pruning_of(self.encoding.genome(p)).broken() for p in points)
         return [condition for condition, _ in broken.most_common(3) if condition]

@@ -27,7 +27,7 @@ class PesNode(NodeMixin):
 
     def __init__(self, instance: Instance, parent: PesNode | None = None) -> None:
         layers, body, aspect = instance.layers, instance.body, instance.aspect
-        self._instance = instance
+        self.instance = instance
         self.parent = parent
         self.name, self.entity, self.index = instance.name, instance.node.name, instance.index
         self.removed = not layers
@@ -48,13 +48,13 @@ class PesNode(NodeMixin):
         own = self._defined_as("parameter")
         if self.parent is not None:
             return own
-        pruning = self._instance.pruning
+        pruning = self.instance.pruning
         return {name: pruning.read(gene) for name, gene in pruning.parameters.items()} | own
 
     def _defined_as(self, kind: str) -> dict[str, Any]:
-        sites = {} if self.removed else self._instance.node.sites
+        sites = {} if self.removed else self.instance.node.sites
         names = (name for name, each in sites.items() if each[0].kind == kind)
-        values = {name: own_value(self._instance, name) for name in names}
+        values = {name: own_value(self.instance, name) for name in names}
         return {name: value for name, value in values.items() if value is not ABSENT}
 
     def to_dict(self) -> dict[str, Any]:
@@ -73,20 +73,10 @@ class PesNode(NodeMixin):
             "children": [child.to_dict() for child in self.children],
         }
 
-    def _label(self) -> str:
-        label = self.name + (f" ({', '.join(self.kinds)})" if self.kinds else "")
-        if self.model:
-            label += f": {self.model}({_pairs(self.args)})"
-        elif self.args:
-            label += f" ({_pairs(self.args)})"
-        if self.variables:
-            label += f"  {{{_pairs(self.variables)}}}"
-        return label + ("  (removed)" if self.removed else "")
-
     def __str__(self) -> str:
         lines = []
         for branch, fill, node in RenderTree(self):
-            lines.append(branch + node._label())
+            lines.append(branch + _label(node))
             lines += [f"{fill}{'│' if node.children else ' '} {link}" for link in node.couplings]
         return "\n".join(lines)
 
@@ -98,6 +88,17 @@ class PesNode(NodeMixin):
 
     def _repr_html_(self) -> str:
         return f"<pre>{escape(str(self))}</pre>"
+
+
+def _label(node: PesNode) -> str:
+    label = node.name + (f" ({', '.join(node.kinds)})" if node.kinds else "")
+    if node.model:
+        label += f": {node.model}({_pairs(node.args)})"
+    elif node.args:
+        label += f" ({_pairs(node.args)})"
+    if node.variables:
+        label += f"  {{{_pairs(node.variables)}}}"
+    return label + ("  (removed)" if node.removed else "")
 
 
 def _pairs(values: dict[str, Any]) -> str:

@@ -22,7 +22,7 @@ from sesopt.optimize.methods.auto.surrogate import (
 )
 from sesopt.optimize.methods.protocol import Search
 from sesopt.optimize.scoring.scores import WORST, Score
-from sesopt.optimize.space.encoding import Point
+from sesopt.optimize.space.encoding import Point, fill_inactive
 from sesopt.ses.pruning.design import Design
 
 _TRAINING = 120  # designs that the surrogate is fitted to
@@ -48,7 +48,7 @@ class Guide:
     def __init__(self, search: Search, seen: set[Design]) -> None:
         self._space, self._rng, self._seen = search.space, search.rng, seen
         self._several, size = search.objectives > 1, search.space.dimensions
-        self._features = Features(self._space._encoding, self._space._activity.conditional)
+        self._features = Features(self._space.encoding, self._space.activity.conditional)
         self._archive = Archive(self._features, size, search.objectives)
         self._model = GaussianProcess(self._features, size)
         self._salt = self._rng.random(size)
@@ -139,7 +139,7 @@ class Guide:
         return Candidates(*map(np.concatenate, zip(first, second, strict=True)))
 
     def _rated(self, points: Point) -> Candidates:
-        points = self._space._activity.canonical(points)
+        points = self._space.activity.canonical(points)
         distinct = {key: place for place, key in enumerate(self._hashes(points))}
         points = points[[place for key, place in distinct.items() if key not in self._tried]]
         rows = self._features(points)
@@ -154,7 +154,7 @@ class Guide:
             place = int(np.argmax(promise))
             promise[place] = -np.inf
             self._tried.update(self._hashes(points[place][None]))
-            design = self._space.decode(self._space._fill(points[place], self._rng))
+            design = self._space.decode(fill_inactive(points[place], self._rng))
             if design is not None and self._is_new(design):
                 designs.append(design)
                 if len(designs) == count:
@@ -169,7 +169,5 @@ class Guide:
         """Under tight conditions hardly any candidate is valid, so the best are made so."""
         promise = log_expected_improvement(candidates.mean, candidates.deviation, to_beat)
         best = candidates.points[np.argsort(-promise, kind="stable")[:count]]
-        designs = [
-            self._space.repair(self._space._fill(each, self._rng), self._rng) for each in best
-        ]
+        designs = [self._space.repair(fill_inactive(each, self._rng), self._rng) for each in best]
         return [design for design in designs if design is not None and self._is_new(design)]

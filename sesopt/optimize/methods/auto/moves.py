@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from sesopt.optimize.space.encoding import Point
+from sesopt.optimize.space.encoding import Point, fill_inactive
 from sesopt.optimize.space.space import Space
 
 _ONE_MORE_GENE = 0.55  # the chance that a move changes one more gene
@@ -12,12 +12,12 @@ _CROSSED, _SCALED, _RANDOM = 0.15, 0.2, 0.05  # shares of the candidates
 
 def vary(space: Space, parents: Point, count: int, rng: Generator) -> Point:
     """`parents` are canonical points, the best first. Most moves are small, and of the best."""
-    encoding = space._encoding
+    encoding = space.encoding
     own = parents[np.minimum(rng.geometric(0.5, count), len(parents)) - 1]
     mates = parents[rng.integers(len(parents), size=count)]
     kind = rng.random((count, 1))
     crossed = (kind < _CROSSED) & (rng.random(own.shape) < 0.5)
-    points = space._fill(np.where(crossed | np.isnan(own), mates, own), rng)
+    points = fill_inactive(np.where(crossed | np.isnan(own), mates, own), rng)
 
     movable = ~np.isnan(own) & (encoding.levels != 1)
     chosen = _some(movable, rng.geometric(1 - _ONE_MORE_GENE, (count, 1)), rng)
@@ -47,4 +47,4 @@ def kick(space: Space, point: Point, share: float, rng: Generator) -> Point:
     """A jump out of a local optimum, in which `share` of the genes take a large step."""
     active = ~np.isnan(point[None])
     chosen = _some(active, np.array([[max(2, round(share * active.sum()))]]), rng)
-    return space._encoding.perturb(space._fill(point[None], rng), chosen, 0.3, rng)[0]
+    return space.encoding.perturb(fill_inactive(point[None], rng), chosen, 0.3, rng)[0]

@@ -21,7 +21,7 @@ def cma_es(
     population: Annotated[int | None, about("4 + 3 ln(genes) if unset", ge=4, le=100_000)] = None,
 ) -> Proposals[None]:
     """Covariance matrix adaptation, restarted with twice the population. Numeric genes only."""
-    encoding, size = search.space._encoding, search.space.dimensions
+    encoding, size = search.space.encoding, search.space.dimensions
     numeric = (encoding.ordered & ~encoding.in_permutation) | (encoding.levels == 1)
     if others := [gene.name for gene, axes in encoding.axes.items() if not numeric[axes].all()]:
         raise InputError(

@@ -26,7 +26,7 @@ def es(
     if offspring < parents and not plus:
         raise InputError("without 'plus', es needs at least as many offspring as parents")
     rng, learning_rate = search.rng, 1 / math.sqrt(max(1, search.space.dimensions))
-    vary = Variation(search.space._encoding, rng)
+    vary = Variation(search.space.encoding, rng)
     first = by_score((yield from first_population(search, max(parents, offspring))))
     members = [(member, sigma) for member in first[:parents]]
     while max(step for _, step in members) > _SMALLEST_SIGMA:

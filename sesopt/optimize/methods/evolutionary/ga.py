@@ -65,7 +65,7 @@ def ga(
         raise InputError(
             "binary coding takes discrete or one-point crossover, and uniform mutation"
         )
-    rng, encoding = search.rng, search.space._encoding
+    rng, encoding = search.rng, search.space.encoding
     operators: dict[str, Callable[..., Point]] = {
         "discrete": variation.discrete,
         "blx": partial(variation.blx, alpha=alpha, beta=beta),

@@ -21,7 +21,7 @@ def nsga2(
 ) -> Proposals[None]:
     """A genetic algorithm for several objectives, which keeps a well-spread Pareto front."""
     rng, size = search.rng, max(1, search.space.dimensions)
-    vary = variation.Variation(search.space._encoding, rng)
+    vary = variation.Variation(search.space.encoding, rng)
     operators = (variation.discrete, partial(variation.blx, alpha=0.25, beta=0.25))
     members = _survivors((yield from first_population(search, population)), population)
     while True:

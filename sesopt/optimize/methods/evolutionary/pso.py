@@ -23,7 +23,7 @@ def pso(
 
     Particles fly through the real cube, and a discrete gene takes their cell's value.
     """
-    rng, ordered = search.rng, search.space._encoding.ordered
+    rng, ordered = search.rng, search.space.encoding.ordered
     own_best = yield from first_population(search, swarm)
     x = np.array([member.point for member in own_best])
     v = rng.uniform(-max_velocity, max_velocity, x.shape)

@@ -27,7 +27,7 @@ def steady_state(
 ) -> Proposals[None]:
     """Replaces the worst member, one offspring at a time, with ever more samples (Diamond)."""
     rng, most = search.rng, samples or search.replications
-    vary = Variation(search.space._encoding, rng)
+    vary = Variation(search.space.encoding, rng)
     rate = 1 / max(2, search.space.dimensions) if mutation_rate is None else mutation_rate
     n = 1
     members = by_score((yield from first_population(search, 2 * population, n)))[:population]

@@ -29,7 +29,7 @@ def pattern(
 
 def climb(search: Search, base: Member, step: Any, accuracy: float) -> Proposals[Member]:
     """From `base` to a local optimum. `step` is a number, or one for each axis."""
-    cell = search.space._encoding.cell
+    cell = search.space.encoding.cell
     finest = np.maximum(cell, accuracy)
     steps = np.maximum(step, finest)
     while True:
@@ -39,10 +39,10 @@ def climb(search: Search, base: Member, step: Any, accuracy: float) -> Proposals
                 return base
             steps = np.maximum(steps / 2, finest)
         while found.score < base.score:
-            leap = np.where(search.space._encoding.ordered, found.point - base.point, 0)
+            leap = np.where(search.space.encoding.ordered, found.point - base.point, 0)
             base = found
             [ahead] = yield from visit(
-                search, [search.space._encoding.snap(base.point + leap)], repair=False
+                search, [search.space.encoding.snap(base.point + leap)], repair=False
             )
             found = yield from _explore(search, ahead, steps)
 
@@ -54,14 +54,14 @@ def _explore(search: Search, member: Member, steps: Point) -> Proposals[Member]:
             [trial] = yield from visit(search, [point], repair=False)
             if trial.score < member.score:
                 member = trial
-                if search.space._encoding.ordered[axis]:
+                if search.space.encoding.ordered[axis]:
                     break
     return member
 
 
 def _moves(search: Search, member: Member, axis: int, step: float) -> Iterator[Point]:
     """A step up and a step down; along an unordered axis, every other value."""
-    encoding = search.space._encoding
+    encoding = search.space.encoding
     cell = encoding.cell[axis]
     if encoding.ordered[axis]:
         step += cell / 2 * encoding.in_permutation[axis]  # to pass a neighbour, not to tie with it

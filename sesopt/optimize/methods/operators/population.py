@@ -9,7 +9,7 @@ import numpy as np
 
 from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.scoring.scores import WORST, Score
-from sesopt.optimize.space.encoding import Point
+from sesopt.optimize.space.encoding import Point, fill_inactive
 from sesopt.ses.pruning.design import Design
 
 _MOST_REPEATS = 100
@@ -33,7 +33,7 @@ def best_of(members: Iterable[Member]) -> Member:
 
 
 def point_of(search: Search, design: Design) -> Point:
-    return search.space._fill(search.space.encode(design), search.rng)
+    return fill_inactive(search.space.encode(design), search.rng)
 
 
 def visit(

@@ -47,7 +47,7 @@ def multistage(
     accuracy: Accuracy = ACCURACY,
 ) -> Proposals[None]:
     """Two-phase searches that avoid known optima, and so find a list of them (Syrjakow et al.)."""
-    encoding = search.space._encoding
+    encoding = search.space.encoding
     approximation = Approximation(encoding) if approximate else None
     effort = effort or min(max(search.budget // 6, 10), 500)
     optima: list[Member] = []
@@ -99,7 +99,7 @@ class Attractiveness:
 
 def _look_around(search: Search, centre: Member, designs: int, radius: float) -> Proposals[Member]:
     """The short phase after an inverse search: the true goal, in a limited area around `centre`."""
-    ordered, best = search.space._encoding.ordered, centre
+    ordered, best = search.space.encoding.ordered, centre
     for pairs in np.diff(np.linspace(0, designs // 2, 4).astype(int)):
         noise = radius * search.rng.standard_normal((pairs, len(ordered))) / 2
         offsets = ordered * (best.point - centre.point + noise)

@@ -91,6 +91,6 @@ class PreOptimization:
             return True
         if self.switch == "clustering" and len(self.trajectory) >= self.window:
             recent = list(self.trajectory.values())[-self.window :]
-            groups = clusters(self.search.space._encoding, recent)
+            groups = clusters(self.search.space.encoding, recent)
             return max(map(len, groups)) >= _CROWD * len(recent)
         return self.switch == "stall" and bool(self._stalled)

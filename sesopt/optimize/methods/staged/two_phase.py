@@ -28,7 +28,7 @@ def two_phase(
     accuracy: Accuracy = ACCURACY,
 ) -> Proposals[None]:
     """A global method finds the region, and pattern search the optimum (Syrjakow et al.)."""
-    approximation = Approximation(search.space._encoding) if approximate else None
+    approximation = Approximation(search.space.encoding) if approximate else None
     effort = max(1, int(share * search.budget))
     phase = pre.PreOptimization(search, effort, switch, window, improvement, approximation)
     trajectory = yield from phase.run(first, first_options or {})
@@ -41,7 +41,7 @@ def two_phase(
 def fine_starts(search: Search, trajectory: list[Member], count: int) -> list[tuple[Member, Any]]:
     """The best member of each of the best clusters, with first step sizes that fit the cluster."""
     promising = by_score(trajectory)[: max(count, int(_PROMISING * len(trajectory)))]
-    groups = clusters(search.space._encoding, promising)[:count]
+    groups = clusters(search.space.encoding, promising)[:count]
     return [(group[0], step_sizes(group)) for group in groups if group]
 
 
@@ -54,7 +54,7 @@ def note_optimum(search: Search, optima: list[Member], found: Member, accuracy: 
     for place, known in enumerate(optima):
         # Genes that are inactive in both are NaN, and do not count.
         if np.array_equal(np.isnan(known.point), np.isnan(found.point)):
-            apart = gaps(space._encoding, known.point, found.point) > 10 * accuracy
+            apart = gaps(space.encoding, known.point, found.point) > 10 * accuracy
             if not apart.any():
                 optima[place] = min(known, found, key=lambda member: member.score)
                 break

@@ -1,0 +1,45 @@
+"""Where a search simulates, and where it remembers."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from sesopt.devs.engines import check_engine
+from sesopt.errors import InputError
+from sesopt.optimize.arguments import check_number
+from sesopt.optimize.evaluation.evaluator import Evaluator
+from sesopt.optimize.evaluation.memory import Memory
+from sesopt.optimize.executors import open_executor
+from sesopt.optimize.executors.replicator import Replicator
+from sesopt.optimize.scoring.goal import Goal
+from sesopt.optimize.store.writer import Writer
+
+
+@dataclass(frozen=True)
+class Resources:
+    """Where to simulate and to remember. None of this changes a result."""
+
+    workers: int = 0
+    engine: str = "fast"
+    client: Any = None
+    store: Any = None  # a path
+    resume: bool = False
+    retry_failed: bool = False
+
+    def __post_init__(self) -> None:
+        check_number("workers", self.workers, 0)
+        check_engine(self.engine)
+        if self.store is None and (self.resume or self.retry_failed):
+            raise InputError("resuming needs a store to resume from")
+
+    @contextmanager
+    def evaluator(self, name: str, goal: Goal) -> Iterator[Evaluator]:
+        with ExitStack() as stack:
+            store = None
+            if self.store is not None:
+                store = stack.enter_context(closing(Writer(self.store, name, goal.experiment)))
+            memory = Memory(store, self.resume or self.retry_failed, self.retry_failed)
+            replicator = Replicator(goal.experiment, self.engine)
+            executor = stack.enter_context(open_executor(replicator, self.workers, self.client))
+            yield Evaluator(goal, memory, executor)
