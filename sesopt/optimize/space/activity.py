@@ -4,27 +4,25 @@ Pruning is exact but takes one design at a time. A surrogate ranks hundreds of c
 and for that it is enough to know what the genes above each gene allow.
 """
 
-from collections.abc import Iterator
-from typing import Any
-
 import numpy as np
+from numpy.typing import NDArray
 
 from sesopt.optimize.space.encoding import Encoding, Point
-from sesopt.ses.tree.nodes import AspectNode, EntityNode, Gene, SpecializationNode
+from sesopt.ses.tree.exclusions import exclusions
+from sesopt.ses.tree.nodes import EntityNode, Gene
 
 
 class Activity:
     def __init__(self, genes: list[Gene], encoding: Encoding) -> None:
         self._encoding = encoding
-        needs: dict[tuple[Gene, tuple[bool, ...]], list[int]] = {}
+        excluded: dict[tuple[tuple[Gene, tuple[bool, ...]], ...], list[int]] = {}
         for gene in genes:
-            for decision, allowed in _needs(gene):
+            for exclusion in exclusions(gene):
                 own = encoding.axes[gene]
-                needs.setdefault((decision, tuple(allowed)), []).extend(range(own.start, own.stop))
-        self._needs = [
-            (encoding.axes[decision].start, self._by_cell(decision, allowed), axes)
-            for (decision, allowed), axes in needs.items()
-            if not all(allowed)
+                excluded.setdefault(tuple(exclusion.items()), []).extend(range(own.start, own.stop))
+        self._excluded = [
+            ([(encoding.axes[gene].start, _by_cell(gene, flags)) for gene, flags in choices], axes)
+            for choices, axes in excluded.items()
         ]
         self.conditional = np.zeros(encoding.size, dtype=bool)  # the axes that can be inactive
         for gene in genes:
@@ -37,21 +35,16 @@ class Activity:
         spans = (self._encoding.axes[gene] for gene in slot.genes)
         return [axis for span in spans for axis in range(span.start, span.stop)]
 
-    @staticmethod
-    def _by_cell(decision: Gene, allowed: tuple[bool, ...]) -> Any:
-        """`allowed` is by position, and the cells of a count are in the order of its values."""
-        if decision.kind != "multi-aspect":
-            return np.array(allowed)
-        counts = [decision.domain.value(position) for position in range(len(allowed))]
-        return np.array(allowed)[np.argsort(counts)]
-
     def canonical(self, points: Point) -> Point:
         """Snapped rows with NaN for inactive genes, and unordered copies sorted."""
         points = self._encoding.snap(points)
         rows = points.copy()
-        for axis, allowed, axes in self._needs:
-            cells = np.minimum((points[:, axis] * len(allowed)).astype(int), len(allowed) - 1)
-            rows[np.ix_(~allowed[cells], axes)] = np.nan
+        for choices, axes in self._excluded:
+            applies = np.ones(len(points), dtype=bool)
+            for axis, flags in choices:
+                cells = np.minimum((points[:, axis] * len(flags)).astype(int), len(flags) - 1)
+                applies &= flags[cells]
+            rows[np.ix_(applies, np.array(axes))] = np.nan
         for group in self._groups:
             copies = rows[:, group]  # by row, copy and axis
             keys = np.nan_to_num(copies, nan=-1.0).transpose(2, 0, 1)[::-1]
@@ -60,22 +53,9 @@ class Activity:
         return rows
 
 
-def _needs(gene: Gene) -> Iterator[tuple[Gene, list[bool]]]:
-    """The genes on the way to `gene`, each with the positions that lead on to it."""
-    path = gene.node.path if gene.node else ()
-    for node, child in zip(path, [*path[1:], None], strict=False):
-        if isinstance(node, EntityNode) and (child or gene.kind == "parameter"):
-            for fork in node.specializations:
-                if fork.gene and fork is not child:
-                    replaces = isinstance(child, AspectNode)
-                    kept = [bool(n and not (replaces and n.has_body)) for n in fork.alternatives]
-                    yield fork.gene, kept
-        if node.gene is None or child is None:
-            continue
-        if isinstance(node, SpecializationNode):
-            yield node.gene, [each is child for each in node.alternatives]
-        elif isinstance(node, EntityNode) and isinstance(child, AspectNode):
-            yield node.gene, [each is child for each in node.aspects]
-        elif isinstance(node, AspectNode) and child not in node.parts:
-            domain = node.gene.domain
-            yield node.gene, [domain.value(n) >= (child.slot or 1) for n in range(domain.stops)]
+def _by_cell(decision: Gene, flags: tuple[bool, ...]) -> NDArray[np.bool_]:
+    """Reorder flags from positions to cells. The cells of a count are sorted by their values."""
+    if decision.kind != "multi-aspect":
+        return np.array(flags)
+    counts = [decision.domain.value(position) for position in range(len(flags))]
+    return np.array(flags)[np.argsort(counts)]

@@ -1,7 +1,7 @@
 """Build enough designs to meet every alternative, so that `check` finds wrong wiring anywhere."""
 
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,8 @@ from sesopt.modelbase.replication.checks import check_blocks
 from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.optimize.space.space import Space
 from sesopt.ses.pruning.design import Design, spell
-from sesopt.ses.tree.nodes import AspectNode, EntityNode, Gene, SpecializationNode
+from sesopt.ses.tree.exclusions import exclusions
+from sesopt.ses.tree.nodes import Gene
 
 _RANDOM_DESIGNS = 60  # for mistakes that take two alternatives together
 _RULE_TRIALS = 5000
@@ -82,24 +83,15 @@ def _each_choice(space: Space) -> Iterator[Design]:
 
 
 def _way_to(gene: Gene) -> dict[Gene, int]:
-    """The choices above `gene` that make it active."""
-    pinned: dict[Gene, int] = {}
-    path = gene.node.path
-    for node, child in pairwise(path):
-        if isinstance(node, EntityNode):
-            for fork in node.specializations:
-                kept = [n for n, each in enumerate(fork.alternatives) if each and not each.has_body]
-                kept = kept or [n for n, each in enumerate(fork.alternatives) if each]
-                pinned |= {fork.gene: kept[0]} if fork.gene and kept else {}
-        if isinstance(node, SpecializationNode) and node.gene:
-            pinned[node.gene] = node.alternatives.index(child)
-        elif isinstance(node, EntityNode) and node.gene and child in node.aspects:
-            pinned[node.gene] = node.aspects.index(child)
-        elif isinstance(node, AspectNode) and node.gene and child not in node.parts:
-            domain = node.gene.domain
-            enough = (n for n in range(domain.stops) if domain.value(n) >= (child.slot or 1))
-            pinned[node.gene] = next(enough, 0)
-    return pinned
+    """A choice for each decision that could make `gene` inactive, such that none does."""
+    remaining: dict[Gene, list[int]] = {}
+    for exclusion in exclusions(gene):
+        for decision, flags in reversed(exclusion.items()):  # avoiding one of them is enough
+            before = remaining.get(decision, range(len(flags)))
+            if left := [position for position in before if not flags[position]]:
+                remaining[decision] = left
+                break
+    return {decision: left[0] for decision, left in remaining.items()}
 
 
 def _each_rule(space: Space) -> Iterator[Design]:
