@@ -12,7 +12,7 @@ import pytest
 import sesopt
 from tests.studies import numeric, whole
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
+FIXTURES = Path(__file__).parents[2] / "fixtures"
 FILES = {
     "s.yaml": """
         models: [model.py]
