@@ -1,32 +1,58 @@
-"""Find the best structure and parameters of a discrete-event system."""
+"""Find the best structure and parameters of a discrete-event system.
+
+`load` reads a study, whose methods check, simulate and optimize it. `open` reads the results that
+earlier searches have stored.
+
+Examples:
+    >>> import sesopt
+    >>> sesopt.load("eggs").simulate({"eggs": 84}).objective
+    21.0
+"""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
-__version__ = "0.2.0"
+from sesopt.errors import (
+    InputError,
+    RunError,
+    SesoptError,
+    SimulationError,
+    StudyWarning,
+)
+from sesopt.version import __version__ as __version__
 
-# Imported on first use, so that `sesopt --help` and worker processes start quickly.
-_HOMES = {
-    "load": "study",
-    "Study": "study",
-    "open": "results",
-    "Result": "results",
-    "Comparison": "results",
-    "SesoptError": "errors",
-    "InputError": "errors",
-    "RunError": "errors",
-    "SimulationError": "errors",
-    "Interrupted": "errors",
-    "StudyWarning": "errors",
-}
-__all__ = list(_HOMES)
+__all__ = [
+    "Comparison",
+    "InputError",
+    "Interrupted",
+    "Result",
+    "RunError",
+    "SesoptError",
+    "SimulationError",
+    "Study",
+    "StudyWarning",
+    "load",
+    "open",
+]
 
+if TYPE_CHECKING:
+    from sesopt.results import Comparison, Interrupted, Result, open
+    from sesopt.study import Study, load
+else:
+    # These are imported on first use, so that `sesopt --help` and worker processes start quickly.
+    _HOMES = {
+        "load": "study",
+        "Study": "study",
+        "open": "results",
+        "Result": "results",
+        "Comparison": "results",
+        "Interrupted": "results",
+    }
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'sesopt' has no attribute {name!r}")
-    return getattr(import_module(f"sesopt.{_HOMES[name]}"), name)
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'sesopt' has no attribute {name!r}")
+        return getattr(import_module(f"sesopt.{_HOMES[name]}"), name)
 
-
-def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,3 +1,6 @@
+"""The command line, as `python -m sesopt`."""
+
 from sesopt.cli import main
 
-main()
+if __name__ == "__main__":
+    main()

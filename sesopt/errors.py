@@ -17,13 +17,21 @@ class Location(NamedTuple):
 
 
 class SesoptError(Exception):
-    """The base of every error that sesopt raises on purpose."""
+    """The base class of every error that sesopt raises on purpose.
 
-    design: Any = None  # the design that failed, if the error is about one
+    Attributes:
+        design: The design that failed, if the error is about one; otherwise None.
+    """
+
+    design: dict[str, Any] | None = None
 
 
 class InputError(SesoptError, ValueError):
-    """A mistake in a file, an argument or an option. The command line exits with 2."""
+    """A mistake in a file, an argument or an option.
+
+    The message gives the file and line where they are known, the cause, and the likely fix. The
+    command line exits with code 2.
+    """
 
     def __init__(self, cause: str, where: Location | None = None) -> None:
         super().__init__(cause, where)
@@ -35,26 +43,30 @@ class InputError(SesoptError, ValueError):
 
 
 class RunError(SesoptError, RuntimeError):
-    """The input was fine, but the run failed. The command line exits with 1."""
+    """A run failed although its input was valid.
+
+    For example, a model raised an exception, or the store's disk is full. The command line exits
+    with code 1.
+    """
 
 
 class SimulationError(RunError):
-    """A model broke a rule of DEVS, or passed the event limit."""
+    """A simulation could not go on.
 
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a search. `result` holds what was scored, or None if nothing was."""
-
-    def __init__(self, result: Any = None) -> None:
-        super().__init__()
-        self.result = result
+    For example, a model gave a negative time advance, looped at one instant, or passed
+    `max_events`. Within a search this fails one design, and the search continues.
+    """
 
 
 class StudyWarning(UserWarning):
-    """Something that is allowed, but probably not what the user meant."""
+    """A warning about something that is allowed, but probably not what the user meant.
+
+    To treat these as errors, call `warnings.simplefilter("error", sesopt.StudyWarning)`.
+    """
 
 
 def warn(cause: str, where: Location | None = None) -> None:
+    """Issue a `StudyWarning`, prefixed with its place in the file if that is known."""
     warnings.warn(f"{where}: {cause}" if where else cause, StudyWarning, stacklevel=2)
 
 

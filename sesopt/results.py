@@ -2,25 +2,55 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sesopt.errors import InputError
 from sesopt.files.output import write_text
-from sesopt.optimize.scoring.scores import Evaluation
+from sesopt.optimize.scoring.scores import Evaluation, RunnerUp
 from sesopt.optimize.store.database import Database
 from sesopt.optimize.store.record import ResultData
 from sesopt.optimize.store.rows import read_evaluations, read_records
 from sesopt.report import standings, summary, tables
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+    from plotly.graph_objects import Figure
+
+    from sesopt.report.svg import Svg
+
 PathLike = str | os.PathLike[str]
 
 
 class Result:
-    """What one search found. If no design is feasible, `best` is the nearest."""
+    """What one search found. `Study.optimize` returns one, and a store holds one for each run.
+
+    `print(result)` gives the command line's summary, and a notebook shows a card.
+
+    Attributes:
+        name: The study's name.
+        best: The best design. If none is feasible, it is the one nearest to being so: check
+            `best.feasible`. With several objectives, it is a compromise on the front.
+        runners_up: The leaders that were compared with `best` on fresh replications, the
+            closest first. It is empty if nothing was confirmed.
+        front: With several objectives, the feasible designs that no other dominates.
+        optima: The distinct local optima, if the method lists them, the best first.
+        simulations: The replications that this search ran; those from a store do not count.
+        stopped: Why it stopped: `budget`, `finished`, `converged`, `exhausted`, `target`,
+            `stall`, `time limit`, `interrupted`, or `unfinished` for a run that was killed.
+        settings: The method, its options, the budget, the seed and the stop criteria.
+
+    Examples:
+        >>> import sesopt
+        >>> result = sesopt.load("eggs-odd-dozens").optimize()
+        >>> result.best.design
+        {'eggs': 84}
+        >>> len(result.table) == result.designs
+        True
+    """
 
     def __init__(
         self, record: ResultData, load: Callable[[], list[Evaluation]] | None = None
@@ -28,13 +58,13 @@ class Result:
         assert record.best is not None
         self._partial, self._load = record, load
         self.name: str = record.study["name"]
-        self.settings, self.stopped, self.simulations = (
-            record.settings,
-            record.stopped,
-            record.simulations,
-        )
-        self.best, self.runners_up = record.best, record.runners_up
-        self.front, self.optima = record.front, record.optima
+        self.settings: dict[str, Any] = record.settings
+        self.stopped: str = record.stopped
+        self.simulations: int = record.simulations
+        self.best: Evaluation = record.best
+        self.runners_up: list[RunnerUp] = record.runners_up
+        self.front: list[Evaluation] = record.front
+        self.optima: list[Evaluation] = record.optima
 
     @cached_property
     def _record(self) -> ResultData:
@@ -44,26 +74,44 @@ class Result:
 
     @property
     def designs(self) -> int:
-        """Distinct designs scored."""
+        """The number of distinct designs that were scored, failed ones included."""
         return len(self._record.evaluations)
 
     @property
     def failed(self) -> int:
+        """The number of designs that failed. The table has their errors."""
         return sum(each.error is not None for each in self._record.evaluations)
 
     @cached_property
-    def table(self) -> Any:
-        """A DataFrame with one row a design, in the order scored, with the search's scores."""
+    def table(self) -> "DataFrame":
+        """One row for each design, in the order scored.
+
+        The columns are the genes, the outputs, the objectives, `feasible` and `violation` if there
+        are constraints, `replications` and `error`. The values are the search's own, so the best
+        of a noisy study look better here than they are.
+        """
         return tables.frame(self.rows())
 
     def rows(self) -> list[dict[str, Any]]:
+        """Give the rows of `table` without pandas.
+
+        Returns:
+            One dictionary for each design. An inactive gene is None.
+        """
         return tables.design_rows(self._record)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `optimize --json` prints."""
+        """Give the result as plain data.
+
+        Returns:
+            What `sesopt optimize --json` prints, except that NaN and infinity stay floats.
+        """
         record = self._record
         errors = Counter(each.error for each in record.evaluations if each.error is not None)
-        lists: dict[str, Any] = {"runners_up": self.runners_up, "optima": self.optima}
+        lists: dict[str, Sequence[Evaluation]] = {
+            "runners_up": self.runners_up,
+            "optima": self.optima,
+        }
         if len(record.study["objectives"]) > 1:
             lists["front"] = self.front
         return {
@@ -81,15 +129,35 @@ class Result:
         }
 
     def report(self, path: PathLike) -> Path:
-        """Write one self-contained HTML page."""
+        """Write the report, as one HTML page that works offline.
+
+        Args:
+            path: The file to write. Its folder must exist.
+
+        Returns:
+            The path that was written.
+
+        Raises:
+            InputError: The folder is missing, or the path holds a study, a model or a store.
+            RunError: The file cannot be written.
+        """
         from sesopt.report.page import result_page
 
         return write_text(path, result_page(self._record))
 
-    def figure(self, name: str, *genes: str) -> Any:
-        """One figure of the report: tree, model, progress, importance, values, heatmap or front.
+    def figure(self, name: str, *genes: str) -> "Figure | Svg":
+        """Draw one figure of the report.
 
-        `values` takes one gene's name and `heatmap` two; by default, those that matter most.
+        Args:
+            name: `tree`, `model`, `progress`, `importance`, `values`, `heatmap` or `front`.
+            *genes: One gene's name for `values`, and two for `heatmap`. By default, the genes
+                that matter most.
+
+        Returns:
+            SVG text for `tree` and `model`, and otherwise a plotly figure. A notebook shows both.
+
+        Raises:
+            InputError: This run has no such figure, or a gene does not vary in it.
         """
         from sesopt.report.figures import result_figure
 
@@ -107,8 +175,29 @@ class Result:
         return result_card(self._record)
 
 
+class Interrupted(KeyboardInterrupt):
+    """A search was stopped by Ctrl-C. All finished replications are in the store, if there is one.
+
+    Attributes:
+        result: The best design so far, unconfirmed, or None if no design had been scored.
+    """
+
+    def __init__(self, result: Result | None = None) -> None:
+        super().__init__()
+        self.result = result
+
+
 class Comparison:
-    """Methods against each other. `table`, `runs` and `tests` are pandas DataFrames."""
+    """How search methods did against each other. `Study.compare` returns one.
+
+    `print(comparison)` gives the command line's table.
+
+    Attributes:
+        optimum: The objective that runs are measured against, or None if no design is feasible.
+            With several objectives it is 1, the whole of the best front's hypervolume.
+        kruskal_wallis: The `statistic` and the `p` value of the test that all methods do
+            equally well, or None if there is only one method.
+    """
 
     def __init__(self, data: dict[str, Any]) -> None:
         self._data = data
@@ -116,32 +205,58 @@ class Comparison:
         self.kruskal_wallis: dict[str, float] | None = data["kruskal_wallis"]
 
     @cached_property
-    def table(self) -> Any:
-        """One row a method."""
+    def table(self) -> "DataFrame":
+        """One row for each method: its median, and how often and how soon it succeeded."""
         return tables.frame(self._data["methods"])
 
     @cached_property
-    def runs(self) -> Any:
-        """One row a run."""
+    def runs(self) -> "DataFrame":
+        """One row for each run: its seed, its best design, and when it came near the optimum."""
         return tables.frame(self._data["runs"])
 
     @cached_property
-    def tests(self) -> Any:
-        """One row a pair of methods."""
+    def tests(self) -> "DataFrame":
+        """One row for each pair of methods: the Mann-Whitney test, with Holm's correction."""
         return tables.frame(self._data["mann_whitney"])
 
     def to_dict(self) -> dict[str, Any]:
-        """What `compare --json` prints."""
+        """Give the comparison as plain data.
+
+        Returns:
+            What `sesopt compare --json` prints, except that NaN and infinity stay floats.
+        """
         return self._data
 
     def report(self, path: PathLike) -> Path:
-        """Write one self-contained HTML page."""
+        """Write the report, as one HTML page that works offline.
+
+        Args:
+            path: The file to write. Its folder must exist.
+
+        Returns:
+            The path that was written.
+
+        Raises:
+            InputError: The folder is missing, or the path holds a study, a model or a store.
+            RunError: The file cannot be written.
+        """
         from sesopt.report.page import comparison_page
 
         return write_text(path, comparison_page(self._data))
 
-    def figure(self, name: str) -> Any:
-        """One figure of the report: success or boxes."""
+    def figure(self, name: str) -> "Figure":
+        """Draw one figure of the report.
+
+        Args:
+            name: `success` for the share of runs at the optimum against the designs scored, or
+                `boxes` for the final objectives.
+
+        Returns:
+            A plotly figure.
+
+        Raises:
+            InputError: There is no such figure.
+        """
         from sesopt.report.figures import comparison_figure
 
         return comparison_figure(self._data, name)
@@ -159,7 +274,11 @@ class Comparison:
 
 
 class Store:
-    """The runs of a store, oldest first. Each is a `Result`."""
+    """The searches that a store holds. `sesopt.open` returns one.
+
+    Attributes:
+        runs: The result of each search that scored a design, the oldest first.
+    """
 
     def __init__(self, path: PathLike) -> None:
         self.path = Path(path)
@@ -172,7 +291,17 @@ class Store:
         ]
 
     def run(self, number: int | None = None) -> Result:
-        """The run with this number, counted from 1; by default the latest."""
+        """Pick one search.
+
+        Args:
+            number: Its number, counted from 1. By default, the latest.
+
+        Returns:
+            Its result.
+
+        Raises:
+            InputError: The store has no such run.
+        """
         if not self.runs:
             raise InputError(f"{self.path} holds no run with a result yet")
         if number is not None and not 1 <= number <= len(self.runs):
@@ -189,5 +318,21 @@ def _evaluations(path: Path, run: int, study: dict[str, Any]) -> list[Evaluation
 
 
 def open(path: PathLike) -> Store:
-    """Read a store. It needs neither the study file nor the models."""
+    """Read a result store. This needs neither the study file nor the models.
+
+    Args:
+        path: A store written by this release or by any earlier one.
+
+    Returns:
+        The searches that it holds.
+
+    Raises:
+        InputError: The file is missing, corrupt, no store, or written by a newer release.
+
+    Examples:
+        >>> import sesopt
+        >>> _ = sesopt.load("eggs").optimize(budget=10, confirm=0, store="eggs.db")
+        >>> sesopt.open("eggs.db").run().designs
+        10
+    """
     return Store(path)

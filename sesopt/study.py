@@ -1,40 +1,68 @@
-"""The public `Study`: a thin front over the layers below."""
+"""The public `Study` and `load`, which hand all work to the layers below."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sesopt import cases
 from sesopt.devs import Trace
 from sesopt.devs.engines import check_engine
-from sesopt.errors import InputError, Interrupted, SesoptError, unknown, warn
+from sesopt.errors import InputError, SesoptError, unknown, warn
 from sesopt.files.document import Document, read_document
 from sesopt.files.reader import Contents, read_study
 from sesopt.optimize.evaluation.resources import Resources
 from sesopt.optimize.evaluation.single import simulate_design
+from sesopt.optimize.methods.protocol import MethodFunction
 from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.search.description import describe
-from sesopt.optimize.search.optimizer import Optimizer, Progress
+from sesopt.optimize.search.optimizer import Optimizer, Progress, SearchInterrupted
 from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.space.coverage import check_models
 from sesopt.optimize.space.space import Space
 from sesopt.report import words
-from sesopt.results import Comparison, PathLike, Result
+from sesopt.results import Comparison, Interrupted, PathLike, Result
 from sesopt.ses.language.domains import plain
 from sesopt.ses.pruning.design import Design
 from sesopt.ses.pruning.pes import PesNode
 
-Values = Mapping[str, Any] | None
-MethodChoice = str | Callable[..., Any]
+if TYPE_CHECKING:
+    from distributed import Client
+    from pandas import DataFrame
+
+Values = Mapping[str, object]  # some or all of the genes, by name
 
 
-def load(source: PathLike | Mapping[str, Any], models: Mapping[str, Any] | None = None) -> "Study":
-    """Read a study from a file, a bundled case's name, or a mapping shaped like the file.
+def load(
+    source: PathLike | Mapping[str, object],
+    models: Mapping[str, Callable[..., object]] | None = None,
+) -> "Study":
+    """Read a study, and import its models.
 
-    `models` adds classes and functions to the model base by name, as in a notebook.
+    This runs the Python files that the study names, so trust a study as you would a script.
+
+    Args:
+        source: The path of a study file, the name of a bundled case, or a mapping shaped like the
+            file. Paths in a mapping are relative to the current folder.
+        models: Classes and functions to add to the model base, by name. They take precedence over
+            the study's own, which suits a notebook.
+
+    Returns:
+        The study. It keeps the model files as they are now, so later edits need a new `load`.
+
+    Raises:
+        InputError: The study cannot be found or read, or a model file cannot be imported.
+
+    Examples:
+        >>> import sesopt
+        >>> def cost(design, rng):
+        ...     return {"y": abs(design["x"] - 2)}
+        >>> question = {"evaluate": "cost", "objective": {"minimize": "y"}}
+        >>> study = sesopt.load({"parameters": {"x": [1, 2, 3]}, **question}, {"cost": cost})
+        >>> study.optimize().best.design
+        {'x': 2}
     """
     if models is not None and not isinstance(models, Mapping):
         raise InputError("'models' maps names to classes or functions: {'Counter': Counter}")
@@ -53,49 +81,117 @@ def load(source: PathLike | Mapping[str, Any], models: Mapping[str, Any] | None 
 
 
 class Study:
-    """A model family and the question asked of it. `sesopt.load` makes one.
+    """A family of models, with the question that is asked of it. `sesopt.load` makes one.
 
-    Where a method takes `design`, a gene that is left out takes its default, or else its first
-    value that leaves the design valid.
+    No method changes the study, and each gives the same answer whenever it is called with the same
+    arguments, as long as the models draw only the random numbers that sesopt seeds.
+
+    Attributes:
+        name: The study's `name`, by default that of its file.
+        description: The study's `description`, or an empty string.
+        space: The genes, the numbers of designs, and an iterator over the valid designs.
     """
 
     def __init__(self, contents: Contents, source: str | None) -> None:
-        self.name, self.description, self._goal, self._defaults = contents
+        self.name: str = contents.name
+        self.description: str = contents.description
+        self._goal, self._defaults = contents.goal, contents.plan
         self._source, self._experiment = source, self._goal.experiment
-        self.space = Space(self._experiment.family)
+        self.space: Space = Space(self._experiment.family)
 
     @property
     def data_files(self) -> list[Path]:
-        """The data files that the models are known to read."""
+        """The files that the study lists under `data`, takes samples from, or runs as a command."""
         return list(self._experiment.base.workspace.data)
 
     def check(self) -> dict[str, Any]:
-        """Count the designs, and build enough of them to try every alternative's wiring."""
+        """Count the designs, and build enough of them to try the wiring of every alternative.
+
+        Nothing is simulated. Doubtful wiring is reported as a `StudyWarning`.
+
+        Returns:
+            What `sesopt check --json` prints. The main keys are `genes`, the counts `structures`,
+                `designs` and `valid`, and `built`, the number of designs that were built.
+
+        Raises:
+            InputError: No design is valid, or a model, an argument or a port is wrong.
+
+        Examples:
+            >>> import sesopt
+            >>> sesopt.load("eggs").check()["valid"]
+            201
+        """
         space, experiment = self.space, self._experiment
         if space.valid == 0:
             raise space.unsatisfiable()
         built = check_models(experiment, space, bool(experiment.outputs or self._goal.objectives))
         return {**self._describe(), "structures": space.structures, "built": built}
 
-    def prune(self, design: Values = None) -> PesNode:
-        """The pruned entity structure of one design."""
+    def prune(self, design: Values | None = None) -> PesNode:
+        """Prune the SES to the tree of one design. This needs no models.
+
+        Args:
+            design: Values of genes, by name. A gene that is left out takes its default, or else
+                its first value that leaves the design valid.
+
+        Returns:
+            The root of the pruned entity structure (PES).
+
+        Raises:
+            InputError: A name or a value is unknown, or no valid design has these values.
+        """
         return self._design(design).pes
 
-    def build(self, design: Values = None) -> Any:
-        """The plain xdevs `Coupled` of one design, with the first replication's random numbers."""
+    def build(self, design: Values | None = None) -> Any:
+        """Generate the xdevs model of one design, without running it.
+
+        Args:
+            design: Values of genes, by name. A gene that is left out takes its default, or else
+                its first value that leaves the design valid.
+
+        Returns:
+            A plain xdevs `Coupled` that draws the random numbers of the first replication. Run it
+                with `sesopt.devs.simulate`, or with xdevs' `Coordinator(model, model.clock)`.
+
+        Raises:
+            InputError: The design or its wiring is wrong, or the study uses `evaluate`.
+        """
         self._need_devs("build")
         return self._experiment.build(self._design(design))
 
     def simulate(
         self,
-        design: Values = None,
+        design: Values | None = None,
         *,
         replications: int | None = None,
         first_replication: int = 0,
         engine: str = "fast",
         trace: Trace | None = None,
     ) -> Evaluation:
-        """The outputs and the objective of one design. `trace` records the first replication."""
+        """Simulate one design, and estimate its outputs and its objective.
+
+        Args:
+            design: Values of genes, by name. A gene that is left out takes its default, or else
+                its first value that leaves the design valid.
+            replications: How many replications to run. By default, the study's number.
+            first_replication: The number of the first one. Replications with the same number
+                draw the same random numbers, in every design.
+            engine: `"fast"` for sesopt's kernel, or `"xdevs"` for xdevs' own coordinator.
+            trace: Records the transitions of the first replication, even if it fails.
+
+        Returns:
+            The design with its outputs, its objective and their 95% intervals.
+
+        Raises:
+            InputError: The design, its wiring or an expression is wrong.
+            RunError: A model failed, or the objective is not a number.
+
+        Examples:
+            >>> import sesopt
+            >>> found = sesopt.load("eggs").simulate({"eggs": 96}, replications=20)
+            >>> found.interval[0] < found.objective < found.interval[1]
+            True
+        """
         check_engine(engine)
         if trace:
             self._need_devs("trace")
@@ -105,36 +201,91 @@ class Study:
                 self._goal, chosen, first_replication, replications, engine, trace
             )
 
-    def trace(self, design: Values = None, components: Iterable[str] | str = ()) -> Any:
-        """A DataFrame of every transition in the first replication, or of some components'."""
+    def trace(
+        self, design: Values | None = None, components: Iterable[str] | str = ()
+    ) -> "DataFrame":
+        """List every transition in the first replication of one design.
+
+        Args:
+            design: Values of genes, by name. A gene that is left out takes its default, or else
+                its first value that leaves the design valid.
+            components: Keep only these components and all inside them, such as `"Till"`,
+                `"Till[2]"`, `"Left.Queue"` or a pattern with `*`. By default, keep all.
+
+        Returns:
+            One row for each transition, with the columns `time`, `component`, `transition`,
+                `phase`, `sigma`, `inputs` and `outputs`.
+
+        Raises:
+            InputError: The design is wrong, or the study uses `evaluate`.
+            RunError: A model failed. To keep the trace of such a run, pass a `Trace` to `simulate`.
+        """
         trace = Trace(components)
         self.simulate(design, replications=1, trace=trace)
         return trace.table
 
     def optimize(
         self,
-        method: MethodChoice | None = None,
+        method: str | MethodFunction | None = None,
         *,
         budget: int | None = None,
         seed: int | None = None,
-        options: Mapping[str, Any] | None = None,
-        start: Sequence[Mapping[str, Any]] | None = None,
+        options: Mapping[str, object] | None = None,
+        start: Sequence[Values] | None = None,
         target: float | None = None,
         stall: int | None = None,
         time_limit: float | None = None,
         confirm: int | None = None,
         workers: int = 0,
         engine: str = "fast",
-        client: Any = None,
+        client: "Client | str | None" = None,
         store: PathLike | None = None,
         resume: bool = False,
         retry_failed: bool = False,
         progress: Progress | None = None,
     ) -> Result:
-        """Search for the best design. What is not given comes from the file's `search` section.
+        """Search for the best design.
 
-        With no `workers`, models run in this process. On Ctrl-C this raises `Interrupted`, whose
-        `result` holds the best so far.
+        The arguments from `method` to `confirm` default to the study's `search` section, and then
+        to the values named here. Those from `workers` on change where the work is done and kept,
+        but not the design that is found.
+
+        Args:
+            method: A name that `sesopt methods` lists, or a generator function of your own.
+                By default `"auto"`.
+            budget: The most distinct designs to score. By default 300, or all for `"exhaustive"`.
+            seed: The seed of the search, by default 1. The models' seed is in the study file.
+            options: The method's own options, by name.
+            start: Designs to score first, which also join the method's first population.
+            target: Stop once a feasible design has reached this objective.
+            stall: Stop after this many designs in a row without a better one.
+            time_limit: Stop after this many seconds.
+            confirm: The most extra replications for selecting and estimating the winner of a
+                noisy search. By default 400, and 0 turns confirmation off.
+            workers: The number of processes that simulate. With 0, models run in this process,
+                where a debugger can reach them and a crash ends everything.
+            engine: `"fast"` for sesopt's kernel, or `"xdevs"` for xdevs' own coordinator.
+            client: A Dask client, or a scheduler's address, to simulate on instead of `workers`.
+            store: The path of a store that keeps every replication. By default none is kept.
+            resume: Reuse the replications that `store` already holds.
+            retry_failed: Resume, and also simulate again the replications that failed.
+            progress: Called as `progress(doing, done, total, best)` while the work goes on, with
+                a word for the phase, the count done, the count expected or None, and the best
+                evaluation so far or None.
+
+        Returns:
+            The best design with its interval, the runners-up, and a table of all designs scored.
+
+        Raises:
+            InputError: An argument or the study is wrong, or the study has no objective.
+            RunError: All the first designs failed, or the store or the cluster did.
+            Interrupted: Ctrl-C was pressed. Its `result` holds the best design so far.
+
+        Examples:
+            >>> import sesopt
+            >>> result = sesopt.load("eggs").optimize("ga", budget=30, confirm=0)
+            >>> result.designs, result.stopped
+            (30, 'budget')
         """
         self._need_objective()
         plan = Plan(method, options or {}, budget, seed, start, target, stall, time_limit, confirm)
@@ -145,34 +296,70 @@ class Study:
             with self._with_command(), resources.evaluator(self.name, self._goal) as evaluator:
                 run = Optimizer(self.space, evaluator, plan, self._describe(), progress)
                 return Result(run.run())
-        except Interrupted as stop:
-            raise Interrupted(stop.result and Result(stop.result)) from None
+        except SearchInterrupted as stop:
+            raise Interrupted(Result(stop.record) if stop.record.best else None) from None
 
     def compare(
         self,
-        methods: Sequence[MethodChoice] | str = ("auto", "ga", "random"),
+        methods: Sequence[str | MethodFunction] | str = ("auto", "ga", "random"),
         *,
         repeats: int = 20,
         budget: int | None = None,
         seed: int | None = None,
-        options: Mapping[str, Any] | None = None,
-        grid: Mapping[str, Sequence[Any]] | None = None,
+        options: Mapping[str, object] | None = None,
+        grid: Mapping[str, Sequence[object]] | None = None,
         exhaustive: bool | None = None,
-        start: Sequence[Mapping[str, Any]] | None = None,
+        start: Sequence[Values] | None = None,
         target: float | None = None,
         stall: int | None = None,
         time_limit: float | None = None,
         workers: int = 0,
         engine: str = "fast",
-        client: Any = None,
+        client: "Client | str | None" = None,
         store: PathLike | None = None,
         resume: bool = False,
         retry_failed: bool = False,
         progress: Progress | None = None,
     ) -> Comparison:
-        """Run each method `repeats` times, with each combination of the options in `grid`.
+        """Compare search methods by running each many times on this study.
 
-        The yardstick is exhaustive search if the space is small enough, else the best found.
+        Runs are measured against the optimum of an exhaustive search where that is affordable, and
+        otherwise against the best design that any run found. Their winners are not confirmed.
+
+        Args:
+            methods: Names or generator functions, or names separated by commas.
+            repeats: The number of runs of each method.
+            budget: The most distinct designs that one run scores. By default the study's, or 300.
+            seed: The seed of each method's first run. Its next run has the next seed.
+            options: Options for every method that has them, or for one if written `"ga.elites"`.
+            grid: Lists of values for options. Each combination is compared as a method of its own.
+            exhaustive: Whether to search exhaustively first. By default, up to 50,000 designs.
+            start: Designs to score first, which also join the method's first population.
+            target: Stop once a feasible design has reached this objective.
+            stall: Stop after this many designs in a row without a better one.
+            time_limit: Stop after this many seconds.
+            workers: The number of processes. With two or more, whole runs go on side by side.
+            engine: `"fast"` for sesopt's kernel, or `"xdevs"` for xdevs' own coordinator.
+            client: A Dask client, or a scheduler's address, to simulate on instead of `workers`.
+            store: The path of a store that keeps every replication. By default none is kept.
+            resume: Reuse the replications that `store` already holds.
+            retry_failed: Resume, and also simulate again the replications that failed.
+            progress: Called as `progress(doing, done, total, best)` while the work goes on, with
+                a word for the phase, the count done, the count expected or None, and the best
+                evaluation so far or None.
+
+        Returns:
+            The success rates, the medians and the rank tests.
+
+        Raises:
+            InputError: An argument or the study is wrong, or the study has no objective.
+            RunError: All the first designs of a run failed, or the store or the cluster did.
+
+        Examples:
+            >>> import sesopt
+            >>> study = sesopt.load("deceptive")
+            >>> list(study.compare("ga,random", repeats=3, budget=40).table["method"])
+            ['ga', 'random']
         """
         from sesopt.optimize.compare.comparison import compare
         from sesopt.optimize.compare.variants import variants
@@ -188,15 +375,18 @@ class Study:
         ]
         resources = Resources(workers, engine, client, store, resume, retry_failed)
         study = self.space, self._goal, self._describe()
-        with self._with_command():
-            return Comparison(
-                compare(*study, listed, plans, repeats, exhaustive, resources, progress)
-            )
+        try:
+            with self._with_command():
+                return Comparison(
+                    compare(*study, listed, plans, repeats, exhaustive, resources, progress)
+                )
+        except SearchInterrupted:
+            raise Interrupted from None
 
     def _describe(self) -> dict[str, Any]:
         return describe(self.name, self.description, self._source, self.space, self._goal)
 
-    def _design(self, values: Values) -> Design:
+    def _design(self, values: Values | None) -> Design:
         design = self.space.design(values)
         # Sorting unordered copies may move a value to another copy, so compare without numbers.
         active = {words.without_copies(name) for name in design}
@@ -219,7 +409,7 @@ class Study:
 
     @contextmanager
     def _with_command(self) -> Iterator[None]:
-        """Add to an error about one design how to get it again."""
+        """Append to an error about one design the command that reproduces it."""
         try:
             yield
         except SesoptError as error:

@@ -1,12 +1,11 @@
 """Checks on the numbers that a caller passes."""
 
-from typing import Any
-
 from sesopt.errors import InputError
 from sesopt.ses.language.domains import is_number
 
 
-def check_number(name: str, value: Any, least: float, whole: bool = True) -> None:
+def check_number(name: str, value: float | None, least: float, whole: bool = True) -> None:
+    """Refuse an argument that is given, but is no number of at least `least`."""
     if value is None:
         return
     if not is_number(value) or not value >= least or (whole and not hasattr(value, "__index__")):

@@ -18,7 +18,7 @@ Row = dict[str, Any]
 
 
 class Yardstick:
-    """Measures a run against the best of `scores`: by objective, or with several by hypervolume."""
+    """Measures runs against the best of `scores`: by objective, or by hypervolume if several."""
 
     def __init__(self, scores: Sequence[Score], sign: int) -> None:
         feasible = [score for score in scores if not score.violation]
@@ -32,7 +32,7 @@ class Yardstick:
             self.optimum = sign * min(feasible).cost
 
     def curve(self, repeat: Repeat) -> list[tuple[int, float]]:
-        """The run's measure after each gain."""
+        """The number of each feasible design that improved a run, with the measure after it."""
         gains = [(number, score) for number, score in repeat.gains if not score.violation]
         if not self.several:
             return [(number, self.sign * score.cost) for number, score in gains]
@@ -42,7 +42,7 @@ class Yardstick:
         ]
 
     def gap(self, value: float | None) -> float:
-        """Relative to the optimum; absolute if that is 0."""
+        """How far `value` is behind the optimum: as a share of it, or absolutely if it is 0."""
         if value is None or self.optimum is None:
             return math.inf
         return (
@@ -53,6 +53,7 @@ class Yardstick:
 
 
 def run_row(variant: Variant, seed: int | None, repeat: Repeat, yardstick: Yardstick) -> Row:
+    """One run as a row: its final value, and the designs that it took to reach each level."""
     curve = yardstick.curve(repeat)
     value = curve[-1][1] if curve else None
     reached = {
@@ -69,6 +70,7 @@ def run_row(variant: Variant, seed: int | None, repeat: Repeat, yardstick: Yards
 
 
 def wilson_interval(successes: int, runs: int) -> tuple[float, float]:
+    """Wilson's 95% interval for a share of successes."""
     z = 1.959963984540054
     middle = (successes + z * z / 2) / (runs + z * z)
     half = z * math.sqrt(successes * (runs - successes) / runs + z * z / 4) / (runs + z * z)
@@ -81,7 +83,11 @@ def _median(values: Sequence[float | None], worst: float) -> float | None:
 
 
 def summary_row(label: str, runs: Sequence[Row], sign: int) -> Row:
-    """A run that misses the optimum counts as infinitely slow in the median, not in the mean."""
+    """One method's runs as a row.
+
+    A run that misses the optimum counts as infinitely slow in the median, and is left out of the
+    mean.
+    """
     needed = [run["to_optimum"] for run in runs if run["to_optimum"]]
     row: Row = {
         "method": label,
@@ -122,6 +128,7 @@ def rank_tests(samples: dict[str, list[float]]) -> tuple[Row | None, list[Row]]:
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
+    """Holm's correction of p values for the number of tests."""
     order = np.argsort(p_values, kind="stable")
     stepped = np.maximum.accumulate(np.array(p_values)[order] * np.arange(len(order), 0, -1))
     return [float(each) for each in np.minimum(stepped, 1)[np.argsort(order)]]

@@ -31,7 +31,10 @@ def compare(
     resources: Resources,
     progress: Progress | None,
 ) -> dict[str, Any]:
-    """`plans` has one for each variant. Every variant gets the same seeds. Returns plain data."""
+    """Run each variant `repeats` times, and return the comparison as plain data.
+
+    `plans` holds one plan for each variant. All variants get the same seeds.
+    """
     check_number("repeats", repeats, 1)
     if repeats * len(plans) > MOST_RUNS:
         raise InputError(

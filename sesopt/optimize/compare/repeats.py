@@ -3,31 +3,36 @@
 from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sesopt.errors import RunError
 from sesopt.optimize.evaluation.evaluator import Evaluator
 from sesopt.optimize.evaluation.resources import Resources
 from sesopt.optimize.executors.worker_pool import WorkerPool, ship
-from sesopt.optimize.scoring.goal import Goal
-from sesopt.optimize.scoring.scores import Failure, Score
+from sesopt.optimize.scoring.goal import Goal, Outcome
+from sesopt.optimize.scoring.scores import Failure, Score, design_of
 from sesopt.optimize.search.driver import Driver
 from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.space.space import Space
+from sesopt.ses.pruning.design import Genome
 
 _MOST_REMEMBERED = 200_000  # designs, beyond which one run is unlikely to meet another's
 
 
 class Repeat(NamedTuple):
-    """One search. `gains` has the number and score of each design that no earlier one beat."""
+    """What a comparison keeps of one search.
+
+    `gains` has the number and the score of each design that no earlier design beat.
+    """
 
     gains: list[tuple[int, Score]]
-    best: dict[str, Any]
+    best: dict[str, object]
     designs: int
     simulations: int
 
 
 def run_repeat(space: Space, evaluator: Evaluator, plan: Plan) -> Repeat:
+    """Run one search without confirmation, and note each design that improved on the others."""
     before, goal = evaluator.simulations, evaluator.goal
     if len(evaluator.memory.outcomes) > _MOST_REMEMBERED:
         evaluator.memory.outcomes.clear()
@@ -41,7 +46,7 @@ def run_repeat(space: Space, evaluator: Evaluator, plan: Plan) -> Repeat:
     # All methods are judged on the study's replications, whatever they asked for themselves.
     for number, each in full or [min(scored, key=lambda pair: pair[1].score)]:
         if each.replications != wanted:
-            each = goal.judge(each.design, evaluator.one(each.design, range(wanted)))
+            each = goal.judge(design_of(each), evaluator.one(design_of(each), range(wanted)))
         if not any(_covers(earlier, each.score) for _, earlier in reversed(gains)):
             gains.append((number, each.score))
         best = each if best is None or each.score < best.score else best
@@ -56,9 +61,16 @@ def _covers(one: Score, other: Score) -> bool:
 
 
 class _InWorker:
-    """Runs whole searches. What it must simulate goes to a process of its own, which may crash."""
+    """Runs whole searches in a worker, which simulates in a child so as to survive a crash."""
 
-    def __init__(self, name: str, goal: Goal, resources: Resources, known: Any, plans: Any) -> None:
+    def __init__(
+        self,
+        name: str,
+        goal: Goal,
+        resources: Resources,
+        known: dict[Genome, dict[int, Outcome]],
+        plans: Sequence[Plan],
+    ) -> None:
         self._name, self._goal, self._resources = name, goal, replace(resources, workers=1)
         self._known, self._plans = known, plans
         self._open: tuple[Space, Evaluator, ExitStack] | None = None
@@ -84,6 +96,7 @@ def run_repeats(
     plans: Sequence[Plan],
     done: Callable[[int], None],
 ) -> list[Repeat]:
+    """Run one search for each plan, calling `done` with the count of those finished."""
     searches: dict[int, Repeat] = {}
     with closing(_as_finished(name, space, evaluator, resources, plans)) as finished:
         for place, repeat in finished:
@@ -96,12 +109,12 @@ def run_repeats(
 
 def _as_finished(
     name: str, space: Space, evaluator: Evaluator, resources: Resources, plans: Sequence[Plan]
-) -> Generator[tuple[int, Any], None, None]:
+) -> Generator[tuple[int, Repeat | Failure], None, None]:
     if resources.workers < 2 or resources.client is not None:
         yield from enumerate(run_repeat(space, evaluator, plan) for plan in plans)
         return
     goal = evaluator.goal
     handler = _InWorker(name, goal, resources, evaluator.memory.outcomes, plans)
     payload = ship(handler, goal.experiment, *(plan.method for plan in plans))
-    with closing(WorkerPool(payload, resources.workers)) as pool:
+    with closing(WorkerPool[int, Repeat](payload, resources.workers)) as pool:
         yield from pool.map(range(len(plans)))

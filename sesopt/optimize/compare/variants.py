@@ -1,27 +1,37 @@
 """The contestants of a comparison: each method with each combination of its options."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 from sesopt.errors import InputError, unknown
 from sesopt.optimize.methods.options import options_of
+from sesopt.optimize.methods.protocol import MethodFunction
 from sesopt.optimize.methods.registry import Method, find_method
+
+T = TypeVar("T")
 
 MOST_VARIANTS = 1000
 
 
 class Variant(NamedTuple):
+    """A method with one setting of its options, under a label that no other variant has."""
+
     label: str
-    method: str | Callable[..., Any]
-    options: dict[str, Any]
-    varied: dict[str, Any]  # those of the options that come from the grid
+    method: str | MethodFunction
+    options: dict[str, object]
+    varied: dict[str, object]  # those of the options that come from the grid
 
 
 def variants(
-    methods: Sequence[Any], options: Mapping[str, Any], grid: Mapping[str, Sequence[Any]]
+    methods: Sequence[str | MethodFunction],
+    options: Mapping[str, object],
+    grid: Mapping[str, Sequence[object]],
 ) -> list[Variant]:
-    """An option goes to every method that has it, or to one if it is written `ga.elites`."""
+    """Combine each method with each combination of its options in `grid`.
+
+    An option goes to every method that has it, or to one if it is written `ga.elites`.
+    """
     found = {given: find_method(given) for given in methods}
     if not found:
         raise InputError("name at least one method to compare")
@@ -47,7 +57,7 @@ def variants(
     return list(listed.values())
 
 
-def _own(method: Method, written: Mapping[str, Any]) -> dict[str, Any]:
+def _own(method: Method, written: Mapping[str, T]) -> dict[str, T]:
     names = {key.removeprefix(f"{method.name}.").replace("-", "_"): key for key in written}
     return {
         name: written[key] for name, key in names.items() if name in options_of(method.function)

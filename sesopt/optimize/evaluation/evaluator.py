@@ -6,6 +6,7 @@ from contextlib import closing
 from sesopt.errors import InputError
 from sesopt.optimize.evaluation.memory import Memory
 from sesopt.optimize.executors import Executor
+from sesopt.optimize.executors.replicator import Task
 from sesopt.optimize.scoring.goal import Goal, Outcome
 from sesopt.optimize.scoring.scores import Failure
 from sesopt.ses.pruning.design import Design, spell
@@ -14,16 +15,19 @@ Request = tuple[Design, range]  # a design, and the replications wanted of it
 
 
 class Evaluator:
-    """`simulations` counts the replications that it had to run."""
+    """Gives the outcomes of replications, from the memory or else from the executor.
 
-    def __init__(self, goal: Goal, memory: Memory, executor: Executor) -> None:
+    `simulations` counts the replications that it had to run.
+    """
+
+    def __init__(self, goal: Goal, memory: Memory, executor: Executor[Task, Outcome]) -> None:
         self.goal, self.memory, self._executor = goal, memory, executor
         self.simulations = 0
 
     def outcomes(self, requests: Sequence[Request]) -> Generator[list[Outcome], None, None]:
-        """The outcomes of each request in turn, so that nothing depends on who finishes first."""
+        """Yield the outcomes of each request in the order asked for, whichever finishes first."""
         designs = {design.genome: design for design, _ in requests}
-        missing: dict[tuple[object, int], None] = {}
+        missing: dict[Task, None] = {}
         needed = []
         for design, replications in requests:
             known, before = self.memory.of(design), len(missing)
@@ -40,6 +44,7 @@ class Evaluator:
                 yield _unless_the_study_is_wrong(design, [known[n] for n in replications])
 
     def one(self, design: Design, replications: range) -> list[Outcome]:
+        """The outcomes of some replications of one design."""
         [outcomes] = self.outcomes([(design, replications)])
         return outcomes
 

@@ -1,4 +1,4 @@
-"""The outcome of every replication, by design. It holds outputs, so any objective can reuse it."""
+"""The known outcomes of replications. They are outputs, so any objective can reuse them."""
 
 from typing import TYPE_CHECKING
 
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class Memory:
-    """Writes through to `store`, and with `resume` reads from it too."""
+    """Keeps outcomes, and passes them on to `store`. With `resume` it also reads from there."""
 
     def __init__(
         self, store: "Writer | None" = None, resume: bool = False, retry_failed: bool = False
@@ -29,6 +29,7 @@ class Memory:
         return self.outcomes[design.genome]
 
     def add(self, design: Design, replication: int, outcome: Outcome) -> None:
+        """Remember an outcome. A mistake in the study is not stored, since it will be mended."""
         self.of(design)[replication] = outcome
         if self.store and not (isinstance(outcome, Failure) and outcome.blame == "study"):
             self.store.save_replication(design, replication, outcome)

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
-from typing import Any
+from os import PathLike
+from typing import TYPE_CHECKING
 
 from sesopt.devs.engines import check_engine
 from sesopt.errors import InputError
@@ -15,6 +16,9 @@ from sesopt.optimize.executors.replicator import Replicator
 from sesopt.optimize.scoring.goal import Goal
 from sesopt.optimize.store.writer import Writer
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 
 @dataclass(frozen=True)
 class Resources:
@@ -22,8 +26,8 @@ class Resources:
 
     workers: int = 0
     engine: str = "fast"
-    client: Any = None
-    store: Any = None  # a path
+    client: "Client | str | None" = None
+    store: str | PathLike[str] | None = None
     resume: bool = False
     retry_failed: bool = False
 
@@ -35,6 +39,7 @@ class Resources:
 
     @contextmanager
     def evaluator(self, name: str, goal: Goal) -> Iterator[Evaluator]:
+        """Open the store and the executor for the study `name`, and close both afterwards."""
         with ExitStack() as stack:
             store = None
             if self.store is not None:

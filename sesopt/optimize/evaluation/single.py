@@ -1,4 +1,4 @@
-"""Evaluate one design, where a failure is an error and no longer just a row of the table."""
+"""Evaluate one design. Unlike in a search, a failed replication raises an error."""
 
 from sesopt.devs import Trace
 from sesopt.errors import InputError, RunError
@@ -13,6 +13,7 @@ from sesopt.ses.pruning.design import Design, spell
 def simulate_design(
     goal: Goal, design: Design, first: int, count: int | None, engine: str, trace: Trace | None
 ) -> Evaluation:
+    """Run `count` replications from number `first`, by default as many as the study's."""
     check_number("replications", count, 1)
     check_number("the first replication", first, 0)
     experiment = goal.experiment

@@ -1,35 +1,54 @@
 """Where replications run: in this process, in worker processes, or on a Dask cluster."""
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Generic, Protocol, TypeVar
 
-from sesopt.optimize.executors.replicator import Replicator
+from sesopt.optimize.executors.replicator import Replicator, Task
+from sesopt.optimize.scoring.goal import Outcome
+from sesopt.optimize.scoring.scores import Failure
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+T = TypeVar("T")  # a task
+A = TypeVar("A", covariant=True)  # its answer
 
 
-class Executor(Protocol):
-    def map(self, tasks: Sequence[Any]) -> Generator[tuple[Any, Any], None, None]:
-        """Each task with its outcome, as they finish. Closing it abandons the rest."""
+class Executor(Protocol[T, A]):
+    """Runs tasks, in any order."""
 
-    def close(self) -> None: ...
+    def map(self, tasks: Sequence[T]) -> Generator[tuple[T, A | Failure], None, None]:
+        """Yield each task with its answer as it finishes. Closing the generator drops the rest."""
+
+    def close(self) -> None:
+        """End the processes or the connection that it holds."""
 
 
-class Inline:
-    def __init__(self, handler: Any) -> None:
+class Inline(Generic[T, A]):
+    """Runs tasks in this process, one after the other."""
+
+    def __init__(self, handler: Callable[[T], A]) -> None:
         self._handler = handler
 
-    def map(self, tasks: Sequence[Any]) -> Generator[tuple[Any, Any], None, None]:
+    def map(self, tasks: Sequence[T]) -> Generator[tuple[T, A | Failure], None, None]:
+        """Run each task when its answer is asked for."""
         return ((task, self._handler(task)) for task in tasks)
 
     def close(self) -> None:
-        pass
+        """There is nothing to end."""
 
 
 @contextmanager
-def open_executor(replicator: Replicator, workers: int, client: Any = None) -> Iterator[Executor]:
-    """With no workers, replications run here, unless a timeout has to be able to end one."""
+def open_executor(
+    replicator: Replicator, workers: int, client: "Client | str | None" = None
+) -> Iterator[Executor[Task, Outcome]]:
+    """Open a cluster if there is a `client`, else a pool of `workers`, else run in this process.
+
+    A timeout needs a process that can be killed, so it gets a pool even with no `workers`.
+    """
     timeout = replicator.experiment.settings.timeout
-    executor: Executor
+    executor: Executor[Task, Outcome]
     if client is not None:
         from sesopt.optimize.executors.cluster import Cluster
 

@@ -7,17 +7,22 @@ import uuid
 from collections import deque
 from collections.abc import Generator, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING
 
 from sesopt.errors import InputError, RunError, warn
 from sesopt.optimize.executors.guest import CHUNK_SECONDS, close_pools, run_chunk
-from sesopt.optimize.executors.replicator import Replicator
+from sesopt.optimize.executors.replicator import Replicator, Task
+from sesopt.optimize.scoring.goal import Outcome
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
 from sesopt.optimize.executors.worker_pool import ship
 
 _MOST_LOSSES = 10  # of one chunk
 
 
-def connect(address: str) -> Any:
+def connect(address: str) -> "Client":
+    """Connect to a Dask scheduler, without making the client Dask's default."""
     try:
         from distributed import Client
     except ImportError:
@@ -29,11 +34,11 @@ def connect(address: str) -> Any:
 
 
 class Cluster:
-    """`client` is a Dask client, or a scheduler's address."""
+    """Runs replications on Dask, in chunks. `client` is a client, or a scheduler's address."""
 
-    def __init__(self, replicator: Replicator, client: Any) -> None:
+    def __init__(self, replicator: Replicator, client: "Client | str") -> None:
         self._own_client = isinstance(client, str)
-        self._client = connect(client) if self._own_client else client
+        self._client = connect(client) if isinstance(client, str) else client
         self._token, self._seconds = uuid.uuid4().hex, CHUNK_SECONDS
         experiment = replicator.experiment
         workspace = experiment.base.workspace
@@ -49,10 +54,11 @@ class Cluster:
             self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
         return self._threads
 
-    def map(self, tasks: Sequence[Any]) -> Generator[tuple[Any, Any], None, None]:
-        waiting, losses = deque(tasks), dict[Any, int]()
-        running: dict[Any, list[Any]] = {}
-        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    def map(self, tasks: Sequence[Task]) -> Generator[tuple[Task, Outcome], None, None]:
+        """Yield each task with its outcome. Tasks that are lost with a worker are sent again."""
+        waiting, losses = deque(tasks), dict[Task, int]()
+        running: dict[Future, list[Task]] = {}
+        finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
         try:
             while waiting or running:
                 threads = max(1, self._count_threads())
@@ -73,13 +79,15 @@ class Cluster:
             with suppress(Exception):
                 self._client.cancel(list(running))
 
-    def _submit(self, chunk: list[Any]) -> Any:
+    def _submit(self, chunk: list[Task]) -> "Future":
         # As bytes, or Dask would search the nested tuples for tasks and keys.
         return self._client.submit(
             run_chunk, self._token, self._parcel, pickle.dumps(chunk), pure=False
         )
 
-    def _collect(self, future: Any, chunk: list[Any], losses: dict[Any, int]) -> list[Any]:
+    def _collect(
+        self, future: "Future", chunk: list[Task], losses: dict[Task, int]
+    ) -> list[Outcome]:
         """The outcomes of the first tasks of the chunk; none if it was lost with its worker."""
         from concurrent.futures import CancelledError
 
@@ -98,6 +106,7 @@ class Cluster:
         return list(outcomes)
 
     def close(self) -> None:
+        """End this study's processes on the workers, and the connection if it is our own."""
         with suppress(Exception):  # the cluster may be gone, and the pools end by themselves
             if self._client.status == "running":
                 self._client.run(close_pools, self._token, on_error="ignore")

@@ -8,11 +8,15 @@ import pickle
 import tempfile
 import threading
 import time
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
 
 from sesopt.modelbase.library.workspace import Workspace
+from sesopt.optimize.executors.replicator import Replicator, Task
 from sesopt.optimize.executors.worker_pool import WorkerPool
+from sesopt.optimize.scoring.goal import Outcome
+
+Files = Mapping[Path, tuple[bytes, int]]  # the content and the mode of each
 
 CHUNK_SECONDS = 0.25
 _IDLE_SECONDS = 30  # after which a pool ends by itself, in case the driver was killed
@@ -24,7 +28,9 @@ class _Guest:
     def __init__(self, token: str, parcel: bytes) -> None:
         payload, files, timeout = pickle.loads(parcel)
         self.token, self._folder = token, tempfile.TemporaryDirectory(prefix="sesopt-")
-        self.pool = WorkerPool(pickle.dumps(_Moved(payload, files, self._folder.name)), 1, timeout)
+        self.pool = WorkerPool[Task, Outcome](
+            pickle.dumps(_Moved(payload, files, self._folder.name)), 1, timeout
+        )
         self.timer: threading.Timer | None = None
 
     def close(self) -> None:
@@ -35,14 +41,14 @@ class _Guest:
 class _Moved:
     """Unpickles as the replicator, with its study's files in `folder`."""
 
-    def __init__(self, *arguments: Any) -> None:
-        self._arguments = arguments
+    def __init__(self, payload: bytes, files: Files, folder: str) -> None:
+        self._arguments = payload, files, folder
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _move_in, self._arguments
 
 
-def _move_in(payload: bytes, files: Any, folder: str) -> Any:
+def _move_in(payload: bytes, files: Files, folder: str) -> Replicator:
     Workspace.arrival = (files, Path(folder))
     return pickle.loads(payload)
 
@@ -52,7 +58,7 @@ _closed: set[str] = set()
 _lock = threading.Lock()
 
 
-def _take(wanted: Any) -> _Guest | None:
+def _take(wanted: Callable[[_Guest], bool]) -> _Guest | None:
     with _lock:
         guest = next(filter(wanted, _resting), None)
         if guest:
@@ -62,13 +68,16 @@ def _take(wanted: Any) -> _Guest | None:
     return guest
 
 
-def _dismiss(wanted: Any) -> None:
+def _dismiss(wanted: Callable[[_Guest], bool]) -> None:
     while guest := _take(wanted):
         guest.close()
 
 
 def run_chunk(token: str, parcel: bytes, chunk: bytes) -> bytes:
-    """The seconds a task, and the outcomes. If tasks turn out slow, the rest are handed back."""
+    """Run a chunk of tasks, and return the seconds that each took, and their outcomes.
+
+    If the tasks turn out to be slow, only the first are run, and the driver sends the rest again.
+    """
     guest = _take(lambda each: each.token == token) or _Guest(token, parcel)
     start, outcomes = time.monotonic(), []
     try:
@@ -89,5 +98,6 @@ def run_chunk(token: str, parcel: bytes, chunk: bytes) -> bytes:
 
 
 def close_pools(token: str) -> None:
+    """End the processes of one study on this worker: idle ones now, busy ones after their task."""
     _closed.add(token)
     _dismiss(lambda each: each.token == token)

@@ -1,6 +1,6 @@
-"""The job of every executor: one replication, with whatever goes wrong as its outcome."""
+"""The task that executors run: one replication of one design."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from sesopt.devs import Trace
 from sesopt.errors import InputError
@@ -14,12 +14,16 @@ from sesopt.ses.pruning.design import Genome
 Task = tuple[Genome, int]  # a design, and the number of a replication
 
 
-class Replicator(NamedTuple):
+@dataclass(frozen=True)
+class Replicator:
+    """A picklable function from a task to its outcome. An exception becomes a `Failure`."""
+
     experiment: Experiment
     engine: str = "fast"
     trace: Trace | None = None
 
     def __call__(self, task: Task) -> Outputs | Failure:
+        """Run one replication."""
         try:
             return self.experiment.replicate(*task, self.engine, self.trace)
         except (Exception, SystemExit) as error:

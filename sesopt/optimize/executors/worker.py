@@ -8,7 +8,7 @@ import threading
 import traceback
 import warnings
 from contextlib import suppress
-from typing import Any
+from multiprocessing.connection import Connection
 
 from sesopt.errors import RunError, SesoptError, StudyWarning
 
@@ -19,8 +19,11 @@ ENVIRONMENT = dict.fromkeys(
 )
 
 
-def serve(connection: Any, lifeline: Any, payload: bytes) -> None:
-    """Say that we are ready, then answer each task at once, so that a death loses only one."""
+def serve(connection: Connection, lifeline: Connection, payload: bytes) -> None:
+    """Unpickle the handler in `payload`, report ready, and then answer tasks until the end.
+
+    Each answer is sent at once, so that a crash loses only the task that was running.
+    """
     _die_with_parent(lifeline)
     os.environ.pop("PYTHONSAFEPATH", None)  # a script that a study runs may import its neighbours
     warnings.simplefilter("ignore", StudyWarning)  # the parent has shown them
@@ -41,8 +44,8 @@ def serve(connection: Any, lifeline: Any, payload: bytes) -> None:
             connection.send(RunError(f"a worker failed:\n{traceback.format_exc()}"))
 
 
-def _die_with_parent(lifeline: Any) -> None:
-    """Only the parent can write to `lifeline`, so it closes however the parent ends."""
+def _die_with_parent(lifeline: Connection) -> None:
+    """End this process and its children when the parent ends, which closes `lifeline`."""
     signal.signal(signal.SIGINT, lambda *_: None)
     if sys.platform != "win32":
         os.setsid()  # a group of our own: it gets no Ctrl-C, and one signal ends all of it
@@ -56,7 +59,7 @@ def _die_with_parent(lifeline: Any) -> None:
     threading.Thread(target=_await_close, args=(lifeline,), daemon=True).start()
 
 
-def _await_close(lifeline: Any) -> None:
+def _await_close(lifeline: Connection) -> None:
     with suppress(EOFError, OSError):
         lifeline.recv_bytes()
     if sys.platform != "win32":

@@ -14,7 +14,7 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from multiprocessing import Pipe, current_process
 from multiprocessing.connection import wait
-from typing import Any
+from typing import Generic, TypeVar
 
 import cloudpickle
 from loky.backend import get_context
@@ -25,13 +25,16 @@ from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.optimize.executors.worker import ENVIRONMENT, serve
 from sesopt.optimize.scoring.scores import Failure
 
+T = TypeVar("T")  # a task
+A = TypeVar("A")  # its answer
+
 _CHUNK_SECONDS = 0.05
 _MOST_IN_CHUNK = 64
 _PIPE_BYTES = 3000  # what can be sent to a busy worker without blocking, on any system
 _STARTING = threading.Lock()
 
 
-def ship(handler: Any, experiment: Experiment, *more: Any) -> bytes:
+def ship(handler: object, experiment: Experiment, *more: object) -> bytes:
     """Pickle `handler`. Models given as objects go by value: a worker may not find their module."""
     objects = [*experiment.base.given.values(), *more]
     homes = {sys.modules.get(getattr(each, "__module__", "")) for each in objects}
@@ -62,7 +65,7 @@ def _starting_a_worker() -> Iterator[None]:
                 del os.environ[name]
 
 
-class _Worker:
+class _Worker(Generic[T]):
     def __init__(self, payload: bytes) -> None:
         self.connection, far_end = Pipe()
         lifeline, self._lifeline = Pipe(duplex=False)
@@ -71,7 +74,7 @@ class _Worker:
             self._process.start()
         far_end.close()
         lifeline.close()
-        self.tasks: deque[Any] = deque()  # sent and not yet answered; the first is running
+        self.tasks: deque[T] = deque()  # sent and not yet answered; the first is running
         self.ready = False
         self.since = time.monotonic()
 
@@ -91,15 +94,16 @@ class _Worker:
         return bool(self._process.is_alive())
 
 
-class WorkerPool:
+class WorkerPool(Generic[T, A]):
     """Runs the pickled callable `payload` on tasks. Workers start when they are first needed."""
 
     def __init__(self, payload: bytes, size: int, timeout: float | None = None) -> None:
         self._payload, self._size, self._timeout = payload, size, timeout
-        self._workers: list[_Worker] = []
+        self._workers: list[_Worker[T]] = []
         self._seconds = _CHUNK_SECONDS  # a running mean of the time of a task
 
-    def map(self, tasks: Sequence[Any]) -> Generator[tuple[Any, Any], None, None]:
+    def map(self, tasks: Sequence[T]) -> Generator[tuple[T, A | Failure], None, None]:
+        """Yield each task with its answer, or with a `Failure` if it killed its worker or hung."""
         waiting = deque(tasks)
         for worker in [worker for worker in self._workers if not worker.is_alive()]:
             self._retire(worker)  # it died at rest, so no task is to blame
@@ -114,7 +118,7 @@ class WorkerPool:
             for worker in [worker for worker in self._workers if worker.tasks]:
                 self._retire(worker)
 
-    def _feed(self, waiting: deque[Any]) -> None:
+    def _feed(self, waiting: deque[T]) -> None:
         free = sum(not worker.tasks for worker in self._workers)
         for _ in range(min(self._size - len(self._workers), len(waiting) - free)):
             self._workers.append(_Worker(self._payload))
@@ -134,7 +138,9 @@ class WorkerPool:
             with suppress(OSError):  # a dead worker is noticed when it is next heard
                 worker.connection.send_bytes(message)
 
-    def _hear(self, worker: _Worker, spoke: bool, waiting: deque[Any]) -> tuple[Any, Any] | None:
+    def _hear(
+        self, worker: _Worker[T], spoke: bool, waiting: deque[T]
+    ) -> tuple[T, A | Failure] | None:
         now = time.monotonic()
         if not spoke:
             late = self._timeout and worker.tasks and now - worker.since > self._timeout
@@ -157,8 +163,8 @@ class WorkerPool:
         return worker.tasks.popleft(), message
 
     def _lose(
-        self, worker: _Worker, waiting: deque[Any], timed_out: bool
-    ) -> tuple[Any, Any] | None:
+        self, worker: _Worker[T], waiting: deque[T], timed_out: bool
+    ) -> tuple[T, A | Failure] | None:
         cause = _cause_of_death(self._retire(worker))
         if not worker.ready:
             raise RunError(f"a worker process died while loading the models ({cause})")
@@ -170,11 +176,12 @@ class WorkerPool:
             return culprit, Failure(f"timeout: a replication took more than {self._timeout:g} s")
         return culprit, Failure(f"the worker process died ({cause})")
 
-    def _retire(self, worker: _Worker) -> int | None:
+    def _retire(self, worker: _Worker[T]) -> int | None:
         self._workers.remove(worker)
         return worker.kill()
 
     def close(self) -> None:
+        """Kill all workers."""
         while self._workers:
             self._retire(self._workers[0])
 

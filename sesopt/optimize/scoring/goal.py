@@ -18,16 +18,21 @@ Outcome = Outputs | Failure
 
 
 class Objective(NamedTuple):
+    """An expression over the outputs, to minimize or to maximize."""
+
     name: str
     sense: str  # minimize or maximize
     expression: Expression
 
     @property
     def sign(self) -> int:
+        """The factor that turns this objective into a cost: 1 or -1."""
         return SIGNS[self.sense]
 
 
 class Goal:
+    """The objectives and constraints of a study, which turn outcomes into an evaluation."""
+
     def __init__(
         self, experiment: Experiment, objectives: list[Objective], constraints: list[Expression]
     ) -> None:
@@ -39,7 +44,7 @@ class Goal:
             outputs = expression.reads["value"] if experiment.evaluate else experiment.outputs
             family.names.check(expression, [family.tree], also=outputs)
 
-    def _scope(self, design: Design, outputs: Any) -> OutputScope:
+    def _scope(self, design: Design, outputs: Outputs) -> OutputScope:
         return OutputScope(self.experiment.family.pruning_of(design.genome).root, {}, outputs)
 
     def _value(self, objective: Objective, scope: OutputScope) -> float:
@@ -54,6 +59,7 @@ class Goal:
         return float(sum(constraint.violation(scope) for constraint in self.constraints))
 
     def judge(self, design: Design, outcomes: Sequence[Outcome]) -> Evaluation:
+        """Evaluate a design on these outcomes. If any of them is a failure, the design fails."""
         evaluation = Evaluation(design, replications=len(outcomes))
         for outcome in outcomes:
             if isinstance(outcome, Failure):
@@ -76,10 +82,10 @@ class Goal:
             evaluation.score = Score(evaluation.violation, costs[0], costs)
         return evaluation
 
-    def measure(self, design: Design, what: str = "objective") -> Callable[[Any], float]:
+    def measure(self, design: Design, what: str = "objective") -> Callable[[Outputs], float]:
         """The objective, the cost or the violation of `design` as a function of its outputs."""
 
-        def of(outputs: Any) -> float:
+        def of(outputs: Outputs) -> float:
             scope, first = self._scope(design, outputs), self.objectives[0]
             try:
                 if what == "violation":
@@ -91,6 +97,7 @@ class Goal:
         return of
 
     def with_intervals(self, design: Design, outcomes: Sequence[Any]) -> Evaluation:
+        """Like `judge`, with 95% intervals for the first objective and for each numeric output."""
         evaluation = self.judge(design, outcomes)
         if evaluation.error is not None:
             return evaluation
@@ -103,6 +110,7 @@ class Goal:
         return evaluation
 
     def describe(self) -> dict[str, Any]:
+        """The objectives and the constraints as plain data."""
         objectives = [
             {"name": each.name, "sense": each.sense, "expression": each.expression.text}
             for each in self.objectives
@@ -110,5 +118,5 @@ class Goal:
         return {"objectives": objectives, "constraints": [each.text for each in self.constraints]}
 
 
-def _pick(name: str, outputs: Any) -> float:
+def _pick(name: str, outputs: Outputs) -> float:
     return as_number(outputs[name])

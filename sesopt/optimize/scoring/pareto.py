@@ -11,15 +11,17 @@ _HUGE = 1e150  # stands in for an infinite cost
 
 
 def bounded(costs: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Clip infinite costs, so that differences between costs are numbers."""
     return np.clip(costs, -_HUGE, _HUGE)
 
 
 def cost_matrix(scores: Sequence[Score]) -> NDArray[np.float64]:
+    """One row of finite costs for each score."""
     return bounded(np.array([score.costs for score in scores], dtype=float))
 
 
 def cost_ranks(costs: NDArray[np.float64]) -> NDArray[np.int_]:
-    """For each row: 0 on the front, 1 on the front of the rest..."""
+    """The front of each row: 0 if nothing dominates it, 1 if only rows of front 0 do, and so on."""
     if costs.shape[1] == 1:
         return np.unique(costs[:, 0], return_inverse=True)[1]
     import moocore

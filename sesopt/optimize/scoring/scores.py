@@ -8,16 +8,23 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sesopt.ses.pruning.design import Design
+
 Interval = tuple[float, float]
 
 SIGNS = {"minimize": 1, "maximize": -1}  # an objective times its sign is a cost
 
 
 class Score(NamedTuple):
-    """What a method is told. Scores compare with `<`, and the smaller is the better.
+    """What a search method is told about a design.
 
-    `violation` is 0 for a feasible design. `cost` is the objective, negated if it is maximized,
-    and `costs` has one for each objective. All are infinite for a failed or invalid design.
+    Scores compare with `<`, and the smaller is the better: first by violation, then by cost. A
+    failed or invalid design has an infinite violation and cost, and no `costs`.
+
+    Attributes:
+        violation: How far the constraints are from holding, summed; 0 for a feasible design.
+        cost: The first objective, negated if it is maximized.
+        costs: The cost of each objective.
     """
 
     violation: float
@@ -29,7 +36,7 @@ WORST = Score(math.inf, math.inf)
 
 
 class Failure(NamedTuple):
-    """A replication that gave no outputs. `blame` is model, expression or study."""
+    """A replication that gave no outputs. `blame` is "model", "expression" or "study"."""
 
     error: str
     details: str = ""
@@ -38,15 +45,27 @@ class Failure(NamedTuple):
 
 @dataclass(slots=True)
 class Evaluation:
-    """One design with its outputs and objective. Intervals are at 95%, or None."""
+    """A design, with what its replications gave.
 
-    design: Any  # a Design; one read from a store is a plain dict
+    Attributes:
+        design: The value of each active gene, by name.
+        outputs: Each output's response over the replications, by default its mean.
+        objective: The value of the first objective, or None if the study has none.
+        interval: The 95% confidence interval of `objective`, or None if there is none, as with a
+            single replication.
+        replications: The number of replications behind these figures.
+        objectives: The value of each objective, by name.
+        intervals: The 95% interval of each numeric output that has one.
+        violation: How far the constraints are from holding, summed; 0 if all hold.
+    """
+
+    design: dict[str, Any]
     outputs: dict[str, Any] = field(default_factory=dict)
-    objective: float | None = None  # the first, if there are several
+    objective: float | None = None
     interval: Interval | None = None
     replications: int = 0
     objectives: dict[str, float] = field(default_factory=dict, repr=False)
-    intervals: dict[str, Interval] = field(default_factory=dict, repr=False)  # of the outputs
+    intervals: dict[str, Interval] = field(default_factory=dict, repr=False)
     violation: float = field(default=0.0, repr=False)
     error: str | None = field(default=None, repr=False)
     details: str = field(default="", repr=False)
@@ -54,29 +73,48 @@ class Evaluation:
 
     @property
     def feasible(self) -> bool:
+        """Whether the design did not fail, and its outputs satisfy every constraint."""
         return self.error is None and self.violation == 0
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the evaluation as plain data.
+
+        Returns:
+            The attributes by name, as `sesopt simulate --json` prints them.
+        """
         shown = (each.name for each in fields(self) if each.name not in ("score", "details"))
         return {name: getattr(self, name) for name in shown} | {"feasible": self.feasible}
 
 
 @dataclass(slots=True)
 class RunnerUp(Evaluation):
-    """`behind` is how much worse than the winner it did on the same random numbers."""
+    """A leading design that was compared with the winner on the same random numbers.
+
+    Attributes:
+        behind: How much worse its objective was than the winner's.
+        behind_interval: The 95% interval of that paired difference.
+        tied: Whether it is feasible and cannot be told from the winner.
+    """
 
     behind: float = 0.0
     behind_interval: Interval | None = None
-    tied: bool = False  # whether it cannot be told from the winner
+    tied: bool = False
+
+
+def design_of(evaluation: Evaluation) -> Design:
+    """The design of an evaluation made in this process. One read from a store is a plain dict."""
+    assert isinstance(evaluation.design, Design)
+    return evaluation.design
 
 
 def as_numbers(scores: Sequence[Score]) -> NDArray[np.float64]:
-    """Finite numbers in the order of `scores`; a feasible design keeps its cost."""
+    """One finite number for each score, in the same order of merit; see `penalized`."""
     violations, costs = np.array([score[:2] for score in scores], dtype=float).reshape(-1, 2).T
     return penalized(violations, costs)
 
 
 def penalized(violations: NDArray[np.float64], costs: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Keep the costs of feasible designs, and put the others above them, by their violation."""
     plain = (violations == 0) & np.isfinite(costs)
     if plain.all():
         return costs

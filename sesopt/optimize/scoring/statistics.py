@@ -77,8 +77,11 @@ class Estimator:
     def observations(
         self, measure: Callable[[Outputs], float], samples: Sequence[Outputs]
     ) -> list[float]:
-        """Jackknife pseudo-values of `measure` of the means. If it is linear, each is simply
-        its value on one unit; if not, they still have the variance that its estimate has."""
+        """The jackknife pseudo-values of `measure`, a function of the outputs' means.
+
+        For a linear function, each is its value on one replication or pair. For any other, they
+        still have the variance that the estimate has.
+        """
         units = [respond(unit, "mean") for unit in self._units(samples)]
         if len(units) < 2:
             return [measure(unit) for unit in units]
@@ -92,6 +95,7 @@ class Estimator:
     def interval(
         self, measure: Callable[[Outputs], float], samples: Sequence[Outputs]
     ) -> Interval | None:
+        """The 95% interval of `measure` of the responses, or None with under two observations."""
         units = self._units(samples)
         if len(units) < 2:
             return None

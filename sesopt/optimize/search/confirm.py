@@ -14,7 +14,7 @@ import numpy as np
 
 from sesopt.errors import warn
 from sesopt.optimize.evaluation.evaluator import Evaluator
-from sesopt.optimize.scoring.scores import Evaluation, RunnerUp
+from sesopt.optimize.scoring.scores import Evaluation, RunnerUp, design_of
 from sesopt.optimize.scoring.statistics import LEVEL, t_interval
 from sesopt.ses.pruning.design import spell
 
@@ -78,9 +78,9 @@ class Confirmation:
     def _sample(self, alive: list[_Contender], units: int) -> list[_Contender]:
         begin = self._first + len(alive[0].outcomes)
         replications = range(begin, begin + units * self._unit)
-        requests = [(each.evaluation.design, replications) for each in alive]
+        requests = [(design_of(each.evaluation), replications) for each in alive]
         for each, outcomes in zip(alive, self._evaluator.outcomes(requests), strict=True):
-            design = each.evaluation.design
+            design = design_of(each.evaluation)
             each.outcomes += outcomes
             each.evaluation = self._checked(self._goal.judge(design, each.outcomes))
             if not each.evaluation.error:
@@ -119,7 +119,7 @@ class Confirmation:
         ]
 
     def _violations(self, contender: _Contender) -> list[float]:
-        design = contender.evaluation.design
+        design = design_of(contender.evaluation)
         violation = self._goal.measure(design, "violation")
         return self._estimator.observations(violation, contender.outcomes)
 
@@ -133,10 +133,10 @@ class Confirmation:
         return interval is not None and interval[0] > 0
 
     def _compare(self, other: _Contender, winner: _Contender) -> RunnerUp:
-        design = other.evaluation.design
+        design = design_of(other.evaluation)
         evaluation = self._goal.with_intervals(design, other.outcomes)
         shared = winner.outcomes[: len(other.outcomes)]
-        champion = winner.evaluation.design
+        champion = design_of(winner.evaluation)
         behind = evaluation.score.cost - self._goal.judge(champion, shared).score.cost
         costs = self._estimator.observations(self._goal.measure(champion, "cost"), shared)
         interval = t_interval(behind, other.costs - costs)
@@ -147,7 +147,7 @@ class Confirmation:
     def _estimate(self, winner: Evaluation) -> Evaluation | None:
         if self._final == 0:
             return None
-        design = winner.design
+        design = design_of(winner)
         outcomes = self._evaluator.one(design, range(ESTIMATE, ESTIMATE + self._final * self._unit))
         self.spent += len(outcomes)
         evaluation = self._checked(self._goal.with_intervals(design, outcomes))

@@ -9,7 +9,7 @@ from sesopt.ses.tree.outline import outline
 
 
 def describe(name: str, about: str, source: str | None, space: Space, goal: Goal) -> dict[str, Any]:
-    """`source` is the path or the case that the command line would take for this study."""
+    """Describe a study. `source` is the path or the case by which a command would name it."""
     experiment = goal.experiment
     return {
         "name": name,

@@ -2,17 +2,16 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
-from typing import Any
 
 import numpy as np
 
 from sesopt.errors import InputError, RunError, SesoptError
 from sesopt.optimize.arguments import check_number
 from sesopt.optimize.evaluation.evaluator import Evaluator, Request
-from sesopt.optimize.methods.protocol import Search
-from sesopt.optimize.scoring.scores import WORST, Evaluation, Failure, Score
+from sesopt.optimize.methods.protocol import Proposal, Search
+from sesopt.optimize.scoring.scores import WORST, Evaluation, Failure, Score, design_of
 from sesopt.optimize.search.plan import DEFAULT_BUDGET, Plan
 from sesopt.optimize.space.completion import positions
 from sesopt.optimize.space.space import Space
@@ -31,7 +30,7 @@ class _Stop(Exception):
 
 
 class Driver:
-    """One search. `table` holds each design's evaluation, in the order first scored."""
+    """Runs one method. `table` holds the evaluation of each design, in the order first scored."""
 
     def __init__(
         self, space: Space, evaluator: Evaluator, plan: Plan, observe: Observer = lambda *_: None
@@ -68,7 +67,7 @@ class Driver:
             raise self._all_failed()
         return reason
 
-    def _score(self, batch: Any) -> list[Score]:
+    def _score(self, batch: Iterable[Proposal]) -> list[Score]:
         if isinstance(batch, Mapping) or not hasattr(batch, "__iter__"):
             raise InputError(f"a method must yield a list of designs, not {batch!r}")
         wanted = [self._request(item) for item in batch]
@@ -87,13 +86,16 @@ class Driver:
         self._check_limits()
         return [scores[each] if each else WORST for each in wanted]
 
-    def _request(self, item: Any) -> Request | None:
-        """None for an invalid design, which is refused without a simulation."""
-        design, replications = item if isinstance(item, tuple) else (item, self.search.replications)
+    def _request(self, item: Proposal) -> Request | None:
+        """What a proposal asks to simulate; None if its design is invalid."""
+        values, replications = item if isinstance(item, tuple) else (item, self.search.replications)
         check_number("a design's replications", replications, 1)
-        if design is not None and not isinstance(design, Design):
-            space = self.search.space
-            design = space.complete(positions(space.family, design))
+        space = self.search.space
+        design = (
+            values
+            if values is None or isinstance(values, Design)
+            else space.complete(positions(space.family, values))
+        )
         return None if design is None else (design, range(replications))
 
     def _is_known(self, request: Request) -> bool:
@@ -152,7 +154,7 @@ class Driver:
             raise _Stop("exhausted")
 
     def _check_that_something_works(self) -> None:
-        """The first designs of a method may all share one broken part, so look further afield."""
+        """If all the first designs failed, try random ones: they may share one broken part."""
         if self._any_success or len(self.table) < FIRST_DESIGNS:
             return
         space, rng = self.search.space, np.random.default_rng(0)
@@ -167,7 +169,7 @@ class Driver:
             return RunError(f"the method {self._method.name} proposed no valid design")
         error, _ = Counter(each.error for each in self.table.values()).most_common(1)[0]
         example = next(each for each in self.table.values() if each.error == error)
-        outcomes = self._evaluator.memory.outcomes[example.design.genome].values()
+        outcomes = self._evaluator.memory.outcomes[design_of(example).genome].values()
         in_file = any(isinstance(each, Failure) and each.blame == "expression" for each in outcomes)
         text = (
             f"all of the first {len(self.table)} designs failed, most with: {error}\n"

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
 
-from sesopt.errors import Interrupted
 from sesopt.optimize.evaluation.evaluator import Evaluator
 from sesopt.optimize.scoring import pareto
-from sesopt.optimize.scoring.scores import Evaluation
+from sesopt.optimize.scoring.goal import Outcome
+from sesopt.optimize.scoring.scores import Evaluation, Score, design_of
 from sesopt.optimize.search import confirm
 from sesopt.optimize.search.driver import Driver
 from sesopt.optimize.search.plan import Plan
@@ -18,8 +18,16 @@ from sesopt.optimize.store.record import ResultData
 Progress = Callable[[str, int, int | None, Evaluation | None], None]
 
 
+class SearchInterrupted(KeyboardInterrupt):
+    """Ctrl-C during a search, with what it had found. The public API raises `Interrupted`."""
+
+    def __init__(self, record: ResultData) -> None:
+        super().__init__()
+        self.record = record
+
+
 class Optimizer:
-    """`description` is the study as plain data, for the record."""
+    """Carries out one call of `Study.optimize`. `description` is the study as plain data."""
 
     def __init__(
         self,
@@ -38,6 +46,7 @@ class Optimizer:
         self._total, self._run = min(limits, default=None), 0
 
     def run(self) -> ResultData:
+        """Search, confirm, and return the result, which is also saved if there is a store."""
         record, before = self._record, self._evaluator.simulations
         try:
             reason = self._driver.run()
@@ -47,7 +56,7 @@ class Optimizer:
         except KeyboardInterrupt:
             self._conclude()
             record.stopped = "interrupted"
-            raise Interrupted(record if record.best else None) from None
+            raise SearchInterrupted(record) from None
         finally:
             record.simulations = self._evaluator.simulations - before
             self._save()
@@ -65,22 +74,22 @@ class Optimizer:
             self._progress("searching", len(self._driver.table), self._total, record.best)
 
     def _save(self) -> None:
-        """Called with every new best too, so that even a killed run can be reported."""
+        """Save the result as it stands. This follows each new best, so a killed run has one too."""
         record, best = self._record, self._record.best
         if best and (self._run or record.stopped != "unfinished"):
-            record.pes = best.design.pes.to_dict()
+            record.pes = design_of(best).pes.to_dict()
         if self._store and self._run:
             self._store.save_outcome(self._run, record)
 
     def _leaders(self) -> list[Evaluation]:
-        """A design scored on fewer replications than the others may just have been lucky."""
+        """The scored designs, the best first, without those that have too few replications."""
         scored = [each for each in self._record.evaluations if each.error is None]
         most = max((each.replications for each in scored), default=0)
         enough = min(most, self._driver.search.replications)
         return sorted((e for e in scored if e.replications >= enough), key=lambda e: e.score)
 
-    def _outcomes(self, evaluation: Evaluation) -> list[Any]:
-        known = self._evaluator.memory.of(evaluation.design)
+    def _outcomes(self, evaluation: Evaluation) -> list[Outcome]:
+        known = self._evaluator.memory.of(design_of(evaluation))
         return [known[n] for n in range(evaluation.replications)]
 
     def _conclude(self) -> None:
@@ -93,7 +102,7 @@ class Optimizer:
         if len(self._goal.objectives) > 1:
             record.front = pareto.front_of(leaders)
             best = pareto.compromise(record.front) if record.front else best
-        record.best = self._goal.with_intervals(best.design, self._outcomes(best))
+        record.best = self._goal.with_intervals(design_of(best), self._outcomes(best))
         optima = [table[each.genome] for each in self._driver.search.optima if each.genome in table]
         record.optima = sorted(optima, key=lambda each: each.score)
 
@@ -116,7 +125,9 @@ class Optimizer:
         record.best = winner or record.best
         record.confirmed = confirmation.spent if winner else 0
 
-    def _costs(self, evaluation: Evaluation) -> list[Any]:
+    def _costs(self, evaluation: Evaluation) -> list[Score]:
         """What each replication alone would have said."""
-        alone = (self._goal.judge(evaluation.design, [each]) for each in self._outcomes(evaluation))
+        alone = (
+            self._goal.judge(design_of(evaluation), [each]) for each in self._outcomes(evaluation)
+        )
         return [each.score for each in alone]

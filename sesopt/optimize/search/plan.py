@@ -1,11 +1,12 @@
 """How to search: the settings of one run, checked."""
 
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from sesopt.optimize.arguments import check_number
+from sesopt.optimize.methods.protocol import MethodFunction
 from sesopt.optimize.methods.registry import Method, find_method
 from sesopt.ses.language.domains import plain
 
@@ -16,13 +17,13 @@ UNLIMITED = sys.maxsize
 
 @dataclass(frozen=True)
 class Plan:
-    """None means "not given"."""
+    """The method, the budget and the stop criteria of a search. None means "not given"."""
 
-    method: str | Callable[..., Any] | None = None
-    options: Mapping[str, Any] = field(default_factory=dict)
+    method: str | MethodFunction | None = None
+    options: Mapping[str, object] = field(default_factory=dict)
     budget: int | None = None
     seed: int | None = None
-    start: Sequence[Mapping[str, Any]] | None = None
+    start: Sequence[Mapping[str, object]] | None = None
     target: float | None = None
     stall: int | None = None
     time_limit: float | None = None
@@ -35,8 +36,11 @@ class Plan:
         check_number("time_limit", self.time_limit, 0, whole=False)
 
     def over(self, defaults: "Plan") -> "Plan":
-        """This plan, completed from the study file's. Options belong to the file's own method,
-        and `exhaustive` takes the file's budget only if the file meant it for that."""
+        """Complete this plan from the study file's, and then from the defaults.
+
+        The file's options apply only to the file's own method. `exhaustive` takes the file's budget
+        only if the file names that method too.
+        """
         given = {name: value for name, value in vars(self).items() if value is not None}
         merged = {**vars(defaults), **given}
         merged["method"] = method = merged["method"] or DEFAULT_METHOD
@@ -51,8 +55,10 @@ class Plan:
         return Plan(**merged)
 
     def resolve(self) -> Method:
+        """Look up the method."""
         return find_method(self.method or DEFAULT_METHOD)
 
     def describe(self) -> dict[str, Any]:
+        """The plan as plain data, for the result."""
         budget = None if self.budget == UNLIMITED else self.budget
         return plain({**vars(self), "method": self.resolve().name, "budget": budget})

@@ -2,8 +2,9 @@
 
 import json
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -32,15 +33,18 @@ _SCHEMA = (
 to_json = json.JSONEncoder(separators=(",", ":"), default=str).encode
 
 
-def design_key(design: dict[str, Any]) -> str:
-    """Sorted, since moving a parameter in the file changes the order of genes but no result."""
+def design_key(design: Mapping[str, object]) -> str:
+    """The text under which a design is stored. It is sorted, so the order of genes is free."""
     return to_json(dict(sorted(design.items())))
 
 
 class Database:
-    """It keeps SQLite's rollback journal: a store is one file, and works on a network drive."""
+    """A connection to a store, which has been checked to be sound and of a known format.
 
-    def __init__(self, path: str | Path, create: bool) -> None:
+    It keeps SQLite's rollback journal, so that a store is one file and works on a network drive.
+    """
+
+    def __init__(self, path: str | PathLike[str], create: bool) -> None:
         self._where, file = Location(str(path)), Path(path).expanduser().resolve()
         if file.is_dir() or not (file.exists() or (create and file.parent.is_dir())):
             cause = "there is no such store" if not create else "its folder does not exist"
@@ -91,6 +95,7 @@ class Database:
 
     @contextmanager
     def errors(self) -> Iterator[None]:
+        """Turn SQLite's errors into an `InputError` for a bad file, and else into a `RunError`."""
         try:
             yield
         except json.JSONDecodeError as error:
@@ -107,10 +112,12 @@ class Database:
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
+        """Take the write lock, and commit all that is done under it or none of it."""
         with self.errors():
             self.connection.execute("BEGIN IMMEDIATE")
             with self.connection:
                 yield self.connection
 
     def close(self) -> None:
+        """Close the connection."""
         self.connection.close()

@@ -22,6 +22,7 @@ from sesopt.ses.language.expressions import Expression
 
 
 def fingerprint(experiment: Experiment) -> str:
+    """Hash the SES, the outputs, the simulation's settings, and the code and data of the models."""
     ses, settings, base = experiment.ses, experiment.settings, experiment.base
     expressions = [*ses.expressions(), *experiment.outputs.values()]
     read = {name for expression in expressions for name in expression.reads["value"]}

@@ -1,4 +1,4 @@
-"""A run as plain data: all that a table or a report needs, with or without the models."""
+"""The data behind a `Result`: all that a table or a report needs, with no models."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,6 +8,8 @@ from sesopt.optimize.scoring.scores import Evaluation, RunnerUp
 
 @dataclass
 class ResultData:
+    """What one search found, as it is kept in a store and shown in a report."""
+
     study: dict[str, Any]  # name, source, genes, tree, objectives, constraints, simulation, sizes
     settings: dict[str, Any]  # method, options, budget, seed...
     evaluations: list[Evaluation] = field(default_factory=list)  # in the order first scored

@@ -17,6 +17,7 @@ def score_row(evaluation: Evaluation) -> str:
 
 
 def outcome_row(record: ResultData) -> str:
+    """The JSON of a result, without the table and the settings, which are stored apart."""
     lists = {name: getattr(record, name) for name in ("front", "runners_up", "optima")}
     plain = {name: getattr(record, name) for name in ("pes", "simulations", "confirmed", "stopped")}
     return to_json(
@@ -43,6 +44,7 @@ def _record(study: dict[str, Any], settings: dict[str, Any], outcome: dict[str, 
 
 
 def read_evaluations(database: Database, run: int, study: dict[str, Any]) -> list[Evaluation]:
+    """The table of one run, with each design's genes in the study's order."""
     query = """SELECT designs.design, evaluation FROM scores JOIN designs ON scores.design = id
         WHERE run = ? ORDER BY position"""
     genes = [gene["name"] for gene in study["genes"]]

@@ -1,20 +1,24 @@
 """One run's connection to a store."""
 
 import json
+import sqlite3
 import threading
 from collections import deque
-from pathlib import Path
-from typing import Any
+from collections.abc import Sequence
+from os import PathLike
+from typing import TypeVar
 
 from sesopt.errors import RunError, warn
 from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.optimize.scoring.goal import Outcome
-from sesopt.optimize.scoring.scores import Evaluation, Failure
+from sesopt.optimize.scoring.scores import Evaluation, Failure, design_of
 from sesopt.optimize.store.database import Database, design_key, to_json
 from sesopt.optimize.store.fingerprint import fingerprint
 from sesopt.optimize.store.record import ResultData
 from sesopt.optimize.store.rows import outcome_row, score_row
 from sesopt.ses.pruning.design import Design
+
+T = TypeVar("T")
 
 FLUSH_SECONDS = 0.5
 
@@ -26,15 +30,18 @@ _SAVE_REPLICATIONS = """INSERT INTO replications {rows} WHERE true
 
 
 class Writer:
-    """A thread commits twice a second, however long the simulation or the method is busy."""
+    """Queues what a search saves, and reads back what earlier searches of the study saved.
 
-    def __init__(self, path: str | Path, name: str, experiment: Experiment) -> None:
+    A thread commits the queue twice a second, however long a simulation or the method is busy.
+    """
+
+    def __init__(self, path: str | PathLike[str], name: str, experiment: Experiment) -> None:
         self._workspace = experiment.base.workspace
         self._check_files()
         self._database = Database(path, create=True)
         self._lock = threading.Lock()
         self._replications: deque[tuple[Design, int, Outcome]] = deque()
-        self._scores: deque[tuple[int, int, Evaluation]] = deque()
+        self._scores: deque[tuple[int, int, Design, Evaluation]] = deque()
         self._outcomes: deque[tuple[str, int]] = deque()
         self._failure: Exception | None = None
         try:
@@ -46,11 +53,11 @@ class Writer:
         self._thread = threading.Thread(target=self._keep_flushing, daemon=True)
         self._thread.start()
 
-    def _register(self, print_: str, name: str) -> None:
+    def _register(self, digest: str, name: str) -> None:
         with self._database.transaction() as sql:
-            sql.execute("INSERT OR IGNORE INTO studies VALUES (NULL, ?, ?)", (print_, name))
+            sql.execute("INSERT OR IGNORE INTO studies VALUES (NULL, ?, ?)", (digest, name))
             [self._study] = sql.execute(
-                "SELECT id FROM studies WHERE fingerprint = ?", (print_,)
+                "SELECT id FROM studies WHERE fingerprint = ?", (digest,)
             ).fetchone()
             known = sql.execute("SELECT design, id FROM designs WHERE study = ?", (self._study,))
             self._ids: dict[str, int] = dict(known)
@@ -71,6 +78,7 @@ class Writer:
             )
 
     def recall(self, design: Design) -> dict[int, Outcome]:
+        """The stored outcomes of a design, by replication."""
         if not self._ids or (row_id := self._ids.get(design_key(design))) is None:
             return {}
         query = "SELECT replication, outputs, failure FROM replications WHERE design = ?"
@@ -82,19 +90,23 @@ class Writer:
         return {row[0]: Failure(*value) if row[2] else value for row, value in pairs}
 
     def begin_run(self, record: ResultData) -> int:
+        """Add a run to the store at once, and return its number."""
         row = (self._study, to_json(record.study), to_json(record.settings), outcome_row(record))
         with self._lock, self._database.transaction() as sql:
             return sql.execute("INSERT INTO runs VALUES (NULL, ?, ?, ?, ?)", row).lastrowid or 0
 
     def save_replication(self, design: Design, replication: int, outcome: Outcome) -> None:
+        """Queue the outcome of one replication."""
         self._raise_failure()
         self._replications.append((design, replication, outcome))
 
     def save_score(self, run: int, position: int, evaluation: Evaluation) -> None:
+        """Queue one row of a run's table."""
         self._raise_failure()
-        self._scores.append((run, position, evaluation))
+        self._scores.append((run, position, design_of(evaluation), evaluation))
 
     def save_outcome(self, run: int, record: ResultData) -> None:
+        """Queue a run's result as it now stands, to replace the one saved before."""
         self._outcomes.append((outcome_row(record), run))
 
     def _raise_failure(self) -> None:
@@ -110,6 +122,7 @@ class Writer:
             self._failure = error
 
     def flush(self) -> None:
+        """Commit all that is queued."""
         with self._lock:
             self._commit()
 
@@ -121,19 +134,21 @@ class Writer:
             return
         self._check_files()
         designs = {each: design_key(each) for each, *_ in replications}
-        designs |= {each.design: design_key(each.design) for *_, each in scores}
+        designs |= {design: design_key(design) for *_, design, _ in scores}
         with self._database.transaction() as sql:
             self._add_designs(sql, [key for key in designs.values() if key not in self._ids])
             ids = {design: self._ids[key] for design, key in designs.items()}
-            rows: list[Any] = [
+            rows: list[tuple[object, ...]] = [
                 (ids[design], n, *_columns(outcome)) for design, n, outcome in replications
             ]
             _insert(sql, _SAVE_REPLICATIONS, rows)
-            rows = [(run, place, ids[each.design], score_row(each)) for run, place, each in scores]
+            rows = [
+                (run, place, ids[design], score_row(each)) for run, place, design, each in scores
+            ]
             _insert(sql, "INSERT OR REPLACE INTO scores {rows}", rows)
             sql.executemany("UPDATE runs SET outcome = ? WHERE id = ?", outcomes)
 
-    def _add_designs(self, sql: Any, keys: list[str]) -> None:
+    def _add_designs(self, sql: sqlite3.Connection, keys: list[str]) -> None:
         listed = (self._study, to_json(keys))
         sql.execute("INSERT OR IGNORE INTO designs SELECT NULL, ?, value FROM json_each(?)", listed)
         found = """SELECT json_group_object(design, id) FROM designs
@@ -141,19 +156,20 @@ class Writer:
         self._ids |= json.loads(sql.execute(found, listed).fetchone()[0])
 
     def close(self) -> None:
+        """Commit the rest, and raise any error that the thread has met."""
         self._closing.set()
         self._thread.join()
         self._database.close()
         self._raise_failure()
 
 
-def _insert(sql: Any, statement: str, rows: list[tuple[Any, ...]]) -> None:
-    """One statement for all rows: after each, this thread has to wait its turn for the GIL."""
+def _insert(sql: sqlite3.Connection, statement: str, rows: Sequence[tuple[object, ...]]) -> None:
+    """Insert all rows with one statement, since this thread waits for the GIL after each."""
     columns = ", ".join(f"json_extract(value, '$[{place}]')" for place in range(4))
     sql.execute(statement.format(rows=f"SELECT {columns} FROM json_each(?)"), (to_json(rows),))
 
 
-def _drain(pending: deque[Any]) -> list[Any]:
+def _drain(pending: deque[T]) -> list[T]:
     return [pending.popleft() for _ in range(len(pending))]
 
 

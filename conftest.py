@@ -1,0 +1,8 @@
+"""Shared by the tests and by the examples in the docstrings."""
+
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def _in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
