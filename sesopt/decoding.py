@@ -1,11 +1,11 @@
-"""Read a text file as people really save it."""
+"""Read a user's text file, whichever common encoding and line ends it was saved with."""
 
 import codecs
 from pathlib import Path
 
 from sesopt.errors import InputError, Location, warn
 
-# UTF-32 first: its little-endian mark starts with UTF-16's.
+# Byte order marks. UTF-32 comes first, because its little-endian mark starts with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -15,7 +15,18 @@ _MARKS = (
 
 
 def read_text(path: Path, limit: int, label: str | None = None) -> str:
-    """The text of a file of at most `limit` bytes, with plain line ends and no mark in front."""
+    """Return the text of a file, with Unix line ends and without a byte order mark.
+
+    UTF-8, UTF-16 and UTF-32 are recognized. Anything else is read as Windows-1252, with a warning.
+
+    Args:
+        path: The file to read.
+        limit: The largest size to accept, in bytes.
+        label: The file's name in messages; by default its path.
+
+    Raises:
+        InputError: The file cannot be read, is too large, or does not hold text.
+    """
     where = Location(label or str(path))
     try:
         with path.open("rb") as file:
@@ -34,6 +45,7 @@ def read_text(path: Path, limit: int, label: str | None = None) -> str:
 
 
 def _decode(raw: bytes, where: Location) -> str:
+    """Decode by the byte order mark; without one, many zero bytes mean UTF-16."""
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return raw.decode(encoding)

@@ -2,13 +2,13 @@
 
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
-from ruamel.yaml.nodes import MappingNode, ScalarNode, SequenceNode
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from sesopt.decoding import read_text
 from sesopt.errors import InputError, Location
@@ -17,22 +17,31 @@ MAX_BYTES = 1_000_000
 MAX_DEPTH = 50
 MAX_VALUES = 500_000  # once aliases are expanded
 
-Trail = tuple[Any, ...]  # the keys and indexes that lead to a value
+Trail = tuple[Hashable, ...]  # the keys and indexes that lead from the top of a document to a value
 
 _TAG = "tag:yaml.org,2002:"
 _QUOTES = "YAML splits text at a comma or a bracket inside {...} and [...]; put this in quotes"
 
 
 class Document:
-    """`places` is empty for data that comes from no file."""
+    """The plain data of a study, with the place that each value came from.
+
+    Attributes:
+        data: Whatever the file holds; `validate` checks its shape.
+        file: The file's name in messages.
+        places: The file and line of each value. It is empty if the data came from no file.
+    """
 
     def __init__(
         self, data: Any, file: str, places: Mapping[Trail, Location] | None = None
     ) -> None:
         self.data, self.file, self.places = data, file, places or {}
 
-    def where(self, *trail: Any) -> Location:
-        """The line of the value, or of the nearest value around it."""
+    def where(self, *trail: Hashable) -> Location:
+        """Return the place of the value at `trail`, or of the nearest value that encloses it.
+
+        Data that came from no file has no lines, so its place is the dotted trail.
+        """
         if not self.places:
             return Location(".".join(map(str, [self.file, *trail])))
         while trail and trail not in self.places:
@@ -40,7 +49,10 @@ class Document:
         return self.places.get(trail, Location(self.file))
 
     def over(self, base: "Document") -> "Document":
-        """`base`, with each key that this document has at its top replaced."""
+        """Return this document with the top-level keys that it lacks inherited from `base`.
+
+        `name` and `description` are not inherited. `objective` and `objectives` count as one key.
+        """
         dropped = {"name", "description", *self.data}
         if dropped & {"objective", "objectives"}:
             dropped |= {"objective", "objectives"}
@@ -55,7 +67,13 @@ class Document:
 
 
 def read_document(path: Path, label: str, heirs: tuple[str, ...] = ()) -> Document:
-    """The file's data, over that of the file that it `extends`."""
+    """Read a study file, and merge it over the file that it `extends`.
+
+    Args:
+        path: The file to read.
+        label: Its name in messages.
+        heirs: The files that extend it, in order to detect a cycle.
+    """
     document = parse_document(read_text(path, MAX_BYTES, label), label)
     name = document.data.get("extends") if isinstance(document.data, dict) else None
     if name is None:
@@ -72,7 +90,7 @@ def read_document(path: Path, label: str, heirs: tuple[str, ...] = ()) -> Docume
 
 
 def parse_value(text: str, what: str) -> Any:
-    """A value from the command line, read as the study file would read it."""
+    """Parse a command-line value as a study file would. `what` names it in an error."""
     try:
         return parse_document(text, what).data if text.strip() else text
     except InputError as error:
@@ -80,6 +98,7 @@ def parse_value(text: str, what: str) -> Any:
 
 
 def parse_document(text: str, file: str) -> Document:
+    """Parse YAML text, or raise an InputError with the line of the mistake in `file`."""
     text = _with_plain_indents(text)
     yaml = YAML(typ="safe", pure=True)
     yaml.max_depth = MAX_DEPTH
@@ -97,11 +116,12 @@ def parse_document(text: str, file: str) -> Document:
 
 
 def _with_plain_indents(text: str) -> str:
-    """Text pasted from a web page is indented by no-break spaces, which YAML takes for letters."""
+    """Replace no-break spaces in pasted indentation, which YAML would read as letters."""
     return re.sub(r"(?m)^[ \xa0]+|(?<=[:-])\xa0+|\xa0+$", lambda run: " " * len(run[0]), text)
 
 
 def _syntax_error(error: YAMLError, text: str, file: str) -> InputError:
+    """Turn the parser's error into an InputError, with a hint for the common mistakes."""
     if not isinstance(error, MarkedYAMLError) or not (
         mark := error.problem_mark or error.context_mark
     ):
@@ -129,16 +149,21 @@ def _syntax_error(error: YAMLError, text: str, file: str) -> InputError:
 
 
 class _Reader:
+    """Converts ruamel's nodes to plain data, and notes in `lines` where each value starts."""
+
     def __init__(self, file: str, yaml: YAML) -> None:
         self._file, self._constructor = file, yaml.constructor
         self._extents: dict[int, tuple[int, int]] = {}
         self.lines: dict[Trail, int] = {}
 
-    def _error(self, cause: str, node: Any) -> InputError:
+    def _error(self, cause: str, node: Node) -> InputError:
         return InputError(cause, Location(self._file, node.start_mark.line + 1))
 
-    def measure(self, node: Any, level: int) -> tuple[int, int]:
-        """The values and levels that `node` expands to, found without expanding it."""
+    def measure(self, node: Node | None, level: int) -> tuple[int, int]:
+        """Return the number of values and levels that `node` has once its aliases are expanded.
+
+        Nothing is expanded, so a small file that would fill the memory is refused in time.
+        """
         if not isinstance(node, MappingNode | SequenceNode):
             return 1, 1
         if id(node) not in self._extents and level <= MAX_DEPTH:
@@ -155,17 +180,17 @@ class _Reader:
             raise self._error(f"aliases expand this past the limit of {MAX_VALUES:,} values", node)
         return size, depth
 
-    def read(self, node: Any, trail: Trail) -> Any:
+    def read(self, node: Node, trail: Trail) -> object:
         self.lines.setdefault(trail, node.start_mark.line + 1)
         if isinstance(node, ScalarNode):
             return self._scalar(node)
         if isinstance(node, MappingNode):
             return self._mapping(node, trail)
-        if node.flow_style:
+        if isinstance(node, SequenceNode) and node.flow_style:
             self._check_unsplit(node.value)
         return [self.read(item, (*trail, place)) for place, item in enumerate(node.value)]
 
-    def _scalar(self, node: Any) -> Any:
+    def _scalar(self, node: ScalarNode) -> Hashable:
         kind = str(node.tag).removeprefix(_TAG)
         if kind in ("str", "timestamp", "value", "merge"):
             return node.value
@@ -178,9 +203,9 @@ class _Reader:
         except (ValueError, KeyError):
             raise self._error(f"cannot read {node.value[:40]!r} as a {kind}", node) from None
 
-    def _mapping(self, node: Any, trail: Trail) -> dict[Any, Any]:
-        own: dict[Any, Any] = {}
-        merged: list[Any] = []
+    def _mapping(self, node: MappingNode, trail: Trail) -> dict[Hashable, object]:
+        own: dict[Hashable, object] = {}
+        merged: list[Node] = []
         if node.flow_style:
             self._check_unsplit([each for pair in node.value for each in pair])
             self._check_decimal_commas(node)
@@ -202,15 +227,15 @@ class _Reader:
             own = self._mapping(source, trail) | own
         return own
 
-    def _check_unsplit(self, nodes: list[Any]) -> None:
-        """`{x: =max(a, b)}` parses, but as the two keys `x` and `b)`."""
+    def _check_unsplit(self, nodes: list[Node]) -> None:
+        """Refuse `{x: =max(a, b)}`, which YAML reads as the two keys `x` and `b)`."""
         for node in nodes:
             unquoted = isinstance(node, ScalarNode) and not node.style
             if unquoted and node.value.count("(") > node.value.count(")"):
                 raise self._error(f"{_QUOTES}: {node.value}, ...", node)
 
-    def _check_decimal_commas(self, node: Any) -> None:
-        """`{mean: 2,5}` parses too, as the keys `mean` and `5`."""
+    def _check_decimal_commas(self, node: MappingNode) -> None:
+        """Refuse `{mean: 2,5}`, which YAML reads as the two keys `mean` and `5`."""
         for (_, before), (key, value) in zip(node.value, node.value[1:], strict=False):
             if value.value == "" and key.tag == _TAG + "int" and isinstance(before, ScalarNode):
                 written = f"{before.value},{key.value}"

@@ -1,4 +1,4 @@
-"""Read a domain."""
+"""Read the domain of a parameter or of a count, and explain what is wrong with it."""
 
 import math
 from typing import Any
@@ -22,14 +22,15 @@ _KEYS = {
 }
 
 
-def read_domain(name: str, written: Any, where: Location) -> Domain:
+def read_domain(name: str, written: object, where: Location) -> Domain:
+    """Build the domain of the gene `name` from a list or a mapping, or raise an InputError."""
     try:
         return _domain({"values": written} if isinstance(written, list) else written)
     except ValueError as error:
         raise InputError(f"the domain of {name!r}: {error}", where) from None
 
 
-def _domain(written: Any) -> Domain:
+def _domain(written: object) -> Domain:
     if not isinstance(written, dict):
         raise ValueError(
             f"{written!r} is neither a list nor {{min: ..., max: ...}}; "
@@ -56,10 +57,11 @@ def _domain(written: Any) -> Domain:
     return domain
 
 
-def _items(items: Any) -> list[Any]:
+def _items(items: object) -> list[object]:
+    """Return `items` if it is a non-empty list without duplicates or NaN."""
     if not isinstance(items, list) or not items:
         raise ValueError("it is empty; list at least one value")
-    seen = set()
+    seen: set[object] = set()
     for item in items:
         key = item if is_number(item) else repr(item)
         if key in seen or item != item:
@@ -68,13 +70,14 @@ def _items(items: Any) -> list[Any]:
     return items
 
 
-def _short(items: list[Any]) -> list[Any]:
+def _short(items: list[object]) -> list[object]:
     if len(items) > MAX_LENGTH:
         raise ValueError(f"it is longer than the limit of {MAX_LENGTH} items")
     return items
 
 
 def _range(written: dict[str, Any]) -> Domain:
+    """Build a grid, a real range or a vector from a mapping with `min` and `max`."""
     for key in ("min", "max", *(["step"] if "step" in written else [])):
         if key not in written:
             raise ValueError(f"it is empty without {key!r}; write {{min: ..., max: ...}} or a list")

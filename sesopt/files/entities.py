@@ -2,8 +2,7 @@
 
 import keyword
 from collections import Counter
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping
 
 from sesopt.errors import InputError, Location, unknown, warn
 from sesopt.files import schema
@@ -16,12 +15,19 @@ from sesopt.ses.tree.definitions import NONE, Aspect, Entity, Parameter, Ses, Sp
 
 
 class SesReader:
+    """Builds an `Ses` from a validated study, and checks what the schema cannot.
+
+    A *trail* is the keys and indexes that lead to a value in the document. Errors use it to find
+    the value's line.
+    """
+
     def __init__(self, document: Document, study: schema.StudyFile) -> None:
         self._document, self._study, self._where = document, study, document.where
         self._order = {trail: place for place, trail in enumerate(self._parameter_trails())}
         self._value_names = {*study.constants, *(trail[-1] for trail in self._order)}
 
     def _parameter_trails(self) -> Iterator[Trail]:
+        """Yield the trail of every parameter in file order, which is the order of their genes."""
         for key in self._document.data:
             if key == "parameters":
                 yield from ((key, name) for name in self._study.parameters)
@@ -29,6 +35,7 @@ class SesReader:
                 yield from ((key, owner, "parameters", name) for name in entity.parameters)
 
     def read(self) -> Ses:
+        """Return the SES. Entities that are not below the root are dropped, with a warning."""
         study = self._study
         for name in study.constants:
             self._check_name(name, ("constants", name))
@@ -51,9 +58,11 @@ class SesReader:
         return ses
 
     def expressions(self, texts: list[str], trail: Trail) -> list[Expression]:
+        """Compile each text of the list at `trail`."""
         return [self.expression(text, (*trail, place)) for place, text in enumerate(texts)]
 
-    def expression(self, text: Any, trail: Trail) -> Expression:
+    def expression(self, text: object, trail: Trail) -> Expression:
+        """Compile the text at `trail`, which may start with `=`."""
         return Expression(str(text).strip().removeprefix("="), self._where(*trail))
 
     def _check_name(self, name: str, trail: Trail) -> None:
@@ -64,7 +73,8 @@ class SesReader:
             cause = f"{name!r} is a Python keyword, so no expression can read it; try {name}_"
             warn(cause, self._where(*trail))
 
-    def _known(self, name: Any, trail: Trail) -> str:
+    def _known(self, name: object, trail: Trail) -> str:
+        """Return `name` if the study defines such an entity, or raise an InputError."""
         if not isinstance(name, str) or name not in self._study.entities:
             cause = unknown("entity", name, self._study.entities)
             hint = (
@@ -97,11 +107,15 @@ class SesReader:
         _check_entity(entity)
         return entity
 
-    def _values(self, value: Any, trail: Trail) -> Any:
+    def _values(self, values: Mapping[str, object], trail: Trail) -> dict[str, object]:
+        return {key: self._value(item, (*trail, key)) for key, item in values.items()}
+
+    def _value(self, value: object, trail: Trail) -> object:
+        """Compile each text that starts with `=`, at any depth of lists and mappings."""
         if isinstance(value, dict):
-            return {key: self._values(item, (*trail, key)) for key, item in value.items()}
+            return self._values(value, trail)
         if isinstance(value, list):
-            return [self._values(item, (*trail, place)) for place, item in enumerate(value)]
+            return [self._value(item, (*trail, place)) for place, item in enumerate(value)]
         if isinstance(value, str) and value.startswith("="):
             return self.expression(value, trail)
         if isinstance(value, str) and value in self._value_names:
@@ -109,7 +123,7 @@ class SesReader:
             warn(cause, self._where(*trail))
         return value
 
-    def _parameters(self, written: dict[str, Any], owner: Trail) -> list[Parameter]:
+    def _parameters(self, written: Mapping[str, object], owner: Trail) -> list[Parameter]:
         parameters = []
         for name, domain in written.items():
             trail = (*owner, "parameters", name)
@@ -121,6 +135,7 @@ class SesReader:
         return parameters
 
     def _aspects(self, name: str, written: schema.Entity) -> list[Aspect]:
+        """Return the aspects and multi-aspects in file order, or the one that `parts` gives."""
         trail = ("entities", name)
         named = [
             self._aspect(aspect, each, (*trail, key, aspect))
@@ -159,26 +174,27 @@ class SesReader:
             aspect.when = self.expression(written.when, (*trail, "when"))
         return aspect
 
-    def _count(self, name: str, written: Any, trail: Trail) -> int | Domain | Expression:
+    def _count(self, name: str, written: object, trail: Trail) -> int | Domain | Expression:
         where = self._where(*trail)
         if isinstance(written, str):
             if not written.startswith("="):
                 raise InputError(f"for an expression as the count, write ={written}", where)
             return self.expression(written, trail)
         count = read_domain(name, written, where) if isinstance(written, list | dict) else written
-        ends = [count.value(0)] if isinstance(count, Steps) else [count]
-        if not all(
-            type(n) is int and n >= 0 for n in (count.values if isinstance(count, Choice) else ends)
-        ):
-            raise InputError(f"the count of {name!r} must be whole numbers, 0 or more", where)
-        return count
+        if isinstance(count, Choice) and all(map(_is_count, count.values)):
+            return count
+        if isinstance(count, Steps) and _is_count(count.value(0)):
+            return count
+        if isinstance(count, int) and _is_count(count):
+            return count
+        raise InputError(f"the count of {name!r} must be whole numbers, 0 or more", where)
 
     def _coupling(self, text: str, aspect: Aspect, trail: Trail) -> Coupling | Expression:
         if text.startswith("="):
             return self.expression(text, trail)
         coupling = Coupling.parse(text, self._where(*trail))
         # The parts of the entity's other aspects may be named, so that aspects can share a list.
-        owner = self._study.entities[trail[1]]
+        owner = self._study.entities[str(trail[1])]
         others = [*owner.aspects.values(), *owner.multi_aspects.values()]
         known = {name for each in others for name in (*each.parts, getattr(each, "of", ""))}
         coupling.check(aspect.parts, aspect.of, known)
@@ -187,7 +203,7 @@ class SesReader:
             raise InputError(cause, coupling.where)
         return coupling
 
-    def _specialization(self, name: str, written: Any, owner: Trail) -> Specialization:
+    def _specialization(self, name: str, written: object, owner: Trail) -> Specialization:
         trail = (*owner, "specializations", name)
         self._check_name(name, trail)
         where, ruled = self._where(*trail), isinstance(written, dict)
@@ -200,8 +216,13 @@ class SesReader:
         ]
         if twice := _repeated(names):
             raise InputError(f"the specialization {name!r} lists {twice} twice", where)
-        rules = [self.expression(written[key], (*trail, key)) for key in written] if ruled else []
+        texts = written if isinstance(written, dict) else {}
+        rules = [self.expression(text, (*trail, key)) for key, text in texts.items()]
         return Specialization(name, names, rules, where)
+
+
+def _is_count(value: object) -> bool:
+    return type(value) is int and value >= 0
 
 
 def _repeated(names: list[str]) -> str | None:

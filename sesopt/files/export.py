@@ -1,21 +1,21 @@
-"""A PES as XML or Graphviz DOT, and an SES as DOT. All take the trees' plain data."""
+"""Export a pruned tree (PES) as XML or Graphviz DOT, and an SES as DOT."""
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import count
 from typing import Any
 from xml.etree import ElementTree
 
 from sesopt.ses.language.couplings import split_link
-
-Tree = dict[str, Any]
+from sesopt.ses.tree.outline import Outline
 
 _LINES = {"aspect": 1, "specialization": 2, "multi-aspect": 3}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def pes_xml(pes: Tree) -> str:
+def pes_xml(pes: Mapping[str, Any]) -> str:
+    """Return the data of `PesNode.to_dict` as an XML document, with values written as JSON."""
     root = ElementTree.Element("pes", version="1")
     _add_entity(root, pes)
     ElementTree.indent(root)
@@ -23,7 +23,7 @@ def pes_xml(pes: Tree) -> str:
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + _NOT_IN_XML.sub("\ufffd", text) + "\n"
 
 
-def _add_entity(parent: ElementTree.Element, node: Tree) -> None:
+def _add_entity(parent: ElementTree.Element, node: Mapping[str, Any]) -> None:
     attributes = {key: node[key] for key in ("name", "entity", "model", "aspect") if node[key]}
     element = ElementTree.SubElement(parent, "entity", attributes)
     if node["removed"]:
@@ -42,6 +42,7 @@ def _add_entity(parent: ElementTree.Element, node: Tree) -> None:
 
 
 def _label(*lines: str) -> str:
+    """Return a quoted DOT string with one line for each non-empty argument."""
     escaped = (re.sub(r'(["\\])', r"\\\1", line).replace("&", "&amp;") for line in lines if line)
     return '"' + "\\n".join(" ".join(line.split()) for line in escaped) + '"'
 
@@ -54,10 +55,11 @@ def _graph(name: str, statements: Iterator[str]) -> str:
     )
 
 
-def ses_dot(tree: Tree) -> str:
+def ses_dot(tree: Outline) -> str:
+    """Draw an SES in DOT, with 1, 2 or 3 lines to an aspect, specialization or multi-aspect."""
     numbers = count()
 
-    def statements(node: Tree, own: str) -> Iterator[str]:
+    def statements(node: Outline, own: str) -> Iterator[str]:
         shape = "" if node["kind"] == "entity" else ", shape=plaintext"
         yield f"{own} [label={_label(node['name'], node['note'])}{shape}]"
         for child in node["children"]:
@@ -71,11 +73,11 @@ def ses_dot(tree: Tree) -> str:
     return _graph(tree["name"], statements(tree, "root"))
 
 
-def pes_dot(pes: Tree) -> str:
-    """The tree in solid lines, and the couplings in dashed ones."""
+def pes_dot(pes: Mapping[str, Any]) -> str:
+    """Draw the data of `PesNode.to_dict` in DOT: the tree solid, and the couplings dashed."""
     numbers = count()
 
-    def statements(node: Tree, own: str) -> Iterator[str]:
+    def statements(node: Mapping[str, Any], own: str) -> Iterator[str]:
         yield f"{own} [label={_label(node['name'], ', '.join(node['kinds']), node['model'] or '')}]"
         ids = {"self": own} | {child["name"]: f"n{next(numbers)}" for child in node["children"]}
         for child in node["children"]:

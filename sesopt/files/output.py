@@ -1,4 +1,4 @@
-"""Write files without harming any: whole or not at all, and never over a user's own work."""
+"""Write output files atomically, never over a study, a model or a store; and format their text."""
 
 import csv
 import io
@@ -8,7 +8,6 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from sesopt.errors import InputError, Location, RunError
 from sesopt.ses.language.domains import plain
@@ -19,7 +18,12 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def check_target(target: str | os.PathLike[str], force: bool = False) -> Path:
-    """Refuse a path that cannot be written, or that holds a study, a model or a store."""
+    """Return the path to write to, with `~` expanded.
+
+    Raises:
+        InputError: It is a folder, its folder does not exist, or, without `force`, it holds a
+            study, a model or a store.
+    """
     path, where = Path(target).expanduser(), Location(os.fspath(target))
     if path.is_dir():
         raise InputError("this is a folder; name a file", where)
@@ -31,6 +35,7 @@ def check_target(target: str | os.PathLike[str], force: bool = False) -> Path:
 
 
 def _is_precious(path: Path) -> bool:
+    """Whether the file is a study, a model or a store, going by its suffix and its content."""
     with path.open("rb") as file:
         head = file.read(100_000)
     is_study = not head.lstrip().startswith(b"<") and _STUDY_KEY.search(head.replace(b"\0", b""))
@@ -38,6 +43,12 @@ def _is_precious(path: Path) -> bool:
 
 
 def write_text(target: str | os.PathLike[str], text: str, force: bool = False) -> Path:
+    """Write UTF-8 text through a temporary file, so that a failure leaves no partial file.
+
+    Raises:
+        InputError: `check_target` refuses the path.
+        RunError: The system could not write the file.
+    """
     path = check_target(target, force)
     special = path.exists() and not path.is_file()  # such as /dev/stdout
     draft = path if special else path.resolve().with_name(f".{path.name}.{os.getpid()}.tmp")
@@ -52,12 +63,12 @@ def write_text(target: str | os.PathLike[str], text: str, force: bool = False) -
     return path
 
 
-def as_json(data: Any) -> str:
-    """Strict JSON: NaN and the infinities become null."""
+def as_json(data: object) -> str:
+    """Return `data` as strict JSON, in which NaN and the infinities become null."""
     return json.dumps(_finite(plain(data)), indent=2, default=str)
 
 
-def _finite(value: Any) -> Any:
+def _finite(value: object) -> object:
     if isinstance(value, dict):
         return {key: _finite(item) for key, item in value.items()}
     if isinstance(value, list):
@@ -65,7 +76,8 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def as_csv(rows: Sequence[Mapping[str, Any]], columns: Sequence[str] = ()) -> str:
+def as_csv(rows: Sequence[Mapping[str, object]], columns: Sequence[str] = ()) -> str:
+    """Return `rows` as CSV with a header. By default the columns are all the rows' keys."""
     columns = columns or list(dict.fromkeys(name for row in rows for name in row))
     sheet = io.StringIO()
     writer = csv.writer(sheet)
@@ -74,8 +86,8 @@ def as_csv(rows: Sequence[Mapping[str, Any]], columns: Sequence[str] = ()) -> st
     return sheet.getvalue()
 
 
-def _cell(value: Any) -> Any:
-    """A leading apostrophe makes a spreadsheet show text that it would run as a formula."""
+def _cell(value: object) -> object:
+    """Prepare a CSV cell. An apostrophe keeps a spreadsheet from running text as a formula."""
     if isinstance(value, list | tuple | dict):
         value = json.dumps(value, ensure_ascii=False, default=str)
     if isinstance(value, str) and (

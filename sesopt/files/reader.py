@@ -1,9 +1,9 @@
 """Read a whole study: its SES, its model base, its question and its defaults for the search."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sesopt.errors import InputError, Location, warn
 from sesopt.files import schema
@@ -19,14 +19,28 @@ from sesopt.optimize.space.completion import positions
 
 
 class Contents(NamedTuple):
+    """What a study file defines. `goal` leads to the experiment, and so to the SES and models."""
+
     name: str
     description: str
     goal: Goal
     plan: Plan
 
 
-def read_study(document: Document, folder: Path, name: str, given: Mapping[str, Any]) -> Contents:
-    """`name` is for a file that has none, and `given` holds models as objects."""
+def read_study(
+    document: Document, folder: Path, name: str, given: Mapping[str, Callable[..., object]]
+) -> Contents:
+    """Validate a document, and build the objects that it defines.
+
+    Args:
+        document: The study's data.
+        folder: The folder to which its paths are relative.
+        name: The name to use if the study has none.
+        given: Models and functions passed as Python objects, by name.
+
+    Raises:
+        InputError: The study has a mistake; the error gives its place.
+    """
     study, where = validate(document), document.where
     name, given = study.name or name, dict(given)
     if study.extends and not document.places:
@@ -55,7 +69,10 @@ def read_study(document: Document, folder: Path, name: str, given: Mapping[str, 
     return Contents(name, study.description, goal, _plan(study.search, document, experiment))
 
 
-def _evaluate(written: Any, given: dict[str, Any], where: Location) -> str | list[str] | None:
+def _evaluate(
+    written: object, given: dict[str, Callable[..., object]], where: Location
+) -> str | list[str] | None:
+    """Return `evaluate` as a function's name or a command. A callable is added to `given`."""
     if callable(written):
         given["evaluate"] = written
         return "evaluate"
@@ -72,9 +89,12 @@ def _evaluate(written: Any, given: dict[str, Any], where: Location) -> str | lis
 
 
 def _data(
-    document: Document, study: schema.StudyFile, folder: Path, evaluate: Any
+    document: Document, study: schema.StudyFile, folder: Path, evaluate: str | list[str] | None
 ) -> dict[str, Location | None]:
-    """The files under `data`, those of samples, and those beside the study that a command names."""
+    """Return the data files to track, each with the place that names it.
+
+    They are those under `data`, the files of `samples`, and local files in an `evaluate` command.
+    """
     data: dict[str, Location | None] = {}
     for word in evaluate if isinstance(evaluate, list) else ():
         if 0 < len(word) < 250 and not Path(word).is_absolute() and (folder / word).is_file():
@@ -83,7 +103,8 @@ def _data(
     return data | {entry: document.where("data", place) for place, entry in enumerate(study.data)}
 
 
-def _sample_files(value: Any, trail: Trail) -> Iterator[tuple[str, Trail]]:
+def _sample_files(value: object, trail: Trail) -> Iterator[tuple[str, Trail]]:
+    """Yield the file of each `samples: {file: ...}` in `value`, with its trail."""
     if (
         isinstance(value, dict)
         and trail[-1:] == ("samples",)
@@ -113,8 +134,11 @@ def _written_objectives(
 ) -> list[tuple[schema.Objective, Trail, Location]]:
     if study.objective and study.objectives:
         raise InputError("give 'objective' or 'objectives', not both", document.where("objectives"))
-    written = {("objectives", name): each for name, each in study.objectives.items()}
-    found: dict[Trail, Any] = {("objective",): study.objective} if study.objective else {**written}
+    found: dict[Trail, schema.Objective] = {
+        ("objectives", name): each for name, each in study.objectives.items()
+    }
+    if study.objective:
+        found[("objective",)] = study.objective
     return [(each, trail, document.where(*trail)) for trail, each in found.items()]
 
 
@@ -125,11 +149,12 @@ def _objective(
     if len(senses) != 1:
         raise InputError("an objective has either 'minimize' or 'maximize'", where)
     [(sense, text)] = senses.items()
-    return Objective(trail[-1], sense, reader.expression(text, (*trail, sense)))
+    return Objective(str(trail[-1]), sense, reader.expression(text, (*trail, sense)))
 
 
 @contextmanager
 def _at(where: Location) -> Iterator[None]:
+    """Give the place `where` to any InputError that the block raises."""
     try:
         yield
     except InputError as error:
@@ -137,6 +162,7 @@ def _at(where: Location) -> Iterator[None]:
 
 
 def _plan(written: schema.Search, document: Document, experiment: Experiment) -> Plan:
+    """Build the search's defaults, and check the method, its options and the start designs."""
     plan = Plan(**dict(written))
     if written.method not in (None, DEFAULT_METHOD) or written.options:
         with _at(document.where("search", "method")):

@@ -8,6 +8,10 @@ from sesopt.files.schema import json_schema
 
 
 def write_starter(folder: Path, force: bool) -> tuple[Path, Path]:
+    """Write an example study and its JSON Schema into `folder`, and return their paths.
+
+    The folder is created if need be. An existing study is overwritten only with `force`.
+    """
     study, schema = folder / "study.yaml", folder / "study.schema.json"
     if study.exists() and not force:
         cause = "this file exists; name another folder, or pass --force to overwrite it"

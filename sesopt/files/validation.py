@@ -1,9 +1,10 @@
 """Check a document against the schema, and say what is wrong in the user's terms."""
 
 from collections.abc import Iterator
-from typing import Any, get_args
+from typing import get_args
 
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
 from sesopt.errors import InputError, unknown
 from sesopt.files.document import Document
@@ -18,6 +19,7 @@ _SHAPES = {
 
 
 def validate(document: Document) -> StudyFile:
+    """Return the document as a `StudyFile`, or raise an InputError about one of its mistakes."""
     data = document.data
     if not isinstance(data, dict) or not data:
         cause = (
@@ -31,13 +33,14 @@ def validate(document: Document) -> StudyFile:
     try:
         return StudyFile.model_validate(data)
     except ValidationError as failure:
-        # A misspelt key also leaves the right one missing, and the misspelling is the cause.
+        # Report an unknown key first: a misspelt key also makes the right one missing.
         error = min(failure.errors(), key=lambda each: each["type"] != "extra_forbidden")
         trail = [part for part in error["loc"] if part != "[key]"]
         raise InputError(_explain(error, trail), document.where(*trail)) from None
 
 
-def _explain(error: Any, trail: list[Any]) -> str:
+def _explain(error: ErrorDetails, trail: list[int | str]) -> str:
+    """Reword one of pydantic's errors, which is about the value at `trail`."""
     kind, value = error["type"], error["input"]
     place = ".".join(str(part) for part in trail if not isinstance(part, int))
     inside = ".".join(map(str, trail[:-1])) or "the study"
@@ -48,7 +51,7 @@ def _explain(error: Any, trail: list[Any]) -> str:
     if error["loc"][-1] == "[key]":
         return f"in {inside}: the name {value!r} must be text; put it in quotes"
     if kind == "literal_error":
-        choices = get_args(_section_at(trail[:-1]).model_fields[trail[-1]].annotation)
+        choices = get_args(_section_at(trail[:-1]).model_fields[str(trail[-1])].annotation)
         return f"in {place}: {unknown('value', value, choices, list_all=True)}"
     shown = repr(value) if len(repr(value)) < 60 else f"a {type(value).__name__}"
     if kind in _SHAPES:
@@ -60,18 +63,19 @@ def _explain(error: Any, trail: list[Any]) -> str:
     return f"{place} is {shown}, but {cause.partition(', unable')[0]}"
 
 
-def _section_at(trail: list[Any]) -> type[Section]:
+def _section_at(trail: list[int | str]) -> type[Section]:
+    """Return the class of the section that `trail` leads to."""
     section: type[Section] = StudyFile
     parts = iter(trail)
     for key in parts:
-        annotation: Any = section.model_fields[key].annotation
+        annotation = section.model_fields[str(key)].annotation
         section = next(_sections_in(annotation))
         if getattr(annotation, "__origin__", None) is dict:
             next(parts, None)  # the user's own name for an entity or an aspect
     return section
 
 
-def _sections_in(annotation: Any) -> Iterator[type[Section]]:
+def _sections_in(annotation: object) -> Iterator[type[Section]]:
     for each in (annotation, *get_args(annotation)):
         if isinstance(each, type) and issubclass(each, Section):
             yield each

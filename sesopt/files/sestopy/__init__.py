@@ -3,7 +3,6 @@
 import io
 import re
 from pathlib import Path
-from typing import Any
 
 from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
@@ -23,7 +22,16 @@ _SHORT = 70  # characters up to which a list or a mapping goes on one line
 
 
 def import_file(source: Path, target: Path, force: bool) -> dict[str, Path]:
-    """Returns the files written: the study, and its functions if it has any."""
+    """Convert the SESToPy file `source`, and write the study to `target`.
+
+    What cannot be converted gives a warning, and a comment at the head of the study.
+
+    Returns:
+        The paths written: `study`, and `functions` if the study needs a Python file beside it.
+
+    Raises:
+        InputError: The source is malformed, or a file would be overwritten without `force`.
+    """
     file = read_file(source)
     code = Code(file)
     values = convert_variables(file, code)
@@ -62,7 +70,7 @@ def _header(file: SesFile, source: Path) -> str:
     return "".join(f"# {' '.join(line.split())}\n" for line in lines)
 
 
-def _as_yaml(study: dict[str, Any]) -> str:
+def _as_yaml(study: dict[str, object]) -> str:
     yaml, text = YAML(), io.StringIO()
     yaml.width = 1000
     yaml.indent(mapping=2, sequence=4, offset=2)
@@ -70,10 +78,11 @@ def _as_yaml(study: dict[str, Any]) -> str:
     return text.getvalue()
 
 
-def _styled(value: Any, key: str) -> Any:
+def _styled(value: object, key: str) -> object:
+    """Mark short lists and mappings to be written on one line. `key` is the one above `value`."""
     if not isinstance(value, list | dict):
         return value
-    styled: Any
+    styled: CommentedSeq | CommentedMap
     if isinstance(value, list):
         styled = CommentedSeq(_styled(item, "item") for item in value)
     else:
@@ -87,7 +96,7 @@ def _styled(value: Any, key: str) -> Any:
 def _warn_unless_readable(text: str, target: Path) -> None:
     try:
         document = parse_document(text, str(target))
-        # Any function will do: nothing is evaluated.
+        # A stand-in for every function, so that the check runs none of the file's own code.
         Family(SesReader(document, validate(document)).read(), lambda _: print)
     except InputError as error:
         warn(f"the converted study needs an edit before it loads: {error}")

@@ -12,9 +12,10 @@ from sesopt.ses.language.domains import plain
 from sesopt.ses.language.expressions import Expression
 from sesopt.ses.language.functions import CONSTANTS, FUNCTIONS
 
-Specials = Mapping[str, Callable[[], str]]  # PARENT, PATH...: each gives its expression if used
+# SESToPy's special names, such as PARENT and PATH, each with a function that gives its translation.
+Specials = Mapping[str, Callable[[], str]]
 
-NOT_LITERAL: Any = object()
+NOT_LITERAL = object()
 _TAKEN = {*FUNCTIONS, "count", "total"}
 
 _ADAPTER = '''
@@ -35,6 +36,7 @@ def sestopy_couplings(rows, names):
 
 
 def literal(text: str) -> Any:
+    """Return the value of a Python literal as plain data, or NOT_LITERAL. No code is run."""
     try:
         value = ast.literal_eval(text.strip())
     except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
@@ -43,17 +45,23 @@ def literal(text: str) -> Any:
     return value if _is_data(value) else NOT_LITERAL
 
 
-def _is_data(value: Any) -> bool:
+def _is_data(value: object) -> bool:
     if isinstance(value, list | dict):
         return all(map(_is_data, [*value, *value.values()] if isinstance(value, dict) else value))
     return value is None or isinstance(value, int | float | str)
 
 
 class Code:
+    """Translates expressions, and collects the Python source that the converted study needs.
+
+    That source is the file's own functions, and a helper function for each expression that the
+    study's expression language cannot hold. `variables` has the names of the SES variables.
+    """
+
     def __init__(self, file: SesFile) -> None:
         self._file = file
         self.variables = {name for name, *_ in file.variables}
-        self._functions: dict[str, str] = {}  # what each is called in expressions
+        self._functions: dict[str, str] = {}  # the name in the file -> the name in the study
         self._pieces: list[str] = []
         self._helpers = 0
         for name, source, *_ in file.functions:
@@ -78,7 +86,14 @@ class Code:
     def translate(
         self, text: str, what: str, fate: str, specials: Specials | None = None
     ) -> str | None:
-        """`text` in our expression language; else None, with a warning of its `fate`."""
+        """Translate an expression into the study's language, or warn and return None.
+
+        Args:
+            text: The Python expression.
+            what: What it is, for the warning: "the condition".
+            fate: What happens if it cannot be translated, for the warning: "it is left out".
+            specials: The special names that it may use.
+        """
         specials = specials or {}
         try:
             tree = ast.parse(text.strip(), mode="eval")
@@ -113,6 +128,7 @@ class Code:
         return f"{helper}({', '.join(given.values())})"
 
     def _is_ours(self, translated: str, free: list[str], inputs: list[str]) -> bool:
+        """Whether the study's expression language can evaluate `translated` without a helper."""
         try:
             reads = Expression(translated).reads
         except InputError:
@@ -121,11 +137,13 @@ class Code:
         return not foreign and reads["function"] <= {*self._functions.values()}
 
     def couplings(self, call: str, names: Mapping[str, str]) -> str:
+        """Return an expression that converts the rows that `call` gives into couplings."""
         if _ADAPTER.strip() not in self._pieces:
             self._pieces.append(_ADAPTER.strip())
         return f"=sestopy_couplings({call}, {dict(names)!r})"
 
     def module(self) -> str:
+        """Return the source of the functions file, or "" if the study needs none."""
         body = "\n\n\n".join(self._pieces)
         imports = "import math\n\n\n" if re.search(r"\bmath\.", body) else "\n"
         return (

@@ -14,15 +14,18 @@ from sesopt.ses.tree.definitions import NONE
 
 
 class Entities:
+    """Converts SESToPy's nodes, and collects the `entities` section of the study."""
+
     def __init__(self, file: SesFile, code: Code) -> None:
         self._file, self._code = file, code
-        self._written: dict[str, dict[str, Any]] = {}
+        self._written: dict[str, dict[str, object]] = {}
         self._order: list[str] = []
         self._names: dict[EditorNode, str] = {}
-        self._numbered: set[EditorNode] = set()  # the copies whose number PATH needs
+        self._numbered: set[EditorNode] = set()  # copies whose number an expression reads
         self._port_types: set[str] = set()
 
-    def top_down(self) -> dict[str, Any]:
+    def top_down(self) -> dict[str, dict[str, object]]:
+        """Return the converted entities by name, parents first, and note any port types lost."""
         if others := sorted(self._port_types - {"SPR", ""}):
             self._file.warn(
                 f"the port types {', '.join(others)} are not kept: models type their ports"
@@ -34,8 +37,14 @@ class Entities:
     def add(
         self, node: EditorNode, earlier: list[Candidate] | None = None, guards: tuple[str, ...] = ()
     ) -> str:
-        """Convert an entity and all below it. `earlier` has the decompositions met so far in the
-        entity that it merges into, and gains its own. `guards` say when it is merged in."""
+        """Convert an entity and all below it, and return its name in the study.
+
+        Args:
+            node: The entity's node.
+            earlier: For an alternative, the decompositions met so far in the entity that it merges
+                into. Its own are appended.
+            guards: For an alternative, the tests that hold when it is chosen.
+        """
         if node in self._names:
             return self._names[node]
         place, earlier = len(self._order), [] if earlier is None else earlier
@@ -49,7 +58,7 @@ class Entities:
         forks = {
             self._decision(each): self._specialization(each, earlier) for each in node.below(SPEC)
         }
-        # Seen from a later specialization, these are there only if this entity was chosen.
+        # For later specializations, these candidates exist only if this entity was chosen.
         earlier[mine:] = [
             c._replace(guards=(*guards, *c.guards), certain=not guards and c.certain)
             for c in earlier[mine:]
@@ -63,7 +72,7 @@ class Entities:
         return name
 
     def _register(self, node: EditorNode, entity: dict[str, Any]) -> str:
-        """Nodes with one name are one entity only if they are alike and not siblings."""
+        """Store an entity and return its name. Nodes share one only if alike and not siblings."""
         siblings = (
             {self._names.get(each) for each in node.parent.children} if node.parent else set()
         )
@@ -81,6 +90,7 @@ class Entities:
         return name
 
     def _decision(self, node: EditorNode) -> str:
+        """Return the study's name for an aspect, a multi-aspect or a specialization."""
         if node not in self._names:
             siblings = (
                 {self._names.get(each) for each in node.parent.children} if node.parent else set()
@@ -90,6 +100,7 @@ class Entities:
         return self._names[node]
 
     def _specials(self, node: EditorNode) -> Specials:
+        """Return the translations of PATH, CHILDREN, PARENT and NUMREP at `node`."""
         entity = next(each for each in node.upwards() if each.kind == ENTITY)
         copies = [n for n in node.upwards() if n.parent and n.parent.kind == MULTI][::-1]
         multi = next((each for each in node.upwards() if each.kind == MULTI), None)
@@ -107,8 +118,8 @@ class Entities:
         specials = {"PATH": path, "CHILDREN": children, "PARENT": lambda: repr(entity.name)}
         return specials | {"NUMREP": lambda: self._decision(multi) if multi else "1"}
 
-    def _value(self, node: EditorNode, text: str, what: str, fate: str) -> Any:
-        """A literal, or an expression with its =, or NOT_LITERAL after a warning."""
+    def _value(self, node: EditorNode, text: str, what: str, fate: str) -> object:
+        """Return a literal, or an expression with its `=`, or NOT_LITERAL after a warning."""
         value = literal(text)
         looks_like_more = re.search(r"""['"]=""", repr(value)) or value in list(
             self._code.variables
@@ -120,8 +131,10 @@ class Entities:
         )
         return NOT_LITERAL if translated is None else f"={translated}"
 
-    def _attributes(self, node: EditorNode, decomposed: bool) -> dict[str, Any]:
-        entity: dict[str, Any] = {"model": None, "args": {}}
+    def _attributes(self, node: EditorNode, decomposed: bool) -> dict[str, object]:
+        """Convert attributes to `args`, and a leaf's `mb` attribute to its `model`."""
+        args: dict[str, object] = {}
+        entity: dict[str, object] = {"model": None, "args": args}
         for name, text, _, comment, *_ in node.attributes:
             if name == f"_{node.name}" and node.parent and node.parent.kind == MULTI:
                 self._numbered.add(node)
@@ -134,20 +147,27 @@ class Entities:
                 self._file.warn(
                     f"mb of {node.name} is kept as an argument: a model is a fixed name, on a leaf"
                 )
-            entity["args"][name] = f"={text!r}" if value is NOT_LITERAL else value
+            args[name] = f"={text!r}" if value is NOT_LITERAL else value
             if comment:
                 self._file.remarks.append(f"{node.name}.{name}: {comment}")
         return entity
 
     def _rule(self, node: EditorNode, subject: EditorNode, rows: list[list[str]]) -> str | None:
-        """Copied subtrees keep the numbers of their originals, so the name decides first."""
+        """Return the translated rule for `subject` among `rows`, if it has one.
+
+        Rows are matched by name before number: a subtree pasted in the editor keeps the numbers of
+        its original.
+        """
         named = [row for row in rows if row[0] == subject.name]
         numbered = [row for row in named or rows if row[1] == subject.uid]
         text = next((row[2] for row in numbered or named if row[2].strip()), None)
         what, fate = f"the rule for {subject.name},", "the choice is a gene"
         return text and self._code.translate(text, what, fate, self._specials(node))
 
-    def _specialization(self, node: EditorNode, earlier: list[Candidate]) -> Any:
+    def _specialization(
+        self, node: EditorNode, earlier: list[Candidate]
+    ) -> list[str] | dict[str, str | None]:
+        """Return the alternatives: mapped to their rules if all have one, or else listed."""
         before, names = list(earlier), []
         for child in node.children:
             seen = list(before)
@@ -166,7 +186,7 @@ class Entities:
             )
         if not all(rules):
             return list(dict.fromkeys(names))
-        ruled: dict[str, Any] = {}
+        ruled: dict[str, str | None] = {}
         for name, rule in zip(names, rules, strict=True):
             ruled[name] = f"({ruled[name]}) or ({rule})" if name in ruled else rule
         return ruled
@@ -193,11 +213,12 @@ class Entities:
             )
 
     def _decompositions(self, winners: list[tuple[Candidate, str | None]]) -> dict[str, Any]:
+        """Return an entity's keys for `winners`, in the short form if one aspect is all."""
         written: dict[str, Any] = {"aspects": {}, "multi_aspects": {}}
         for candidate, rule in winners:
             node, name = candidate.node, self._decision(candidate.node)
             members = [self.add(child) for child in node.children]
-            aspect: dict[str, Any] = {"when": rule, "parts": members}
+            aspect: dict[str, object] = {"when": rule, "parts": members}
             if node.kind == MULTI and members:
                 count = self._value(
                     node, node.replications or "1", "the number of copies", "it is 1"
@@ -246,6 +267,7 @@ class Entities:
                 )
 
     def _end(self, node: EditorNode, names: dict[str, str], name: str, uid: str, port: str) -> str:
+        """Return one end of a coupling as `Entity.port`, or "" if it fits no part."""
         exact = {(n.uid, n.name): self._names[n] for n in node.children}
         exact |= {(node.parent.uid, node.parent.name): SELF} if node.parent else {}
         entity = exact.get((uid, name)) or names.get(name)
@@ -257,10 +279,11 @@ class Entities:
         return f"{entity}.{'_'.join(port.split())}" if entity and port.strip() else ""
 
 
-_PLACEHOLDER = "<this alternative>"  # its name is known only once it has been converted
+_PLACEHOLDER = "<this alternative>"  # stands in a guard until the alternative has its name
 
 
 def _spellings(name: str) -> Iterator[str]:
+    """Yield identifiers to try for `name`: itself made valid, then with `_v2`, `_v3`..."""
     base = re.sub(r"\W", "_", name) or "unnamed"
     base = base if base.isidentifier() and not keyword.iskeyword(base) else f"n_{base}"
     yield base
@@ -268,17 +291,19 @@ def _spellings(name: str) -> Iterator[str]:
 
 
 def _number_of(copy: EditorNode) -> str:
-    """The variable that holds a copy's number."""
+    """Return the name of the variable that holds a copy's number."""
     return "_" + next(_spellings(copy.name)).lstrip("_")
 
 
 def _merged_with(entity: EditorNode | None) -> Iterator[EditorNode]:
+    """Yield `entity`, and each entity above that it merges into as an alternative."""
     while entity:
         yield entity
         entity = entity.parent.parent if entity.parent and entity.parent.kind == SPEC else None
 
 
 def _alternatives(entity: EditorNode) -> Iterator[EditorNode]:
+    """Yield the alternatives of the entity's specializations, and theirs in turn."""
     for child in (child for fork in entity.below(SPEC) for child in fork.children):
         yield child
         yield from _alternatives(child)

@@ -19,6 +19,22 @@ Rows = list[list[str]]
 
 @dataclass(eq=False)
 class EditorNode:
+    """A node of SESToPy's tree, with its tables as rows of text.
+
+    Attributes:
+        uid: The editor's number for the node.
+        kind: ENTITY, ASPECT, MULTI or SPEC.
+        name: Its name in the editor, which need not be unique.
+        attributes: Rows with a name, a value, a column that is not used here, and a comment.
+        aspect_rules: Rows with a node's name, its number and its rule.
+        couplings: Rows with the source's name, number and port, the sink's, and a function call.
+        replications: A multi-aspect's number of copies, as a literal or an expression.
+        specialization_rules: Rows like `aspect_rules`, for a specialization's alternatives.
+        priority: A decomposition's priority, as a literal or an expression.
+        parent: The node above.
+        children: The nodes below, without those of a kind that does not fit there.
+    """
+
     uid: str
     kind: str
     name: str
@@ -32,9 +48,11 @@ class EditorNode:
     children: list["EditorNode"] = field(default_factory=list)
 
     def below(self, *kinds: str) -> list["EditorNode"]:
+        """Return the children that are of one of the `kinds`."""
         return [child for child in self.children if child.kind in kinds]
 
     def upwards(self) -> Iterator["EditorNode"]:
+        """Yield this node and then its ancestors, up to the root."""
         node: EditorNode | None = self
         while node:
             yield node
@@ -43,6 +61,8 @@ class EditorNode:
 
 @dataclass
 class SesFile:
+    """The contents of a SESToPy file, and the remarks collected while converting it."""
+
     where: Location
     root: EditorNode
     comment: str
@@ -52,11 +72,13 @@ class SesFile:
     remarks: list[str] = field(default_factory=list)  # for the head of the study file
 
     def warn(self, cause: str) -> None:
+        """Issue a warning, and keep it as a remark for the head of the study file."""
         warn(cause, self.where)
         self.remarks.append(f"Warning: {cause}")
 
 
 def read_file(path: Path) -> SesFile:
+    """Parse a SESToPy file, or raise an InputError. Parts that are left out give warnings."""
     where = Location(str(path))
     lines = enumerate(read_text(path, MAX_BYTES).split("\n"), 1)
     data = [(number, line) for number, line in lines if line.lstrip().startswith("[")]
@@ -83,7 +105,7 @@ def read_file(path: Path) -> SesFile:
     return file
 
 
-def _section(name: str, line: str, where: Location) -> list[list[Any]]:
+def _section(name: str, line: str, where: Location) -> list[list[object]]:
     try:
         rows = json.loads(line)
     except (ValueError, RecursionError) as error:
@@ -94,6 +116,7 @@ def _section(name: str, line: str, where: Location) -> list[list[Any]]:
 
 
 def _rows(rows: Any, width: int) -> Rows:
+    """Return the rows as text, each padded to at least `width` cells."""
     return [[*map(str, row), *[""] * (width - len(row))] for row in rows]
 
 
@@ -110,7 +133,8 @@ def _node(row: list[Any], where: Location) -> EditorNode:
         ) from None
 
 
-def _tree(rows: list[list[Any]], where: Location) -> tuple[EditorNode, list[EditorNode]]:
+def _tree(rows: list[list[object]], where: Location) -> tuple[EditorNode, list[EditorNode]]:
+    """Link the nodes, and return the root and the nodes that cannot be reached from it."""
     nodes = [_node(row, where) for row in rows]
     by_uid = {node.uid: node for node in nodes}
     for node, row in zip(nodes, rows, strict=True):

@@ -1,7 +1,8 @@
-"""Which decomposition an entity keeps when a specialization brings another.
+"""Translate SESToPy's priorities between decompositions into rules.
 
-In a study the specialization's always replaces the earlier one. In SESToPy the higher priority
-wins. So where an earlier one can win, the specialization lists it too, and rules choose.
+An entity and its chosen specializations may each bring a decomposition. In a study the last one
+always wins; in SESToPy, the one of highest priority. So where an earlier one can win, the converted
+specialization lists it beside its own, and `when` rules choose between them.
 """
 
 from collections.abc import Sequence
@@ -11,16 +12,26 @@ from sesopt.files.sestopy.nodes import EditorNode
 
 
 class Candidate(NamedTuple):
+    """A decomposition that competes to be the one that an entity keeps."""
+
     node: EditorNode
     priority: float | str  # a number, or an expression
-    guards: tuple[str, ...] = ()  # the tests that must hold for it to be there at all
+    guards: tuple[str, ...] = ()  # the tests that must hold for it to compete at all
     certain: bool = True  # whether its entity is always merged in when later ones are
 
 
 def contest(
     earlier: Sequence[Candidate], own: Sequence[Candidate]
 ) -> list[tuple[Candidate, str | None]]:
-    """The decompositions that a layer must list, each with its rule. [] if the earlier stand."""
+    """Decide which decompositions an entity or an alternative must list.
+
+    Args:
+        earlier: Those of the entities that it merges with, which it would override in a study.
+        own: Its own.
+
+    Returns:
+        Each decomposition to list, with its rule or None; [] if an earlier one always wins.
+    """
     if all(_never_beats(old, new) for old in earlier for new in own):
         everyone = list(own)
     elif all(old.certain for old in earlier) and all(
@@ -37,6 +48,7 @@ def contest(
 
 
 def _fixed(*candidates: Candidate) -> bool:
+    """Whether all the priorities are numbers, and none an expression."""
     return not any(isinstance(each.priority, str) for each in candidates)
 
 
@@ -45,7 +57,7 @@ def _never_beats(old: Candidate, new: Candidate) -> bool:
 
 
 def _rule(one: Candidate, everyone: list[Candidate], own: Sequence[Candidate]) -> str:
-    """`one` is kept if it is there, and every rival is either absent or beaten."""
+    """Return the rule for `one`: its guards hold, and each rival is either absent or beaten."""
     tests = list(one.guards)
     for other in everyone:
         if other is one or not _are_rivals(one, other, alone=everyone == list(own)):
@@ -60,13 +72,18 @@ def _rule(one: Candidate, everyone: list[Candidate], own: Sequence[Candidate]) -
 
 
 def _are_rivals(one: Candidate, other: Candidate, alone: bool) -> bool:
-    """Siblings are told apart by their own rules, or else by a gene if nothing else competes."""
+    """Whether priority has to decide between two candidates.
+
+    It does not between siblings with different rules, nor between siblings of equal priority that
+    compete `alone`, without earlier candidates: a gene chooses among those.
+    """
     if one.node.parent is not other.node.parent:
         return True
     return one.guards == other.guards and not (alone and one.priority == other.priority)
 
 
 def _beats(one: Candidate, other: Candidate, wins_ties: bool) -> str:
+    """Return the test that `one` has the higher priority: `True`, `False` or an expression."""
     if not _fixed(one, other):
         return f"({one.priority}) {'>=' if wins_ties else '>'} ({other.priority})"
     lead = float(one.priority) - float(other.priority)

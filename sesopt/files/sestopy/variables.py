@@ -1,14 +1,15 @@
-"""SES variables become parameters where a condition lists their range, and else constants."""
+"""Convert SES variables: to parameters if a condition lists their range, or else to constants."""
 
 import ast
-from typing import Any
+from collections.abc import Sequence
 
 from sesopt.files.sestopy.code import NOT_LITERAL, Code, literal
 from sesopt.files.sestopy.nodes import SesFile
 
 
-def convert_variables(file: SesFile, code: Code) -> dict[str, Any]:
-    ranges: dict[str, Any] = {}
+def convert_variables(file: SesFile, code: Code) -> dict[str, object]:
+    """Return the study's `constants`, `parameters` and remaining `conditions`."""
+    ranges: dict[str, Sequence[object]] = {}
     conditions = []
     for text in (part for row in file.conditions for part in _conjuncts(row[0])):
         name, domain = _listed_range(text)
@@ -31,18 +32,19 @@ def convert_variables(file: SesFile, code: Code) -> dict[str, Any]:
 
 
 def _conjuncts(text: str) -> list[str]:
-    """The parts of `a and b`, if one of them lists a range."""
+    """Split `a and b` into its parts if one of them lists a range; else keep it whole."""
     try:
         tree = ast.parse(text.strip(), mode="eval").body
     except (SyntaxError, ValueError, RecursionError):
         return [text] if text.strip() else []
-    is_and = isinstance(tree, ast.BoolOp) and isinstance(tree.op, ast.And)
-    parts = [ast.unparse(each) for each in tree.values] if is_and else []  # type: ignore[attr-defined]
+    if not (isinstance(tree, ast.BoolOp) and isinstance(tree.op, ast.And)):
+        return [text]
+    parts = [ast.unparse(each) for each in tree.values]
     return parts if any(_listed_range(part)[1] for part in parts) else [text]
 
 
-def _listed_range(text: str) -> tuple[str, Any]:
-    """The name and the values of `name in [...]` or `name in range(...)`."""
+def _listed_range(text: str) -> tuple[str, Sequence[object] | None]:
+    """Parse `name in [...]` or `name in range(...)`. Anything else gives None as values."""
     try:
         tree = ast.parse(text.strip(), mode="eval").body
     except (SyntaxError, ValueError, RecursionError):
@@ -64,7 +66,8 @@ def _listed_range(text: str) -> tuple[str, Any]:
     return "", None
 
 
-def _with_default(values: Any, name: str, value: Any, file: SesFile) -> Any:
+def _with_default(values: Sequence[object], name: str, value: object, file: SesFile) -> object:
+    """Return the domain of `values` as a study writes it, with `value` as the default."""
     if value not in values:
         file.warn(
             f"the variable {name} is {value!r}, outside its range; its default is {values[0]!r}"

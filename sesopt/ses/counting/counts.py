@@ -1,6 +1,7 @@
 """Exact sizes of a design space.
 
-Only the genes that rules and conditions read are enumerated. The rest is multiplied.
+Only the genes that rules and conditions read are enumerated. The other genes are independent, so
+`products` counts their combinations by arithmetic.
 """
 
 import math
@@ -16,17 +17,17 @@ from sesopt.ses.language.expressions import Expression
 from sesopt.ses.pruning.family import Family
 from sesopt.ses.pruning.instances import Instance, Pruning
 from sesopt.ses.pruning.scope import Scope
-from sesopt.ses.tree.nodes import EntityNode, Gene
+from sesopt.ses.tree.nodes import AspectNode, EntityNode, Gene, Node
 
 # Counting gives up after visiting this many entities, which takes a few seconds.
 MAX_WORK = 400_000
 
-# A condition with the entity that it is written on; None for the top of the file.
+# A condition with the host that it is written on; None for the top of the file.
 Check = tuple[Expression, EntityNode | None]
 
 
 class TooCostly(Exception):
-    pass
+    """Counting would take more work than it is allowed."""
 
 
 def _has_rules(node: EntityNode) -> bool:
@@ -34,7 +35,10 @@ def _has_rules(node: EntityNode) -> bool:
 
 
 class Counts:
-    """`structures` and `designs` before conditions, `valid` after; None if not countable."""
+    """The sizes of a family's design space, each computed when it is first read.
+
+    A count is None if it is infinite, or would take more than `max_work` visits to entities.
+    """
 
     def __init__(self, family: Family, max_work: int = MAX_WORK) -> None:
         self._family, self._max_work, self._work = family, max_work, 0
@@ -42,18 +46,24 @@ class Counts:
 
     @cached_property
     def structures(self) -> int | None:
+        """The number of distinct pruned trees, ignoring parameters' values and conditions."""
         return self._attempt(self._structures)
 
     @cached_property
     def designs(self) -> int | None:
+        """The number of designs, whether or not they pass the conditions."""
         return self._attempt(lambda: self._satisfying([])[0])
 
     @cached_property
     def valid(self) -> int | None:
+        """The number of designs that pass every condition."""
         return self._attempt(self._valid)
 
     def culprits(self) -> list[Expression]:
-        """Conditions that no design satisfies together, none of them needless; [] if not proven."""
+        """Return conditions that no design satisfies together, or [] if that cannot be proved.
+
+        Conditions that the contradiction does not need are dropped, within the limit on work.
+        """
 
         def impossible(checks: list[Check]) -> bool:
             return self._attempt(lambda: any(self._holds(p, checks) for p in self._prunings())) == 0
@@ -103,7 +113,11 @@ class Counts:
         return True
 
     def _valid(self) -> int:
-        """Conditions that read no common gene are independent, so their shares multiply."""
+        """Count the valid designs.
+
+        Groups of conditions that read no common gene are independent, so the fractions of designs
+        that pass them multiply. That avoids enumerating all their genes together.
+        """
         designs = self.designs
         if designs is None:
             raise TooCostly
@@ -116,6 +130,7 @@ class Counts:
         return int(designs * math.prod(Fraction(count, designs) for count in groups))
 
     def _independent_groups(self) -> list[int]:
+        """Group the conditions that share genes, and count the designs that pass each group."""
         groups: list[tuple[list[Check], set[Gene], int | None]] = []
         for check in self._checks:
             count, genes = self._satisfying([check])
@@ -126,7 +141,7 @@ class Counts:
         return [self._satisfying(c)[0] if count is None else count for c, _, count in groups]
 
     def _satisfying(self, checks: Collection[Check]) -> tuple[int, set[Gene]]:
-        """How many designs pass `checks`, and the genes read to find that out."""
+        """Return how many designs pass `checks`, and the genes read to find that out."""
         total, read = 0, set[Gene]()
         for pruning in self._prunings():
             if self._holds(pruning, checks):
@@ -135,6 +150,7 @@ class Counts:
         return total, read
 
     def _completions(self, pruning: Pruning) -> int:
+        """Count the designs that agree with the genes that `pruning` has read."""
         ruled = _decide(pruning, _has_rules)
         genes = set(pruning.parameters.values())
         genes.update(g for each in ruled or () for n in each.layers for g in n.parameters.values())
@@ -144,12 +160,12 @@ class Counts:
         return free * math.prod(map(products.entity, units))
 
     def _structures(self) -> int:
-        # What a rule reads is enumerated along with the rule, or one structure would count twice.
-        read: set[EntityNode] = set()
+        # Enumerate the decisions that rules read along with the rules, so as to count each once.
+        read: set[Node] = set()
         for pruning in self._prunings():
             _decide(pruning, _has_rules)
-            decisions = (gene for gene in pruning.active if gene.kind != "parameter")
-            read.update(node for gene in decisions for node in gene.node.path)
+            decisions = (gene.node for gene in pruning.active if gene.kind != "parameter")
+            read.update(node for each in decisions if each for node in each.path)
 
         def enumerated(node: EntityNode) -> bool:
             return node.has_rules or node in read or (node.slot is not None and node.parent in read)
@@ -163,9 +179,12 @@ class Counts:
 
 
 def _instances_of(root: Instance, host: EntityNode) -> list[Instance]:
+    """Return the instances of `host` in one design: none, one, or one for each copy."""
     path = set(host.path)
-    # One slot stands for all the copies when they are looked for.
-    path.update(node.parent.slots[0] for node in host.path if getattr(node, "slot", None))
+    # `members` asks only whether the first slot is wanted, and then returns all the copies.
+    for node in host.path:
+        if isinstance(node, EntityNode) and node.slot and isinstance(node.parent, AspectNode):
+            path.add(node.parent.slots[0])
     found = [root] if root.exists else []
     for node in host.path[1:]:
         if isinstance(node, EntityNode) and not node.chosen_by:
@@ -175,7 +194,10 @@ def _instances_of(root: Instance, host: EntityNode) -> list[Instance]:
 
 
 def _decide(pruning: Pruning, wanted: Callable[[EntityNode], bool]) -> list[Instance] | None:
-    """Decide the `wanted` entities. None if a rule fails where a condition rules the design out."""
+    """Make the decisions of the `wanted` entities, and return their instances.
+
+    Returns None if a rule fails in a design that a top-level condition excludes anyway.
+    """
     try:
         instances = list(pruning.root.walk(wanted))
         for instance in instances:
@@ -191,13 +213,14 @@ def _decide(pruning: Pruning, wanted: Callable[[EntityNode], bool]) -> list[Inst
 def _units(
     pruning: Pruning, decided: list[Instance], wanted: Callable[[EntityNode], bool]
 ) -> set[EntityNode]:
-    """The largest subtrees that are left to multiply."""
+    """Return the roots of the subtrees that are not `wanted`, which `Products` then counts."""
     if not wanted(pruning.root.node):
         return {pruning.root.node}
     return {m.node for each in decided for m in each.members() if not wanted(m.node)}
 
 
 def _shape(instance: Instance, wanted: Callable[[EntityNode], bool]) -> Hashable:
+    """Return a key that is equal for two designs if their `wanted` entities are decided alike."""
     if not wanted(instance.node):
         return instance.node.name
     aspect = instance.aspect if instance.exists else None

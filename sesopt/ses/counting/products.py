@@ -1,11 +1,13 @@
-"""Count the designs of a subtree without rules by multiplying and adding."""
+"""Count the designs of a subtree without rules: parts multiply, and alternatives add."""
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 from sesopt.ses.language.domains import Position
 from sesopt.ses.tree.nodes import AspectNode, EntityNode, Gene, SpecializationNode
+
+_T = TypeVar("_T")
 
 
 class Infinite(Exception):
@@ -13,22 +15,34 @@ class Infinite(Exception):
 
 
 class Ways(NamedTuple):
-    """The ways to specialize an entity, split by what they do to the body beneath them."""
+    """The numbers of ways to choose among layers, split by their effect on the entity's body.
 
-    bare: int  # the body stays
-    bodies: int  # a new body replaces it, counted with all its own designs
-    replacing: int  # the same ways, not counting their bodies' designs
-    removed: int
+    The body is the last layer with a model or a decomposition. Genes in an overridden body are
+    inactive, so they must not multiply the count.
+    """
+
+    bare: int  # ways that bring no body, so that an earlier layer's stays
+    bodies: int  # ways that bring a body, each multiplied by the designs of that body
+    replacing: int  # the same ways counted once each, for when a later layer overrides the body
+    removed: int  # ways that end in `none`
 
 
 def size_of(gene: Gene) -> int:
+    """Return the number of values of `gene`, or raise Infinite."""
     if gene.domain.size is None:
         raise Infinite
     return gene.domain.size
 
 
 class Products:
-    """Counts completions of the genes in `fixed`; with `parameters` off, only structures."""
+    """Counts the designs of subtrees, given the positions of some genes.
+
+    Args:
+        memo: A cache for the subtrees that hold no fixed gene, which calls may share.
+        parameters: Whether parameters count. Without them, the result is a number of structures.
+        fixed: The genes that are decided already.
+        sorted_groups: Unordered multi-aspects whose copies are decided entirely.
+    """
 
     def __init__(
         self,
@@ -42,6 +56,7 @@ class Products:
         self._touched = {node for gene in fixed if gene.node for node in gene.node.path}
 
     def entity(self, node: EntityNode) -> int:
+        """Return the number of designs of the subtree of a host."""
         if node in self._touched:
             return self._count(node)
         if node not in self._memo:
@@ -80,16 +95,23 @@ class Products:
         return Ways(*map(sum, zip(*each, strict=True)))
 
     def _structures_kept(self, fork: SpecializationNode) -> int:
-        """The choices that keep the entity. A later `none` leaves them active, but no parameter."""
+        """Count the choices at `fork` that keep the entity, ignoring parameters.
+
+        If a later specialization removes the entity, these choices stay active, unlike parameters.
+        """
         nodes = filter(None, self._open(fork.gene, fork.alternatives))
         return sum(math.prod(map(self._structures_kept, node.specializations)) for node in nodes)
 
     def _free(self, layer: EntityNode) -> int:
+        """Count the combinations of the layer's own parameters that are not fixed."""
         genes = layer.parameters.values() if self._parameters else ()
         return math.prod(size_of(gene) for gene in genes if gene not in self._fixed)
 
-    def _open(self, gene: Gene | None, alternatives: Sequence[Any]) -> Sequence[Any]:
-        return [alternatives[self._fixed[gene]]] if gene and gene in self._fixed else alternatives
+    def _open(self, gene: Gene | None, alternatives: Sequence[_T]) -> Sequence[_T]:
+        """Return the alternatives that are still possible: one if `gene` is fixed, else all."""
+        if gene and gene in self._fixed:
+            return [alternatives[cast(int, self._fixed[gene])]]
+        return alternatives
 
     def _body(self, layer: EntityNode) -> int:
         return sum(map(self._aspect, self._open(layer.gene, layer.aspects))) if layer.aspects else 1
@@ -99,7 +121,7 @@ class Products:
         return parts * sum(self._copies(node)) if node.slots else parts
 
     def _copies(self, node: AspectNode) -> Iterator[int]:
-        """The designs of the copies, for each count that is still open."""
+        """Yield the number of designs of the copies, for each count that is still possible."""
         products = [1]  # of the first 0, 1, 2... slots
         for count in self._counts(node):
             if count == 0 or node in self._sorted_groups:
@@ -113,9 +135,9 @@ class Products:
                     products.append(products[-1] * self.entity(slot))
                 yield products[count]
 
-    def _counts(self, node: AspectNode) -> list[Any]:
+    def _counts(self, node: AspectNode) -> list[int]:
         gene = node.gene
         if gene is None:
-            return [node.aspect.count]
+            return [cast(int, node.aspect.count)]  # a subtree without rules has no expression here
         positions = [self._fixed[gene]] if gene in self._fixed else range(size_of(gene))
         return [gene.domain.value(position) for position in positions]

@@ -1,4 +1,8 @@
-"""Couplings as a study file writes them, and the links that they give in one design."""
+"""Couplings as a study file writes them, and the links that they give in one design.
+
+A *coupling* is a pattern, such as `Till[i].out -> Till[i+1].in`. Once the number of copies is
+known it expands to *links*, each from one port of one component to one port of another.
+"""
 
 import re
 from collections.abc import Collection, Iterator, Sequence
@@ -7,7 +11,7 @@ from typing import NamedTuple
 
 from sesopt.errors import InputError, Location, unknown
 
-SELF = "self"
+SELF = "self"  # in a coupling, the entity that is being decomposed
 
 _END = re.compile(
     r"""(?P<entity>[^\s.\[\]]+)
@@ -19,11 +23,22 @@ _NUMBER = re.compile(r"\{i([+-]\d+)?\}")
 
 
 def copy_name(entity: str, number: int) -> str:
+    """Return the component name of a copy, such as `Till[2]`. Copies count from 1."""
     return f"{entity}[{number}]"
 
 
 class Link(NamedTuple):
-    """One coupling of a pruned tree, between named components."""
+    """A connection between two ports in a pruned tree.
+
+    `str(link)` gives the form `Till[2].out -> Exit.in`.
+
+    Attributes:
+        source: The name of the sending component, or `self` for the entity that holds the link.
+        out_port: The port of `source` on which messages leave.
+        target: The name of the receiving component, or `self`.
+        in_port: The port of `target` on which messages arrive.
+        where: The place in the study of the coupling that gave this link.
+    """
 
     source: str
     out_port: str
@@ -36,14 +51,21 @@ class Link(NamedTuple):
 
 
 def split_link(text: str) -> tuple[str, str, str, str]:
-    """The source, its port, the target and its port, from a link's text."""
+    """Split `str(link)` into the source, its port, the target and its port."""
     (source, _, out_port), (target, _, in_port) = (end.partition(".") for end in text.split(" -> "))
     return source, out_port, target, in_port
 
 
 @dataclass(frozen=True)
 class End:
-    """One side of a coupling: `Till[2]` has a `number`, `Till[i+1]` an `offset`."""
+    """One side of a coupling.
+
+    Attributes:
+        entity: The entity's name, or `self`.
+        port: The port's name, which may hold `{i}` or `{i+1}`.
+        number: The fixed copy: 2 in `Till[2]`. A negative number counts from the last copy.
+        offset: The distance from `i`: 1 in `Till[i+1]`, and 0 in `Till[i]`.
+    """
 
     entity: str
     port: str
@@ -52,13 +74,16 @@ class End:
 
     @property
     def indexed(self) -> bool:
+        """Whether the entity is followed by a subscript, as in `Till[2]` or `Till[i]`."""
         return self.number is not None or self.offset is not None
 
     @property
     def repeats(self) -> bool:
+        """Whether the subscript or the port uses `i`, so that it differs from copy to copy."""
         return self.offset is not None or "{" in self.port
 
     def port_at(self, i: int) -> str:
+        """Return the port's name with `{i}`, `{i+1}` and the like filled in."""
         return _NUMBER.sub(lambda found: str(i + int(found[1] or 0)), self.port)
 
     def can_name(self, port: str) -> bool:
@@ -67,6 +92,10 @@ class End:
         return re.fullmatch(r"\d+".join(map(re.escape, fixed)), port) is not None
 
     def components(self, of: str | None, count: int, i: int) -> list[str]:
+        """Return the components that this end names, where the entity `of` has `count` copies.
+
+        Without a subscript it names every copy. The caller checks that the components exist.
+        """
         if self.entity != of:
             return [self.entity]
         if self.offset is not None:
@@ -78,6 +107,8 @@ class End:
 
 @dataclass(frozen=True, eq=False)
 class Coupling:
+    """A parsed coupling, with its `text` and its place in the file for error messages."""
+
     source: End
     target: End
     text: str
@@ -85,6 +116,7 @@ class Coupling:
 
     @classmethod
     def parse(cls, text: object, where: Location | None) -> "Coupling":
+        """Parse `From.port -> To.port`, or raise an InputError. Names are left to `check`."""
         ends = [_END.fullmatch(side.strip()) for side in str(text).split("->")]
         if len(ends) != 2 or not ends[0] or not ends[1]:
             raise InputError(f"write the coupling '{text}' as 'From.port -> To.port'", where)
@@ -92,13 +124,19 @@ class Coupling:
 
     @property
     def is_chain(self) -> bool:
-        """Whether it joins one numbered copy to another."""
+        """Whether it joins one numbered copy to another, which makes their order matter."""
         source, target = self.source, self.target
         same_copy = (source.number, source.offset) == (target.number, target.offset)
         return source.indexed and target.indexed and not same_copy
 
     def check(self, parts: Sequence[str], of: str | None, known: Collection[str] = ()) -> None:
-        """Refuse ends that name neither a member of the aspect nor one of `known`."""
+        """Raise an InputError if an end does not fit the aspect that holds the coupling.
+
+        Args:
+            parts: The aspect's parts.
+            of: The entity that it copies, if it is a multi-aspect.
+            known: Further names to accept: the members of the entity's other aspects.
+        """
         members = [SELF, *parts, *([of] if of else [])]
         for end in (self.source, self.target):
             if end.entity not in members and end.entity not in known:
@@ -112,7 +150,10 @@ class Coupling:
             raise InputError(f"in '{self.text}': {cause}", self.where)
 
     def links(self, of: str | None, count: int, present: Collection[str]) -> Iterator[Link]:
-        """The links between the `present` components, where `of` has `count` copies."""
+        """Yield the links between the `present` components, where `of` has `count` copies.
+
+        A link to an absent component is dropped. `Till.out -> Till.in` joins no copy to itself.
+        """
         source, target = self.source, self.target
         to_all = source.entity == target.entity == of and not (source.indexed and target.indexed)
         for i in self._numbers(count):
@@ -125,6 +166,7 @@ class Coupling:
                         )
 
     def _numbers(self, count: int) -> range:
+        """Return the values of `i` at which both ends name a copy from 1 to `count`."""
         if not (self.source.repeats or self.target.repeats):
             return range(1, 2)
         offsets = [end.offset for end in (self.source, self.target) if end.offset is not None]

@@ -1,7 +1,8 @@
-"""The values that a gene can take.
+"""Domains: the sets of values that genes can take.
 
-A value's *position* is its hashable, sortable place in the domain: an index where the domain is
-a finite scalar, the number itself where it is real, a tuple for vectors and permutations.
+Pruning and the search handle a value by its *position*, a hashable and sortable stand-in. That is
+an index for a list or a grid of numbers, the number itself for a real range, and a tuple of those
+for a vector or a permutation.
 """
 
 import copy
@@ -10,22 +11,23 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 from sesopt.errors import unknown
 
-Position: TypeAlias = Any
+Position: TypeAlias = int | float | tuple[int | float, ...]
 
-# Where a real domain has to be walked in order, this many even steps stand in for it.
+# Code that has to enumerate a real range visits a grid with this many equal steps.
 REAL_STEPS = 100
 
 
-def is_number(value: object) -> bool:
+def is_number(value: object) -> TypeGuard[float]:
+    """Whether `value` is a real number, numpy's included. True and False do not count."""
     return isinstance(value, Real) and not isinstance(value, bool)
 
 
-def plain(value: Any) -> Any:
-    """`value` with numpy's numbers and arrays, and tuples, turned into Python's own and lists."""
+def plain(value: object) -> Any:
+    """Return `value` with numpy's numbers made Python's, and arrays and tuples made lists."""
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, Mapping):
@@ -34,59 +36,113 @@ def plain(value: Any) -> Any:
 
 
 class Domain(ABC):
-    """A set of values. `size` is None if it is infinite."""
+    """The set of values that a gene can take.
+
+    A domain is a list of values, a grid of numbers, a real range, a vector of numbers, or the
+    orders of some items. `str(domain)` says which in words, and `describe` as plain data. Each
+    value has a *position*: a hashable and sortable stand-in, such as its index, from which `value`
+    recovers it.
+
+    Attributes:
+        size: The number of values, or None if there are infinitely many.
+        default: The position of the default value, or None if the study gives none.
+
+    Examples:
+        >>> import sesopt
+        >>> study = sesopt.load({"parameters": {"speed": {"min": 1, "max": 2, "step": 0.5}}})
+        >>> domain = study.space.genes[0].domain
+        >>> print(domain)
+        1 to 2 in steps of 0.5
+        >>> domain.size
+        3
+        >>> domain.describe()
+        {'min': 1, 'max': 2, 'step': 0.5}
+        >>> [domain.value(domain.nth(n)) for n in range(domain.stops)]
+        [1.0, 1.5, 2.0]
+    """
 
     size: int | None
     default: Position | None = None
 
     @property
     def stops(self) -> int:
-        """How many positions `nth` knows."""
+        """The number of positions that `nth` enumerates.
+
+        It equals `size` in a finite domain. For a real range, 101 evenly spaced values stand in.
+        """
         return self.size or REAL_STEPS + 1
 
+    @abstractmethod
     def nth(self, n: int) -> Position:
-        return n
+        """Return the position of the `n`-th value, in a fixed order.
+
+        Args:
+            n: A number from 0 up to, but not including, `stops`.
+        """
 
     @abstractmethod
-    def value(self, position: Position) -> Any: ...
+    def value(self, position: Any) -> Any:  # each subclass takes its own kind of Position
+        """Return the value at a position, as a design holds it.
+
+        Args:
+            position: A position that `nth` or `position` of this domain has returned.
+        """
 
     @abstractmethod
-    def position(self, value: Any) -> Position:
-        """The position of `value`; ValueError says why if it has none."""
+    def position(self, value: object) -> Position:
+        """Return the position of a value.
+
+        Args:
+            value: A value as a design holds it; a vector or a permutation is a list.
+
+        Raises:
+            ValueError: The value is not in the domain.
+        """
 
     @abstractmethod
-    def describe(self) -> Any:
-        """The domain as a study file writes it."""
+    def describe(self) -> list[object] | dict[str, object]:
+        """Return the domain as a study file would write it, without its default.
+
+        Returns:
+            The list of the values, or a mapping such as `{"min": 0, "max": 9}`.
+        """
 
     def __repr__(self) -> str:
         return str(self)
 
 
 class Choice(Domain):
-    """Listed values. They are ordered if all are numbers."""
+    """A list of values. It is `ordered`, for search methods, if all of them are numbers."""
 
     size: int
 
-    def __init__(self, values: Sequence[Any]) -> None:
-        self.values = list(values)
+    def __init__(self, values: Sequence[object]) -> None:
+        self.values: list[Any] = list(values)
         self.size = len(self.values)
         self.ordered = all(map(is_number, self.values))
 
-    def value(self, position: int) -> Any:
+    def nth(self, n: int) -> int:
+        """Return `n`, which is its own position."""
+        return n
+
+    def value(self, position: int) -> object:
+        """Return the value at an index; a list or a mapping is copied, so it is safe to change."""
         value = self.values[position]
         return copy.deepcopy(value) if isinstance(value, list | dict) else value
 
-    def position(self, value: Any) -> int:
+    def position(self, value: object) -> int:
+        """Return the index of `value`. True and False do not match 1 and 0."""
         for position, listed in enumerate(self.values):
             if listed == value and isinstance(listed, bool) == isinstance(value, bool):
                 return position
-        # A command line cannot tell the text "1" from the number, nor `none` from null.
+        # The command line parses the texts "1" and "none" to a number and to None.
         spelt = "none" if value is None else str(value)
         if spelt in self.values:
             return self.values.index(spelt)
         raise ValueError(unknown("value", value, self.values, list_all=self.size <= 20))
 
-    def describe(self) -> list[Any]:
+    def describe(self) -> list[object]:
+        """Return the values, in the order of the file."""
         return self.values
 
     def __str__(self) -> str:
@@ -94,7 +150,10 @@ class Choice(Domain):
 
 
 class Steps(Domain):
-    """Evenly spaced numbers, computed in decimal so that 0.2 * 3 is 0.6."""
+    """A grid of evenly spaced numbers, computed in decimal so that 0.2 * 3 is 0.6.
+
+    The values are integers if `low`, `high` and `step` all are. `log` affects only the search.
+    """
 
     size: int
 
@@ -107,17 +166,24 @@ class Steps(Domain):
         self.size = (last - self._first) // self._stride + 1
 
     def value(self, position: int) -> float:
+        """Return the number that lies `position` steps above `low`."""
         scaled = self._first + position * self._stride
         return scaled if self._whole else scaled / self._scale
 
-    def position(self, value: Any) -> int:
+    def nth(self, n: int) -> int:
+        """Return `n`, which is its own position."""
+        return n
+
+    def position(self, value: object) -> int:
+        """Return the index of `value`, which may miss the grid by a billionth of a step."""
         if is_number(value) and math.isfinite(value):
             position = round((value - self.low) / self.step)
             if 0 <= position < self.size and abs(self.value(position) - value) <= 1e-9 * self.step:
                 return position
         raise ValueError(f"{value!r} is outside the domain {self}")
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
+        """Return `min`, `max` and any `log`, with `step` unless it is 1 between integers."""
         step = {} if self._whole and self.step == 1 else {"step": self.step}
         return {"min": self.low, "max": self.high, **step, **({"log": True} if self.log else {})}
 
@@ -127,24 +193,28 @@ class Steps(Domain):
 
 
 class RealRange(Domain):
-    """Every real number from `low` to `high`."""
+    """Every real number from `low` to `high`, both included."""
 
     def __init__(self, low: float, high: float, log: bool = False) -> None:
         self.low, self.high, self.log = float(low), float(high), log
         self.size = 1 if low == high else None
 
     def nth(self, n: int) -> float:
+        """Return the number that lies `n` of `REAL_STEPS` equal steps above `low`."""
         return min(self.high, self.low + (self.high - self.low) * n / REAL_STEPS)
 
     def value(self, position: float) -> float:
+        """Return `position`: a real number is its own position."""
         return position
 
-    def position(self, value: Any) -> float:
+    def position(self, value: object) -> float:
+        """Return `value` as a float, if it lies in the range."""
         if is_number(value) and self.low <= value <= self.high:
             return float(value) + 0.0  # adding zero makes -0.0 and 0.0 one design
         raise ValueError(f"{value!r} is outside the domain {self}")
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
+        """Return `min` and `max` as floats, and `log` if it is set."""
         return {"min": self.low, "max": self.high, **({"log": True} if self.log else {})}
 
     def __str__(self) -> str:
@@ -152,7 +222,7 @@ class RealRange(Domain):
 
 
 class Vector(Domain):
-    """A list of `length` numbers from one domain."""
+    """Lists of `length` numbers, each from the domain `element`."""
 
     def __init__(self, element: Steps | RealRange, length: int) -> None:
         self.element, self.length = element, length
@@ -160,24 +230,29 @@ class Vector(Domain):
 
     @property
     def stops(self) -> int:
+        """The number of combinations of the element's stops."""
         return int(self.element.stops**self.length)
 
-    def nth(self, n: int) -> tuple[Position, ...]:
+    def nth(self, n: int) -> tuple[float, ...]:
+        """Return the `n`-th combination; the last element varies fastest."""
         digits = []
         for _ in range(self.length):
             n, digit = divmod(n, self.element.stops)
             digits.append(self.element.nth(digit))
         return tuple(reversed(digits))
 
-    def value(self, position: tuple[Position, ...]) -> list[Any]:
+    def value(self, position: tuple[Any, ...]) -> list[float]:
+        """Return a new list with the value of each element."""
         return [self.element.value(each) for each in position]
 
-    def position(self, value: Any) -> tuple[Position, ...]:
+    def position(self, value: object) -> tuple[float, ...]:
+        """Return the positions of the elements of a list of `length` numbers."""
         if not isinstance(value, list) or len(value) != self.length:
             raise ValueError(f"{value!r} is not a list of {self.length} numbers")
         return tuple(self.element.position(each) for each in value)
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
+        """Return the element's description, with `length` added."""
         return {**self.element.describe(), "length": self.length}
 
     def __str__(self) -> str:
@@ -185,30 +260,34 @@ class Vector(Domain):
 
 
 class Permutation(Domain):
-    """Every order of the items."""
+    """Every order of some items. A position lists the items' indexes in that order."""
 
-    def __init__(self, items: Sequence[Any]) -> None:
+    def __init__(self, items: Sequence[object]) -> None:
         self.items = Choice(items)
         self.length = len(items)
         self.size = math.factorial(self.length)
 
     def nth(self, n: int) -> tuple[int, ...]:
+        """Return the `n`-th order lexicographically; number 0 is the order of the file."""
         left, order = list(range(self.length)), []
         while left:
             place, n = divmod(n, math.factorial(len(left) - 1))
             order.append(left.pop(place))
         return tuple(order)
 
-    def value(self, position: tuple[int, ...]) -> list[Any]:
+    def value(self, position: tuple[int, ...]) -> list[object]:
+        """Return a new list with the items in the given order."""
         return [self.items.value(each) for each in position]
 
-    def position(self, value: Any) -> tuple[int, ...]:
+    def position(self, value: object) -> tuple[int, ...]:
+        """Return the items' indexes, for a list that holds each item once."""
         order = tuple(map(self.items.position, value)) if isinstance(value, list) else ()
         if sorted(order) != list(range(self.length)):
             raise ValueError(f"{value!r} is not {self}")
         return order
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
+        """Return the items under the key `permutation`."""
         return {"permutation": self.items.values}
 
     def __str__(self) -> str:

@@ -1,4 +1,4 @@
-"""Expressions: a small part of Python, evaluated in a scope."""
+"""Expressions: a small subset of Python, compiled once and evaluated in a scope."""
 
 import ast
 import math
@@ -17,13 +17,22 @@ _TYPOGRAPHY = str.maketrans(
 
 
 class Namespace(Protocol):
-    """Where an expression finds its names."""
+    """The interface through which a compiled expression looks up its names."""
 
-    def value(self, name: str) -> Any: ...
-    def function(self, name: str) -> Callable[..., Any]: ...
-    def count(self, entity: str) -> int: ...
-    def total(self, variable: str) -> Any: ...
-    def attribute(self, owner: Any, name: str) -> Any: ...
+    def value(self, name: str) -> object:
+        """Return the value of a free name."""
+
+    def function(self, name: str) -> Callable[..., object]:
+        """Return a function that is not built into the language."""
+
+    def count(self, entity: str) -> int:
+        """Return the result of `count(entity)`."""
+
+    def total(self, variable: str) -> object:
+        """Return the result of `total(variable)`."""
+
+    def attribute(self, owner: object, name: str) -> object:
+        """Return the result of `owner.name`."""
 
 
 class EvaluationError(InputError):
@@ -31,7 +40,15 @@ class EvaluationError(InputError):
 
 
 class Expression:
-    """A compiled expression. `reads` holds the names that it uses, by kind of use."""
+    """A compiled expression. Call it with a scope to evaluate it.
+
+    Bad syntax raises an InputError at once; a failure on a design's values, an EvaluationError.
+
+    Attributes:
+        text: The source, without a leading `=`.
+        where: Its place in the study, for error messages.
+        reads: The names that it uses, under the keys `value`, `function`, `count` and `total`.
+    """
 
     def __init__(self, text: str, where: Location | None = None) -> None:
         self.text, self.where = text.strip(), where
@@ -52,12 +69,13 @@ class Expression:
     def _source(self) -> str:
         if not self.text:
             raise SyntaxError("it is empty")
-        # Outside quotes, what a word processor or a web page has put in means what it looks like.
+        # Pasted text has typographic signs, such as ≤. Outside strings, read them as ASCII.
         pieces = re.split(r"""("[^"]*"|'[^']*')""", self.text)
         pieces[::2] = [piece.translate(_TYPOGRAPHY) for piece in pieces[::2]]
         return "".join(pieces)
 
-    def __call__(self, scope: Namespace) -> Any:
+    def __call__(self, scope: Namespace) -> object:
+        """Evaluate the expression. An InputError that it raises names its place in the study."""
         try:
             return self._evaluate(scope)
         except SesoptError as error:
@@ -77,23 +95,23 @@ class Expression:
         return as_function(as_violation(self._body))
 
     def violation(self, scope: Namespace) -> float:
-        """How far this test is from holding: 0 if it does, 3 for `x <= 5` with x = 8."""
+        """Return how far this test is from holding: 0 if it does, 3 for `x <= 5` with x = 8."""
         if self(scope):
             return 0.0
         try:
             return float(self._violation(scope)) or 1.0
         except (ArithmeticError, LookupError, TypeError, ValueError):
-            return 1.0  # measuring reads the parts that `and` had skipped
+            return 1.0  # the measure also evaluates operands that `and` skips, which may fail
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type["Expression"], tuple[str, Location | None]]:
         return Expression, (self.text, self.where)
 
     def __repr__(self) -> str:
         return self.text
 
 
-def evaluate(value: Any, scope: Namespace) -> Any:
-    """A fresh copy of `value` with every expression in it replaced by its result."""
+def evaluate(value: object, scope: Namespace) -> object:
+    """Return `value` with every expression replaced by its result; lists and dicts are copied."""
     if isinstance(value, Expression):
         value = value(scope)
     if isinstance(value, list):
@@ -103,7 +121,8 @@ def evaluate(value: Any, scope: Namespace) -> Any:
     return value
 
 
-def expressions_in(value: Any) -> Iterator[Expression]:
+def expressions_in(value: object) -> Iterator[Expression]:
+    """Yield the expressions in `value`, at any depth of lists, tuples and dicts."""
     if isinstance(value, Expression):
         yield value
     elif isinstance(value, list | tuple | dict):
@@ -111,22 +130,22 @@ def expressions_in(value: Any) -> Iterator[Expression]:
             yield from expressions_in(item)
 
 
-def read_attribute(owner: Any, name: str) -> Any:
-    """`owner.name`, where a mapping's keys count as attributes and None stays None."""
+def read_attribute(owner: object, name: str) -> object:
+    """Return `owner.name`, or `owner[name]` for a mapping. An owner of None gives None."""
     if owner is None:
         return None
     try:
         return owner[name] if isinstance(owner, Mapping) else getattr(owner, name)
     except (KeyError, AttributeError):
         if hasattr(type(owner), name):
-            raise  # a property that exists, and failed
+            raise  # the attribute exists, so the error comes from inside a property
     known = owner if isinstance(owner, Mapping) else (n for n in dir(owner) if n[0] != "_")
     label = getattr(owner, "name", type(owner).__name__)
     raise EvaluationError(f"{label} has an {unknown('attribute', name, known)}")
 
 
 def as_number(value: Any) -> float:
-    """`value` as a float; None counts as NaN."""
+    """Return `value` as a float. None gives NaN, and text raises a TypeError."""
     if isinstance(value, str):
         raise TypeError(f"{value!r} is not a number")
     return math.nan if value is None else float(value)

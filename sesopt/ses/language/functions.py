@@ -1,4 +1,4 @@
-"""The functions that every expression can call."""
+"""The functions and constants that every expression can use."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -10,18 +10,24 @@ MAX_BITS = 100_000
 
 
 def mean(values: Iterable[float]) -> float:
+    """Return the arithmetic mean, or NaN if there are no values."""
     numbers = list(values)
     return math.fsum(numbers) / len(numbers) if numbers else math.nan
 
 
-def power(base: Any, exponent: Any) -> Any:
-    whole = isinstance(base, int) and isinstance(exponent, int)
-    if whole and (abs(base).bit_length() - 1) * exponent > MAX_BITS:
+def power(base: complex, exponent: complex) -> complex:
+    """Return `base ** exponent`, but refuse integers far too long to compute with."""
+    if (
+        isinstance(base, int)
+        and isinstance(exponent, int)
+        and (abs(base).bit_length() - 1) * exponent > MAX_BITS
+    ):
         raise OverflowError("the power is too large")
     return base**exponent
 
 
-def times(left: Any, right: Any) -> Any:
+def times(left: Any, right: Any) -> object:
+    """Return `left * right`, but refuse to repeat a sequence past `MAX_ITEMS` items."""
     for items, repeats in ((left, right), (right, left)):
         if isinstance(items, str | list | tuple) and len(items) * repeats > MAX_ITEMS:
             raise OverflowError(f"a list can have at most {MAX_ITEMS:,} items")
@@ -42,7 +48,7 @@ _MATH = (
     "isclose"
 )
 
-FUNCTIONS: dict[str, Callable[..., Any]] = {
+FUNCTIONS: dict[str, Callable[..., object]] = {
     **{function.__name__: function for function in _BUILT_IN},
     **{name: getattr(math, name) for name in _MATH.split()},
     "enumerate": enumerate,
@@ -51,7 +57,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "range": _range,
 }
 
-# A study's own names win over these.
+# A name that the study defines hides the constant of that name.
 CONSTANTS = {
     "pi": math.pi,
     "e": math.e,

@@ -1,4 +1,8 @@
-"""Check an expression's syntax, and rewrite it into a function of a scope."""
+"""Check an expression's syntax, and compile it into a function of a scope.
+
+`speed * count(Till)` becomes, in effect,
+`lambda scope: times(scope.value("speed"), scope.count("Till"))`.
+"""
 
 import ast
 import math
@@ -34,13 +38,13 @@ def _call(function: str, *arguments: ast.expr) -> ast.Call:
 
 
 class Rewriter(ast.NodeTransformer):
-    """Sends every free name through the scope, and notes what the expression reads.
+    """Rewrites a syntax tree so that every free name is looked up in the scope.
 
-    Raises SyntaxError for whatever is outside the expression language.
+    The names are collected in `reads`. Syntax outside the expression language raises a SyntaxError.
     """
 
     def __init__(self, text: str) -> None:
-        # Python folds look-alike letters in names, such as the two µ, and a study does not.
+        # Python's parser normalizes names (the micro sign becomes mu); restore their spelling.
         words = re.findall(r"[\w\u0300-\u036f]+", text)
         self._spelling = {unicodedata.normalize("NFKC", word): word for word in words}
         self.reads: dict[str, set[str]] = {
@@ -49,6 +53,7 @@ class Rewriter(ast.NodeTransformer):
         self._bound: set[str] = set()
 
     def visit(self, node: ast.AST) -> Any:
+        """Rewrite `node`, after checking that the language allows its type."""
         if isinstance(node, ast.BitXor):
             raise SyntaxError("write ** for a power, not ^")
         if isinstance(node, ast.BitAnd | ast.BitOr):
@@ -63,14 +68,17 @@ class Rewriter(ast.NodeTransformer):
         return _call(f"__scope.{how}", ast.Constant(name))
 
     def visit_Name(self, node: ast.Name) -> ast.expr:
+        """Look a name up in the scope, unless a comprehension binds it."""
         return node if _allowed(node.id) in self._bound else self._read("value", node.id)
 
     def visit_Attribute(self, node: ast.Attribute) -> ast.expr:
+        """Read a public attribute through the scope, and refuse a private one."""
         if node.attr.startswith("_"):
             raise SyntaxError(f"{node.attr} is not a public attribute")
         return _call("__scope.attribute", self.visit(node.value), ast.Constant(node.attr))
 
     def visit_Call(self, node: ast.Call) -> ast.expr:
+        """Send `count`, `total` and the functions that are not built in to the scope."""
         if not isinstance(node.func, ast.Name):
             raise SyntaxError("only plain functions can be called: write sqrt(x), not math.sqrt(x)")
         name = _allowed(node.func.id)
@@ -83,11 +91,13 @@ class Rewriter(ast.NodeTransformer):
         return node
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
+        """Replace `**` and `*` by functions that limit the size of the result."""
         self.generic_visit(node)
         guard = {ast.Pow: "__power", ast.Mult: "__times"}.get(type(node.op))
         return _call(guard, node.left, node.right) if guard else node
 
     def visit_ListComp(self, node: ast.ListComp | ast.GeneratorExp) -> ast.expr:
+        """Rewrite a comprehension, whose loop variables are not looked up in the scope."""
         outer = set(self._bound)
         for loop in node.generators:
             loop.iter = self.visit(loop.iter)
@@ -96,7 +106,7 @@ class Rewriter(ast.NodeTransformer):
             loop.ifs = [self.visit(test) for test in loop.ifs]
         element = self.visit(node.elt)
         self._bound = outer
-        # A generator would hand out its frame through public attributes.
+        # Always a list: a generator's public `gi_frame` would expose the interpreter's frames.
         return ast.ListComp(element, node.generators)
 
     visit_GeneratorExp = visit_ListComp
@@ -116,7 +126,11 @@ def _only_name(function: str, call: ast.Call) -> str:
 
 
 def as_violation(test: ast.expr) -> ast.expr:
-    """Turn a rewritten test into how far it is from holding: 0 if it does."""
+    """Turn a rewritten test into an expression for how far it is from holding: 0 if it does.
+
+    A comparison gives the gap between its sides. `and` and `all` add their parts up, `or` takes the
+    smallest, and any other test that fails gives 1.
+    """
     match test:
         case ast.BoolOp(op, values):
             parts = ast.List([as_violation(value) for value in values], ast.Load())
@@ -136,13 +150,14 @@ def _gap(left: Any, comparison: str, right: Any) -> float:
     if not (is_number(left) and is_number(right)):
         return 1.0
     gap = abs(left - right)
-    return math.inf if math.isnan(gap) else max(float(gap), 1e-12)  # `1 < 1` fails by a hair
+    return math.inf if math.isnan(gap) else max(float(gap), 1e-12)  # above 0 even for `1 < 1`
 
 
 _HELPERS = {"__power": power, "__times": times, "__gap": _gap}
 
 
-def as_function(body: ast.expr) -> Callable[[Any], Any]:
+def as_function(body: ast.expr) -> Callable[[object], Any]:
+    """Compile a rewritten expression into a function of the scope, without Python's builtins."""
     parameters = ast.arguments([], [ast.arg("__scope")], None, [], [], None, [])
     tree = ast.fix_missing_locations(ast.Expression(ast.Lambda(parameters, body)))
     namespace = {"__builtins__": {}, **FUNCTIONS, **_HELPERS}

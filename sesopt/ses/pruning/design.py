@@ -1,8 +1,12 @@
-"""A design: the values of the active genes, in canonical form."""
+"""A design: the values of the active genes.
+
+Its *genome* holds the same as positions. A genome is *canonical* if inactive genes are None and
+unordered copies are sorted, so that one design has exactly one genome.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NoReturn
 
 from sesopt.ses.language.domains import Position
@@ -14,7 +18,24 @@ Genome = tuple[Position | None, ...]  # a position for each gene; None where it 
 
 
 class Design(dict[str, Any]):
-    """A read-only, hashable mapping from each active gene's name to its value."""
+    """One member of a model family: a read-only dict from each active gene's name to its value.
+
+    A study's space and its results hand out designs; callers do not construct them. A gene on a
+    branch that was not chosen is inactive, and has no key. A design equals a plain dict with the
+    same items, and the designs of one study can be set members and dict keys. Changing one raises
+    a TypeError. Copying or pickling one gives a plain dict.
+
+    Examples:
+        >>> import sesopt
+        >>> space = sesopt.load("eggs").space
+        >>> design = space.design({"eggs": 96})
+        >>> design
+        {'eggs': 96}
+        >>> space.design({**design, "eggs": design["eggs"] * 2})
+        {'eggs': 192}
+        >>> design.pes.name
+        'Acme'
+    """
 
     __slots__ = ("_genes", "_prune", "genome")
 
@@ -26,26 +47,27 @@ class Design(dict[str, Any]):
         self._genes, self._prune, self.genome = genes, prune, genome
 
     def has_genes(self, genes: Sequence[Gene]) -> bool:
-        """Whether this design was made from these very genes, and so by the same study."""
+        """Whether this design was made from this very list of genes, and so by the same study."""
         return self._genes is genes
 
     @property
     def pes(self) -> PesNode:
-        """The pruned tree."""
+        """The root of this design's pruned tree, which is built anew on each access."""
         return PesNode(self._prune(self.genome).root)
 
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(self.genome)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (dict(self),)  # a copy is an ordinary dict, and does not drag the SES along
+    def __reduce__(self) -> tuple[object, ...]:
+        return dict, (dict(self),)  # a plain dict, so that a pickle does not hold the whole SES
 
-    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
         raise TypeError("a design is read-only; change a copy: {**design, 'name': value}")
 
     __setitem__ = __delitem__ = __ior__ = _refuse
     clear = pop = popitem = setdefault = update = _refuse
 
 
-def spell(design: dict[str, Any]) -> str:
+def spell(design: Mapping[str, object]) -> str:
+    """Return a design as `a=1, b=2`, to follow the words "the design" in a message."""
     return ", ".join(f"{name}={value}" for name, value in design.items()) or "without genes"

@@ -23,7 +23,21 @@ _COUNT_TRIALS = 100_000
 
 
 class Family:
-    """The tree and the genes of `ses`. `functions` finds a function of the model base by name."""
+    """An SES with its tree expanded, its genes found and its names checked.
+
+    Args:
+        ses: The definitions.
+        functions: Finds a function of the model base by name, or returns None.
+        function_names: The names of those functions, to suggest in error messages.
+
+    Attributes:
+        tree: The root of the expanded SES.
+        genes: All the genes, in the order of a genome.
+        names: Checks further expressions, such as outputs, against the tree.
+
+    Raises:
+        InputError: The SES has a cycle, passes a limit, or uses an unknown or ambiguous name.
+    """
 
     def __init__(
         self, ses: Ses, functions: Functions = lambda _: None, function_names: Collection[str] = ()
@@ -45,7 +59,10 @@ class Family:
         self._parameters = {gene.name: gene for gene in self.genes if gene.node is None}
 
     def _largest_counts(self) -> dict[Aspect, int]:
-        """Copies with genes of their own need a known number of slots, even under an expression."""
+        """Find, by enumeration, the largest value of each count expression that needs it.
+
+        Copies with genes of their own need a slot each, so their number must be known beforehand.
+        """
         found = {
             node.aspect: 1
             for node in PreOrderIter(self.tree)
@@ -76,10 +93,11 @@ class Family:
             yield max(counts, default=0)
 
     def pruning(self, choose: Chooser) -> Pruning:
+        """Start a pruning that takes its genes' positions from `choose`."""
         return Pruning(self.ses, self.tree, self._parameters, self._functions, choose, Scope)
 
     def pruning_of(self, genome: Genome) -> Pruning:
-        """A gene that turns out active though `genome` leaves it open takes its first value."""
+        """Start a pruning from a genome. A gene that is None there takes its first value."""
 
         def choose(gene: Gene) -> Position:
             position = genome[gene.index]
@@ -88,24 +106,29 @@ class Family:
         return self.pruning(choose)
 
     def every_pruning(self, pinned: Mapping[Gene, Position] | None = None) -> Iterator[Pruning]:
-        """A fresh pruning for each combination of the genes that the caller reads from them."""
+        """Yield a fresh pruning for each combination of the genes that the caller reads.
+
+        Finish reading from one pruning before taking the next. Genes in `pinned` do not vary.
+        """
         odometer = Odometer(pinned)
         for _ in odometer.turns():
             yield self.pruning(odometer)
 
     def design(self, pruning: Pruning) -> Design:
+        """Finish a pruning and return its design, without testing the conditions."""
         pruning.settle()
         return self.design_of(tuple(map(pruning.active.get, self.genes)))
 
     def design_of(self, genome: Genome) -> Design:
-        """The design of a genome that is already in canonical form."""
+        """Return the design of a genome that is already canonical. Nothing is checked."""
         return Design(self.genes, genome, self.pruning_of)
 
     def valid_design(self, pruning: Pruning) -> Design | None:
+        """Finish a pruning and return its design, or None if it breaks a condition."""
         return None if pruning.broken() else self.design(pruning)
 
     def designs(self) -> Iterator[Design]:
-        """Every valid design, once."""
+        """Yield every valid design once. A real gene takes only its domain's `stops`."""
         for pruning in self.every_pruning():
             if (design := self.valid_design(pruning)) is not None:
                 yield design

@@ -1,14 +1,15 @@
 """Pruning on demand.
 
 A rule may read any part of the tree, so no fixed order of decisions suits every SES. Instead an
-`Instance` decides something only when it is asked, and a gene is active once it has been read.
-Who answers for the genes is up to the caller: a genome, a random draw or an odometer.
+`Instance`, which is an entity in one design, makes a decision only when it is asked for it. A gene
+is active once it has been read. The genes' positions come from a *chooser* that the caller gives,
+which may look them up in a genome, draw them at random, or enumerate them.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from sesopt.errors import InputError, Location
 from sesopt.ses.language.couplings import copy_name
@@ -18,18 +19,32 @@ from sesopt.ses.tree.definitions import Ses
 from sesopt.ses.tree.limits import MAX_NODES
 from sesopt.ses.tree.nodes import AspectNode, EntityNode, Gene, SpecializationNode
 
+# Gives a gene's position, when a pruning first reads the gene.
 Chooser = Callable[[Gene], Position]
-Functions = Callable[[str], Callable[..., Any] | None]
-# The node and the name that an expression defines.
+# Finds a function of the model base by its name.
+Functions = Callable[[str], Callable[..., object] | None]
+# The variable or count that an expression defines: the node that holds it, and its name.
 Defining = tuple[EntityNode | AspectNode, str]
 # Gives the names that an expression written on an instance can see.
 Scopes = Callable[["Instance", Defining | None], Namespace]
 
-_PENDING = object()
+# What an instance caches a result under: a label, the node that it is about, or a variable.
+_Key = str | EntityNode | SpecializationNode | AspectNode | Defining
+_T = TypeVar("_T")
+_PENDING = object()  # marks a result that is being computed
 
 
 class Pruning:
-    """One pruning of the tree. `active` holds the position of every gene read so far."""
+    """The state of pruning the tree to one design.
+
+    Attributes:
+        root: The instance of the root entity.
+        parameters: The genes of the study's top-level parameters, by name.
+        active: The position of every gene read so far.
+        asked: The positions as the chooser gave them, before unordered copies were sorted.
+        sorted_groups: The unordered multi-aspects whose copies have been sorted.
+        size: The number of instances created so far.
+    """
 
     def __init__(
         self,
@@ -43,27 +58,29 @@ class Pruning:
         self.ses, self.parameters, self.functions = ses, parameters, functions
         self._choose, self.scopes = choose, scopes
         self.active: dict[Gene, Position] = {}
-        self.asked: dict[Gene, Position] = {}  # the same, before unordered copies were sorted
+        self.asked: dict[Gene, Position] = {}
         self.sorted_groups: set[AspectNode] = set()
         self.size = 0
         self.root = Instance(self, tree, None, None)
 
     def position(self, gene: Gene) -> Position:
+        """Return the position of `gene`. The first call asks the chooser, and activates it."""
         if gene not in self.active:
             self.active[gene] = self.asked[gene] = self._choose(gene)
         return self.active[gene]
 
     def read(self, gene: Gene) -> Any:
+        """Return the value of `gene`, and make it active."""
         return gene.domain.value(self.position(gene))
 
     def settle(self) -> None:
-        """Read every gene that this design has."""
+        """Read every gene that this design has, so that `active` is complete."""
         self.root.settle()
         for gene in self.parameters.values():
             self.position(gene)
 
     def conditions(self) -> Iterator[tuple[Expression, Instance]]:
-        """Every condition in force, with the instance that it is about; outermost first."""
+        """Yield each condition in force with the instance that it tests, outermost first."""
         for condition in self.ses.conditions:
             yield condition, self.root
         for instance in self.root.walk(lambda node: node.has_conditions):
@@ -71,17 +88,26 @@ class Pruning:
                 yield condition, instance
 
     def broken(self) -> Expression | None:
-        """The first condition that does not hold."""
+        """Return the first condition that does not hold, or None if the design is valid."""
         return next((test for test, at in self.conditions() if not test(at.scope())), None)
 
     def describe(self) -> str:
-        """The genes read so far, for an error message."""
+        """Return the genes read so far as `a=1, b=2`, for an error message."""
         genes = sorted(self.active, key=lambda gene: gene.index)
         return ", ".join(f"{gene.name}={self.read(gene)}" for gene in genes) or "without genes"
 
 
 class Instance:
-    """An entity in one design, merged with the specializations chosen for it."""
+    """An entity in one design, merged with the specializations chosen for it.
+
+    Each decision is made when it is first needed, and then cached.
+
+    Attributes:
+        pruning: The pruning that it belongs to.
+        node: Its host in the SES tree. Copies that share their genes have the same one.
+        parent: The instance that it is a part or a copy of; None for the root.
+        index: Its number, from 1, if it is a copy.
+    """
 
     __slots__ = ("_known", "index", "node", "parent", "pruning")
 
@@ -89,23 +115,25 @@ class Instance:
         self, pruning: Pruning, node: EntityNode, parent: Instance | None, index: int | None
     ) -> None:
         self.pruning, self.node, self.parent, self.index = pruning, node, parent, index
-        self._known: dict[Any, Any] = {}
+        self._known: dict[_Key, Any] = {}  # the type of a result depends on its key
         pruning.size += 1
 
     @property
     def name(self) -> str:
+        """The component's name, such as `Exit`, or `Till[2]` for a copy."""
         return self.node.name if self.index is None else copy_name(self.node.name, self.index)
 
     @property
     def path(self) -> str:
+        """The names from the root down to this instance, joined by dots."""
         return f"{self.parent.path}.{self.name}" if self.parent else self.name
 
     def scope(self, defining: Defining | None = None) -> Namespace:
-        """The names that an expression written on this instance can see."""
+        """Return the scope for an expression written on this instance."""
         return self.pruning.scopes(self, defining)
 
-    def once(self, key: Any, compute: Callable[..., Any], *arguments: Any) -> Any:
-        """`compute(*arguments)`, remembered under `key`, and refused if it needs itself."""
+    def once(self, key: _Key, compute: Callable[..., _T], *arguments: object) -> _T:
+        """Return `compute(*arguments)`, cached under `key`. A cycle raises an InputError."""
         known = self._known
         if key not in known:
             known[key] = _PENDING
@@ -115,23 +143,26 @@ class Instance:
                 del known[key]
                 raise
         elif known[key] is _PENDING:
-            what = key if isinstance(key, str) else getattr(key, "name", None) or key[-1]
+            what = key if isinstance(key, str) else key[-1] if isinstance(key, tuple) else key.name
             raise InputError(f"{what!r} of {self.path} depends on itself, in a cycle")
         return known[key]
 
     def has_decided(self, node: SpecializationNode) -> bool:
+        """Whether the alternative of `node` has been asked for already."""
         return node in self._known
 
     def alternative(self, node: SpecializationNode) -> EntityNode | None:
+        """Return the alternative that a gene or the rules choose; None for `none`."""
         return self.once(node, self._choose_alternative, node)
 
     def _choose_alternative(self, node: SpecializationNode) -> EntityNode | None:
         if node.gene:
-            return node.alternatives[self.pruning.position(node.gene)]
+            return node.alternatives[cast(int, self.pruning.position(node.gene))]
         written = node.specialization
         return node.alternatives[self._ruled(node.name, written.alternatives, written.rules)]
 
-    def _ruled(self, decision: str, names: Sequence[str], rules: Sequence[Any]) -> int:
+    def _ruled(self, decision: str, names: Sequence[str], rules: Sequence[Expression]) -> int:
+        """Return the index of the one rule that holds, or raise an InputError."""
         holding = [place for place, rule in enumerate(rules) if rule(self.scope())]
         if len(holding) == 1:
             return holding[0]
@@ -145,7 +176,7 @@ class Instance:
 
     @property
     def layers(self) -> list[EntityNode]:
-        """The entity and its chosen specializations; empty if `none` has removed it."""
+        """The host and its chosen alternatives; empty if `none` has removed the entity."""
         if not self.node.specializations:
             return self.node.layers
         return self.once("specialization", self._merge, self.node)
@@ -161,11 +192,12 @@ class Instance:
 
     @property
     def exists(self) -> bool:
+        """Whether the entity is in the design. This reads genes only if it can be removed."""
         return not self.node.can_vanish or bool(self.layers)
 
     @property
     def body(self) -> EntityNode | None:
-        """The layer whose model or decomposition counts."""
+        """The last layer that has a model or a decomposition: it overrides the others'."""
         for layer in reversed(self.layers):
             if layer.has_body:
                 return layer
@@ -173,32 +205,36 @@ class Instance:
 
     @property
     def aspect(self) -> AspectNode | None:
+        """The chosen aspect or multi-aspect of the body, or None if there is none."""
         if not self.node.decompositions:
             return None
         return self.once("decomposition", self._choose_aspect)
 
     def _choose_aspect(self) -> AspectNode | None:
-        # With no specialization that could replace or remove the body, none needs deciding.
+        # Decide the specializations only if one of them could replace or remove the body.
         node = self.node
         alone = not node.can_vanish and not any(layer.has_body for layer in node.layers[1:])
         body = node if alone else self.body
         if body is None or not body.aspects:
             return None
         if body.gene:
-            return body.aspects[self.pruning.position(body.gene)]
+            return body.aspects[cast(int, self.pruning.position(body.gene))]
         written = body.entity.aspects
         if written[0].when is None:
             return body.aspects[0]
-        names, rules = [each.name for each in written], [each.when for each in written]
+        names = [each.name for each in written]
+        rules = [each.when for each in written if each.when]  # all have one, as the first does
         return body.aspects[self._ruled(body.name, names, rules)]
 
     def count(self, node: AspectNode) -> int:
-        count: Any = node.aspect.count
+        """Return the number of copies of a multi-aspect: fixed, from a gene, or computed."""
+        count = node.aspect.count
         if node.gene:
             return int(self.pruning.read(node.gene))
         if isinstance(count, Expression):
-            return int(self.once(node, self._evaluate_count, node, count))
-        return int(count)
+            return self.once(node, self._evaluate_count, node, count)
+        assert isinstance(count, int)  # a domain would have a gene
+        return count
 
     def _evaluate_count(self, node: AspectNode, count: Expression) -> int:
         number = count(self.scope(defining=(node, node.name)))
@@ -212,11 +248,13 @@ class Instance:
         return int(number)
 
     def part(self, node: EntityNode) -> Instance:
+        """Return the instance of one of this entity's parts; the same object on each call."""
         if node not in self._known:
             self._known[node] = Instance(self.pruning, node, self, None)
         return self._known[node]
 
     def copies(self, node: AspectNode) -> list[Instance]:
+        """Return the copies of the chosen multi-aspect `node`, sorted if they are unordered."""
         return self.once("copies", self._make_copies, node)
 
     def _make_copies(self, node: AspectNode) -> list[Instance]:
@@ -231,7 +269,7 @@ class Instance:
         return make() if node.is_unordered and self._sort(node, copies) else copies
 
     def _sort(self, node: AspectNode, copies: list[Instance]) -> bool:
-        """Sort unordered copies by moving their genes' values. True if any moved."""
+        """Sort unordered copies by exchanging their genes' positions. True if any moved."""
         active = self.pruning.active
         self.pruning.sorted_groups.add(node)
         for copy in copies:
@@ -247,23 +285,23 @@ class Instance:
                     active[gene] = cell[0]
         return True
 
-    def members(self, wanted: Callable[[EntityNode], Any] = bool) -> list[Instance]:
-        """The parts and copies whose node is `wanted`, removed ones included."""
+    def members(self, wanted: Callable[[EntityNode], bool] = bool) -> list[Instance]:
+        """Return the parts and copies whose node is `wanted`, removed ones included."""
         aspect = self.aspect if any(map(wanted, self.node.members)) else None
         if aspect is None:
             return []
         parts = [self.part(node) for node in aspect.parts if wanted(node)]
         return parts + self.copies(aspect) if aspect.slots and wanted(aspect.slots[0]) else parts
 
-    def walk(self, wanted: Callable[[EntityNode], Any] = bool) -> Iterator[Instance]:
-        """This instance and those below it, entering only the `wanted` subtrees."""
+    def walk(self, wanted: Callable[[EntityNode], bool] = bool) -> Iterator[Instance]:
+        """Yield this instance and those below it that exist, entering only `wanted` nodes."""
         if wanted(self.node) and self.exists:
             yield self
             for member in self.members(wanted):
                 yield from member.walk(wanted)
 
     def decide(self) -> None:
-        """Make every decision of this entity itself."""
+        """Decide this entity's specializations, aspect and count, but nothing below it."""
         if self.layers and (aspect := self.aspect) and aspect.slots:
             self.count(aspect)
 
@@ -276,10 +314,11 @@ class Instance:
                     self.pruning.position(gene)
 
     def conditions(self) -> list[Expression]:
+        """Return the conditions written on the chosen layers and the chosen aspect."""
         node = self.node
         if not node.has_own_conditions:
             return []
-        # Decide only what can add a condition: counting multiplies over what stays undecided.
+        # Decide only what can add a condition, because counting enumerates every gene read.
         layers = self.layers if any(n.entity.conditions for n in node.layers[1:]) else [node]
         aspect = self.aspect if any(n.aspect.conditions for n in node.decompositions) else None
         own = [condition for layer in layers for condition in layer.entity.conditions]
@@ -291,6 +330,6 @@ def _is_open(node: EntityNode) -> bool:
 
 
 def _check_size(size: int, where: Location | None) -> None:
-    # Sorting makes unordered copies a second time, hence the slack.
+    # The factor allows for unordered copies, which are created again after they are sorted.
     if size > 4 * MAX_NODES:
         raise InputError(f"the pruned tree grows past the limit of {MAX_NODES:,} nodes", where)

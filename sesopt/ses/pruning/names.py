@@ -1,4 +1,8 @@
-"""Find, before any design is made, the names that cannot be resolved."""
+"""Find unknown and ambiguous names in expressions, before any design is made.
+
+An expression's place is given by its *hosts*: the entities from the root down to the one that it
+is written on. An alternative of a specialization counts as the entity that it merges into.
+"""
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 
@@ -13,7 +17,7 @@ from sesopt.ses.tree.nodes import AspectNode, EntityNode, Node, SpecializationNo
 
 
 class Names:
-    """Checks expressions against the names of one tree."""
+    """Checks expressions against the names of one tree. A failed check raises an InputError."""
 
     def __init__(
         self, ses: Ses, root: EntityNode, functions: Functions, function_names: Collection[str]
@@ -33,7 +37,7 @@ class Names:
     def check(
         self, expression: Expression, hosts: list[EntityNode], also: Collection[str] = ()
     ) -> None:
-        """Check an expression written on the last of `hosts`; it may read the names `also` too."""
+        """Check an expression written on the last of `hosts`. `also` lists extra valid names."""
         reads = {how: sorted(names) for how, names in expression.reads.items()}
         causes = [
             *(self._about_function(name) for name in reads["function"]),
@@ -57,6 +61,7 @@ class Names:
             raise InputError(f"in '{expression}': {cause}, as in {example}", expression.where)
 
     def _about_value(self, name: str, hosts: list[EntityNode], also: Collection[str]) -> str | None:
+        """Return why `name` cannot be read on the last of `hosts`, or None if it can."""
         if name in self._outermost or any(name in host.sites for host in hosts):
             return None
         for host in reversed(hosts):
@@ -112,7 +117,10 @@ def _rivals(
     contains: Callable[[EntityNode], bool],
     sites: Callable[[EntityNode], list[Node]],
 ) -> list[EntityNode]:
-    """Entities at or below `host` that hold the same name in one design, if there are several."""
+    """Return entities at or below `host` that hold one name in the same design, or [] if none do.
+
+    `contains` says whether a subtree holds the name, and `sites` where a host holds it itself.
+    """
     for aspect in host.decompositions:
         holders = list(filter(contains, aspect.members))
         if holders and any(_can_coexist(site, aspect) for site in sites(host)):
@@ -125,6 +133,7 @@ def _rivals(
 
 
 def _can_coexist(site: Node, aspect: AspectNode) -> bool:
+    """Whether one design can choose both `site` and `aspect`, which belong to one host."""
     if isinstance(site, AspectNode):
         return site is aspect
     fork = commonancestors(site, aspect)[-1:]

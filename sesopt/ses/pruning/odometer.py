@@ -1,18 +1,19 @@
-"""Visit every way in which the genes that a piece of code reads can be set."""
+"""Enumerate the combinations of just those genes that a piece of code reads."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 from sesopt.ses.language.domains import Position
-from sesopt.ses.tree.nodes import Gene
+from sesopt.ses.tree.nodes import AspectNode, Gene
 
 
 class Odometer:
-    """A chooser that gives another combination in each turn.
+    """A chooser of genes' positions that gives the next combination in each turn.
 
-    A gene becomes a wheel when it is first read, and the last wheel turns fastest. So genes that
-    are not read are not enumerated. Unordered copies come in one order only.
+    As in a car's odometer, each gene is a wheel and the last wheel turns fastest. A gene gets its
+    wheel when it is first read, so genes that are not read are not enumerated. Genes in `pinned`
+    keep the given positions. Unordered copies come in sorted order only, unless a gene of theirs is
+    pinned.
     """
 
     def __init__(self, pinned: Mapping[Gene, Position] | None = None) -> None:
@@ -20,9 +21,10 @@ class Odometer:
         self._free_orders = {group for gene in self._pinned for group, _ in gene.unordered}
         self._wheels: list[list[int]] = []  # each is [digit, number of digits]
         self._used = 0
-        self._digits_of_copy: dict[Any, list[int]] = defaultdict(list)
+        self._digits_of_copy: dict[tuple[AspectNode, int], list[int]] = defaultdict(list)
 
     def turns(self) -> Iterator[None]:
+        """Yield once for each combination. The caller reads its genes between the yields."""
         wheels = self._wheels
         while True:
             self._used = 0
@@ -35,6 +37,7 @@ class Odometer:
             wheels[-1][0] += 1
 
     def __call__(self, gene: Gene) -> Position:
+        """Return the position of `gene` in this turn. Ask for each gene at most once a turn."""
         if gene in self._pinned:
             return self._pinned[gene]
         if self._used == len(self._wheels):
@@ -46,7 +49,10 @@ class Odometer:
         return gene.domain.nth(digit)
 
     def _lowest(self, gene: Gene) -> int:
-        """While a copy equals the one before it, its next digit may not be the smaller."""
+        """Return the digit at which a new wheel starts, so that unordered copies stay sorted.
+
+        While a copy's digits equal those of the copy before it, its next digit may not be smaller.
+        """
         lowest = 0
         for group, slot in gene.unordered:
             own, before = self._digits_of_copy[group, slot], self._digits_of_copy[group, slot - 1]

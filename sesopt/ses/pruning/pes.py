@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from html import escape
-from typing import Any
+from typing import Any, Protocol
 
 from anytree import NodeMixin, RenderTree
 
@@ -16,14 +16,77 @@ from sesopt.ses.pruning.instances import Instance
 from sesopt.ses.pruning.scope import ABSENT, Scope, own_value
 from sesopt.ses.tree.nodes import AspectNode
 
+# An expression that computes couplings, with the texts that it gave in one design.
+_Computed = tuple[Expression, tuple[str, ...]]
+
+
+class _Printer(Protocol):
+    """The part of IPython's pretty printer that is used here."""
+
+    def text(self, text: str, /) -> None: ...
+
 
 class PesNode(NodeMixin):
-    """An entity of a pruned tree, and an anytree node.
+    """A node of a pruned entity structure (PES): one component of one design.
 
-    `name` is the component's (`Till[2]`), `entity` the entity's (`Till`), and `kinds` lists the
-    specializations merged into it. A leaf has a `model` and `args`; any other node has an
-    `aspect` and `couplings`. Only the root can be `removed`: other removed entities are left out.
+    `Study.prune` and `Design.pes` return the root. The chosen specializations are merged into their
+    entities, and expressions are replaced by their values. `print(node)` draws the subtree. It is
+    an anytree node, so `descendants`, `leaves` and the like, and anytree's iterators, work on it.
+
+    Attributes:
+        name: The component's name: the entity's, with the number of a copy added, as in `Till[2]`.
+        entity: The entity's name, such as `Till`. A specialization does not change it.
+        index: The number of the copy, from 1, or None if the node is not a copy.
+        kinds: The names of the alternatives merged into it; a later one overrides an earlier one.
+        model: The name of its block, class or factory, or None if it is decomposed or names none.
+        args: The model's keyword arguments.
+        aspect: The name of the chosen aspect or multi-aspect, or None if it is not decomposed. An
+            entity written with plain `parts` has the aspect `parts`.
+        couplings: The links among its children and its own ports, each with `source`, `out_port`,
+            `target` and `in_port`. In a link, this node is called `self`.
+        removed: Whether the alternative `none` has removed it. Only a root can be so marked: any
+            other removed entity is left out of the tree.
+        parent: The node above, or None for the root.
+        children: The parts in file order, and then the copies.
+
+    Examples:
+        >>> import sesopt
+        >>> root = sesopt.load("eggs").prune({"eggs": 96})
+        >>> [child.name for child in root.children]
+        ['Delivery', 'RawEggs', 'Cooker', 'Shipping']
+        >>> delivery = root.children[0]
+        >>> delivery.model, delivery.args
+        ('Source', {'interval': 0, 'limit': 96})
+        >>> print(root.couplings[0])
+        Delivery.out -> RawEggs.in
+        >>> root.parameters
+        {'eggs': 96}
     """
+
+    name: str
+    entity: str
+    index: int | None
+    kinds: list[str]
+    model: str | None
+    args: dict[str, Any]
+    aspect: str | None
+    couplings: tuple[Link, ...]
+    removed: bool
+
+    # anytree provides these as properties, but without types.
+    parent: PesNode | None
+    children: tuple[PesNode, ...]
+    root: PesNode
+    path: tuple[PesNode, ...]
+    ancestors: tuple[PesNode, ...]
+    descendants: tuple[PesNode, ...]
+    siblings: tuple[PesNode, ...]
+    leaves: tuple[PesNode, ...]
+    is_root: bool
+    is_leaf: bool
+    depth: int
+    height: int
+    size: int
 
     def __init__(self, instance: Instance, parent: PesNode | None = None) -> None:
         layers, body, aspect = instance.layers, instance.body, instance.aspect
@@ -35,30 +98,41 @@ class PesNode(NodeMixin):
         self.model = body.entity.model if body else None
         self.aspect = aspect.name if aspect else None
         written = {name: value for layer in layers for name, value in layer.entity.args.items()}
-        self.args: dict[str, Any] = evaluate(written, Scope(instance)) if written else {}
+        self.args = _evaluated(written, Scope(instance)) if written else {}
         members = [PesNode(each, self) for each in instance.members() if each.exists]
         self.couplings = _links(instance, members) if aspect else ()
 
     @property
     def variables(self) -> dict[str, Any]:
+        """The values of the variables on this entity, its `kinds` and its `aspect`, by name."""
         return self._defined_as("variable")
 
     @property
     def parameters(self) -> dict[str, Any]:
+        """The values of the parameters of this entity and its `kinds`, by their names in the file.
+
+        The root also has the study's top-level parameters.
+        """
         own = self._defined_as("parameter")
         if self.parent is not None:
             return own
         pruning = self.instance.pruning
         return {name: pruning.read(gene) for name, gene in pruning.parameters.items()} | own
 
-    def _defined_as(self, kind: str) -> dict[str, Any]:
+    def _defined_as(self, kind: str) -> dict[str, object]:
         sites = {} if self.removed else self.instance.node.sites
         names = (name for name, each in sites.items() if each[0].kind == kind)
         values = {name: own_value(self.instance, name) for name in names}
         return {name: value for name, value in values.items() if value is not ABSENT}
 
     def to_dict(self) -> dict[str, Any]:
-        """The subtree as plain data, as `prune --json` prints it."""
+        """Return the subtree as plain data, as `sesopt prune --json` prints it under `pes`.
+
+        Returns:
+            A dict with the keys `name`, `entity`, `kinds`, `removed`, `model`, `args`,
+                `parameters`, `variables`, `aspect`, `couplings` and `children`. Each coupling is
+                a text, and each child another such dict.
+        """
         return {
             "name": self.name,
             "entity": self.entity,
@@ -83,11 +157,15 @@ class PesNode(NodeMixin):
     def __repr__(self) -> str:
         return f"PesNode({self.name!r})"
 
-    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+    def _repr_pretty_(self, printer: _Printer, _cycle: bool) -> None:
         printer.text(str(self))
 
     def _repr_html_(self) -> str:
         return f"<pre>{escape(str(self))}</pre>"
+
+
+def _evaluated(args: Mapping[str, object], scope: Scope) -> dict[str, object]:
+    return {name: evaluate(value, scope) for name, value in args.items()}
 
 
 def _label(node: PesNode) -> str:
@@ -101,7 +179,7 @@ def _label(node: PesNode) -> str:
     return label + ("  (removed)" if node.removed else "")
 
 
-def _pairs(values: dict[str, Any]) -> str:
+def _pairs(values: Mapping[str, object]) -> str:
     return ", ".join(f"{name}={value!r}" for name, value in values.items())
 
 
@@ -114,7 +192,7 @@ def _links(instance: Instance, members: list[PesNode]) -> tuple[Link, ...]:
     return _resolve(node, tuple(written), count, present)
 
 
-def _computed(function: Expression, instance: Instance) -> tuple[Expression, tuple[str, ...]]:
+def _computed(function: Expression, instance: Instance) -> _Computed:
     texts = function(Scope(instance))
     if not isinstance(texts, list | tuple):
         cause = f"'{function}' must give a list of couplings, not {texts!r}"
@@ -124,14 +202,15 @@ def _computed(function: Expression, instance: Instance) -> tuple[Expression, tup
 
 @lru_cache(maxsize=1024)
 def _resolve(
-    node: AspectNode, written: tuple[Any, ...], count: int, present: frozenset[str]
+    node: AspectNode, written: tuple[Coupling | _Computed, ...], count: int, present: frozenset[str]
 ) -> tuple[Link, ...]:
+    """Expand couplings to links, without duplicates. Cached, as most designs repeat them."""
     couplings = (coupling for each in written for coupling in _parsed(each, node))
     links = (link for each in couplings for link in each.links(node.aspect.of, count, present))
     return tuple({link[:4]: link for link in links}.values())
 
 
-def _parsed(written: Any, node: AspectNode) -> Iterator[Coupling]:
+def _parsed(written: Coupling | _Computed, node: AspectNode) -> Iterator[Coupling]:
     if isinstance(written, Coupling):
         yield written
         return

@@ -1,8 +1,8 @@
-"""What a name means at one place of a pruned tree."""
+"""Name lookup: the value that a name in an expression has at one place of a pruned tree."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from sesopt.errors import InputError
@@ -10,20 +10,20 @@ from sesopt.ses.language.expressions import evaluate, read_attribute
 from sesopt.ses.language.functions import CONSTANTS
 from sesopt.ses.pruning.instances import Defining, Instance
 from sesopt.ses.tree.definitions import NONE
-from sesopt.ses.tree.nodes import AspectNode, EntityNode, Site
+from sesopt.ses.tree.nodes import AspectNode, EntityNode, Site, SpecializationNode
 
-ABSENT: Any = object()
+ABSENT = object()  # the result of a lookup that finds no definition; None is a valid value
 
 
-class Copies(list[Any]):
-    """A per-copy value read from outside the copies. An attribute is read from each item."""
+class Copies(list[object]):
+    """A list with one value for each copy. Its type lets `flatten` tell it from a user's list."""
 
 
 class Scope:
     """The names that an expression written on `instance` can see.
 
-    `defining` is the (node, name) that the expression defines. It is skipped, so that
-    `cost: =2 * cost` reads the cost that it overrides.
+    `defining` is the node and the name that the expression itself defines. That definition is
+    skipped in lookups, so that `cost: =2 * cost` reads the cost that it overrides.
     """
 
     def __init__(self, instance: Instance, defining: Defining | None = None) -> None:
@@ -35,7 +35,12 @@ class Scope:
             yield instance
             instance = instance.parent
 
-    def value(self, name: str) -> Any:
+    def value(self, name: str) -> object:
+        """Return the value of a name, or None if it is defined only on branches not chosen.
+
+        The lookup tries this instance and those around it, the study's parameters and constants,
+        the nearest enclosing subtree that defines the name, `index`, and the built-in constants.
+        """
         pruning = self.instance.pruning
         defined_in_tree = name in pruning.root.node.names
         for instance in self._enclosing() if defined_in_tree else ():
@@ -53,28 +58,33 @@ class Scope:
             return next(each.index for each in self._enclosing() if each.index)
         return CONSTANTS[name]
 
-    def function(self, name: str) -> Callable[..., Any]:
+    def function(self, name: str) -> Callable[..., object]:
+        """Return a function of the model base, or raise an InputError."""
         function = self.instance.pruning.functions(name)
         if function is None:
             raise InputError(f"the model base has no function {name!r}")
         return function
 
     def count(self, entity: str) -> int:
+        """Return how many instances in this subtree are `entity`, by name or by specialization."""
         holders = self.instance.walk(lambda node: entity in node.entities)
         return sum(is_a(instance, entity) for instance in holders)
 
-    def total(self, variable: str) -> Any:
+    def total(self, variable: str) -> object:
+        """Return the sum of a variable over the instances of this subtree that define it."""
         holders = self.instance.walk(lambda node: variable in node.names)
-        values = (own_value(instance, variable, self.defining) for instance in holders)
+        values: Iterator[Any] = (own_value(each, variable, self.defining) for each in holders)
         return sum(value for value in values if value is not ABSENT and value is not None)
 
-    def attribute(self, owner: Any, name: str) -> Any:
+    def attribute(self, owner: object, name: str) -> object:
+        """Return `owner.name`; for a list, a flat list of that attribute of each item."""
         if isinstance(owner, list):
             return flatten(self.attribute(item, name) for item in owner)
         return read_attribute(owner, name)
 
 
-def flatten(values: Iterator[Any]) -> Copies:
+def flatten(values: Iterable[object]) -> Copies:
+    """Collect values of copies into one list, splicing in those that are `Copies` themselves."""
     return Copies(item for each in values for item in (each if type(each) is Copies else [each]))
 
 
@@ -85,14 +95,18 @@ def is_a(instance: Instance, entity: str) -> bool:
 
 
 def _is_chosen(instance: Instance, node: EntityNode | AspectNode) -> bool:
+    """Whether the design gives `instance` this layer or aspect."""
     if isinstance(node, AspectNode):
         return instance.aspect is node
     fork = node.chosen_by
     return fork is None or (_is_chosen(instance, fork.owner) and instance.alternative(fork) is node)
 
 
-def own_value(instance: Instance, name: str, skip: Defining | None = None) -> Any:
-    """The value of `name` as defined on `instance` itself, or ABSENT."""
+def own_value(instance: Instance, name: str, skip: Defining | None = None) -> object:
+    """Return the value of `name` as defined on `instance` itself, or ABSENT.
+
+    The definition `skip`, and those that override it, are passed over.
+    """
     sites = instance.node.sites.get(name, [])
     if skip and skip[1] == name and (own := [s for s in sites if s.node is skip[0]]):
         sites = sites[sites.index(own[-1]) + 1 :]
@@ -102,37 +116,44 @@ def own_value(instance: Instance, name: str, skip: Defining | None = None) -> An
     return ABSENT
 
 
-def _read_site(instance: Instance, site: Site, name: str) -> Any:
+def _read_site(instance: Instance, site: Site, name: str) -> object:
+    """Return the value defined at `site`, or ABSENT if the design does not choose the site."""
     kind, node = site
+    if isinstance(node, SpecializationNode):
+        if not _is_chosen(instance, node.owner):
+            return ABSENT
+        chosen = instance.alternative(node)
+        return chosen.name if chosen else NONE
     if kind == "aspect":
         aspect = instance.aspect
         return aspect.name if aspect and aspect.owner is node else ABSENT
-    if not _is_chosen(instance, node.owner if kind == "specialization" else node):
+    if not _is_chosen(instance, node):
         return ABSENT
-    if kind == "specialization":
-        chosen = instance.alternative(node)
-        return chosen.name if chosen else NONE
-    if kind == "parameter":
+    if isinstance(node, AspectNode):
+        if kind == "count":
+            return instance.count(node)
+        written = node.aspect.variables[name]
+    elif kind == "parameter":
         return instance.pruning.read(node.parameters[name])
-    if kind == "count":
-        return instance.count(node)
-    written = (node.aspect if isinstance(node, AspectNode) else node.entity).variables[name]
+    else:
+        written = node.entity.variables[name]
     return instance.once((node, name), evaluate, written, Scope(instance, (node, name)))
 
 
-def _value_in(instance: Instance, name: str) -> Any:
-    """The value of `name` in the subtree of `instance`, seen from outside."""
+def _value_in(instance: Instance, name: str) -> object:
+    """Return the value of `name` on `instance`, or else below it, or ABSENT."""
     if instance.exists:
         value = own_value(instance, name)
         return _value_below(instance, name) if value is ABSENT else value
-    # All that is left of a removed entity is the decisions that removed it.
+    # A removed entity has no values, except for the specializations decided before its removal.
     for site in instance.node.sites.get(name, ()):
-        if site.kind == "specialization" and instance.has_decided(site.node):
+        if isinstance(site.node, SpecializationNode) and instance.has_decided(site.node):
             return _read_site(instance, site, name)
     return ABSENT
 
 
-def _value_below(instance: Instance, name: str) -> Any:
+def _value_below(instance: Instance, name: str) -> object:
+    """Return the value of `name` in the member that defines it; a list if it is per copy."""
     aspect = instance.aspect if any(name in n.names for n in instance.node.members) else None
     for node in aspect.members if aspect else ():
         if aspect is None or name not in node.names:

@@ -1,8 +1,11 @@
-"""An SES as its author wrote it: every entity once, by name."""
+"""An SES as its author wrote it: every entity once, by name.
+
+Stored results are filed under a hash of these classes' field names and values, so renaming a field
+retires them. A field whose name ends in `where` is a place in the study file, and is not hashed.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 from sesopt.errors import Location
 from sesopt.ses.language.couplings import Coupling
@@ -14,6 +17,8 @@ NONE = "none"  # the alternative that removes an entity
 
 @dataclass(eq=False)
 class Parameter:
+    """A named value that a design takes from a domain."""
+
     name: str
     domain: Domain
     order: int  # its place among all the parameters of the file
@@ -22,12 +27,25 @@ class Parameter:
 
 @dataclass(eq=False)
 class Aspect:
-    """A decomposition. With `of`, it is a multi-aspect."""
+    """A decomposition of an entity into parts. With `of` it is a multi-aspect, and adds copies.
+
+    Attributes:
+        name: Its key in the file, or `parts` for the short form.
+        parts: The entities that appear once each.
+        couplings: Couplings, and expressions that give lists of them.
+        variables: Attached values, which may hold expressions.
+        conditions: Tests that a design with this aspect must pass.
+        when: The rule that selects it among the entity's aspects, if rules decide.
+        of: The entity that is copied.
+        count: The number of copies. A domain makes it a gene.
+        copies: `same` if the copies share their genes, else `distinct` or `unordered`.
+        where: Its place in the file.
+    """
 
     name: str
     parts: list[str] = field(default_factory=list)
     couplings: list[Coupling | Expression] = field(default_factory=list)
-    variables: dict[str, Any] = field(default_factory=dict)
+    variables: dict[str, object] = field(default_factory=dict)
     conditions: list[Expression] = field(default_factory=list)
     when: Expression | None = None
     of: str | None = None
@@ -37,11 +55,14 @@ class Aspect:
 
     @property
     def members(self) -> list[str]:
+        """The names of the parts, and then that of the copied entity."""
         return [*self.parts, self.of] if self.of else self.parts
 
 
 @dataclass(eq=False)
 class Specialization:
+    """A choice of one entity to merge into its owner. `rules` decide it, or else a gene."""
+
     name: str
     alternatives: list[str]
     rules: list[Expression] = field(default_factory=list)  # one for each alternative, or none
@@ -50,19 +71,25 @@ class Specialization:
 
 @dataclass(eq=False)
 class Entity:
+    """An entity, with the keys of the study file as its fields.
+
+    `aspects` holds the multi-aspects too. Values in `args` and `variables` may hold expressions.
+    """
+
     name: str
     model: str | None = None
-    args: dict[str, Any] = field(default_factory=dict)
+    args: dict[str, object] = field(default_factory=dict)
     aspects: list[Aspect] = field(default_factory=list)
     specializations: list[Specialization] = field(default_factory=list)
     parameters: list[Parameter] = field(default_factory=list)
-    variables: dict[str, Any] = field(default_factory=dict)
+    variables: dict[str, object] = field(default_factory=dict)
     conditions: list[Expression] = field(default_factory=list)
     where: Location | None = None
     model_where: Location | None = None
     arg_where: dict[str, Location] = field(default_factory=dict)
 
     def expressions(self) -> Iterator[Expression]:
+        """Yield every expression on this entity, its aspects and its specializations."""
         yield from expressions_in([self.args, self.variables, self.conditions])
         for each in self.aspects:
             written = [each.couplings, each.variables, each.conditions, each.when, each.count]
@@ -71,7 +98,7 @@ class Entity:
             yield from specialization.rules
 
     def successors(self) -> Iterator[tuple[str, Location | None]]:
-        """The entities right below this one, each with the place that names it."""
+        """Yield the names of the entities right below, each with the place that names it."""
         for aspect in self.aspects:
             yield from ((name, aspect.where) for name in aspect.members)
         for each in self.specializations:
@@ -80,13 +107,16 @@ class Entity:
 
 @dataclass(eq=False)
 class Ses:
+    """A whole SES: the entities, and the constants, parameters and conditions of the top level."""
+
     root: str
     entities: dict[str, Entity]
-    constants: dict[str, Any] = field(default_factory=dict)
+    constants: dict[str, object] = field(default_factory=dict)
     parameters: list[Parameter] = field(default_factory=list)
     conditions: list[Expression] = field(default_factory=list)
 
     def expressions(self) -> Iterator[Expression]:
+        """Yield the top-level conditions, and then the expressions of every entity."""
         yield from self.conditions
         for entity in self.entities.values():
             yield from entity.expressions()

@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterator, Sequence
 
 from sesopt.ses.tree.nodes import AspectNode, EntityNode, Gene, Node, SpecializationNode
 
-# Decisions, outermost first, each with a flag for every position of its domain. An exclusion
-# applies to a design in which all its decisions have a flagged position.
+# A combination of choices that makes a gene inactive. It maps structure genes, outermost first, to
+# a flag for each position of their domain, and applies if all of them are at a flagged position.
 Exclusion = dict[Gene, tuple[bool, ...]]
 
 
 def exclusions(gene: Gene) -> Iterator[Exclusion]:
-    """Every combination of choices under which `gene` is inactive."""
+    """Yield every combination of choices under which `gene` is inactive."""
     path = gene.node.path if gene.node else ()
     for place, node in enumerate(path):
         below = path[place + 1 :]
@@ -26,7 +26,7 @@ def exclusions(gene: Gene) -> Iterator[Exclusion]:
 
 
 def _leading_elsewhere(node: Node, decision: Gene, child: Node) -> tuple[bool, ...]:
-    """The positions of the decision at `node` that do not lead on to `child`."""
+    """Flag the positions of the gene at `node` that leave `child` out of the design."""
     if isinstance(node, SpecializationNode):
         return tuple(each is not child for each in node.alternatives)
     if isinstance(node, EntityNode) and isinstance(child, AspectNode):
@@ -40,12 +40,16 @@ def _leading_elsewhere(node: Node, decision: Gene, child: Node) -> tuple[bool, .
 def _by_specializations(
     layer: EntityNode, below: Sequence[Node], gene: Gene
 ) -> Iterator[Exclusion]:
-    """The other specializations of an entity can remove it, or replace its decomposition."""
+    """Yield the choices in the specializations of `layer` that cut `gene` off.
+
+    They do so by removing the entity, or by replacing the decomposition that holds the gene.
+    `below` is the path from `layer`, exclusive, down to the gene's node.
+    """
     own = below[0] if below and isinstance(below[0], SpecializationNode) else None
     in_body = gene.kind == "aspect" or any(isinstance(each, AspectNode) for each in below)
     removers = layer.deciding_order
     if own and gene.kind == "specialization" and not in_body:
-        removers = removers[: removers.index(own)]  # it has been read before the later ones are
+        removers = removers[: removers.index(own)]  # later ones are decided after this gene is read
     for fork in removers:
         if fork is not own:
             yield from _ways_to(fork, lambda alternative: alternative is None)
@@ -57,7 +61,7 @@ def _by_specializations(
 def _ways_to(
     fork: SpecializationNode, wanted: Callable[[EntityNode | None], bool]
 ) -> Iterator[Exclusion]:
-    """The choices at `fork`, and at the specializations below it, that end in a wanted one."""
+    """Yield the choices at `fork`, and nested below it, that reach a `wanted` alternative."""
     if fork.gene is None:
         return
     if any(flags := tuple(map(wanted, fork.alternatives))):

@@ -1,7 +1,6 @@
 """The breadth-first analysis that turns an SES tree into genes."""
 
 from collections import Counter
-from typing import Any
 
 from anytree import LevelOrderIter
 
@@ -20,7 +19,11 @@ from sesopt.ses.tree.nodes import (
 
 
 def analyse(ses: Ses, root: EntityNode) -> list[Gene]:
-    """The structure genes in breadth-first order, then the parameters in file order."""
+    """Create the genes, and attach each to its node of the tree.
+
+    Returns:
+        The structure genes in breadth-first order, then the parameters in file order.
+    """
     decisions: list[Gene] = []
     parameters = [(each.order, _parameter(each, None)) for each in ses.parameters]
     for node in LevelOrderIter(root):
@@ -43,6 +46,7 @@ def _parameter(parameter: Parameter, node: EntityNode | None) -> Gene:
 
 
 def _decision(node: Node) -> Gene | None:
+    """Return the structure gene of `node`, or None if it has no choice or rules decide it."""
     if isinstance(node, EntityNode) and chooses_aspect(node.entity):
         names = Choice([aspect.name for aspect in node.aspects])
         return Gene(node.name, "aspect", names, node, node.entity.where)
@@ -55,15 +59,16 @@ def _decision(node: Node) -> Gene | None:
 
 
 def _file_under_copies(gene: Gene) -> None:
+    """Add `gene` to each slot that encloses it, and note which of those are unordered."""
     for node in gene.node.path if gene.node else ():
         if isinstance(node, EntityNode) and node.slot:
             node.genes.append(gene)
-            if node.parent.is_unordered:
+            if isinstance(node.parent, AspectNode) and node.parent.is_unordered:
                 gene.unordered.append((node.parent, node.slot))
 
 
 def _qualify_names(genes: list[Gene]) -> None:
-    """Put the enclosing copies before each name, and then whatever tells clashing names apart."""
+    """Make the names unique, by lengthening those that clash until none does."""
     candidates = {gene: _candidate_names(gene) for gene in genes}
     while True:
         uses = Counter(names[0] for names in candidates.values())
@@ -81,16 +86,17 @@ def _qualify_names(genes: list[Gene]) -> None:
 
 
 def _candidate_names(gene: Gene) -> list[str]:
+    """Return the names that `gene` could take, shortest first: `kind`, `Left.kind`..."""
     path = list(gene.node.path) if gene.node else []
     if gene.kind != "parameter" and not getattr(path[-1], "slot", None):
-        path.pop()  # a decision is named after its own node already
+        path.pop()  # a structure gene already has the name of its own node
     optional = [node for node in path if isinstance(node, EntityNode) and not node.slot]
-    # One entity in two alternatives of another differs only by the alternative's name.
+    # An entity used in two aspects or specializations of one owner needs their names too.
     forks = [node for node in path if _is_one_of_several(node)]
-    shown = {node for node in path if isinstance(node, EntityNode) and node.slot}
+    shown: set[Node | None] = {node for node in path if isinstance(node, EntityNode) and node.slot}
     names = []
     for more in [None, *reversed(optional), *reversed(forks)]:
-        shown.add(more)  # type: ignore[arg-type]
+        shown.add(more)
         names.append(".".join([*(_label(node) for node in path if node in shown), gene.name]))
     return names
 
@@ -99,5 +105,6 @@ def _is_one_of_several(node: Node) -> bool:
     return not isinstance(node, EntityNode) and len(node.siblings) > 0
 
 
-def _label(node: Any) -> str:
-    return copy_name(node.name, node.slot) if getattr(node, "slot", None) else node.name
+def _label(node: Node) -> str:
+    slot = node.slot if isinstance(node, EntityNode) else None
+    return copy_name(node.name, slot) if slot else node.name

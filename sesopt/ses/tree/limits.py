@@ -12,12 +12,17 @@ MAX_NODES = 100_000  # in the expanded SES, and in any pruned tree
 
 
 class Extent(NamedTuple):
+    """The size of an entity's subtree once expanded: its nodes, and its levels of entities."""
+
     nodes: int
     depth: int
 
 
 def most_copies(aspect: Aspect, found: Mapping[Aspect, int]) -> int:
-    """The largest count. That of an expression is looked up in `found`, and is 1 until known."""
+    """Return the largest number of copies that a multi-aspect can have.
+
+    For a count that is an expression, this is looked up in `found`, and is 1 if it is not there.
+    """
     count = aspect.count
     if isinstance(count, Choice):
         return int(max(count.values))
@@ -27,6 +32,10 @@ def most_copies(aspect: Aspect, found: Mapping[Aspect, int]) -> int:
 
 
 def check_extent(ses: Ses, found: Mapping[Aspect, int]) -> None:
+    """Raise an InputError if the entities form a cycle, or the tree would pass a limit.
+
+    `found` holds the largest counts that count expressions can give.
+    """
     known: dict[str, Extent] = {}
 
     def measure(entity: Entity, path: list[str]) -> Extent:

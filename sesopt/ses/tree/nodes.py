@@ -1,6 +1,7 @@
 """The SES expanded into a tree: one node for each place where an entity is used.
 
-Copies that have genes of their own get a subtree each. All other copies share one.
+The subtree that stands for a copy in a multi-aspect is a *slot*. Copies that have genes of their
+own get a slot each; all other copies share one. The tree is built once and serves every design.
 """
 
 from __future__ import annotations
@@ -8,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
 from anytree import NodeMixin
 
@@ -21,18 +22,42 @@ from sesopt.ses.tree.limits import most_copies
 
 @dataclass(eq=False)
 class Gene:
-    """One thing to decide. `kind` is aspect, specialization, multi-aspect or parameter."""
+    """One decision of a study: a choice of structure, or the value of a parameter.
+
+    `study.space.genes` lists them: the structure genes breadth-first through the tree, and then the
+    parameters in file order. A gene on a branch that a design does not choose is *inactive*, and
+    the design has no value for it. Genes are hashable, and compare by identity.
+
+    Attributes:
+        name: The gene's key in a design, unique in the study. A gene that each copy has for itself
+            is named after the copy, as in `Station[2].places`.
+        kind: What it decides. `aspect` chooses an entity's decomposition, `specialization` an
+            alternative, `multi-aspect` a number of copies, and `parameter` a value.
+        domain: The values that it can take.
+
+    Examples:
+        >>> import sesopt
+        >>> [gene] = sesopt.load("eggs").space.genes
+        >>> gene.name, gene.kind, gene.domain.size
+        ('eggs', 'parameter', 201)
+    """
 
     name: str
-    kind: str
+    kind: Literal["aspect", "specialization", "multi-aspect", "parameter"]
     domain: Domain
-    node: Any = field(repr=False)  # None for a parameter at the top of the file
+    node: Node | None = field(repr=False)  # None for a parameter at the top of the file
     where: Location | None = field(repr=False)
     index: int = field(default=0, repr=False)
-    # The unordered copies that it lies in, outermost first.
+    # The unordered copies that enclose it, outermost first, as (multi-aspect, slot number).
     unordered: list[tuple[AspectNode, int]] = field(default_factory=list, repr=False)
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
+        """Return the gene as plain data, as `sesopt check --json` lists it.
+
+        Returns:
+            Its `name` and `kind`, its `domain` as a study file would write it, and under `values`
+                the domain in words.
+        """
         return {
             "name": self.name,
             "kind": self.kind,
@@ -42,17 +67,24 @@ class Gene:
 
 
 class Site(NamedTuple):
-    """Where a name is defined, and as what."""
+    """A place at which a name that expressions can read is defined.
 
-    kind: str  # parameter, variable, specialization, aspect or count
-    node: Any
+    Attributes:
+        kind: What the name stands for. `aspect` is an entity's choice among its aspects, and
+            `count` a multi-aspect's number of copies.
+        node: The layer, specialization or aspect that holds the definition.
+    """
+
+    kind: Literal["parameter", "variable", "specialization", "aspect", "count"]
+    node: EntityNode | SpecializationNode | AspectNode
 
 
 class Node(NodeMixin):
-    """`gene` is the gene that decides at this node, if one does."""
+    """A node of the expanded SES. `gene` is the structure gene that decides here, if any."""
 
     name: str
-    parent: Any
+    parent: Node | None
+    path: tuple[Node, ...]  # from the root down to this node; anytree computes it
     gene: Gene | None = None
 
     def __repr__(self) -> str:
@@ -60,6 +92,8 @@ class Node(NodeMixin):
 
 
 class SpecializationNode(Node):
+    """A specialization of the entity `owner`, with a subtree for each alternative."""
+
     def __init__(self, specialization: Specialization, owner: EntityNode) -> None:
         self.name, self.specialization, self.owner = specialization.name, specialization, owner
         self.parent = owner
@@ -67,10 +101,13 @@ class SpecializationNode(Node):
 
     @cached_property
     def can_remove(self) -> bool:
+        """Whether some choice here, or nested below, is `none` and removes the owner."""
         return any(each is None or each.can_vanish for each in self.alternatives)
 
 
 class AspectNode(Node):
+    """An aspect or a multi-aspect of the entity `owner`, with its parts and its slots."""
+
     def __init__(self, aspect: Aspect, owner: EntityNode) -> None:
         self.name, self.aspect, self.owner = aspect.name, aspect, owner
         self.parent = owner
@@ -80,16 +117,34 @@ class AspectNode(Node):
 
     @cached_property
     def members(self) -> list[EntityNode]:
-        """The parts, and one copy that stands for all."""
+        """The parts, and the first slot as a representative of all the copies."""
         return [*self.parts, *self.slots[:1]]
 
     @cached_property
     def is_unordered(self) -> bool:
+        """Whether the copies have genes of their own and are interchangeable."""
         return self.per_copy and self.aspect.copies == "unordered"
 
 
 class EntityNode(Node):
-    """An entity. A specialization's alternative is a *layer* of the entity that it merges into."""
+    """An entity at one place of the tree.
+
+    A chosen alternative of a specialization merges into the entity above it, so one component is
+    a stack of these nodes, its *layers*. The bottom layer is the *host*: the root, a part or a
+    copy. The last layer with a model or a decomposition is the *body*.
+
+    Attributes:
+        entity: The definition, which all the uses of the entity share.
+        chosen_by: The specialization of which this is an alternative; None for a host.
+        slot: The number of the copy, from 1, if this node is the slot of a single copy.
+        aspects: Its own aspects and multi-aspects.
+        specializations: Its own specializations, in file order.
+        parameters: The genes of its own parameters, by the names written in the file.
+        genes: In the slot of a single copy, all the genes of that copy, in the genome's order.
+        has_body: Whether this layer has a model or a decomposition.
+    """
+
+    parent: SpecializationNode | AspectNode | None
 
     def __init__(self, entity: Entity, parent: SpecializationNode | AspectNode | None) -> None:
         self.name, self.entity = entity.name, entity
@@ -99,35 +154,41 @@ class EntityNode(Node):
         self.aspects: list[AspectNode] = []
         self.specializations: list[SpecializationNode] = []
         self.parameters: dict[str, Gene] = {}
-        self.genes: list[Gene] = []  # in a slot: all the genes of that copy, in the genome's order
+        self.genes: list[Gene] = []
         self.has_body = bool(entity.model or entity.aspects)
 
     @cached_property
     def can_vanish(self) -> bool:
+        """Whether some design removes this entity, by the alternative `none`."""
         return any(each.can_remove for each in self.specializations)
 
     @cached_property
     def deciding_order(self) -> list[SpecializationNode]:
-        """Those that can remove the entity come first: once one has, the rest are inactive."""
+        """The specializations in the order in which pruning decides them.
+
+        Those that can remove the entity come first: once one has, the rest stay inactive.
+        """
         return sorted(self.specializations, key=lambda each: not each.can_remove)
 
     @cached_property
     def layers(self) -> list[EntityNode]:
-        """This node and all that can merge into it; a later one overrides an earlier."""
+        """This node and every alternative that can merge into it; later overrides earlier."""
         below = (node for each in self.specializations for node in each.alternatives if node)
         return [self, *(layer for node in below for layer in node.layers)]
 
     @cached_property
     def decompositions(self) -> list[AspectNode]:
+        """The aspects and multi-aspects of all the layers."""
         return [aspect for layer in self.layers for aspect in layer.aspects]
 
     @cached_property
     def members(self) -> list[EntityNode]:
+        """The hosts one level down, over all the decompositions."""
         return [member for aspect in self.decompositions for member in aspect.members]
 
     @cached_property
     def sites(self) -> dict[str, list[Site]]:
-        """The names defined on this entity, each with its sites, the overriding one first."""
+        """The names defined on any layer, each with its sites, the overriding one first."""
         sites: dict[str, list[Site]] = {}
         for name, site in self._definitions():
             sites.setdefault(name, []).insert(0, site)
@@ -159,13 +220,13 @@ class EntityNode(Node):
 
     @cached_property
     def variables(self) -> frozenset[str]:
-        """Those of `names` that are attached variables."""
+        """The names of the attached variables in this subtree."""
         own = (name for name, sites in self.sites.items() if sites[0].kind == "variable")
         return frozenset(own).union(*(member.variables for member in self.members))
 
     @cached_property
     def has_rules(self) -> bool:
-        """Whether an expression decides anything in this subtree."""
+        """Whether an expression decides an alternative, aspect or count in this subtree."""
         specializations = (each for layer in self.layers for each in layer.entity.specializations)
         aspects = (node.aspect for node in self.decompositions)
         return (
@@ -176,24 +237,29 @@ class EntityNode(Node):
 
     @cached_property
     def has_genes(self) -> bool:
+        """Whether any gene lies in this subtree."""
         own = any(makes_genes(layer.entity) for layer in self.layers)
         return own or any(member.has_genes for member in self.members)
 
     @cached_property
     def has_own_conditions(self) -> bool:
+        """Whether a condition is written on a layer, or on one of their aspects."""
         on_entity = any(layer.entity.conditions for layer in self.layers)
         return on_entity or any(node.aspect.conditions for node in self.decompositions)
 
     @cached_property
     def has_conditions(self) -> bool:
+        """Whether any condition lies in this subtree."""
         return self.has_own_conditions or any(member.has_conditions for member in self.members)
 
 
 def chooses_aspect(entity: Entity) -> bool:
+    """Whether a gene chooses the entity's aspect: it has several, and no rules for them."""
     return len(entity.aspects) > 1 and entity.aspects[0].when is None
 
 
 def makes_genes(entity: Entity) -> bool:
+    """Whether the entity has a gene of its own, not counting the entities below it."""
     return (
         bool(entity.parameters)
         or chooses_aspect(entity)
@@ -203,7 +269,7 @@ def makes_genes(entity: Entity) -> bool:
 
 
 def expand(ses: Ses, found: Mapping[Aspect, int]) -> EntityNode:
-    """The tree of `ses`. `found` holds the largest counts that count expressions can give."""
+    """Build the tree of `ses`. `found` holds the largest counts that count expressions can give."""
 
     def grow(name: str, parent: SpecializationNode | AspectNode | None) -> EntityNode:
         node = EntityNode(ses.entities[name], parent)

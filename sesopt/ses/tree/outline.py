@@ -1,23 +1,31 @@
-"""The SES tree as plain data, with one copy standing for all, and as text."""
+"""The outline of an SES: its tree as plain data or as text, with each multi-aspect's copy once."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import TypedDict
 
 from sesopt.ses.language.expressions import Expression
 from sesopt.ses.tree.definitions import NONE
 from sesopt.ses.tree.nodes import AspectNode, EntityNode, SpecializationNode
 
-Outline = dict[str, Any]  # name, kind, note, children
-
 _MARKS = {"entity": "", "aspect": "| ", "specialization": "|| ", "multi-aspect": "||| "}
 
 
-def _node(name: str, kind: str, notes: list[Any], children: list[Outline]) -> Outline:
+class Outline(TypedDict):
+    """A node of the SES with its subtree, as `sesopt check --json` prints it under `tree`."""
+
+    name: str
+    kind: str  # entity, aspect, specialization or multi-aspect
+    note: str  # its rule, model, parameters or count, for display
+    children: list["Outline"]
+
+
+def _node(name: str, kind: str, notes: Sequence[object], children: list[Outline]) -> Outline:
     note = "; ".join(str(each) for each in notes if each)
     return {"name": name, "kind": kind, "note": note, "children": children}
 
 
 def outline(node: EntityNode, rule: Expression | None = None) -> Outline:
+    """Return the outline of a subtree. `rule` is the one that selects `node`, if any."""
     entity = node.entity
     parameters = [f"{each.name}: {each.domain}" for each in entity.parameters]
     children = [*map(_aspect, node.aspects), *map(_specialization, node.specializations)]
@@ -35,7 +43,9 @@ def _aspect(node: AspectNode) -> Outline:
 
 
 def _specialization(node: SpecializationNode) -> Outline:
-    rules: Any = node.specialization.rules or [None] * len(node.alternatives)
+    rules: Sequence[Expression | None] = node.specialization.rules or [None] * len(
+        node.alternatives
+    )
     children = [
         outline(each, rule) if each else _node(NONE, "entity", [rule and f"if {rule}"], [])
         for each, rule in zip(node.alternatives, rules, strict=True)
@@ -44,6 +54,10 @@ def _specialization(node: SpecializationNode) -> Outline:
 
 
 def outline_lines(node: Outline, lead: str = "", fill: str = "") -> Iterator[str]:
+    """Yield the lines of a text drawing of the tree.
+
+    `lead` goes before the node's own line, and `fill` before the lines of its descendants.
+    """
     yield f"{lead}{_MARKS[node['kind']]}{node['name']}" + (
         f"  ({node['note']})" if node["note"] else ""
     )
