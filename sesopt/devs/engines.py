@@ -1,11 +1,11 @@
-"""Run a model on either engine."""
+"""Run a model on the fast kernel or on xdevs' own coordinator."""
 
 import math
-from typing import Any
 
 from xdevs.models import Component
 
 from sesopt.devs.kernel import Kernel
+from sesopt.devs.protocols import ComponentLike
 from sesopt.devs.run import MAX_EVENTS, Clock, Run
 from sesopt.devs.trace import Trace
 from sesopt.errors import InputError, unknown
@@ -14,12 +14,13 @@ ENGINES = ("fast", "xdevs")
 
 
 def check_engine(engine: str) -> None:
+    """Raise an `InputError` unless `engine` is one of `ENGINES`."""
     if engine not in ENGINES:
         raise InputError(unknown("engine", engine, ENGINES, list_all=True))
 
 
 def simulate(
-    model: Any,
+    model: ComponentLike,
     until: float | None = None,
     *,
     engine: str = "fast",
@@ -27,11 +28,41 @@ def simulate(
     clock: Clock | None = None,
     trace: Trace | None = None,
 ) -> Run:
-    """Execute the events of an xdevs model before `until`, then call each atomic's `exit()`.
+    """Run an xdevs model from time 0.
 
-    Without `until`, the run ends when nothing is scheduled. `clock` follows the simulation time,
-    and shows `until` during `exit()`; it defaults to `model.clock`, where `Study.build` puts it.
-    An exception from a model passes through, with a note of the component and the time.
+    This calls `initialize()` on each atomic model, executes the events before `until`, and calls
+    each atomic model's `exit()`. Read the results from the models afterwards. An exception from a
+    model ends the run and passes through, with a note of the component and the time.
+
+    Args:
+        model: An xdevs `Atomic` or `Coupled` model.
+        until: The time at which the run ends. An event at exactly this time is not executed.
+            With None, the run ends when no event is scheduled.
+        engine: `"fast"` for sesopt's kernel, or `"xdevs"` for xdevs' coordinator. Both make the
+            same transitions, with the messages in the same order.
+        max_events: The most transitions that the run may make.
+        clock: A clock to keep at the simulation time, for models that read it. During `exit()` it
+            shows `until`, if that is finite. The default is `model.clock` if that is a `Clock`,
+            as it is in a model from `Study.build`.
+        trace: A trace in which to record the transitions.
+
+    Returns:
+        The time of the last event, and the number of transitions.
+
+    Raises:
+        InputError: If `model` is not an xdevs model, `until` is negative or NaN, `engine` is
+            unknown, or the engine `"xdevs"` is given a model with an `Executive`.
+        SimulationError: If a time advance is negative or NaN, the run passes `max_events` or a
+            million steps at one instant, or a change of structure is impossible.
+
+    Examples:
+        >>> from sesopt.devs import simulate
+        >>> from sesopt.modelbase import Source
+        >>> source = Source("arrivals", interval=2)
+        >>> simulate(source, until=10)
+        Run(end_time=8.0, events=4)
+        >>> source.count
+        4
     """
     check_engine(engine)
     if not isinstance(model, Component):

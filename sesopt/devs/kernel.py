@@ -1,41 +1,49 @@
-"""The fast engine: one heap over the flattened model, touching only components with an event."""
+"""The fast engine: one event heap for the flattened model, so that idle models cost nothing."""
 
 from collections import defaultdict, deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from heapq import heappop, heappush
 from math import inf
-from typing import Any
+from typing import cast
 
 from xdevs.models import Atomic, Port
 
 from sesopt.devs import run as guards
 from sesopt.devs.dynamic import Change, Executive
-from sesopt.devs.flatten import flatten
+from sesopt.devs.flatten import Senders, flatten
 from sesopt.devs.ports import InPort, OutPort, stand_in
+from sesopt.devs.protocols import AtomicLike, ComponentLike, PortLike
 from sesopt.devs.run import Clock, Run
 
-# What is due for a model in this step, if anything.
+# The transition that a model makes in the current step; 0 stands for none.
 INTERNAL, EXTERNAL, CONFLUENT = 1, 2, 3
 
 
 class Kernel:
-    """One run of one model. A model's state is kept in lists, at the model's rank."""
+    """The simulator for one run of one model.
 
-    def __init__(self, root: Any, clock: Clock, watch: Callable[[Any], None] | None) -> None:
+    It keeps the event times in lists indexed by rank, a model's position in xdevs' order of calls.
+    `watch`, if given, is called with each atomic model just before that is initialized.
+    """
+
+    def __init__(
+        self, root: ComponentLike, clock: Clock, watch: Callable[[AtomicLike], None] | None
+    ) -> None:
         self._root, self._clock, self._watch = root, clock, watch
-        self._models: list[Any] = []
-        self._last: list[float] = []
-        self._next: list[float] = []
+        self._models: list[AtomicLike] = []
+        self._last: list[float] = []  # the time of each model's last transition
+        self._next: list[float] = []  # the time of its next internal event
         self._advance: list[Callable[[], float] | None] = []  # None where `ta` just reads sigma
-        self._senders: dict[Any, Any] = {}
-        # For an output port: each receiver's values, its rank and its port.
-        self._routes: dict[Any, list[tuple[deque[Any], int, InPort]]] = {}
-        self._written: list[OutPort] = []
-        self._swapped: list[tuple[list[Any], list[type]]] = []
+        self._senders: Senders = {}
+        # For an output port: the bag, the rank and the input port of each receiver.
+        self._routes: dict[PortLike, list[tuple[deque[object], int, PortLike]]] = {}
+        self._written: list[OutPort] = []  # the output ports that hold messages
+        self._swapped: list[tuple[Sequence[PortLike], list[type]]] = []  # with their classes
         self._changes: list[Change] = []
         self._events = self._steps_at_once = 0
 
     def run(self, until: float, max_events: int) -> Run:
+        """Initialize, simulate and exit the model. Its ports are restored even on an error."""
         try:
             self._adopt()
             self._drop_early_output()
@@ -52,8 +60,9 @@ class Kernel:
     def _execute(self, until: float, max_events: int) -> bool:
         """Run until the end (False), or until a step asks for a change of structure (True).
 
-        This is one function, with everything in locals, because each call costs as much as a
-        tenth of a transition.
+        A step collects the outputs of the models that are due, delivers them, and makes the
+        transitions in order of rank. This is one function, with everything in locals, because
+        each call costs as much as a tenth of a transition.
         """
         models, last, next_, advance = self._models, self._last, self._next, self._advance
         written, changes, clock = self._written, self._changes, self._clock
@@ -62,9 +71,9 @@ class Kernel:
         due = [0] * len(models)
         heap = _schedule(next_, -inf)
         most_steps = guards.MAX_STEPS_AT_ONCE
-        active: list[int] = []
-        filled: list[deque[Any]] = []
-        shared: list[InPort] = []
+        active: list[int] = []  # the ranks of the models that make a transition in this step
+        filled: list[deque[object]] = []  # the bags to empty after this step
+        shared: list[PortLike] = []  # the input ports that several senders wrote to
         model = None
         checkpoint = min(events + 4 * len(models), max_events)
         try:
@@ -107,7 +116,7 @@ class Kernel:
                         self._refill(shared)
                     active.sort()
 
-                again = []  # the next step at this instant, which needs no heap
+                again = []  # models with a time advance of 0: the next step skips the heap
                 for rank in active:
                     model = models[rank]
                     kind = due[rank]
@@ -158,15 +167,18 @@ class Kernel:
             self._events, self._steps_at_once = events, steps
 
     def _tidy(self, heap: list[tuple[float, int]]) -> int:
-        """Housekeeping that only a long run is worth. Returns the events until the next time."""
+        """Swap in the fast input ports, and drop stale entries from the heap.
+
+        Both pay off only in a long run. Returns the number of events until the next call.
+        """
         if len(self._swapped) == 1:  # xdevs' own input ports work too, just more slowly
             self._swap([port for model in self._models for port in model.in_ports], InPort)
         if len(heap) > 2 * len(self._models):  # mostly events that have been rescheduled
             heap[:] = _schedule(self._next, after=self._clock.time)
         return 1000 + 4 * len(self._models)
 
-    def _refill(self, shared: list[InPort]) -> None:
-        """Put the bags that several ports wrote to into xdevs' order."""
+    def _refill(self, shared: list[PortLike]) -> None:
+        """Refill the bags that several ports wrote to, in xdevs' order of messages."""
         for target in dict.fromkeys(shared):
             bag = target._values
             bag.clear()
@@ -175,7 +187,7 @@ class Kernel:
         shared.clear()
 
     def _adopt(self) -> None:
-        """Flatten the model as it now stands, and start the atomics that are new in it."""
+        """Flatten the current structure, and initialize the atomic models that are new in it."""
         times = {id(m): t for m, *t in zip(self._models, self._last, self._next, strict=True)}
         self._models, self._senders = flatten(self._root)
         self._route()
@@ -190,9 +202,10 @@ class Kernel:
             if getattr(model.ta, "__func__", None) is not plain:
                 self._advance[rank] = model.ta
 
-    def _initialize(self, model: Any, now: float) -> float:
-        if Executive in type(model).__mro__:
-            model.change_requests = self._changes
+    def _initialize(self, model: AtomicLike, now: float) -> float:
+        """Initialize a model, and return the time of its first internal event."""
+        if Executive in type(model).__mro__:  # isinstance() is slow on abstract classes
+            cast(Executive, model).change_requests = self._changes
         if self._watch:
             self._watch(model)
         try:
@@ -206,10 +219,11 @@ class Kernel:
         return now + sigma
 
     def _route(self) -> None:
-        """Tell each output port where its values go."""
+        """Swap in the fast output ports, and list the receivers of each."""
         self._restore_ports()
         written, senders = self._written, self._senders
-        ports = [port for model in self._models for port in model.out_ports]
+        outputs = [port for model in self._models for port in model.out_ports]
+        ports = cast("list[OutPort]", outputs)  # true after the swap below
         for port in ports:
             port._written = written
             if port._values:
@@ -217,11 +231,12 @@ class Kernel:
         self._swap(ports, OutPort)
         self._routes = defaultdict(list)
         for rank, model in enumerate(self._models):
-            for port in model.in_ports:
-                for sender in senders.get(port, ()):
-                    self._routes[sender].append((port._values, rank, port))
+            for target in model.in_ports:
+                for sender in senders.get(target, ()):
+                    self._routes[sender].append((target._values, rank, target))
 
-    def _swap(self, ports: list[Any], fast: type) -> None:
+    def _swap(self, ports: Sequence[PortLike], fast: type) -> None:
+        """Change the class of the ports to `fast`, until `_restore_ports` is called."""
         classes = list(map(type, ports))
         self._swapped.append((ports, classes))
         for port, own in zip(ports, classes, strict=True):
@@ -233,7 +248,10 @@ class Kernel:
                 port.__class__ = own
 
     def _drop_early_output(self) -> None:
-        """As in xdevs, what `initialize` wrote is sent only if its model has the first event."""
+        """Drop what `initialize` wrote to ports, unless its model has the run's first event.
+
+        xdevs does the same, since it clears all ports after each step.
+        """
         if self._written:
             first = min(self._next)
             early = {id(m) for m, t in zip(self._models, self._next, strict=True) if t == first}
@@ -241,6 +259,7 @@ class Kernel:
                 port.clear()
 
     def _restructure(self) -> None:
+        """Apply the pending changes, exit the removed models and initialize the added ones."""
         before = self._models
         while self._changes:
             self._changes.pop(0).apply(self._clock.time)
@@ -250,7 +269,7 @@ class Kernel:
         while self._written:
             self._written.pop()._values.clear()
 
-    def _exit(self, models: list[Any]) -> None:
+    def _exit(self, models: list[AtomicLike]) -> None:
         for model in models:
             try:
                 model.exit()
@@ -260,7 +279,10 @@ class Kernel:
 
 
 def _schedule(times: list[float], after: float) -> list[tuple[float, int]]:
-    """A heap of (time, rank). The last entry is never due, so the heap is never empty."""
+    """Build a heap of (time, rank) from the finite times later than `after`.
+
+    It ends in a sentinel at infinity, so it is never empty.
+    """
     return [
         *sorted((time, rank) for rank, time in enumerate(times) if after < time < inf),
         (inf, 0),

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from math import inf
-from typing import Any
 
 from xdevs.models import Coupled
 from xdevs.sim import Coordinator, Simulator
@@ -10,16 +9,22 @@ from xdevs.sim import Coordinator, Simulator
 from sesopt.devs import run as guards
 from sesopt.devs.dynamic import Executive
 from sesopt.devs.flatten import flatten
+from sesopt.devs.protocols import AtomicLike, ComponentLike
 from sesopt.devs.run import Clock, Run
 from sesopt.errors import InputError
 
 
 class _Simulator(Simulator):
-    def __init__(self, model: Any, clock: Clock, moved: list[Any]) -> None:
+    """xdevs' simulator of an atomic model, with the same error reports as the kernel.
+
+    It appends its model to `moved` at each transition, so that the run can count events.
+    """
+
+    def __init__(self, model: ComponentLike, clock: Clock, moved: list[AtomicLike]) -> None:
         super().__init__(model, clock)
         self._moved = moved
 
-    def _guarded(self, call: Callable[[Any], Any]) -> Any:
+    def _guarded(self, call: Callable[["_Simulator"], object]) -> object:
         now = self.clock.time
         try:
             outcome = call(self)
@@ -45,9 +50,12 @@ class _Simulator(Simulator):
 
 
 class _ExactCoordinator(Coordinator):
-    """xdevs takes `now + (next - now)` as the next time, which can be one rounding step off."""
+    """xdevs' coordinator, with the exact time of its children's next event.
 
-    def __init__(self, model: Any, clock: Clock, moved: list[Any]) -> None:
+    xdevs computes that time as `now + (next - now)`, which can be one rounding step off.
+    """
+
+    def __init__(self, model: ComponentLike, clock: Clock, moved: list[AtomicLike]) -> None:
         super().__init__(model, clock)
         self._moved, self._earliest = moved, inf
 
@@ -72,8 +80,13 @@ class _ExactCoordinator(Coordinator):
 
 
 def run_reference(
-    model: Any, clock: Clock, watch: Callable[[Any], None] | None, until: float, max_events: int
+    model: ComponentLike,
+    clock: Clock,
+    watch: Callable[[AtomicLike], None] | None,
+    until: float,
+    max_events: int,
 ) -> Run:
+    """Run a model on xdevs' coordinator, as `Kernel.run` would. It refuses an `Executive`."""
     for atomic in flatten(model).atomics:
         if isinstance(atomic, Executive):
             raise InputError(
@@ -82,7 +95,7 @@ def run_reference(
             )
         if watch:
             watch(atomic)
-    moved: list[Any] = []
+    moved: list[AtomicLike] = []
     root = (_ExactCoordinator if isinstance(model, Coupled) else _Simulator)(model, clock, moved)
     root.initialize()
     events = steps = 0

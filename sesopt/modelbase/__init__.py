@@ -1,4 +1,18 @@
-"""The model base: from a pruned tree to a running model. The ready-made blocks are public."""
+"""Ready-made blocks for queueing and production models, and the `Job` that flows through them.
+
+The blocks are plain xdevs atomic models. A study finds them by name, and supplies their `name`,
+`rng`, `clock` and `warmup`. Read their statistics after the run. A mean, a percentile or a longest
+time is NaN if there was no observation, and so is a rate or a share if no time was observed.
+
+A *time* argument is a number of 0 or more, or a mapping as in a study file:
+
+- a distribution, such as `{"exponential": {"mean": 2}}`. The others are `uniform`, `triangular`,
+  `normal`, `lognormal`, `gamma`, `erlang`, `weibull`, `choice` and `samples`;
+- an attribute of the job: `{"attribute": "work"}`;
+- a time for each value of an attribute: `{"by": "size", "small": 3, "large": 5}`.
+
+The subpackages, which turn a pruned tree into a model and run it, are internal.
+"""
 
 from sesopt.modelbase.blocks.batches import Batch, Unbatch
 from sesopt.modelbase.blocks.flow import Delay, Sink, Source

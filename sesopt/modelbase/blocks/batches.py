@@ -1,22 +1,57 @@
-"""The blocks that join jobs and part them again."""
+"""The blocks that join jobs into batches and split them again."""
 
-from typing import Any
-
+from sesopt.devs.protocols import TypedPort
+from sesopt.devs.run import Clock
 from sesopt.modelbase.blocks.block import Block, whole
 from sesopt.modelbase.blocks.job import Job
 
 
 class Batch(Block):
-    """Collects `size` jobs and sends them as one, with the first one's attributes."""
+    """A block that collects `size` jobs and sends them on as one job.
+
+    The batch holds the jobs in `members`. It has the first one's number and a copy of its
+    attributes, and the `born` of the oldest. An incomplete batch is never sent.
+
+    Ports:
+        - `in` (input): the jobs.
+        - `out` (output): the batches.
+
+    Args:
+        name: The component's name. The default is the name of the class.
+        size: The number of jobs in a batch, 1 or more.
+        clock: The clock of the run, from which the block learns when it starts and when the run
+            ends. Without one, it starts at 0, and its statistics end at its own last event.
+        warmup: The time from which the statistics count.
+
+    Attributes:
+        count: The number of batches sent.
+
+    Raises:
+        InputError: If `size` is not a whole number of 1 or more.
+
+    Examples:
+        >>> from xdevs.models import Coupled
+        >>> from sesopt.devs import simulate
+        >>> from sesopt.modelbase import Batch, Source
+        >>> source, batch = Source(interval=1, limit=7), Batch(size=3)
+        >>> line = Coupled("line")
+        >>> for block in (source, batch):
+        ...     line.add_component(block)
+        >>> line.add_coupling(source.output["out"], batch.input["in"])
+        >>> run = simulate(line)
+        >>> batch.count, batch.length
+        (2, 1)
+    """
 
     def __init__(
-        self, name: str | None = None, *, size: int, clock: Any = None, warmup: float = 0
+        self, name: str | None = None, *, size: int, clock: Clock | None = None, warmup: float = 0
     ) -> None:
         super().__init__(name, clock, warmup)
-        self._in, self._out = self._input("in"), self._output("out")
+        self._in: TypedPort[Job] = self._input("in")
+        self._out: TypedPort[Job] = self._output("out")
         self._size = whole("size", size, 1)
         self._collected: list[Job] = []
-        self.count = 0
+        self.count: int = 0
 
     def _receive(self) -> None:
         for job in self._in.values:
@@ -31,16 +66,36 @@ class Batch(Block):
 
     @property
     def length(self) -> int:
+        """The number of jobs collected so far for the next batch."""
         return len(self._collected)
 
 
 class Unbatch(Block):
-    """Sends on the jobs of each batch. A job that is no batch passes as it is."""
+    """A block that splits each batch into its jobs, and sends them on at once and in order.
 
-    def __init__(self, name: str | None = None, *, clock: Any = None, warmup: float = 0) -> None:
+    A job that is not a batch passes unchanged. A batch of batches is split by one level only.
+
+    Ports:
+        - `in` (input): the batches.
+        - `out` (output): their jobs.
+
+    Args:
+        name: The component's name. The default is the name of the class.
+        clock: The clock of the run, from which the block learns when it starts and when the run
+            ends. Without one, it starts at 0, and its statistics end at its own last event.
+        warmup: The time from which the statistics count.
+
+    Attributes:
+        count: The number of jobs sent.
+    """
+
+    def __init__(
+        self, name: str | None = None, *, clock: Clock | None = None, warmup: float = 0
+    ) -> None:
         super().__init__(name, clock, warmup)
-        self._in, self._out = self._input("in"), self._output("out")
-        self.count = 0
+        self._in: TypedPort[Job] = self._input("in")
+        self._out: TypedPort[Job] = self._output("out")
+        self.count: int = 0
 
     def _receive(self) -> None:
         for batch in self._in.values:

@@ -1,4 +1,4 @@
-"""What the blocks share: ports, time, the warm-up, and statistics."""
+"""The base class of the blocks, and helpers for their statistics and their arguments."""
 
 import math
 from collections.abc import Callable, Collection
@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from xdevs.models import Atomic, Port
 
+from sesopt.devs.protocols import Message, PortLike, TypedPort
+from sesopt.devs.run import Clock
 from sesopt.errors import InputError, unknown
 from sesopt.modelbase.blocks.job import Job
 from sesopt.ses.language.domains import is_number
@@ -14,28 +16,39 @@ from sesopt.ses.language.functions import mean
 
 
 class Block(Atomic):
-    """A block that reacts at once: it sends what is in `_outgoing`, and then rests.
+    """The base class of the ready-made blocks.
 
-    A block adds up its own time, so it runs on any xdevs coordinator. It needs `clock` only to
-    learn when it starts and when the run ends. Statistics count from `warmup`.
+    By default a block reacts without delay. `_receive` handles the input and appends messages to
+    `_outgoing`, which are sent in the next step at the same instant. A block in which time passes
+    overrides the transitions instead.
+
+    A block keeps the time in `_now` by adding up elapsed times, so it runs on any xdevs
+    coordinator. It reads `clock` only to learn when it starts and when the run ends. Statistics
+    count from `warmup`, or from the block's start if that is later.
     """
 
-    def __init__(self, name: str | None, clock: Any, warmup: float) -> None:
+    name: str
+    phase: str
+
+    def __init__(self, name: str | None, clock: Clock | None, warmup: float) -> None:
         super().__init__(name)
         self._clock, self._warmup = clock, warmup
         self._now = self._end = 0.0
         self.sigma: float = math.inf
-        self._outgoing: list[tuple[Any, Any]] = []
+        self._outgoing: list[tuple[TypedPort[Any], object]] = []  # each message with its port
 
-    def _input(self, name: str, kind: type | None = Job) -> Any:
+    def _input(self, name: str, kind: type | None = Job) -> TypedPort[Message]:
+        """Add an input port that takes messages of the class `kind`, or any if that is None."""
         self.add_in_port(port := Port(kind, name))
         return port
 
-    def _output(self, name: str, kind: type | None = Job) -> Any:
+    def _output(self, name: str, kind: type | None = Job) -> TypedPort[Message]:
+        """Add an output port that sends messages of the class `kind`, or any if that is None."""
         self.add_out_port(port := Port(kind, name))
         return port
 
     def initialize(self) -> None:
+        """Start at the clock's time, and schedule the first event."""
         self._now = self._clock.time if self._clock else 0.0
         self._warmup = max(self._warmup, self._now)
         self._begin()
@@ -43,72 +56,117 @@ class Block(Atomic):
             self.sigma = 0
 
     def _begin(self) -> None:
-        """Schedule or send what comes first."""
+        """Schedule the first event, or append the first messages to `_outgoing`."""
 
     def lambdaf(self) -> None:
+        """Send the pending messages."""
         for port, message in self._outgoing:
             port.add(message)
 
     def deltint(self) -> None:
+        """Forget the messages just sent, and wait for input."""
         self._outgoing.clear()
         self.sigma = math.inf
 
     def deltext(self, e: float) -> None:
+        """Handle the input, and schedule any resulting messages for the same instant."""
         self._now += e
         self._receive()
         if self._outgoing:
             self.sigma = 0
 
     def _receive(self) -> None:
-        """Handle what is on the input ports."""
+        """Read the input ports, and append the messages to send to `_outgoing`."""
 
     def exit(self) -> None:
+        """Note when the run ended, which rates and time averages need."""
         self._end = max(self._now, self._clock.time if self._clock else 0.0)
 
     def _rate(self, amount: float) -> float:
-        """`amount` per unit of the time observed."""
+        """Divide `amount` by the time from the warm-up to the end, or give NaN if there is none."""
         observed = self._end - self._warmup
         return amount / observed if observed > 0 else math.nan
 
     def _observed(self, since: float, until: float) -> float:
-        """How much of a stay falls after the warm-up."""
+        """Return the length of the part of an interval that lies after the warm-up."""
         return max(0.0, until - max(since, self._warmup))
 
-    def miswired(self, coupled: Callable[[Any], bool]) -> str | None:
-        """What is missing, given a test of whether a port is coupled."""
+    def miswired(self, coupled: Callable[[PortLike], bool]) -> str | None:
+        """Look for a coupling that the block needs and lacks.
+
+        Args:
+            coupled: Tells whether a port of this block has a coupling.
+
+        Returns:
+            A warning for the user, or None if nothing is missing.
+        """
         return None
 
 
+class BlockWithWaits(Block):
+    """A block that records waiting times in `waits`, and offers their summary statistics."""
+
+    waits: list[float]
+
+    @property
+    def mean_wait(self) -> float:
+        """The mean of `waits`, or NaN if it is empty."""
+        return mean(self.waits)
+
+    @property
+    def max_wait(self) -> float:
+        """The longest of `waits`, or NaN if it is empty."""
+        return percentile(self.waits, 100)
+
+    @property
+    def p50_wait(self) -> float:
+        """The median of `waits`, or NaN if it is empty."""
+        return percentile(self.waits, 50)
+
+    @property
+    def p90_wait(self) -> float:
+        """The 90th percentile of `waits`, or NaN if it is empty."""
+        return percentile(self.waits, 90)
+
+    @property
+    def p95_wait(self) -> float:
+        """The 95th percentile of `waits`, or NaN if it is empty."""
+        return percentile(self.waits, 95)
+
+    @property
+    def p99_wait(self) -> float:
+        """The 99th percentile of `waits`, or NaN if it is empty."""
+        return percentile(self.waits, 99)
+
+
 def port_number(name: str, prefix: str) -> int | None:
-    """3 for `out3` with the prefix `out`."""
+    """Return the number of a numbered port, such as 3 for `out3`, or None for any other name."""
     digits = name.removeprefix(prefix)
     return int(digits) if digits != name and digits.isdecimal() and digits[0] != "0" else None
 
 
-def _percentile(level: int) -> Callable[[list[float]], float]:
-    return lambda values: float(np.percentile(values, level)) if values else math.nan
+def percentile(values: list[float], level: int) -> float:
+    """Return a percentile by linear interpolation, or NaN if there are no values."""
+    return float(np.percentile(values, level)) if values else math.nan
 
 
-def summaries(samples: str) -> list[property]:
-    """Properties for the mean, the largest, and the 50th, 90th, 95th and 99th percentile."""
-
-    def of(statistic: Callable[[list[float]], float]) -> property:
-        return property(lambda block: statistic(getattr(block, samples)))
-
-    return [of(mean), *(of(_percentile(level)) for level in (100, 50, 90, 95, 99))]
-
-
-def whole(argument: str, value: Any, least: int) -> int:
+def whole(argument: str, value: float, least: int) -> int:
+    """Return an argument as an int. Raise `InputError` unless it is whole and at least `least`."""
     if not is_number(value) or not least <= value < math.inf or value != int(value):
         raise InputError(f"{argument!r} must be a whole number, {least} or more, not {value!r}")
     return int(value)
 
 
-def limit_of(argument: str, value: Any) -> float:
+def limit_of(argument: str, value: float | None) -> float:
+    """Return an argument that is a limit: a whole number of 0 or more, or infinity for None."""
     return math.inf if value is None or value == math.inf else whole(argument, value, 0)
 
 
-def one_of(argument: str, value: Any, known: Collection[str]) -> str:
+def one_of(argument: str, value: str, known: Collection[str]) -> str:
+    """Return the option in `known` that `value` spells, or raise `InputError`.
+
+    Case is ignored, and a hyphen or a space counts as an underscore.
+    """
     name = str(value).lower().replace("-", "_").replace(" ", "_")
     if name not in known:
         raise InputError(unknown(argument, value, known, list_all=True))

@@ -1,24 +1,33 @@
-"""Times and attribute values as a study file writes them, turned into functions that draw."""
+"""Turn times and attribute values, as a study file writes them, into functions that draw."""
 
 import inspect
 import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sesopt.errors import InputError, SimulationError, unknown
+from sesopt.modelbase.blocks.job import Job
 from sesopt.modelbase.blocks.samples import read_samples
 from sesopt.ses.language.domains import is_number
 
-Draw = Callable[[Any], Any]  # takes the job, which most draws ignore
+# As a study writes it: {"exponential": {"mean": 2}}, {"attribute": "work"}, or
+# {"by": "size", "small": 3, ...}, whose further keys are values of the attribute, of any type.
+Distribution = Mapping[Any, object]
+Time = float | Distribution
+
+Value = TypeVar("Value")
+Draw = Callable[[Job], Value]  # gives the next value for a job; most draws ignore the job
 Rng = np.random.Generator
-Fill = Callable[[Rng, int], Any]  # draws many values at once, which is far cheaper
+Fill = Callable[[Rng, int], NDArray[np.generic]]  # draws up to n values in one cheap call
 
 
 def _need(holds: bool, what: str) -> None:
+    """Raise an `InputError` that says what a distribution needs, unless `holds`."""
     if not holds:
         raise InputError(f"it needs {what}")
 
@@ -40,11 +49,13 @@ def _triangular(min: float, mode: float, max: float) -> Fill:
 
 
 def _normal(mean: float, sd: float) -> Fill:
+    """Truncate the normal distribution at 0, by dropping the negative draws."""
     _need(mean >= 0 and sd >= 0, "a mean and an sd of 0 or more")
     return lambda rng, n: (values := rng.normal(mean, sd, n))[values >= 0]
 
 
 def _lognormal(mean: float, sd: float) -> Fill:
+    """Take the mean and the sd of the values themselves, not of their logarithms."""
     _need(mean > 0 and sd >= 0, "a mean above 0 and an sd of 0 or more")
     variance = math.log1p((sd / mean) ** 2)
     return lambda rng, n: rng.lognormal(math.log(mean) - variance / 2, math.sqrt(variance), n)
@@ -70,8 +81,8 @@ def _samples(file: str, column: str | int = 1, decimal: str | None = None) -> Fi
     return lambda rng, n: values[rng.integers(len(values), size=n)]
 
 
-def weighted(weights: Any) -> Fill:
-    """Draws the keys of a mapping by their weights, or the items of a list evenly."""
+def weighted(weights: list[Value] | Mapping[Value, float]) -> Fill:
+    """Make a sampler of a mapping's keys by their weights, or of a list's items evenly."""
     _need(isinstance(weights, list | Mapping) and len(weights) > 0, "values, or values to weights")
     shares = list(weights.values()) if isinstance(weights, Mapping) else [1] * len(weights)
     fair = all(is_number(share) and 0 <= share < math.inf for share in shares) and sum(shares) > 0
@@ -100,6 +111,7 @@ def _parameters(kind: str) -> Mapping[str, inspect.Parameter]:
 
 
 def _fill(kind: str, given: Any) -> Fill:
+    """Check the parameters `given` for a distribution of `_KINDS`, and make its sampler."""
     if kind == "choice":
         return weighted(given)
     known = _parameters(kind)
@@ -114,10 +126,15 @@ def _fill(kind: str, given: Any) -> Fill:
     return _KINDS[kind](**given)
 
 
-def stream(fill: Fill, rng: Rng | None) -> Draw:
-    own = (rng or np.random.default_rng()).spawn(1)[0]  # so that one time never shifts another
+def stream(fill: Fill, rng: Rng | None) -> Draw[Any]:
+    """Make a draw that hands out a sampler's values one by one, sampling them in growing blocks.
 
-    def blocks() -> Iterator[list[Any]]:
+    It uses a generator of its own, spawned from `rng`. So drawing more often from one of a model's
+    distributions does not change the values of another.
+    """
+    own = (rng or np.random.default_rng()).spawn(1)[0]
+
+    def blocks() -> Iterator[list[object]]:
         for doubling in itertools.count():
             yield fill(own, 64 << min(doubling, 5)).tolist()
 
@@ -125,8 +142,11 @@ def stream(fill: Fill, rng: Rng | None) -> Draw:
     return partial(next, itertools.chain.from_iterable(blocks()))
 
 
-def value_draw(argument: str, written: Any, rng: Rng | None) -> Draw:
-    """A constant, a distribution, or `{attribute: name}` or `{by: name, ...}` of the job."""
+def value_draw(argument: str, written: object, rng: Rng | None) -> Draw[Any]:
+    """Make the draw for a constant of any type, or for a `Distribution`.
+
+    A mistake raises an `InputError` that names `argument`.
+    """
     if not isinstance(written, Mapping):
         return partial(next, itertools.repeat(written))
     if "by" in written:
@@ -144,7 +164,8 @@ def value_draw(argument: str, written: Any, rng: Rng | None) -> Draw:
         raise InputError(f"the {kind} distribution of {argument!r}: {error}") from None
 
 
-def time_draw(argument: str, written: Any, rng: Rng | None) -> Draw:
+def time_draw(argument: str, written: Time, rng: Rng | None) -> Draw[float]:
+    """Make the draw for a time. A constant or a choice must be a number of 0 or more."""
     choices = written.get("choice") if isinstance(written, Mapping) else [written]
     for time in choices if isinstance(choices, list | Mapping) else ():
         if not is_number(time) or not time >= 0:
@@ -154,11 +175,12 @@ def time_draw(argument: str, written: Any, rng: Rng | None) -> Draw:
     return value_draw(argument, written, rng)
 
 
-def _by_attribute(argument: str, written: Mapping[Any, Any], rng: Rng | None) -> Draw:
-    attribute = written["by"]
+def _by_attribute(argument: str, written: Distribution, rng: Rng | None) -> Draw[object]:
+    """Make the draw for `{by: name, ...}`, which has one entry for each value of an attribute."""
+    attribute = cast(str, written["by"])
     draws = {key: value_draw(argument, each, rng) for key, each in written.items() if key != "by"}
 
-    def draw(job: Any) -> Any:
+    def draw(job: Job) -> object:
         if job[attribute] not in draws:
             raise SimulationError(f"{argument!r} lists nothing for {attribute} {job[attribute]!r}")
         return draws[job[attribute]](job)

@@ -1,37 +1,77 @@
 """Operators that several servers share."""
 
 from collections import deque
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from sesopt.modelbase.blocks.block import Block, summaries, whole
+from sesopt.devs.protocols import ComponentLike, TypedPort
+from sesopt.devs.run import Clock
+from sesopt.modelbase.blocks.block import BlockWithWaits, whole
 from sesopt.modelbase.blocks.notice import Notice
 
 
 class OperatorRequest(NamedTuple):
-    """A server wants an operator, or gives one back."""
+    """A server's message to a pool: it asks for an operator if `wanted`, or else returns one."""
 
-    server: Any
+    server: ComponentLike
     wanted: bool
 
     def __repr__(self) -> str:
         return f"{self.server.name} {'wants' if self.wanted else 'releases'} an operator"
 
 
-class Pool(Block):
-    """Lends `size` operators to servers, in the order in which they ask."""
+class Pool(BlockWithWaits):
+    """A block that lends operators to servers, in the order in which they ask.
+
+    A server holds an operator from the set-up to the end of the work, repairs included.
+
+    Ports:
+        - `request` (input): couple each server's `request` to it.
+        - `grant` (output): couple it to each server's `grant`.
+
+    Args:
+        name: The component's name. The default is the name of the class.
+        size: The number of operators, 0 or more.
+        clock: The clock of the run, from which the block learns when it starts and when the run
+            ends. Without one, it starts at 0, and its statistics end at its own last event.
+        warmup: The time from which the statistics count.
+
+    Attributes:
+        waits: For each operator lent from the warm-up on, how long the server waited for it.
+            `mean_wait`, `max_wait`, `p50_wait`, `p90_wait`, `p95_wait` and `p99_wait` summarize it.
+
+    Raises:
+        InputError: If `size` is not a whole number of 0 or more.
+
+    Examples:
+        Two machines get a job at the same time, and share one operator:
+
+        >>> from xdevs.models import Coupled
+        >>> from sesopt.devs import simulate
+        >>> from sesopt.modelbase import Pool, Server, Source
+        >>> source, pool = Source(interval=1, limit=1), Pool(size=1)
+        >>> machines = [Server("left", time=3), Server("right", time=3)]
+        >>> cell = Coupled("cell")
+        >>> for block in (source, pool, *machines):
+        ...     cell.add_component(block)
+        >>> for machine in machines:
+        ...     cell.add_coupling(source.output["out"], machine.input["in"])
+        ...     cell.add_coupling(machine.output["request"], pool.input["request"])
+        ...     cell.add_coupling(pool.output["grant"], machine.input["grant"])
+        >>> run = simulate(cell)
+        >>> pool.waits
+        [0.0, 3.0]
+    """
 
     def __init__(
-        self, name: str | None = None, *, size: int, clock: Any = None, warmup: float = 0
+        self, name: str | None = None, *, size: int, clock: Clock | None = None, warmup: float = 0
     ) -> None:
         super().__init__(name, clock, warmup)
-        self._request, self._grant = (
-            self._input("request", OperatorRequest),
-            self._output("grant", None),
-        )
+        self._request: TypedPort[OperatorRequest] = self._input("request", OperatorRequest)
+        self._grant: TypedPort[Notice[Pool]] = self._output("grant", None)
         self._size = whole("size", size, 0)
-        self._waiting: deque[tuple[Any, float]] = deque()
-        self._lent: dict[Any, float] = {}  # since when
-        self._worked = 0.0
+        self._waiting: deque[tuple[ComponentLike, float]] = deque()  # with the time of asking
+        self._lent: dict[ComponentLike, float] = {}  # when each holder got its operator
+        self._worked = 0.0  # the total time of the loans that have ended
         self.waits: list[float] = []
 
     def _begin(self) -> None:
@@ -53,7 +93,6 @@ class Pool(Block):
 
     @property
     def utilization(self) -> float:
+        """The mean share of the operators on loan after the warm-up, or 0 if `size` is 0."""
         ongoing = sum(self._observed(since, self._end) for since in self._lent.values())
         return self._rate(self._worked + ongoing) / self._size if self._size else 0.0
-
-    mean_wait, max_wait, p50_wait, p90_wait, p95_wait, p99_wait = summaries("waits")

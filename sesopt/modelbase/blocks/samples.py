@@ -22,11 +22,24 @@ _TOTALS = re.compile(r"(grand |sub)?totals?:?|sum(me)?:?|gesamt:?|mean:?|average
 _GROUPED = r"[1-9]\d{{0,2}}(\{0}\d{{3}})+"
 
 CsvRow = tuple[int, list[str]]  # a line number and its cells
-Cell = tuple[int, str]
+Cell = tuple[int, str]  # a line number and one cell's text
 
 
 def read_samples(file: str, column: str | int, decimal: str | None) -> NDArray[np.float64]:
-    """`column` is a heading, or a number from 1. `decimal` settles what 1,234 means."""
+    """Read the numbers in one column of a CSV file. They are cached until the file changes.
+
+    Args:
+        file: The path, with either kind of slash.
+        column: A heading, or a column number from 1.
+        decimal: The decimal mark, `"."` or `","`. With None, it is inferred from the cells.
+
+    Returns:
+        At least one number, each finite and 0 or more. The array is shared: do not change it.
+
+    Raises:
+        InputError: If the file or the column is missing, a cell is not such a number, or the
+            decimal mark is ambiguous.
+    """
     if decimal not in (None, ".", ","):
         raise InputError(f"'decimal' must be '.' or ',', not {decimal!r}")
     path = Path(file.replace("\\", "/")).resolve()
@@ -38,6 +51,7 @@ def read_samples(file: str, column: str | int, decimal: str | None) -> NDArray[n
 def _read(
     path: Path, file: str, column: str | int, decimal: str | None, _version: object
 ) -> NDArray[np.float64]:
+    """Read the column. `_version` is only a part of the cache's key."""
     text = read_text(path, MAX_BYTES, file)
     try:
         delimiter, cells = _column(text, column, file)
@@ -50,10 +64,12 @@ def _read(
 
 
 def _folded(cell: str) -> str:
+    """Normalize a cell's case, white space and Unicode form, so that headings compare equal."""
     return " ".join(unicodedata.normalize("NFKC", cell).replace("\u200b", "").split()).casefold()
 
 
 def _rows(text: str, delimiter: str) -> Iterator[CsvRow]:
+    """Yield the rows, except empty ones, `#` comments and Excel's `sep=` line."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     for cells in reader:
         cells = [_folded(cell) for cell in cells]
@@ -62,6 +78,7 @@ def _rows(text: str, delimiter: str) -> Iterator[CsvRow]:
 
 
 def _column(text: str, column: str | int, file: str) -> tuple[str, list[Cell]]:
+    """Return the delimiter and the column's cells, without blanks, headings and a final total."""
     delimiter = _delimiter(text)
     rows = list(_rows(text, delimiter))
     start, place = _locate(rows, column, file)
@@ -79,7 +96,10 @@ def _column(text: str, column: str | int, file: str) -> tuple[str, list[Cell]]:
 
 
 def _delimiter(text: str) -> str:
-    """The first delimiter that splits nearly all rows, the heading among them."""
+    """Guess the delimiter: the first that splits at least half of the leading rows.
+
+    A comma may be a decimal mark, so it counts only if the first row that it splits has words.
+    """
     head = "\n".join(text.split("\n", 200)[:200])
     for delimiter in _DELIMITERS:
         rows = [cells for _, cells in _rows(head, delimiter)]
@@ -91,11 +111,12 @@ def _delimiter(text: str) -> str:
 
 
 def _has_words(cells: list[str]) -> bool:
+    """Return whether a cell has a letter other than the `e` of an exponent."""
     return any(re.search(r"[^\W\de]", cell) for cell in cells)
 
 
 def _locate(rows: list[CsvRow], column: str | int, file: str) -> tuple[int, int]:
-    """The first row of data, and the column's place in it."""
+    """Return the index of the first row of data, and the index of the column."""
     for number, (line, cells) in enumerate(rows[:_TITLE_ROWS]):
         if isinstance(column, str) and _folded(column) in cells:
             if cells.count(_folded(column)) > 1:
@@ -110,7 +131,10 @@ def _locate(rows: list[CsvRow], column: str | int, file: str) -> tuple[int, int]
 
 
 def _decimal_mark(cells: list[Cell], delimiter: str, file: str) -> str:
-    """The mark that some cell proves. In 1,234 alone, the comma could be either."""
+    """Infer the decimal mark from the first unambiguous cell, such as 1,5 or 1.234,5.
+
+    If there is none, a cell such as 1,234 raises an `InputError`; the default is the point.
+    """
     doubtful: dict[str, Cell] = {}
     for line, cell in cells:
         marks = re.findall("[.,]", cell)
@@ -129,6 +153,7 @@ def _decimal_mark(cells: list[Cell], delimiter: str, file: str) -> str:
 
 
 def _number(cell: str, mark: str, where: Location) -> float:
+    """Parse a cell that may have thousands separators. It must be finite and 0 or more."""
     grouping = "," if mark == "." else "."
     digits, _, fraction = cell.lstrip("'").partition(mark)
     for separator in (grouping, " ", "'", "’"):

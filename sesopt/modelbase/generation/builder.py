@@ -1,31 +1,42 @@
 """Generate the xdevs model of a pruned tree."""
 
 import inspect
-from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
 
 from xdevs.models import Component, Coupled
 
 from sesopt.devs import Clock
+from sesopt.devs.protocols import ComponentLike, CoupledLike
 from sesopt.errors import InputError, Location, unknown
 from sesopt.modelbase.generation.wiring import Wiring
-from sesopt.modelbase.library.base import ModelBase
+from sesopt.modelbase.library.base import ModelBase, UserCallable
 from sesopt.modelbase.randomness.streams import Streams
 from sesopt.ses.pruning.instances import Instance
 from sesopt.ses.pruning.pes import PesNode
 
 
 class Builder:
-    """Builds one model. Afterwards `components` maps each pruned entity to its component."""
+    """The generator of one xdevs model. Use a new builder for each model.
+
+    Attributes:
+        clock: The clock given to the models' constructors. Run the model with it.
+        components: The component built for each entity of the pruned tree.
+        making: The place in the study of the leaf whose constructor was called last, at which to
+            report an exception from it.
+    """
 
     def __init__(self, base: ModelBase, streams: Streams, warmup: float) -> None:
         self._base, self._streams, self._warmup = base, streams, warmup
         self.clock, self._wiring = Clock(), Wiring()
-        self.components: dict[Instance, Any] = {}
-        self.making: Location | None = None  # the model whose constructor is running
+        self.components: dict[Instance, ComponentLike] = {}
+        self.making: Location | None = None
 
-    def build(self, pes: PesNode) -> Any:
+    def build(self, pes: PesNode) -> CoupledLike:
+        """Build and couple the components of a pruned tree, and check the types of their ports.
+
+        The result is always a coupled model: an atomic root is wrapped in one. It gets the
+        attribute `clock`, unless it has one already.
+        """
         model = self._component(pes, pes.name)
         self._wiring.check_types()
         if not isinstance(model, Coupled):
@@ -35,7 +46,8 @@ class Builder:
             model.clock = self.clock
         return model
 
-    def _component(self, node: PesNode, path: str) -> Any:
+    def _component(self, node: PesNode, path: str) -> ComponentLike:
+        """Build a node and all below it. `path` keys the leaves' random streams."""
         if node.aspect is None and not node.removed:
             component = self._leaf(node, path)
         else:
@@ -46,7 +58,8 @@ class Builder:
         self.components[node.instance] = component
         return component
 
-    def _leaf(self, node: PesNode, path: str) -> Any:
+    def _leaf(self, node: PesNode, path: str) -> ComponentLike:
+        """Call a leaf's model with its `args`, and with those of `_SUPPLIED` that it takes."""
         layers, body = node.instance.layers, node.instance.body
         if node.model is None or body is None:
             cause = f"{path} has neither a 'model' nor parts, so it cannot be built"
@@ -71,8 +84,9 @@ class Builder:
         return component
 
     def _construct(
-        self, factory: Callable[..., Any], args: dict[str, Any], path: str, where: Location | None
-    ) -> Any:
+        self, factory: UserCallable, args: dict[str, object], path: str, where: Location | None
+    ) -> object:
+        """Call a model's constructor, and add the component's path to any exception."""
         self.making = where
         try:
             return factory(**args)
@@ -88,15 +102,19 @@ _NAMED = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONL
 
 
 @lru_cache(maxsize=1024)
-def _has_default(factory: Callable[..., Any], name: str) -> bool:
+def _has_default(factory: UserCallable, name: str) -> bool:
     return inspect.signature(factory).parameters[name].default is not inspect.Parameter.empty
 
 
 @lru_cache(maxsize=1024)
 def _signature(
-    factory: Callable[..., Any], given: tuple[str, ...]
+    factory: UserCallable, given: tuple[str, ...]
 ) -> tuple[list[str], tuple[str, str] | None]:
-    """What we supply to `factory`, and the first argument that is wrong with the reason."""
+    """Check the names of the `given` arguments against the signature of `factory`.
+
+    Returns the names in `_SUPPLIED` that the builder must add, and the first mistake, if any, as
+    (argument, message).
+    """
     if inspect.isabstract(factory):
         missing = ", ".join(sorted(factory.__abstractmethods__))  # type: ignore[attr-defined]
         return [], ("", f"lacks methods that xdevs needs: {missing}")

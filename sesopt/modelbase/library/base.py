@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Mapping
 from functools import reduce
 from types import ModuleType
-from typing import Any
+from typing import cast
 
 from xdevs.models import Atomic, Coupled, Port
 
@@ -14,30 +14,48 @@ from sesopt.errors import InputError, Location, unknown
 from sesopt.modelbase.library import failures
 from sesopt.modelbase.library.workspace import Workspace
 
-BLOCKS = {name: getattr(modelbase, name) for name in modelbase.__all__ if name != "Job"}
+# A model's class or factory, or a function that an expression or `evaluate` names.
+UserCallable = Callable[..., object]
+
+BLOCKS: dict[str, UserCallable] = {
+    name: getattr(modelbase, name) for name in modelbase.__all__ if name != "Job"
+}
 _XDEVS_BASES = (Atomic, Coupled, Port)
 
 
 class ModelBase:
-    """Looks in `given`, then in the study's `models` in order, then among the ready-made blocks."""
+    """The models and functions that a study can name.
+
+    A name is looked up in `given`, then in the study's `models` in order, then among the
+    ready-made blocks. Making or unpickling a model base imports the `models`.
+
+    Args:
+        workspace: The snapshot from which the study's modules are imported.
+        entries: The entries of the study's `models`, each with its place in the study file.
+        given: The models and functions that were passed to `sesopt.load`.
+    """
 
     def __init__(
-        self, workspace: Workspace, entries: Mapping[str, Location | None], given: Mapping[str, Any]
+        self,
+        workspace: Workspace,
+        entries: Mapping[str, Location | None],
+        given: Mapping[str, object],
     ) -> None:
         self.workspace, self._entries, self.given = workspace, entries, dict(given)
-        self._found: dict[str, Any] = {**BLOCKS}
+        self._found: dict[str, UserCallable] = {**BLOCKS}
         for entry, where in reversed(list(entries.items())):
             module = self._import(workspace.module_names[entry], where)
             self._found |= {
                 name: each for name, each in vars(module).items() if _offers(name, each)
             }
-        self._found |= self.given
+        self._found |= cast("dict[str, UserCallable]", self.given)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return ModelBase, (self.workspace, self._entries, self.given)
 
     @property
     def names(self) -> list[str]:
+        """The names that `get` knows."""
         return list(self._found)
 
     @property
@@ -45,15 +63,21 @@ class ModelBase:
         """Whether the study brings no models of its own."""
         return not (self._entries or self.given)
 
-    def get(self, name: str) -> Callable[..., Any] | None:
+    def get(self, name: str) -> UserCallable | None:
+        """Return the model or function called `name`, or None. It imports nothing."""
         return self._found.get(name)
 
-    def find(self, name: str, where: Location | None, what: str = "model") -> Callable[..., Any]:
+    def find(self, name: str, where: Location | None, what: str = "model") -> UserCallable:
+        """Return the model or function called `name`, or raise an `InputError` at `where`.
+
+        Unlike `get`, it also resolves `module:attribute` and `library/Model`. `what` is the word
+        for the missing thing in the error message.
+        """
         if name not in self._found:
             self._found[name] = self._resolve(name, where, what)
         return self._found[name]
 
-    def _resolve(self, name: str, where: Location | None, what: str) -> Any:
+    def _resolve(self, name: str, where: Location | None, what: str) -> UserCallable:
         module_name, colon, attribute = name.rpartition(":")
         if not colon:
             # `library/Model` is how other SES tools name a model.
@@ -64,7 +88,7 @@ class ModelBase:
             raise InputError(cause + hint, where)
         module = self._import(module_name, where)
         try:
-            return reduce(getattr, attribute.split("."), module)
+            return cast(UserCallable, reduce(getattr, attribute.split("."), module))
         except AttributeError:
             offered = [name for name, each in vars(module).items() if _offers(name, each)]
             raise InputError(
@@ -72,6 +96,7 @@ class ModelBase:
             ) from None
 
     def _import(self, name: str, where: Location | None) -> ModuleType:
+        """Import a module. A failure becomes an `InputError` that shows the user's frames."""
         try:
             return self.workspace.load(name)
         except (Exception, SystemExit) as error:
@@ -79,8 +104,12 @@ class ModelBase:
             raise InputError(cause.rstrip(), failures.place_of(error) or where) from None
 
 
-def _offers(name: str, member: Any) -> bool:
-    """`from queue import Queue` in a model file must not hide the block of that name."""
+def _offers(name: str, member: object) -> bool:
+    """Return whether a module's member belongs in the model base: it is public and callable.
+
+    xdevs' base classes are left out. So is a name from the standard library that would hide a
+    block, as after `from queue import Queue`.
+    """
     home = str(getattr(member, "__module__", "")).partition(".")[0]
     borrowed = (name in BLOCKS and home in sys.stdlib_module_names) or any(
         member is b for b in _XDEVS_BASES

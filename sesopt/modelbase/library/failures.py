@@ -8,6 +8,8 @@ from sesopt.modelbase.library.sources import PACKAGE
 
 
 def _user_frames(error: BaseException) -> list[traceback.FrameSummary]:
+    """Return the traceback without the frames of sesopt (but for its cases), xdevs and imports."""
+
     def is_ours(file: str) -> bool:
         ours = Path(file).is_relative_to(PACKAGE) and not Path(file).is_relative_to(
             PACKAGE / "cases"
@@ -19,13 +21,16 @@ def _user_frames(error: BaseException) -> list[traceback.FrameSummary]:
 
 
 def summary(error: BaseException) -> str:
-    """One line that is the same wherever the same mistake happens."""
+    """Describe an exception in one line, without its notes and its traceback.
+
+    Designs that fail alike thus get the same text, by which their failures can be grouped.
+    """
     text = str(error) if isinstance(error, SesoptError) else f"{type(error).__name__}: {error}"
     return " ".join(text.split()).rstrip(":")
 
 
 def details(error: BaseException) -> str:
-    """Where it happened: the component and the time, then the user's frames."""
+    """Return an exception's notes, such as the component and the time, and the user's frames."""
     lines = list(getattr(error, "__notes__", ()))
     frames = _user_frames(error.__cause__ or error if isinstance(error, SesoptError) else error)
     if frames:
@@ -34,6 +39,7 @@ def details(error: BaseException) -> str:
 
 
 def place_of(error: BaseException) -> Location | None:
+    """Return the line of a syntax error, or else that of the outermost user's frame, if any."""
     if isinstance(error, SyntaxError) and error.filename:
         return Location(error.filename, error.lineno)
     frames = _user_frames(error)

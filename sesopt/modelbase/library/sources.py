@@ -14,16 +14,20 @@ PACKAGE = Path(__file__).resolve().parents[2]
 
 
 class ModuleSource(NamedTuple):
+    """A module's path, and its source as it was when it was read."""
+
     path: Path  # a folder, for a package without __init__.py
     code: bytes
 
     @property
     def is_package(self) -> bool:
+        """Whether the module can have submodules."""
         return self.path.name == "__init__.py" or self.path.suffix != ".py"
 
 
 @cache
 def _installation() -> tuple[Path, ...]:
+    """Return the folders of the standard library, of installed packages and of sesopt."""
     paths = sysconfig.get_paths()
     folders = [paths[key] for key in ("stdlib", "platstdlib", "purelib", "platlib")]
     folders += [*site.getsitepackages(), site.getusersitepackages(), str(PACKAGE)]
@@ -31,7 +35,10 @@ def _installation() -> tuple[Path, ...]:
 
 
 def is_installed(path: str | Path | None) -> bool:
-    """Whether a module's file belongs to Python, to sesopt or to an installed package."""
+    """Return whether a module's file belongs to Python, to sesopt or to an installed package.
+
+    A module without a file, such as a built-in one, counts as installed.
+    """
     if path is None:
         return True
     resolved = Path(path).resolve()
@@ -39,10 +46,12 @@ def is_installed(path: str | Path | None) -> bool:
 
 
 class SourceFinder:
-    """Follows import statements from the model files.
+    """A collector of the model files and of all that they import, by their import statements.
 
-    `local` holds the modules found in `roots`. `elsewhere` holds the files of other modules that
-    can change a result: those named as models, and those that are not installed.
+    Attributes:
+        local: The source of the model files and of the modules found in `roots`, by module name.
+        elsewhere: The files of other modules that can change a result: those of a package that
+            the study names, and those that are not installed.
     """
 
     def __init__(self, roots: list[Path]) -> None:
@@ -52,12 +61,17 @@ class SourceFinder:
         self.elsewhere: dict[str, Path] = {}
 
     def add_file(self, name: str, path: Path) -> None:
+        """Add a file as the module `name`, and follow its imports."""
         self._seen.add(name)
         self.local[name] = source = ModuleSource(path, path.read_bytes())
         self._follow(name, source, named=None)
 
     def add_module(self, name: str, named: str | None = None) -> None:
-        """Add a module and its parents. In the package `named`, installed files count too."""
+        """Add a module and its parent packages, and follow their imports.
+
+        Installed modules are skipped, except in the top-level package `named`. The standard
+        library and sesopt are always skipped.
+        """
         parts = name.split(".")
         if parts[0] in sys.stdlib_module_names or parts[0] == "sesopt":
             return
@@ -88,6 +102,7 @@ class SourceFinder:
 
 
 def _find(root: Path, name: str) -> ModuleSource | None:
+    """Read the module `name` below `root`. A plain folder is a package with no source."""
     base = root.joinpath(*name.split("."))
     for path in (base / "__init__.py", base.with_name(base.name + ".py")):
         if path.is_file():
@@ -96,7 +111,7 @@ def _find(root: Path, name: str) -> ModuleSource | None:
 
 
 def _root_of(top: str) -> Path | None:
-    """The folder from which Python would import a top-level module."""
+    """Return the folder from which Python would import a top-level module, if there is one."""
     try:
         spec = find_spec(top)
     except (ImportError, ValueError):
@@ -107,6 +122,7 @@ def _root_of(top: str) -> Path | None:
 
 
 def _imports(code: bytes, package: str) -> Iterator[str]:
+    """Yield the absolute names that the source imports. `from a import b` gives `a.b`."""
     try:
         nodes = list(ast.walk(ast.parse(code)))
     except (SyntaxError, ValueError):

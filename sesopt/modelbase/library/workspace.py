@@ -1,4 +1,4 @@
-"""A study's own files, as they were when it was loaded.
+"""A snapshot of a study's own Python files, taken when the study is loaded.
 
 Its modules are imported from this snapshot and never from the disk. So an edit during a run cannot
 mix into the results, two studies can each have a `models.py`, and workers need no shared folder.
@@ -14,18 +14,36 @@ from importlib.machinery import ModuleSpec
 from importlib.util import spec_from_file_location
 from pathlib import Path
 from types import ModuleType
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar, cast
 
 from sesopt.errors import InputError, Location, unknown
 from sesopt.modelbase.library.sources import ModuleSource, SourceFinder, is_installed
 
+if TYPE_CHECKING:
+    from importlib.abc import Loader
+
 
 class Workspace:
-    """`models` and `data` map the entries of the study file to their places in it."""
+    """A study's source files and data files, and the import hook that serves the sources.
+
+    One workspace at a time is active in a process. Data files, and modules outside the study's
+    folders, are not copied: they are hashed, so that `changed_file` can tell of an edit.
+
+    Args:
+        folder: The folder to which the study's paths are relative.
+        models: The entries of the study's `models`, each with its place in the study file.
+        data: The entries of its `data` (files, folders or patterns), likewise.
+        modules: Further modules that the study names, as in `module:Class`.
+
+    Attributes:
+        module_names: For each entry of `models`, the name under which it is imported.
+        sources: The snapshot, by module name.
+        data: The data files, and the user's modules that turned up only during an import.
+    """
 
     _active: ClassVar["Workspace | None"] = None
-    # On a machine without the study's folder: the packed files, and where to put them. It has to
-    # be known before unpickling, since that is when the models are imported.
+    # The files from `pack`, and the folder to unpack them into. A worker that cannot see the
+    # study's folder sets this before it unpickles a study, since unpickling imports the models.
     arrival: ClassVar[tuple[Mapping[Path, tuple[bytes, int]], Path] | None] = None
 
     def __init__(
@@ -60,6 +78,7 @@ class Workspace:
         self._strays: set[str] = set()
 
     def _existing(self, entry: str, where: Location | None) -> Path:
+        """Return the path of an entry, or raise an `InputError` that suggests a similar file."""
         path = Path(os.path.normpath(self.folder / entry.replace("\\", "/")))
         if not path.exists():
             beside = [each.name for each in path.parent.glob("*" + path.suffix)]
@@ -67,6 +86,7 @@ class Workspace:
         return path
 
     def _data_files(self, entry: str, where: Location | None) -> list[Path]:
+        """Expand an entry of `data`, which is a file, a folder or a pattern with `*`."""
         if "*" in entry and (matches := sorted(self.folder.glob(entry))):
             return [path for path in matches if path.is_file()]
         path = self._existing(entry, where)
@@ -77,15 +97,16 @@ class Workspace:
         self._watched |= {label: _Watched(path) for label, path in files.items()}
 
     def digests(self) -> dict[str, str]:
-        """A hash of every file, under a name that does not depend on where the folder is."""
+        """Return each file's hash, under a name that does not depend on where the folder is."""
         code = {name: hashlib.sha256(each.code).hexdigest() for name, each in self.sources.items()}
         return code | {label: watched.digest for label, watched in self._watched.items()}
 
     def changed_file(self) -> Path | None:
-        """A file outside the snapshot that is no longer what it was."""
+        """Return a data file or an outside module that was edited or removed since loading."""
         return next((each.path for each in self._watched.values() if each.has_changed()), None)
 
     def load(self, name: str) -> ModuleType:
+        """Activate this workspace and import a module, with the study's folder as the cwd."""
         self.activate()
         before = set(sys.modules)
         try:
@@ -95,7 +116,7 @@ class Workspace:
             self._adopt_strays(set(sys.modules) - before - set(self.sources))
 
     def _adopt_strays(self, names: set[str]) -> None:
-        """Watch the modules that were imported in ways that reading the source could not show."""
+        """Watch the user's modules that `SourceFinder` missed, such as those of `import_module`."""
         files = {name: getattr(sys.modules.get(name), "__file__", None) for name in sorted(names)}
         strays = {n: Path(f) for n, f in files.items() if not is_installed(f) and f}
         self._strays.update(name for name in strays if name not in self._watched)
@@ -103,7 +124,7 @@ class Workspace:
         self._watch(strays)
 
     def activate(self) -> None:
-        """Make this the workspace whose modules `import` finds."""
+        """Make `import` find this workspace's modules, in place of the active workspace's."""
         if Workspace._active is self:
             return
         Workspace._deactivate()
@@ -116,6 +137,7 @@ class Workspace:
 
     @staticmethod
     def _deactivate() -> None:
+        """Undo `activate`. The workspace keeps its imported modules for its next activation."""
         if (self := Workspace._active) is None:
             return
         Workspace._active = None
@@ -127,38 +149,40 @@ class Workspace:
 
     # The three methods of Python's import protocol.
 
-    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
+    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+        """Claim the import of a module that is in the snapshot."""
         if (source := self.sources.get(name)) is None:
             return None
         folder = source.path.parent if source.path.suffix == ".py" else source.path
         inside = [str(folder)] if source.is_package else None
-        loader: Any = self
+        loader = cast("Loader", self)  # it has the two methods that Python calls
         return spec_from_file_location(
             name, source.path, loader=loader, submodule_search_locations=inside
         )
 
     def create_module(self, _spec: ModuleSpec) -> None:
-        return None
+        """Let Python create the module object in its default way."""
 
     def exec_module(self, module: ModuleType) -> None:
+        """Run a module's source from the snapshot."""
         path, code = self.sources[module.__name__]
         exec(compile(code, str(path), "exec", dont_inherit=True), module.__dict__)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "_imported": {}, "_displaced": {}}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state)
         if Workspace.arrival:
             self._unpack(*Workspace.arrival)
 
     def pack(self) -> dict[Path, tuple[bytes, int]]:
-        """The content and mode of every file, for a machine that cannot see the folder."""
+        """Return each source and data file's content and mode, to send to another machine."""
         code = {s.path: (s.code, 0o644) for s in self.sources.values() if s.path.suffix == ".py"}
         return code | {path: (path.read_bytes(), path.stat().st_mode) for path in self.data}
 
     def _unpack(self, files: Mapping[Path, tuple[bytes, int]], into: Path) -> None:
-        """Write packed files below `into`, in their old arrangement, and move there."""
+        """Write packed files below `into`, in their old layout, and point this workspace there."""
 
         def moved(path: Path) -> Path:
             return into.joinpath(*path.parts[1:])
@@ -173,6 +197,8 @@ class Workspace:
 
 
 class _Watched:
+    """A file's hash at load time. It is hashed again only if its time or size changes."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self._stamp, self.digest = self._stat(), self._hash()
@@ -197,11 +223,16 @@ class _Watched:
 
 
 def _is_file(entry: str) -> bool:
+    """Return whether an entry of `models` is a path rather than a module's name."""
     return entry.endswith(".py") or "/" in entry or "\\" in entry
 
 
 def _free_name(path: Path, taken: Mapping[str, ModuleSource]) -> str:
-    """The file's own name, so that other files import the same module, unless that is in use."""
+    """Choose the module name for a model file.
+
+    That is the file's stem, so that other files import the same module. If the stem is in use or
+    holds a dot, a unique name is made up.
+    """
     name = path.stem
     if name in taken and taken[name].path == path:
         return name

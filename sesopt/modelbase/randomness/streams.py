@@ -1,4 +1,8 @@
-"""Random streams. Each is keyed by seed, replication and path, so designs share random numbers."""
+"""Random streams, keyed by the seed, the replication and a component's path.
+
+The design is not part of the key. So a component draws the same numbers in every design that has
+it, which is the technique of common random numbers.
+"""
 
 import hashlib
 import random
@@ -9,11 +13,15 @@ import numpy as np
 
 @lru_cache(maxsize=4096)
 def _key(path: str) -> int:
+    """Hash a path to 64 bits. Unlike `hash`, this gives the same in every process."""
     return int.from_bytes(hashlib.blake2b(path.encode(), digest_size=8).digest())
 
 
 class Streams:
-    """The random numbers of one replication. With `antithetic`, 1 mirrors 0, 3 mirrors 2..."""
+    """The random number generators of one replication.
+
+    With `antithetic`, the replications form pairs (0 and 1, 2 and 3...) with mirrored draws.
+    """
 
     def __init__(self, seed: int, replication: int, antithetic: bool = False) -> None:
         self._seed, self.replication, self._antithetic = seed, replication, antithetic
@@ -22,6 +30,7 @@ class Streams:
         return np.random.SeedSequence(self._seed, spawn_key=(replication, _key(path)))
 
     def generator(self, path: str) -> np.random.Generator:
+        """Return a new generator for the component at `path`, at the start of its stream."""
         own = np.random.PCG64(self._sequence(path, self.replication))
         if not self._antithetic:
             return np.random.Generator(own)
@@ -31,10 +40,11 @@ class Streams:
         return Mirrored(own, np.random.default_rng(shared), flipped=self.replication % 2 == 1)
 
     def plain_seed(self) -> int:
-        """A seed for generators that are not ours. It fits a signed 32-bit integer."""
+        """Return a positive 31-bit seed for outside generators, such as another simulator's."""
         return _key(f"{self._seed}/{self.replication}") % (2**31 - 1) + 1
 
     def seed_globals(self) -> None:
+        """Seed `random` and `numpy.random`, for models that do not use their `rng`."""
         seed = self.plain_seed()
         random.seed(seed)
         np.random.seed(seed)

@@ -6,7 +6,6 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from sesopt.errors import InputError, Location, SimulationError
 from sesopt.modelbase.randomness.streams import Streams
@@ -15,7 +14,15 @@ from sesopt.ses.pruning.design import Design
 
 def run_command(
     command: Sequence[str], design: Design, streams: Streams, where: Location | None
-) -> Any:
+) -> dict[str, object]:
+    """Run one replication in an outside program, and return the JSON object that it prints.
+
+    The program reads `design`, `seed`, `replication` and `pes` as a JSON object.
+
+    Raises:
+        InputError: If the program cannot be started. `where` is the command's place in the study.
+        SimulationError: If it exits with a code other than 0, or prints no JSON object.
+    """
     request = {
         "design": design,
         "seed": streams.plain_seed(),
@@ -43,8 +50,8 @@ def run_command(
     return _answer(command[0], done.stdout.decode("utf-8-sig", errors="replace"))
 
 
-def _answer(program: str, printed: str) -> Any:
-    """All that was printed, or else its last line: simulators like to print a banner."""
+def _answer(program: str, printed: str) -> dict[str, object]:
+    """Parse the whole output as a JSON object, or else its last line, which allows a banner."""
     for text in (printed, *printed.strip().splitlines()[-1:]):
         try:
             answer = json.loads(text)

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from contextlib import chdir
 from dataclasses import dataclass, field
-from typing import Any
 
 from sesopt.devs import Trace, simulate
+from sesopt.devs.protocols import CoupledLike
 from sesopt.devs.run import MAX_EVENTS
 from sesopt.errors import InputError, Location
 from sesopt.modelbase.generation.builder import Builder
@@ -36,7 +36,17 @@ class Settings:
 
 @dataclass(eq=False)
 class Experiment:
-    """All that a worker needs. `evaluate` is a function's name, or a command."""
+    """All that is needed to run a replication of any design. It is pickled and sent to workers.
+
+    Attributes:
+        ses: The system entity structure, which defines the designs.
+        base: The models and functions that the study can name.
+        settings: The study's `simulation` section.
+        outputs: The expression of each output, in the order of evaluation.
+        evaluate: A function's name, or a command line, that replaces generation and simulation.
+        evaluate_where: The place of `evaluate` in the study file.
+        family: The designs of `ses`. It is made anew on unpickling.
+    """
 
     ses: Ses
     base: ModelBase
@@ -51,11 +61,12 @@ class Experiment:
             self.base.find(self.evaluate, self.evaluate_where, "function")
         self._check_outputs()
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         fields = self.ses, self.base, self.settings, self.outputs, self.evaluate
         return Experiment, (*fields, self.evaluate_where)
 
     def _check_outputs(self) -> None:
+        """Check the names that the outputs read. Each may read the outputs before it."""
         names, tree = self.family.names, self.family.tree
         known = {"end_time", *tree.entities}
         for name, expression in self.outputs.items():
@@ -66,21 +77,26 @@ class Experiment:
             known.add(name)
 
     def builder(self) -> Builder:
-        """One with the first replication's random numbers."""
+        """Activate the study's workspace, and return a builder for the first replication."""
         self.base.workspace.activate()
         return Builder(self.base, self._streams(0), self.settings.warmup)
 
     def _streams(self, replication: int) -> Streams:
         return Streams(self.settings.seed, replication, self.settings.antithetic)
 
-    def build(self, design: Design, builder: Builder | None = None) -> Any:
+    def build(self, design: Design, builder: Builder | None = None) -> CoupledLike:
+        """Generate a design's model without running it, by default with a new `builder()`."""
         with chdir(self.base.workspace.folder):
             return (builder or self.builder()).build(design.pes)
 
     def replicate(
         self, genome: Genome, replication: int, engine: str = "fast", trace: Trace | None = None
     ) -> Outputs:
-        """Models run in the study's folder, so that a relative path means the same everywhere."""
+        """Run one replication of a design, and return its outputs.
+
+        This seeds the global random generators. The models run in the study's folder, so that a
+        relative path means the same on every worker. Replications are numbered from 0.
+        """
         self.base.workspace.activate()
         streams = self._streams(replication)
         streams.seed_globals()
@@ -101,6 +117,7 @@ class Experiment:
             return read_outputs(self.outputs, scope)
 
     def _call(self, design: Design, streams: Streams) -> Outputs:
+        """Run `evaluate`, and add the study's own outputs to those that it returns."""
         where = self.evaluate_where
         if isinstance(self.evaluate, str):
             answer = self.base.find(self.evaluate, where)(design, streams.generator(""))
