@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sesopt
-from sesopt.devs import simulate
+from sesopt.devs import Trace, simulate
 from sesopt.devs.flatten import flatten
 from sesopt.modelbase.blocks.distributions import time_draw
 
@@ -204,6 +204,122 @@ def test_the_shortest_queue_gets_the_job():
             f"S{n}.ready -> Q{n}.ready",
         ]
     assert plant(blocks, couplings, ["R.counts"]).simulate().outputs == {"R.counts": [1, 9]}
+
+
+@pytest.mark.parametrize(
+    ("discipline", "waits", "flow_times"),
+    [
+        ("fifo", [0, 1.5, 3, 4.5], [2.5, 4, 5.5, 7]),  # jobs 1, 2, 3, 4
+        ("lifo", [0, 0.5, 2, 6.5], [2.5, 3, 4.5, 9]),  # jobs 1, 3, 4, 2
+    ],
+)
+def test_the_discipline_decides_which_job_goes_next(discipline, waits, flow_times):
+    # Jobs come at 1, 2, 3 and 4, and service starts at 1, 3.5, 6 and 8.5.
+    source, read = {"interval": 1, "limit": 4}, ["Q.waits", "Out.flow_times"]
+    assert station(source, {"time": 2.5}, read, {"discipline": discipline}) == [waits, flow_times]
+
+
+def routed_by_kind(kinds, **router):
+    """Send a job of each kind, at 1, 2, 3..., and return the arrival times at three outputs."""
+    blocks, couplings = {"R": ("Router", {"rule": "attribute", "attribute": "kind", **router})}, []
+    for time, kind in enumerate(kinds, 1):
+        source = {"interval": time, "limit": 1, "attributes": {"kind": kind}}
+        blocks[f"In{time}"] = ("Source", source)
+        couplings.append(f"In{time}.out -> R.in")
+    for n in (1, 2, 3):
+        blocks[f"Out{n}"] = ("Sink", {})
+        couplings.append(f"R.out{n} -> Out{n}.in")
+    model, trace = plant(blocks, couplings, []).build(), Trace("Out*")
+    simulate(model, trace=trace)
+    arrivals = [event for event in trace.events if event.inputs]
+    return [[e.time for e in arrivals if e.component == f"Top.Out{n}"] for n in (1, 2, 3)]
+
+
+def test_an_attribute_is_the_number_of_the_output():
+    assert routed_by_kind([3, 1, 3, 2]) == [[2], [4], [1, 3]]
+
+
+def test_routes_map_an_attribute_to_an_output():
+    routes = {"red": 3, "green": 1, "blue": 3}
+    assert routed_by_kind(["red", "green", "blue"], routes=routes) == [[2], [], [1, 3]]
+
+
+def test_a_value_without_a_route_is_the_number_of_the_output():
+    assert routed_by_kind([1, 2], routes={1: 3}) == [[], [2], [1]]
+
+
+def test_a_job_for_a_missing_output_stops_the_run():
+    with pytest.raises(sesopt.SimulationError, match="R has no coupled port out4 for job 1"):
+        routed_by_kind([4])
+
+
+@pytest.mark.parametrize(("warmup", "idle", "waiting"), [(0, 2 + 38.5, 3), (4, 42.5, 1)])
+def test_the_six_shares_of_a_servers_time(warmup, idle, waiting):
+    # S gets two jobs at 2, and waits until 5 for the operator, who is with Rival.
+    # Job 1: set-up until 5.5, work until 9.5. Next then works on it until 25.5.
+    # Job 2: set-up until 10, work until 12, repair until 17, work until 19, blocked until 25.5.
+    blocks = {
+        "In": ("Source", {"first": 2, "interval": 0, "limit": 2}),
+        "Q": ("Queue", {}),
+        "S": ("Server", {"time": 4, "setup": 0.5, "time_to_failure": 6, "time_to_repair": 5}),
+        "Gap": ("Queue", {"capacity": 0}),
+        "Next": ("Server", {"time": 16}),
+        "Early": ("Source", {"interval": 0, "limit": 1}),
+        "Rival": ("Server", {"time": 5}),
+        "P": ("Pool", {"size": 1}),
+    }
+    couplings = ["In.out -> Q.in", *SHARED_PORT, "S.out -> Gap.in", "Gap.room -> S.room"]
+    couplings += ["Gap.out -> Next.in", "Next.ready -> Gap.ready", "Early.out -> Rival.in"]
+    for server in ("S", "Rival"):
+        couplings += [f"{server}.request -> P.request", f"P.grant -> {server}.grant"]
+    times = {
+        "S.idle_share": idle,
+        "S.waiting_share": waiting,
+        "S.setup_share": 1,
+        "S.utilization": 8,
+        "S.down_share": 5,
+        "S.blocked_share": 6.5,
+    }
+    shares = plant(blocks, couplings, times, until=warmup + 64, warmup=warmup).simulate().outputs
+    assert shares == {name: time / 64 for name, time in times.items()}
+    assert sum(shares.values()) == 1
+
+
+def crew(size, outputs, **simulation):
+    """Three machines ask for an operator at 1, 2 and 3, each for 4 time units."""
+    blocks = {
+        "In": ("Source", {"interval": 1, "limit": 3}),
+        "Q": ("Queue", {}),
+        "S": ("Server", {"time": 4}),
+        "P": ("Pool", {"size": size}),
+    }
+    couplings = ["In.out -> Q.in", *FEED, "S.request -> P.request", "P.grant -> S.grant"]
+    return list(plant(blocks, couplings, outputs, 3, **simulation).simulate().outputs.values())
+
+
+@pytest.mark.parametrize(
+    ("size", "warmup", "waits", "utilization"),
+    [
+        (1, 0, [0, 3, 6], 12 / 16),  # lent at 1, 5 and 9
+        (2, 0, [0, 0, 2], 12 / 32),  # lent at 1, 2 and 5
+        (1, 4, [3, 6], 9 / 12),  # a wait that ends after the warm-up counts in full
+    ],
+)
+def test_a_pool_records_how_long_each_server_waited(size, warmup, waits, utilization):
+    assert crew(size, ["P.waits", "P.utilization"], until=16, warmup=warmup) == [waits, utilization]
+
+
+def test_a_pool_summarizes_its_waits():
+    # Of 0, 3 and 6, interpolated linearly.
+    read = [f"P.{name}_wait" for name in ("mean", "max", "p50", "p90", "p95", "p99")]
+    assert crew(1, read) == pytest.approx([3, 6, 3, 5.4, 5.7, 5.94])
+
+
+def test_a_sink_summarizes_its_flow_times():
+    # Of 1, 2 and 3, interpolated linearly.
+    read = [f"Out.{name}_flow_time" for name in ("mean", "max", "p50", "p90", "p95", "p99")]
+    found = station({"interval": 0, "limit": 3}, {"time": 1}, read)
+    assert found == pytest.approx([2, 3, 2, 2.8, 2.9, 2.98])
 
 
 small = st.integers(0, 3)
