@@ -1,6 +1,9 @@
-"""The command line: argument parsing and terminal output. Its modules import the rest late."""
+"""The command line: it parses arguments, calls the public API, and prints the answer.
 
-from typing import Any
+Each command imports what it needs when it runs, so that `sesopt --help` starts quickly.
+"""
+
+from collections.abc import Callable
 
 import typer
 
@@ -16,7 +19,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-_COMMANDS: dict[str, Any] = {
+_COMMANDS: dict[str, Callable[..., None]] = {
     "new": files.new,
     "check": inspect.check,
     "prune": inspect.prune,
@@ -41,4 +44,5 @@ def _root(version: bool = typer.Option(False, "--version", help="Show the versio
 
 
 def main() -> None:
+    """Run the `sesopt` command on `sys.argv`, and exit with its code."""
     app(prog_name="sesopt")

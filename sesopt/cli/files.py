@@ -1,4 +1,4 @@
-"""The commands that make files: from a store, from another tool's SES, or from nothing."""
+"""The commands that write files: `new`, `report`, `export` and `import`."""
 
 import shlex
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The arguments that several commands share."""
+"""The arguments and flags that several commands share, and the parsing of their values."""
 
 import re
 from pathlib import Path
@@ -45,7 +45,17 @@ Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write a report
 
 
 def assignments(written: list[str] | None, flag: str, template: str = "{}") -> dict[str, Any]:
-    """NAME=VALUE pairs, each value read as YAML after it is put into `template`."""
+    """Parse NAME=VALUE pairs, reading each value as YAML.
+
+    Args:
+        written: The pairs, one for each use of the flag.
+        flag: The flag's name, for error messages.
+        template: A format string that wraps each value first, unless the value starts with "[".
+            With "[{}]", `a=1,2` gives a list.
+
+    Raises:
+        InputError: If a pair lacks its name or its "=", or its value is not valid YAML.
+    """
     from sesopt.files.document import parse_value
 
     values = {}
@@ -58,11 +68,11 @@ def assignments(written: list[str] | None, flag: str, template: str = "{}") -> d
     return values
 
 
-def designs(written: list[str] | None) -> list[dict[str, Any]] | None:
-    """Each is `a=1,b=[2,3]`, or a JSON object."""
+def designs(written: list[str] | None) -> list[dict[str, object]] | None:
+    """Parse the values of `--start`. Each is a design, as `a=1,b=[2,3]` or as a JSON object."""
     from sesopt.files.document import parse_value
 
-    def one(text: str) -> Any:
+    def one(text: str) -> dict[str, object]:
         if text.lstrip().startswith("{"):
             return parse_value(text, "--start")
         return assignments(re.split(r",(?=[^,=]+=)", text), "--start")

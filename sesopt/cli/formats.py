@@ -1,18 +1,24 @@
 """Print or write a command's answer in the format that the user asks for."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 from sesopt.cli.terminal import Terminal
 from sesopt.errors import InputError, unknown
+
+T = TypeVar("T")
 
 
 def deliver(
     out: Terminal, formats: Mapping[str, Callable[[], str]], chosen: str | None, file: Path | None
 ) -> None:
-    """Print or write in the `chosen` format; else in that of the file's ending, else the first."""
+    """Write a command's answer to `file`, or make it the text that `out` prints.
+
+    `formats` has a function for each format's text. The format is the `chosen` one, or else the
+    one that the file's extension names, or else the first.
+    """
     from sesopt.files.output import write_text
 
     ending = (
@@ -27,11 +33,13 @@ def deliver(
         out.lines = [formats[name]()]
 
 
-def applied(writers: Mapping[str, Any], data: Any) -> dict[str, Callable[[], str]]:
+def applied(writers: Mapping[str, Callable[[T], str]], data: T) -> dict[str, Callable[[], str]]:
+    """Bind `data` to each writer, which gives the `formats` that `deliver` takes."""
     return {name: partial(writer, data) for name, writer in writers.items()}
 
 
-def write_rows(file: Path, rows: list[dict[str, Any]]) -> Path:
+def write_rows(file: Path, rows: Sequence[Mapping[str, object]]) -> Path:
+    """Write rows as JSON if the file's name ends in .json, and otherwise as CSV."""
     from sesopt.files.output import as_csv, as_json, write_text
 
     return write_text(file, as_json(rows) if file.suffix.lower() == ".json" else as_csv(rows))

@@ -1,4 +1,4 @@
-"""The commands that look at a study, or at one design."""
+"""The commands that run no search: `check`, `prune`, `simulate`, `cases` and `methods`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -75,16 +75,23 @@ def simulate(
             raise InputError("--component filters a trace; add --trace FILE")
         recorder = Trace(component or ()) if trace and check_target(trace) else None
         loaded, design = sesopt.load(study), flags.assignments(set, "--set")
-        numbers = {"replications": replications, "first_replication": first_replication}
         try:
-            evaluation = loaded.simulate(design, **numbers, engine=engine, trace=recorder)
+            evaluation = loaded.simulate(
+                design,
+                replications=replications,
+                first_replication=first_replication,
+                engine=engine,
+                trace=recorder,
+            )
             out.answer(evaluation.to_dict(), evaluation_text(evaluation))
             if recorder and not recorder.events:
                 raise InputError(
                     f"no component matches {', '.join(component or ())}; see `sesopt prune`"
                 )
         finally:
-            if trace and recorder and recorder.events:  # a failed run is when it is needed most
+            if (
+                trace and recorder and recorder.events
+            ):  # after a failure too, to help find its cause
                 out.wrote(
                     "trace", write_rows(trace, [event._asdict() for event in recorder.events])
                 )

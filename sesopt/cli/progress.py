@@ -4,7 +4,6 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from rich import progress as bars
 from rich.console import Console
@@ -24,10 +23,11 @@ def _best(evaluation: Evaluation | None) -> str:
 
 @contextmanager
 def showing_progress() -> Iterator[Progress]:
+    """Give a `progress` callback for a search. A bar that it draws is removed at the end."""
     if not sys.stderr.isatty():
         yield _Log()
         return
-    columns: list[Any] = [
+    columns: list[bars.ProgressColumn] = [
         bars.TextColumn("{task.description}"),
         bars.BarColumn(),
         bars.MofNCompleteColumn(),
@@ -44,6 +44,8 @@ def showing_progress() -> Iterator[Progress]:
 
 
 class _Log:
+    """Progress as lines: at the start and the end of each stage, and every ten seconds between."""
+
     def __init__(self) -> None:
         self._doing, self._at = "", 0.0
 

@@ -1,8 +1,9 @@
-"""The commands that search."""
+"""The commands that search: `optimize` and `compare`."""
 
 import re
 import shlex
 import sys
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,7 +13,7 @@ import sesopt
 from sesopt.cli import flags
 from sesopt.cli.formats import write_rows
 from sesopt.cli.terminal import Terminal, terminal
-from sesopt.errors import InputError, Interrupted
+from sesopt.errors import InputError
 
 
 def optimize(
@@ -51,7 +52,7 @@ def optimize(
         try:
             with showing_progress() as progress:
                 result = loaded.optimize(method, confirm=confirm, progress=progress, **shared)
-        except Interrupted as stop:
+        except sesopt.Interrupted as stop:
             if stop.result:
                 _show(out, stop.result, stop.result.rows, table, None)
             raise
@@ -116,8 +117,11 @@ _PASSED_ON = (
 )
 
 
-def _prepare(out: Terminal, given: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
-    """The study, and the library's arguments for the flags that both commands have."""
+def _prepare(out: Terminal, given: dict[str, Any]) -> tuple["sesopt.Study", dict[str, Any]]:
+    """Load the study, and turn the flags that both commands have into keyword arguments.
+
+    `given` holds the command's own arguments. It also refuses output files that cannot be written.
+    """
     from sesopt.files.output import check_target
 
     study, store = sesopt.load(given["study"]), given["store"]
@@ -130,7 +134,7 @@ def _prepare(out: Terminal, given: dict[str, Any]) -> tuple[Any, dict[str, Any]]
         again = ["sesopt", *sys.argv[1:], *([] if given["resume"] else ["--resume"])]
         out.farewell = f"To go on where it stopped: {shlex.join(again)}"
     inputs = {path.resolve() for path in (*study.data_files, store) if path}
-    for file in filter(None, (given["table"], given["report"])):  # before hours are spent
+    for file in filter(None, (given["table"], given["report"])):  # checked before the long search
         if check_target(file).resolve() in inputs:
             raise InputError(f"{file} is the store or a data file of this run; name another file")
     return study, {name: given[name] for name in _PASSED_ON} | {
@@ -141,7 +145,14 @@ def _prepare(out: Terminal, given: dict[str, Any]) -> tuple[Any, dict[str, Any]]
     }
 
 
-def _show(out: Terminal, result: Any, rows: Any, table: Path | None, report: Path | None) -> None:
+def _show(
+    out: Terminal,
+    result: "sesopt.Result | sesopt.Comparison",
+    rows: Callable[[], Sequence[Mapping[str, object]]],
+    table: Path | None,
+    report: Path | None,
+) -> None:
+    """Answer with a result, and write the files asked for. Only a `table` calls `rows`."""
     out.answer(result.to_dict(), f"{result}\n")
     if table:
         out.wrote("table", write_rows(table, rows()))

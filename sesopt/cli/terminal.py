@@ -4,10 +4,10 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
-from typing import Any
+from typing import TextIO
 
 import typer
 
@@ -17,31 +17,51 @@ BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
 
 class Terminal:
-    """Collects what a command has to say. It is printed once no model can write any more."""
+    """A command's answer, collected so that it is printed after any output of the models.
+
+    Attributes:
+        as_json: Whether to print `data` instead of `lines`.
+        data: The answer for `--json`.
+        lines: The answer as text.
+        warnings: The distinct `StudyWarning` messages so far, which `--json` adds to `data`.
+        farewell: A hint to print if the command is interrupted.
+    """
 
     def __init__(self, as_json: bool) -> None:
         self.as_json = as_json
-        self.data: Any = None
+        self.data: Mapping[str, object] | None = None
         self.lines: list[str] = []
         self.warnings: list[str] = []
-        self.farewell = ""  # for after an interrupt
+        self.farewell = ""
 
-    def answer(self, data: Any, text: str) -> None:
+    def answer(self, data: Mapping[str, object], text: str) -> None:
+        """Set the answer in both its forms, in place of any earlier one."""
         self.data, self.lines = data, [text]
 
     def wrote(self, what: str, path: Path) -> None:
+        """Add a written file to the answer: as a line, and in `data` as `<what>_file`."""
         self.lines.append(f"{what.capitalize()}: {path.resolve()}")
         if isinstance(self.data, dict):
             self.data = {**self.data, f"{what}_file": str(path)}
 
-    def warn(self, message: Any, category: Any, *rest: Any, **_: Any) -> None:
+    def warn(
+        self,
+        message: Warning | str,
+        category: type[Warning],
+        filename: str,
+        lineno: int,
+        file: TextIO | None = None,
+        line: str | None = None,
+    ) -> None:
+        """Stand in for `warnings.showwarning`, and print each `StudyWarning` once, in one line."""
         if not issubclass(category, StudyWarning):
-            sys.stderr.write(warnings.formatwarning(message, category, *rest[:2]))
+            sys.stderr.write(warnings.formatwarning(message, category, filename, lineno))
         elif str(message) not in self.warnings:
             self.warnings.append(str(message))
             print(f"warning: {message}", file=sys.stderr)
 
     def flush(self) -> None:
+        """Print the answer to standard output. A closed pipe is no error."""
         text = "\n".join(self.lines)
         if self.as_json:
             from sesopt.files.output import as_json
@@ -55,6 +75,11 @@ class Terminal:
 
 @contextmanager
 def terminal(as_json: bool) -> Iterator[Terminal]:
+    """Wrap the body of a command: give it a `Terminal`, and print its answer at the end.
+
+    A `SesoptError` or an interrupt is reported on standard error, after the answer so far, and
+    sets the exit code. Any other exception passes through.
+    """
     out, code, problem = Terminal(as_json), 0, ""
     _prepare_process()
     try:
@@ -75,6 +100,7 @@ def terminal(as_json: bool) -> Iterator[Terminal]:
 
 
 def _prepare_process() -> None:
+    """Allow huge numbers and any character in the output, and treat SIGTERM like Ctrl-C."""
     sys.set_int_max_str_digits(0)  # the size of a design space can be that long
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):
@@ -86,7 +112,7 @@ def _prepare_process() -> None:
 
 @contextmanager
 def _models_print_to_stderr(wanted: bool) -> Iterator[None]:
-    """At the level of the file descriptor, so that workers and C libraries follow."""
+    """Redirect standard output by its file descriptor, so that workers and C code follow."""
     if not wanted:
         yield
         return

@@ -1,8 +1,11 @@
-"""The charts, as plotly's plain JSON. plotly reads tags in labels, so all names are escaped."""
+"""The charts of a report, as the plain data that plotly draws.
 
-from collections.abc import Mapping, Sequence
+plotly reads HTML tags in labels, so every name from a study is escaped.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
-from typing import Any
+from typing import Any, TypeVar
 
 from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.store.record import ResultData
@@ -10,7 +13,9 @@ from sesopt.report.effects import MOST_GENES, Effects, Factor
 from sesopt.report.summary import direction, distinct_points
 from sesopt.report.words import show
 
-Chart = dict[str, Any]
+T = TypeVar("T")
+
+Chart = Mapping[str, object]  # a plotly figure, or a part of one such as a trace or an axis
 
 BLUE, ORANGE, GREY = "#1f5fa8", "#d9730d", "#aab4bf"
 PALETTE = (BLUE, ORANGE, "#2a8a5c", "#8a4fb5", "#c23b4b", "#6b7785", "#17a2b8", "#a68a00")
@@ -18,11 +23,15 @@ _MOST_DOTS = 3000
 _MOST_METHODS = 16
 
 
-def _safe(text: Any) -> str:
+def _safe(text: object) -> str:
     return escape(str(text), quote=False)
 
 
-def _chart(traces: list[Chart], x: Chart, y: Chart, height: int = 340, **layout: Any) -> Chart:
+def _chart(
+    traces: Sequence[Chart], x: Chart, y: Chart, height: int = 340, **layout: object
+) -> Chart:
+    """A figure in the common style. `x` and `y` are plotly axes whose `title` is plain text."""
+
     def axis(own: Chart) -> Chart:
         title = {"text": _safe(own.get("title", "")), "standoff": 8}
         return {
@@ -45,12 +54,19 @@ def _chart(traces: list[Chart], x: Chart, y: Chart, height: int = 340, **layout:
 
 
 def _categories(title: str, labels: Sequence[str]) -> Chart:
-    """Labels go on numbered ticks: two may read alike, and plotly would take "1" for a number."""
+    """An axis with a label on each numbered tick, as plotly merges or parses text categories."""
     ticks = {"tickvals": list(range(len(labels))), "ticktext": list(map(_safe, labels))}
     return {"title": title, "range": [-0.5, len(labels) - 0.5], "showgrid": False, **ticks}
 
 
-def _dots(name: str, x: Any, y: Any, color: str, size: int, **more: Any) -> Chart:
+def _dots(
+    name: str,
+    x: Iterable[float | None],
+    y: Iterable[float | None],
+    color: str | list[str],
+    size: int,
+    **more: object,
+) -> Chart:
     marker = {"color": color, "size": size}
     return {
         "type": "scatter",
@@ -63,21 +79,25 @@ def _dots(name: str, x: Any, y: Any, color: str, size: int, **more: Any) -> Char
     }
 
 
-def _thinned(items: Sequence[Any]) -> Sequence[Any]:
+def _thinned(items: Sequence[T]) -> Sequence[T]:
+    """Evenly spaced items, few enough to draw."""
     return items[:: -(-len(items) // _MOST_DOTS) or 1]
 
 
-def _lines(design: Mapping[str, Any]) -> str:
+def _lines(design: Mapping[str, object]) -> str:
+    """The hover text of a design: its first 20 genes."""
     return "<br>".join(
         _safe(f"{name} = {show(value)}") for name, value in list(design.items())[:20]
     )
 
 
 def objective_title(record: ResultData) -> str:
+    """Return an axis title for the first objective, which says which way is better."""
     return f"{record.study['objectives'][0]['name']} ({direction(record)})"
 
 
 def progress(record: ResultData) -> Chart:
+    """Chart each design's first objective in the order scored, and the best feasible so far."""
     scored = [(n, each) for n, each in enumerate(record.evaluations, 1) if each.error is None]
     gains: list[tuple[int, Evaluation]] = []
     for number, each in scored:
@@ -100,7 +120,7 @@ def progress(record: ResultData) -> Chart:
 
 
 def _without_outliers(scored: list[Evaluation], gains: list[tuple[int, Evaluation]]) -> Chart:
-    """A few very poor designs would flatten the curve, so the view leaves the worst tenth out."""
+    """An axis range without the worst tenth of the designs, which would flatten the curve."""
     ranked = sorted(scored, key=lambda each: each.score.cost)
     kept = [each.objective or 0.0 for each in ranked[: max(10, len(ranked) * 9 // 10)]]
     kept += [each.objective or 0.0 for _, each in gains[-1:]]
@@ -109,6 +129,7 @@ def _without_outliers(scored: list[Evaluation], gains: list[tuple[int, Evaluatio
 
 
 def importance(effects: Effects) -> Chart:
+    """Chart the importance of the leading genes as bars, the largest on top."""
     shown = effects.factors[:MOST_GENES][::-1]
     shares = [each.importance for each in shown]
     bars = {
@@ -131,11 +152,12 @@ def importance(effects: Effects) -> Chart:
 
 
 def values(effects: Effects, factor: Factor) -> Chart:
+    """Chart the best objective for each level of one gene, and highlight the best of them."""
     best = effects.best(factor)
     top = min(
         (each for each in best if each is not None), key=lambda v: effects.sign * v, default=None
     )
-    colors: Any = [ORANGE if each == top else BLUE for each in best]
+    colors = [ORANGE if each == top else BLUE for each in best]
     dots = _dots("", range(len(best)), best, colors, 9, hoverinfo="y")
     heading = {"text": f"<b>{_safe(factor.name)}</b>", "font": {"size": 13}, "x": 0.5, "y": 0.95}
     height = 290 if len("".join(factor.labels)) > 40 else 210  # long labels are turned upright
@@ -144,7 +166,8 @@ def values(effects: Effects, factor: Factor) -> Chart:
 
 
 def heatmap(effects: Effects, across: Factor, up: Factor, title: str) -> Chart:
-    best = effects.best(up, across)
+    """Chart the best objective for each pair of two genes' levels. `title` names the colours."""
+    best = effects.best_of_pairs(up, across)
     cells = {
         "type": "heatmap",
         "z": best,
@@ -163,7 +186,7 @@ def heatmap(effects: Effects, across: Factor, up: Factor, title: str) -> Chart:
 
 
 def _colour_range(scores: list[float], sign: int) -> Chart:
-    """Very poor cells share the darkest colour, or all the others would share the brightest."""
+    """A colour range that clips very poor cells, so that the good ones can be told apart."""
     costs = sorted(sign * each for each in scores) or [0.0]
     worst = min(costs[-1], costs[0] + 4 * (costs[len(costs) // 2] - costs[0]))
     low, high = sorted((sign * costs[0], sign * worst))
@@ -171,7 +194,7 @@ def _colour_range(scores: list[float], sign: int) -> Chart:
 
 
 def front(record: ResultData) -> Chart:
-    """The first two objectives."""
+    """Chart the feasible designs and the Pareto front, in the first two objectives."""
     first, second = record.study["objectives"][:2]
 
     def dots(name: str, designs: Sequence[Evaluation], color: str, size: int) -> Chart:
@@ -190,8 +213,9 @@ def front(record: ResultData) -> Chart:
     return _chart(traces, across, up, height=400, showlegend=True)
 
 
-def _runs_by_method(data: Mapping[str, Any], most: int) -> dict[str, list[Any]]:
-    gaps: dict[str, list[Any]] = {}
+def _runs_by_method(data: Mapping[str, Any], most: int) -> dict[str, list[Mapping[str, Any]]]:
+    """The runs of a comparison by method, for the `most` methods with the best median gap."""
+    gaps: dict[str, list[Mapping[str, Any]]] = {}
     for run in data["runs"]:
         gaps.setdefault(run["method"], []).append(run)
     best_first = sorted(
@@ -201,6 +225,10 @@ def _runs_by_method(data: Mapping[str, Any], most: int) -> dict[str, list[Any]]:
 
 
 def success(data: Mapping[str, Any], level: str = "optimum") -> Chart:
+    """Chart the share of each method's runs that reached `level`, against the designs scored.
+
+    `data` is a comparison, and `level` is optimum, within_1, within_5 or within_10.
+    """
     end, traces = max(run["designs"] for run in data["runs"]), []
     for place, (method, runs) in enumerate(_runs_by_method(data, _MOST_METHODS).items()):
         reached = sorted(filter(None, (run[f"to_{level}"] for run in runs)))
@@ -228,6 +256,7 @@ def success(data: Mapping[str, Any], level: str = "optimum") -> Chart:
 
 
 def boxes(data: Mapping[str, Any]) -> Chart:
+    """Chart the final results of a comparison's runs, as a box plot for each method."""
     groups = _runs_by_method(data, 100)
     traces = [
         {

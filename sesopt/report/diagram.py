@@ -1,7 +1,7 @@
 """Draw a generated model: one block diagram for each coupled model, laid out in columns."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -20,8 +20,10 @@ from sesopt.report.svg import (
 from sesopt.report.words import without_copies
 from sesopt.ses.language.couplings import split_link
 
-Tree = dict[str, Any]
-Pair = tuple[str, str]
+Tree = Mapping[str, Any]  # a node of a pruned tree, as `PesNode.to_dict` gives it
+Pair = tuple[str, str]  # the names of the blocks at the two ends of a wire
+Lane = tuple[Pair, int]  # the place where a wire passes through a column
+Item = str | Lane  # what a column holds: a block, by its name, or a lane
 
 _INPUTS, _OUTPUTS = " in", " out"  # no component's name has a space
 _HEIGHT, _ROW, _LANE, _GAP, _TITLE = 38, 50, 16, 38, 26
@@ -30,7 +32,7 @@ _WIRE = "#5b6875"
 
 
 def draw_model(pes: Tree) -> Svg:
-    """All the diagrams, one below the other. Copies that are alike are drawn once."""
+    """Draw a diagram for each coupled model, up to 12, in a stack. Equal ones are drawn once."""
     parts, width, top = [], 0.0, 0.0
     for path, node in list(_coupled(pes, pes["name"], set()))[:_MOST_DIAGRAMS]:
         diagram = _Diagram(node)
@@ -43,6 +45,7 @@ def draw_model(pes: Tree) -> Svg:
 
 
 def _coupled(node: Tree, path: str, seen: set[str]) -> Iterator[tuple[str, Tree]]:
+    """Yield the path and the node of each coupled model whose shape is not in `seen`."""
     shape = repr(
         [node["entity"], node["couplings"], [(c["name"], c["kinds"]) for c in node["children"]]]
     )
@@ -54,6 +57,8 @@ def _coupled(node: Tree, path: str, seen: set[str]) -> Iterator[tuple[str, Tree]
 
 
 class _Diagram:
+    """The layout of one coupled model: its components in columns, with the flow to the right."""
+
     def __init__(self, node: Tree) -> None:
         self._blocks = _blocks(node)
         self._wires: dict[Pair, list[str]] = defaultdict(list)
@@ -69,7 +74,7 @@ class _Diagram:
         self._arrange(self._forward())
 
     def _forward(self) -> list[Pair]:
-        """The wires that close no cycle with earlier ones; couplings tend to follow the flow."""
+        """The wires that close no cycle with earlier ones. Couplings are mostly in flow order."""
         reaches: dict[str, set[str]] = {name: {name} for name in self._blocks}
         forward = []
         for source, target in self._wires:
@@ -80,29 +85,32 @@ class _Diagram:
         return forward
 
     def _arrange(self, forward: list[Pair]) -> None:
+        """Put each block in a column to the right of its sources, and route the wires."""
         column = dict.fromkeys(self._blocks, int(_INPUTS in self._blocks)) | {_INPUTS: 0}
         for _ in self._blocks:
             for source, target in forward:
                 column[target] = max(column[target], column[source] + 1)
         column[_OUTPUTS] = 1 + max(column[name] for name in self._blocks if name != _OUTPUTS)
-        columns: dict[int, list[Any]] = defaultdict(list)
+        columns: dict[int, list[Item]] = defaultdict(list)
         for name in self._blocks:
             columns[column[name]].append(name)
         # A wire that passes columns gets a lane of its own in each.
-        self._routes: dict[Pair, list[Any]] = {}
-        for pair in {tuple(sorted(pair, key=column.__getitem__)): None for pair in self._wires}:
+        self._routes: dict[Pair, list[Item]] = {}
+        rightwards = ((a, b) if column[a] <= column[b] else (b, a) for a, b in self._wires)
+        for pair in dict.fromkeys(rightwards):
             lanes = [(pair, place) for place in range(column[pair[0]] + 1, column[pair[1]])]
             for lane in lanes:
                 columns[lane[1]].append(lane)
-            self._routes[pair[0], pair[1]] = [pair[0], *lanes, pair[1]]
+            self._routes[pair] = [pair[0], *lanes, pair[1]]
         self._position([columns[place] for place in sorted(columns)])
 
-    def _position(self, columns: list[list[Any]]) -> None:
+    def _position(self, columns: list[list[Item]]) -> None:
+        """Order each column by the mean height of its items' neighbours, and set coordinates."""
         neighbours = defaultdict(list)
         for one, other in (step for route in self._routes.values() for step in pairwise(route)):
             neighbours[one].append(other)
             neighbours[other].append(one)
-        self._y: dict[Any, float] = {}
+        self._y: dict[Item, float] = {}
         self.height = max(sum(map(_room, items)) for items in columns)
         for items in [*columns, *columns[::-1], *columns]:  # each goes near its neighbours' mean
             near = {
@@ -114,11 +122,11 @@ class _Diagram:
             y = (self.height - sum(map(_room, items))) / 2
             for item in items:
                 self._y[item], y = y + _room(item) / 2, y + _room(item)
-        self._span: dict[Any, tuple[float, float]] = {}
+        self._span: dict[Item, tuple[float, float]] = {}
         x = 0.0
         for items in columns:
-            texts = [text for item in items for text in self._blocks.get(item, ("", ""))[:2]]
-            width = max(map(width_of, texts)) + 16
+            blocks = (self._blocks[item] for item in items if isinstance(item, str))
+            width = max((width_of(text) for each in blocks for text in each[:2]), default=0) + 16
             self._span |= dict.fromkeys(items, (x, x + width))
             x += width + _GAP
         self.width = x - _GAP
@@ -135,13 +143,13 @@ class _Diagram:
                 "fill": TINT if role == "coupled" else "white",
                 "stroke": _WIRE if role == "port" else ACCENT,
             }
-            size: dict[str, Any] = {
+            size = {
                 "x": round(x),
                 "y": y - half,
                 "width": round(end - x),
                 "height": 2 * half,
             }
-            yield tag("rect", **size, rx=11 if role == "port" else 4, **look)
+            yield tag("rect", "", **size, rx=11 if role == "port" else 4, **look)
             yield label(
                 title, (x + end) / 2, y + (-2 if kind else 4), fill=INK, text_anchor="middle"
             )
@@ -150,8 +158,9 @@ class _Diagram:
                     kind, (x + end) / 2, y + 12, fill=_WIRE, text_anchor="middle", font_size=10.5
                 )
 
-    def _wire(self, route: list[Any], onward: list[str], back: list[str]) -> str:
-        # Where both ends have several wires, each leaves towards its other end.
+    def _wire(self, route: list[Item], onward: list[str], back: list[str]) -> str:
+        """Draw one line for the couplings between two blocks, with an arrow for each direction."""
+        # Shift each end a little towards where the wire goes, so that a block's wires fan out.
         points: list[list[float]] = [[*self._span[item], self._y[item]] for item in route]
         for end, other in ((0, 1), (-1, -2)):
             points[end][2] += max(-8.0, min(8.0, (self._y[route[other]] - self._y[route[end]]) / 5))
@@ -170,12 +179,12 @@ class _Diagram:
         return tag("g", tooltip("\n".join(onward + back)) + line + arrows)
 
 
-def _room(item: Any) -> int:
+def _room(item: Item) -> int:
     return _ROW if isinstance(item, str) else _LANE
 
 
 def _blocks(node: Tree) -> dict[str, tuple[str, str, str]]:
-    """Each block's title, subtitle and role. Of many copies, the first few and the last."""
+    """Each block's title, subtitle and role. Of many copies, only the first few and the last."""
     groups = defaultdict(list)
     for child in node["children"]:
         groups[without_copies(child["name"])].append(child)

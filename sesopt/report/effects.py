@@ -1,8 +1,10 @@
 """How the scores of a run vary with each gene."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sesopt.optimize.scoring.scores import SIGNS, as_numbers
 from sesopt.optimize.store.record import ResultData
@@ -16,16 +18,30 @@ _INACTIVE = "(inactive)"
 
 
 class Factor(NamedTuple):
-    """A gene, or one element of a vector. `codes` has each design's place in `labels`."""
+    """A gene, an element of a vector or an item of a permutation, with its values in levels.
+
+    Attributes:
+        name: Its name in the charts.
+        labels: The text of each level: a value, a range of numbers, or "(inactive)".
+        codes: For each design that did not fail, its level as an index into `labels`.
+        importance: The share of the variance of the designs' ranks that it explains alone.
+    """
 
     name: str
     labels: list[str]
-    codes: Any
+    codes: NDArray[np.intp]
     importance: float
 
 
 class Effects:
-    """Of the first objective. Best scores are those of feasible designs, if there are any."""
+    """The effect of each gene on a run's first objective.
+
+    Failed designs are left out. Best objectives are those of feasible designs, if there are any.
+
+    Attributes:
+        sign: 1 if the objective is minimized, and -1 if it is maximized.
+        factors: Those that vary in the run, the most important first.
+    """
 
     def __init__(self, record: ResultData) -> None:
         scored = [each for each in record.evaluations if each.error is None]
@@ -48,13 +64,16 @@ class Effects:
             (f for f in factors if len(f.labels) > 1), key=lambda f: -f.importance
         )
 
-    def _factor(self, name: str, values: list[Any], listed: list[Any]) -> Factor:
+    def _factor(self, name: str, values: Sequence[object], listed: Sequence[object]) -> Factor:
         labels, codes = _levels(values, listed)
         return Factor(name, labels, codes, self._explained(codes, len(labels)))
 
-    def _explained(self, codes: Any, levels: int) -> float:
-        """The share of the variance of the designs' ranks that lies between the levels. Of a
-        sample, it is less what chance alone would put there (epsilon squared)."""
+    def _explained(self, codes: NDArray[np.intp], levels: int) -> float:
+        """The share of the variance of the designs' ranks that lies between the levels.
+
+        Unless every valid design was scored, it is reduced by what chance alone would explain
+        (epsilon squared).
+        """
         ranks = self._ranks - self._ranks.mean()
         total, size = float(ranks @ ranks), len(ranks)
         if total == 0 or (size <= levels and not self._is_census):
@@ -63,16 +82,26 @@ class Effects:
         by_chance = 1 if self._is_census else (size - 1) / (size - levels)
         return max(0.0, 1 - (1 - between / total) * by_chance)
 
-    def best(self, *factors: Factor) -> Any:
-        """The best objective for each level, or pair of levels; None where there is none."""
+    def best(self, factor: Factor) -> list[float | None]:
+        """Return the best objective at each level of a factor; None where no design counts."""
+        return self._best(factor).tolist()
+
+    def best_of_pairs(self, rows: Factor, columns: Factor) -> list[list[float | None]]:
+        """Like `best`, but return a table with a cell for each pair of two factors' levels."""
+        return self._best(rows, columns).tolist()
+
+    def _best(self, *factors: Factor) -> NDArray[np.object_]:
         costs = np.full([len(each.labels) for each in factors], np.inf)
         np.minimum.at(costs, tuple(each.codes for each in factors), self._costs)
         objectives = (self.sign * costs).astype(object)
         objectives[~np.isfinite(costs)] = None
-        return objectives.tolist()
+        return objectives
 
 
-def _columns(gene: dict[str, Any], values: list[Any]) -> list[tuple[str, list[Any], list[Any]]]:
+def _columns(
+    gene: Mapping[str, Any], values: list[Any]
+) -> list[tuple[str, Sequence[object], Sequence[object]]]:
+    """Split a gene's values into scalar columns: each a name, values and any listed choices."""
     name, domain = gene["name"], gene["domain"]
     if isinstance(domain, list):
         return [(name, values, domain)]
@@ -84,7 +113,10 @@ def _columns(gene: dict[str, Any], values: list[Any]) -> list[tuple[str, list[An
     return [(name, values, [])]
 
 
-def _levels(values: list[Any], listed: list[Any]) -> tuple[list[str], Any]:
+def _levels(
+    values: Sequence[object], listed: Sequence[object]
+) -> tuple[list[str], NDArray[np.intp]]:
+    """Group values into levels, and return the levels' labels and each value's level."""
     if all(map(is_number, listed)):
         numbers = np.array(values, dtype=float)
         active = ~np.isnan(numbers)
@@ -107,6 +139,6 @@ def _levels(values: list[Any], listed: list[Any]) -> tuple[list[str], Any]:
     return labels, np.array([places[text] for text in texts])
 
 
-def _short(number: float, among: Any) -> str:
+def _short(number: float, among: NDArray[np.float64]) -> str:
     whole = (among == among.round()).all()
     return f"{number:.0f}" if whole else f"{number:.3g}"

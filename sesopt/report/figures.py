@@ -1,17 +1,27 @@
-"""Each figure of a report, alone: a plotly Figure, or an SVG for the two drawings."""
+"""The figures of a report one at a time: a plotly `Figure`, or an `Svg` for the two drawings."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sesopt.errors import InputError, unknown
 from sesopt.optimize.store.record import ResultData
 from sesopt.report import charts
 from sesopt.report.diagram import draw_model
 from sesopt.report.effects import Effects, Factor
+from sesopt.report.svg import Svg
 from sesopt.report.tree import draw_tree
 
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
-def result_figure(record: ResultData, name: str, genes: Sequence[str]) -> Any:
+
+def result_figure(record: ResultData, name: str, genes: Sequence[str]) -> "Figure | Svg":
+    """Make the figure for `Result.figure`. The most important genes fill up `genes`.
+
+    Raises:
+        InputError: If this run has no figure of that name, or the genes do not suit it.
+    """
+
     def picked(effects: Effects, count: int) -> list[Factor]:
         known = {each.name: each for each in effects.factors}
         for gene in genes:
@@ -30,7 +40,7 @@ def result_figure(record: ResultData, name: str, genes: Sequence[str]) -> Any:
         across, up = picked(effects := Effects(record), 2)
         return charts.heatmap(effects, across, up, charts.objective_title(record))
 
-    figures: dict[str, Callable[[], Any]] = {
+    figures: dict[str, Callable[[], charts.Chart | Svg]] = {
         "tree": lambda: draw_tree(record.study["tree"], record.pes),
         "progress": lambda: charts.progress(record),
         "importance": lambda: charts.importance(Effects(record)),
@@ -44,16 +54,17 @@ def result_figure(record: ResultData, name: str, genes: Sequence[str]) -> Any:
     return _make(figures, name)
 
 
-def comparison_figure(data: Mapping[str, Any], name: str) -> Any:
+def comparison_figure(data: Mapping[str, Any], name: str) -> "Figure":
+    """Make the figure for `Comparison.figure`, or raise `InputError` for an unknown name."""
     return _make(
         {"success": lambda: charts.success(data), "boxes": lambda: charts.boxes(data)}, name
     )
 
 
-def _make(figures: Mapping[str, Callable[[], Any]], name: str) -> Any:
+def _make(figures: Mapping[str, Callable[[], charts.Chart | Svg]], name: str) -> "Figure | Svg":
     from plotly.graph_objects import Figure
 
     if name not in figures:
         raise InputError(unknown("figure", name, figures, list_all=True))
     made = figures[name]()
-    return Figure(made) if isinstance(made, dict) else made
+    return made if isinstance(made, Svg) else Figure(made)

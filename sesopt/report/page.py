@@ -7,13 +7,13 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from sesopt import __version__
 from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.store.record import ResultData
 from sesopt.report import charts, standings, summary, words
 from sesopt.report.diagram import draw_model
 from sesopt.report.effects import MOST_GENES, Effects
 from sesopt.report.tree import draw_tree
+from sesopt.version import __version__
 
 _LEADING = 100
 _LEVELS = {
@@ -41,23 +41,24 @@ def _environment() -> Environment:
     return environment
 
 
-def _strict_json(data: Any, **_: Any) -> str:
+def _strict_json(data: object, **_: object) -> str:
     from plotly.io.json import to_json_plotly
 
     return str(to_json_plotly(data, engine="json"))  # which writes NaN and infinity as null
 
 
-def _render(template: str, **values: Any) -> str:
+def _render(template: str, **values: object) -> str:
     return _environment().get_template(template).render(**values)
 
 
-def _page(template: str, **values: Any) -> str:
+def _page(template: str, **values: object) -> str:
     from plotly.offline import get_plotlyjs
 
     return _render(template, plotly=get_plotlyjs(), **values)
 
 
 def result_page(record: ResultData) -> str:
+    """Render the report of a search: one HTML page, with plotly's script inside it."""
     effects, pes = Effects(record), record.pes
     factors = effects.factors[:MOST_GENES]
     figures = {"progress": charts.progress(record), "importance": charts.importance(effects)}
@@ -84,13 +85,14 @@ def result_page(record: ResultData) -> str:
 
 
 def _leading(record: ResultData) -> list[Evaluation]:
+    """The 100 best designs that did not fail, with those on the Pareto front first."""
     on_front = {each.score for each in record.front}
     scored = (each for each in record.evaluations if each.error is None)
     return sorted(scored, key=lambda each: (each.score not in on_front, each.score))[:_LEADING]
 
 
 def _in_words(record: ResultData) -> list[str]:
-    """The best design as sentences, one a gene."""
+    """The best design as sentences, one for each gene."""
     kinds = {gene["name"]: gene["kind"] for gene in record.study["genes"]}
     forms = {
         "aspect": "build {name} as “{value}”.",
@@ -110,6 +112,7 @@ def _in_words(record: ResultData) -> list[str]:
 
 
 def comparison_page(data: Mapping[str, Any]) -> str:
+    """Render the report of a comparison: one HTML page, with plotly's script inside it."""
     figures = {"success": charts.success(data), "boxes": charts.boxes(data)}
     levels = {level: charts.success(data, level) for level in _LEVELS}
     return _page(
@@ -120,17 +123,20 @@ def comparison_page(data: Mapping[str, Any]) -> str:
     )
 
 
-def _card(macro: str, *arguments: Any) -> str:
+def _card(macro: str, *arguments: object) -> str:
     return str(getattr(_environment().get_template("parts.html").module, macro)(*arguments))
 
 
 def study_card(study: Mapping[str, Any]) -> str:
+    """Render the HTML that a notebook shows for a study: its size, genes and tree."""
     return _card("study_card", study, draw_tree(study["tree"]))
 
 
 def result_card(record: ResultData) -> str:
+    """Render the HTML that a notebook shows for a result: the best design and its figures."""
     return _card("result_card", record)
 
 
 def comparison_card(data: Mapping[str, Any]) -> str:
+    """Render the HTML that a notebook shows for a comparison: the table of methods."""
     return _card("comparison_card", data)

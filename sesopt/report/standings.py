@@ -1,4 +1,7 @@
-"""A comparison of methods in words and rows, for the terminal and the report alike."""
+"""The text and the tables of a comparison of methods, for both the terminal and the report.
+
+Each function takes the data that `Comparison.to_dict` returns.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,6 +10,7 @@ from sesopt.report.words import columns, counted, first_rows, show
 
 
 def yardstick(data: Mapping[str, Any]) -> str:
+    """Say how many runs each method had, and what optimum they are measured against."""
     runs = f"{counted(data['repeats'], 'run')} of each method"
     runs += f", with at most {counted(data['budget'], 'design')} each." if data["budget"] else "."
     source = "The best that any run found"
@@ -22,6 +26,8 @@ def yardstick(data: Mapping[str, Any]) -> str:
 
 
 def comparison_rows(data: Mapping[str, Any]) -> list[list[str]]:
+    """Return the table of methods as text cells: a header, then a row for each method."""
+
     def rounded(value: float | None) -> str:
         return "-" if value is None else f"{value:.1f}"
 
@@ -42,6 +48,7 @@ def comparison_rows(data: Mapping[str, Any]) -> list[list[str]]:
 
 
 def test_rows(data: Mapping[str, Any]) -> list[list[str]]:
+    """Return the Mann-Whitney tests as text cells: a header, then the pairs by rising p."""
     tests = sorted(data["mann_whitney"], key=lambda each: each["p"])
     return [["Pair", "p (Holm)", "Better"]] + [
         [
@@ -54,6 +61,7 @@ def test_rows(data: Mapping[str, Any]) -> list[list[str]]:
 
 
 def comparison_text(data: Mapping[str, Any]) -> str:
+    """Return what `sesopt compare` prints: the table of methods, and any rank tests."""
     lines = [yardstick(data), "", *columns(comparison_rows(data), "")]
     if overall := data["kruskal_wallis"]:
         lines += ["", f"Kruskal-Wallis: H = {overall['statistic']:.3g}, p = {overall['p']:.2g}"]

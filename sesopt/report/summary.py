@@ -1,11 +1,11 @@
-"""A study and a result in plain words, for the terminal and the report alike."""
+"""The text that describes a study or a result, for both the terminal and the report."""
 
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sesopt.optimize.scoring.scores import Evaluation
+from sesopt.optimize.scoring.scores import Evaluation, Interval
 from sesopt.optimize.search.confirm import ESTIMATE
 from sesopt.optimize.store.record import ResultData
 from sesopt.report.words import (
@@ -34,7 +34,7 @@ STOPS = {
 
 
 def reproduction(record: ResultData) -> str:
-    """The command that gives the best design's figures again, on the same replications."""
+    """Return the command that simulates the best design again, on the same replications."""
     assert record.best is not None
     numbers = {"replications": record.best.replications, "first_replication": ESTIMATE}
     if not record.confirmed:
@@ -44,12 +44,14 @@ def reproduction(record: ResultData) -> str:
 
 
 def direction(record: ResultData) -> str:
+    """Return "lower is better" or "higher is better", for the first objective."""
     return (
         f"{'lower' if record.study['objectives'][0]['sense'] == 'minimize' else 'higher'} is better"
     )
 
 
 def sizes(study: Mapping[str, Any]) -> str:
+    """List the counts of structures, designs and valid designs that a study's description has."""
     listed = [counted(study["structures"], "structure")] if "structures" in study else []
     listed.append(
         counted(study["designs"], "design")
@@ -70,6 +72,7 @@ def _has_reals(study: Mapping[str, Any]) -> bool:
 
 
 def check_text(checked: Mapping[str, Any]) -> str:
+    """Return what `sesopt check` prints, from the data that `Study.check` returns."""
     genes = [(g["name"], g["kind"], g["values"]) for g in checked["genes"]]
     wiring = f" Built {counted(checked['built'], 'design')} to check the wiring." * bool(
         checked["built"]
@@ -87,7 +90,11 @@ def check_text(checked: Mapping[str, Any]) -> str:
 
 
 def evaluation_text(evaluation: Evaluation, heading: str = "Design") -> str:
-    def block(title: str, values: Mapping[str, Any], intervals: Mapping[str, Any]) -> list[str]:
+    """Return a design's values, outputs and objectives as text, with their intervals."""
+
+    def block(
+        title: str, values: Mapping[str, object], intervals: Mapping[str, Interval | None]
+    ) -> list[str]:
         notes = {
             n: f"(95%: {show_interval(i)})" for n, i in intervals.items() if i and i[0] != i[1]
         }
@@ -117,6 +124,7 @@ def evaluation_text(evaluation: Evaluation, heading: str = "Design") -> str:
 
 
 def headline(record: ResultData) -> str:
+    """Return the heading for the best design. It warns of an infeasible or unfinished run."""
     if not any(each.feasible for each in record.evaluations):
         return "No feasible design was found. The nearest"
     if record.front:
@@ -127,6 +135,7 @@ def headline(record: ResultData) -> str:
 
 
 def effort(record: ResultData) -> str:
+    """Say how many designs and simulations the search took, and why it stopped."""
     valid, scored = record.study["valid"], len(record.evaluations)
     share = f"all {scored:,}" if scored == valid else f"{scored:,}"
     among = f" of {counted(valid, 'valid design')}" if valid and scored != valid else " designs"
@@ -137,7 +146,7 @@ def effort(record: ResultData) -> str:
 
 
 def certainty(record: ResultData) -> str:
-    """How far the winner's figure can be trusted."""
+    """Say how far the best design's figures can be trusted, given how they were estimated."""
     best = record.best
     if best is None:
         return ""
@@ -158,6 +167,7 @@ def certainty(record: ResultData) -> str:
 
 
 def ties(record: ResultData) -> str:
+    """Say how many runners-up cannot be told apart from the best design."""
     tied = sum(each.tied for each in record.runners_up)
     if not tied:
         return "It clearly beat the other leading designs."
@@ -165,7 +175,11 @@ def ties(record: ResultData) -> str:
 
 
 def failures(record: ResultData) -> list[tuple[str, int, Evaluation]]:
-    """Each error with its count and its first design. Errors that differ in numbers are one."""
+    """Group the failed designs by their error, the most frequent first.
+
+    Errors that differ only in numbers form one group. Each is given as the text of its first
+    error, its count, and its first design.
+    """
     groups: Counter[str] = Counter()
     first: dict[str, Evaluation] = {}
     for each in record.evaluations:
@@ -177,6 +191,7 @@ def failures(record: ResultData) -> list[tuple[str, int, Evaluation]]:
 
 
 def result_text(record: ResultData) -> str:
+    """Return what `sesopt optimize` prints. The record must have a best design."""
     best = record.best
     assert best is not None
     lines = [effort(record), "", evaluation_text(best, headline(record)), certainty(record)]
@@ -211,4 +226,5 @@ def result_text(record: ResultData) -> str:
 
 
 def distinct_points(front: Sequence[Evaluation]) -> list[Evaluation]:
+    """Keep only the first design for each distinct score of a front."""
     return list({each.score: each for each in reversed(front)}.values())[::-1]

@@ -1,12 +1,19 @@
 """A run's designs as rows."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from sesopt.optimize.store.record import ResultData
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
-def design_rows(record: ResultData) -> list[dict[str, Any]]:
-    """Genes, outputs, objectives, and then how the design fared. An inactive gene is None."""
+
+def design_rows(record: ResultData) -> list[dict[str, object]]:
+    """Return a row for each design, in the order scored. An inactive gene is None.
+
+    The columns are the genes, the outputs, the objectives, `feasible` and `violation` if the study
+    has constraints, `replications` and `error`. A name that is taken gets a prefix.
+    """
     study, evaluations = record.study, record.evaluations
     genes = [gene["name"] for gene in study["genes"]]
     objectives = [each["name"] for each in study["objectives"]]
@@ -42,13 +49,15 @@ def design_rows(record: ResultData) -> list[dict[str, Any]]:
 
 
 def _free(name: str, prefix: str, taken: set[str]) -> str:
+    """Put `prefix` before `name` until it is not in `taken`, and add it there."""
     while name in taken:
         name = f"{prefix}.{name}"
     taken.add(name)
     return name
 
 
-def frame(rows: list[dict[str, Any]]) -> Any:
+def frame(rows: list[dict[str, object]]) -> "DataFrame":
+    """Return rows as a DataFrame. It imports pandas only now, as that is slow."""
     import pandas as pd
 
     return pd.DataFrame(rows)

@@ -1,10 +1,13 @@
-"""Draw the SES, lying on its side: one line to an aspect, two to a specialization, three to a
-multi-aspect. What one design keeps is marked."""
+"""The drawing of the SES as a tree, with its root on the left.
+
+A single line leads to an aspect, a double line to a specialization, and a triple line to a
+multi-aspect.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
+from sesopt.report.diagram import Tree
 from sesopt.report.svg import (
     ACCENT,
     FAINT,
@@ -18,8 +21,7 @@ from sesopt.report.svg import (
     tooltip,
     width_of,
 )
-
-Tree = dict[str, Any]
+from sesopt.ses.tree.outline import Outline
 
 _LINES = {"aspect": (0,), "specialization": (-2, 2), "multi-aspect": (-3.5, 0, 3.5)}
 _ROW, _GAP, _PAD = 26, 22, 7
@@ -28,7 +30,9 @@ _MOST_NODES = 600
 
 @dataclass
 class _Box:
-    node: Tree
+    """A node of the SES at its place in the drawing. `chosen` nodes are drawn in colour."""
+
+    node: Outline
     text: str
     chosen: bool
     x: float
@@ -41,11 +45,13 @@ class _Box:
 
 
 class _Layout:
+    """Places the nodes, with a row for each leaf. With `marking`, only kept ones are chosen."""
+
     def __init__(self, marking: bool) -> None:
         self.marking, self.rows, self.size = marking, 0, 0
 
-    def place(self, node: Tree, kept: list[Tree], x: float) -> _Box:
-        """`kept` holds the nodes of the pruned tree that this node of the SES is part of."""
+    def place(self, node: Outline, kept: list[Tree], x: float) -> _Box:
+        """Place a subtree. `kept` holds the pruned tree's nodes that stem from `node`."""
         self.size += 1
         box = _Box(node, self._text(node, kept), bool(kept) or not self.marking, x)
         if self.size > _MOST_NODES and node["children"] and not kept:
@@ -61,7 +67,7 @@ class _Layout:
             box.y = _ROW * self.rows - _ROW / 2 + 2
         return box
 
-    def _text(self, node: Tree, kept: list[Tree]) -> str:
+    def _text(self, node: Outline, kept: list[Tree]) -> str:
         name = shorten(node["name"])
         if node["kind"] == "multi-aspect" and kept:
             counts = {
@@ -72,7 +78,8 @@ class _Layout:
         return "" if (node["kind"], name) == ("aspect", "parts") else name
 
 
-def _kept(parent: Tree, child: Tree, kept: list[Tree]) -> list[Tree]:
+def _kept(parent: Outline, child: Outline, kept: list[Tree]) -> list[Tree]:
+    """The pruned tree's nodes that stem from `child`, given those that stem from `parent`."""
     name = child["name"]
     if child["kind"] == "specialization":
         return kept
@@ -130,10 +137,11 @@ def _right_edge(box: _Box) -> float:
     return max([box.right, *map(_right_edge, box.children)])
 
 
-def draw_tree(outline: Tree, pes: Tree | None = None) -> Svg:
+def draw_tree(outline: Outline, pes: Tree | None = None) -> Svg:
+    """Draw the SES. If a pruned tree is given, the parts that it leaves out are greyed."""
     layout = _Layout(marking=pes is not None)
     root = layout.place(outline, [pes] if pes else [], 2)
-    # Chosen lines last, where they share a stretch with others.
+    # Lines go beneath boxes, and a chosen line on top of any other that it overlaps.
     shapes = sorted(_shapes(root), key=lambda shape: (shape[1] != "p", 'chosen="True"' in shape))
     return drawing(
         shapes, _right_edge(root) + 4, _ROW * layout.rows + 4, "The system entity structure"

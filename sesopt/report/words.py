@@ -1,18 +1,18 @@
-"""Numbers, designs and commands as people read them."""
+"""The formatting of numbers, designs, commands and text tables."""
 
 import json
 import math
 import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 from sesopt.optimize.scoring.scores import Interval
 
 _MOST_ROWS = 25
 
 
-def show(value: Any) -> str:
+def show(value: object) -> str:
+    """Format a value for reading: a float mostly to six significant digits, and None as "-"."""
     if isinstance(value, float):
         return f"{value:,.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.6g}"
     if isinstance(value, list | tuple):
@@ -21,7 +21,7 @@ def show(value: Any) -> str:
 
 
 def show_interval(interval: Interval | None) -> str:
-    """With as many digits as its width deserves."""
+    """Format an interval as "low to high", with decimals for three digits of its width."""
     if interval is None:
         return ""
     low, high = interval
@@ -34,6 +34,7 @@ def show_interval(interval: Interval | None) -> str:
 
 
 def counted(number: int | None, noun: str) -> str:
+    """Format a count with its noun, as in "1,200 designs". None means too many to count."""
     if number is None:
         return f"too many {noun}s to count"
     if number >= 10**15:
@@ -41,19 +42,26 @@ def counted(number: int | None, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def pairs(values: Mapping[str, Any]) -> str:
+def pairs(values: Mapping[str, object]) -> str:
+    """Format values as "a=1, b=2"."""
     return ", ".join(f"{name}={show(value)}" for name, value in values.items())
 
 
-def differences(design: Mapping[str, Any], best: Mapping[str, Any]) -> str:
+def differences(design: Mapping[str, object], best: Mapping[str, object]) -> str:
+    """Format the genes of `design` that `best` lacks, or has with another value."""
     return pairs({name: value for name, value in design.items() if best.get(name) != value})
 
 
 def without_copies(gene: str) -> str:
+    """Remove the copies' numbers from a name: `Till[2].kind` becomes `Till.kind`."""
     return re.sub(r"\[\d+\]", "", gene)
 
 
-def simulate_command(source: str | None, design: Mapping[str, Any], **numbers: int) -> str:
+def simulate_command(source: str | None, design: Mapping[str, object], **numbers: int) -> str:
+    """Return the shell command that simulates `design`, with `numbers` as its flags.
+
+    A study without a `source` has no file to name, so it gets a line of Python instead.
+    """
     if source is None:
         keywords = "".join(f", {name}={number}" for name, number in numbers.items())
         return f"study.simulate({dict(design)!r}{keywords})"
@@ -71,15 +79,18 @@ def simulate_command(source: str | None, design: Mapping[str, Any], **numbers: i
     return shlex.join(words)
 
 
-def pick(values: Mapping[str, Any], names: Iterable[str]) -> list[Any]:
+def pick(values: Mapping[str, object], names: Iterable[str]) -> list[object]:
+    """Return the value for each name, or None where there is none. The templates use it."""
     return [values.get(name) for name in names]
 
 
-def columns(rows: Iterable[Sequence[Any]], indent: str = "  ") -> list[str]:
+def columns(rows: Iterable[Sequence[object]], indent: str = "  ") -> list[str]:
+    """Format rows of equal length as lines of left-aligned columns."""
     cells = [[cell if isinstance(cell, str) else show(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in cells]
 
 
 def first_rows(lines: list[str], most: int = _MOST_ROWS) -> list[str]:
+    """Keep `most` lines and say how many more there are, unless that would hide only one."""
     return lines if len(lines) <= most + 1 else [*lines[:most], f"  and {len(lines) - most} more"]

@@ -1,10 +1,11 @@
-"""Optuna's and pymoo's searches as methods, so that they run with our memory and budget."""
+"""Optuna's and pymoo's searches as methods, so that they run with sesopt's memory and budget."""
 
 import math
 import warnings
 from functools import partial
 from importlib import import_module
-from typing import Annotated, Any
+from types import ModuleType
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 
@@ -14,13 +15,21 @@ from sesopt.optimize.methods.options import about
 from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.scoring.scores import WORST, Score
 from sesopt.optimize.space.encoding import Point
+from sesopt.ses.language.domains import Position
+from sesopt.ses.pruning.design import Design
 from sesopt.ses.tree.nodes import Gene
 
+if TYPE_CHECKING:
+    from optuna import Trial
+    from pymoo.core.problem import Problem
+    from pymoo.core.variable import Variable
+
 _REPEATS_BEFORE_RANDOM = 5
-_LARGE = 1e30  # for an infinite cost or violation
+_LARGE = 1e30  # replaces an infinite cost or violation
 
 
-def _need(package: str) -> Any:
+def _need(package: str) -> ModuleType:
+    """Import an optional package, or raise an `InputError` that says how to install it."""
     try:
         return import_module(package)
     except ImportError:
@@ -29,25 +38,31 @@ def _need(package: str) -> Any:
 
 
 class _Variables:
-    """Each axis as what it is to the peers: a category, a whole number, or a real number."""
+    """The axes as variables of Optuna or pymoo: categories, whole numbers or real numbers.
+
+    A variable with `levels` of 0 is real, from 0 to 1. Any other takes the index of a cell.
+    """
 
     def __init__(self, search: Search) -> None:
         encoding = search.space.encoding
         self.names = [f"x{axis}" for axis in range(encoding.size)]
         self.ordered = encoding.ordered
-        # Permutations and logarithmic grids are searched as reals, which is how they are spaced.
+        # Permutations and logarithmic grids are searched as reals, which keeps their spacing.
         whole = encoding.even & ~encoding.in_permutation
         self.levels = np.where(whole, encoding.levels, 0).astype(np.int64).tolist()
 
     def unit(self, axis: int, value: float) -> float:
+        """Convert a variable's value to the coordinate on its axis."""
         return (value + 0.5) / self.levels[axis] if self.levels[axis] else value
 
-    def values(self, point: Point) -> dict[str, Any]:
+    def values(self, point: Point) -> dict[str, float]:
+        """Convert a point to the variables' values, leaving out the axes that are NaN."""
         cells = zip(self.names, point.tolist(), self.levels, strict=True)
         return {name: min(int(u * n), n - 1) if n else u for name, u, n in cells if u == u}
 
 
 def _told(search: Search, score: Score) -> tuple[list[float], float]:
+    """The costs and the violation of a score, clipped to finite numbers."""
     costs = score.costs or [math.inf] * search.objectives
     return np.clip(costs, -_LARGE, _LARGE).tolist(), min(score.violation, _LARGE)
 
@@ -72,7 +87,7 @@ def optuna_tpe(
     study = optuna.create_study(sampler=sampler, directions=["minimize"] * search.objectives)
     for given in search.start:
         study.enqueue_trial(variables.values(space.encode(given)))
-    seen: set[Any] = set()
+    seen: set[Design] = set()
     repeats, fresh = 0, unseen(search, seen)
     while True:
         trial = study.ask()
@@ -84,15 +99,19 @@ def optuna_tpe(
             trial.set_constraint("violation", violation)
         study.tell(trial, costs)
         repeats = repeats + 1 if design is None or design in seen else 0
-        seen.add(design)
-        if repeats >= _REPEATS_BEFORE_RANDOM:  # free for the budget, but it would never end
+        if design is not None:
+            seen.add(design)
+        if (
+            repeats >= _REPEATS_BEFORE_RANDOM
+        ):  # repeats cost no budget, so they could go on for ever
             if (design := next(fresh, None)) is None:
                 return
             study.enqueue_trial(variables.values(space.encode(design)))
             repeats = 0
 
 
-def _suggest(search: Search, variables: _Variables, trial: Any, gene: Gene) -> Any:
+def _suggest(search: Search, variables: _Variables, trial: "Trial", gene: Gene) -> Position:
+    """Ask an Optuna trial for one gene. Pruning calls this only for the genes that it reads."""
     encoding, units = search.space.encoding, []
     for axis in range(encoding.size)[encoding.axes[gene]]:
         name, levels = variables.names[axis], variables.levels[axis]
@@ -113,7 +132,7 @@ def pymoo_ga(
     *,
     population: Annotated[int, about("members of a generation", ge=2, le=100_000)] = 20,
 ) -> Proposals[None]:
-    """pymoo's mixed-variable genetic algorithm, started from valid designs. An extra."""
+    """pymoo's mixed-variable genetic algorithm, started from valid designs. An extra."""  # noqa: D403
     _need("pymoo")
     from pymoo.core.mixed import MixedVariableGA
     from pymoo.core.population import Population
@@ -140,11 +159,12 @@ def pymoo_ga(
         algorithm.tell(infills=offspring)
 
 
-def _problem(search: Search, variables: _Variables) -> Any:
+def _problem(search: Search, variables: _Variables) -> "Problem":
+    """The pymoo problem. Its one constraint is the violation; it evaluates nothing itself."""
     from pymoo.core.problem import Problem
     from pymoo.core.variable import Choice, Integer, Real
 
-    def kind(levels: int, ordered: bool) -> Any:
+    def kind(levels: int, ordered: bool) -> "Variable":
         if not ordered or levels == 1:
             return Choice(options=list(range(levels)))
         return Integer(bounds=(0, levels - 1)) if levels else Real(bounds=(0, 1))

@@ -1,4 +1,4 @@
-"""The two methods that never look at a score."""
+"""Exhaustive and random search, the two methods that ignore the scores."""
 
 from collections.abc import Iterator
 from itertools import islice

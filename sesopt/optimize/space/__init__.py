@@ -1,1 +1,1 @@
-"""The design space, as search methods see it."""
+"""The design space: `Space`, and the encoding of its designs as points of the unit cube."""

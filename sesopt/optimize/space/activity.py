@@ -1,18 +1,26 @@
-"""A fast guess at the canonical form of many points at once.
+"""A vectorized approximation of pruning, for many points at once.
 
-Pruning is exact but takes one design at a time. A surrogate ranks hundreds of candidates first,
-and for that it is enough to know what the genes above each gene allow.
+Pruning finds a design's active genes exactly, but for one design at a time. `auto` ranks hundreds
+of candidates before it prunes any, and for that the exclusions read from the tree are enough.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sesopt.optimize.space.encoding import Encoding, Point
+from sesopt.optimize.space.encoding import Encoding, Mask, Point
 from sesopt.ses.tree.exclusions import exclusions
 from sesopt.ses.tree.nodes import EntityNode, Gene
 
 
 class Activity:
+    """Finds the inactive genes of many points at once, without pruning.
+
+    It does not evaluate rules, so a gene that only a rule makes inactive counts as active.
+
+    Attributes:
+        conditional: For each axis, whether its gene belongs to a node of the tree. Only such a
+            gene can be inactive.
+    """
+
     def __init__(self, genes: list[Gene], encoding: Encoding) -> None:
         self._encoding = encoding
         excluded: dict[tuple[tuple[Gene, tuple[bool, ...]], ...], list[int]] = {}
@@ -24,7 +32,7 @@ class Activity:
             ([(encoding.axes[gene].start, _by_cell(gene, flags)) for gene, flags in choices], axes)
             for choices, axes in excluded.items()
         ]
-        self.conditional = np.zeros(encoding.size, dtype=bool)  # the axes that can be inactive
+        self.conditional = np.zeros(encoding.size, dtype=bool)
         for gene in genes:
             self.conditional[encoding.axes[gene]] = gene.node is not None
         groups = {group for gene in genes for group, _ in gene.unordered}
@@ -36,7 +44,11 @@ class Activity:
         return [axis for span in spans for axis in range(span.start, span.stop)]
 
     def canonical(self, points: Point) -> Point:
-        """Snapped rows with NaN for inactive genes, and unordered copies sorted."""
+        """Return the rows of `points` in canonical form.
+
+        They are snapped to their cells, inactive genes become NaN, and unordered copies are
+        sorted. The rows must hold no NaN on the way in.
+        """
         points = self._encoding.snap(points)
         rows = points.copy()
         for choices, axes in self._excluded:
@@ -53,8 +65,8 @@ class Activity:
         return rows
 
 
-def _by_cell(decision: Gene, flags: tuple[bool, ...]) -> NDArray[np.bool_]:
-    """Reorder flags from positions to cells. The cells of a count are sorted by their values."""
+def _by_cell(decision: Gene, flags: tuple[bool, ...]) -> Mask:
+    """Reorder `flags` from positions to cells. They differ for a count, whose cells are sorted."""
     if decision.kind != "multi-aspect":
         return np.array(flags)
     counts = [decision.domain.value(position) for position in range(len(flags))]

@@ -1,7 +1,6 @@
-"""Complete the values that a user gives to a whole, valid design."""
+"""The completion of some genes' values to a whole, valid design."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from sesopt.errors import InputError, unknown
 from sesopt.ses.language.domains import Position, plain
@@ -9,12 +8,19 @@ from sesopt.ses.pruning.design import Design
 from sesopt.ses.pruning.family import Family
 from sesopt.ses.tree.nodes import Gene
 
-Pinned = Mapping[Gene, Position]
+Pinned = Mapping[Gene, Position]  # the genes whose values are given
 
 _MOST_TRIALS = 30_000
 
 
-def positions(family: Family, values: Mapping[str, Any]) -> dict[Gene, Position]:
+def positions(family: Family, values: Mapping[str, object]) -> dict[Gene, Position]:
+    """Translate genes' names and values into genes and their positions.
+
+    A value of None is left out, unless the gene's domain has it.
+
+    Raises:
+        InputError: If `values` is no mapping, a name is unknown, or a value is outside its domain.
+    """
     if not isinstance(values, Mapping):
         raise InputError(f"a design maps genes' names to values, and {values!r} does not")
     genes, pinned = {gene.name: gene for gene in family.genes}, {}
@@ -28,13 +34,20 @@ def positions(family: Family, values: Mapping[str, Any]) -> dict[Gene, Position]
         try:
             pinned[genes[name]] = genes[name].domain.position(plain(value))
         except ValueError as error:
-            if value is not None:  # which is how a table shows an inactive gene
+            if value is not None:  # a row of a result's table has None for an inactive gene
                 raise InputError(f"cannot set {name}: {error}", genes[name].where) from None
     return pinned
 
 
 def first_valid(family: Family, pinned: Pinned) -> tuple[Design | None, bool]:
-    """The first valid design in gene order, and whether every possibility was looked at."""
+    """Find the first valid design, in gene order, that has the `pinned` positions.
+
+    A gene's default is tried before its other values. The search has a limit on its trials, and
+    tries only a grid of values for a real gene.
+
+    Returns:
+        The design or None, and whether the search proved that there is none.
+    """
     search, pinned = _Witnesses(family), dict(pinned)
     defaults = {g: g.domain.default for g in family.genes if g.domain.default is not None}
     if (witness := search.find(defaults | pinned)) is not None:
@@ -55,7 +68,11 @@ def first_valid(family: Family, pinned: Pinned) -> tuple[Design | None, bool]:
 
 
 class _Witnesses:
-    """Finds values for the genes that the conditions read, such that all of them hold."""
+    """A search for witnesses: positions of the genes that the conditions read, which satisfy them.
+
+    All calls of `find` share one limit on trials. `met_a_real` tells that a failed trial read a
+    real gene that was not pinned, so that a failed search proves nothing.
+    """
 
     def __init__(self, family: Family) -> None:
         self._family = family

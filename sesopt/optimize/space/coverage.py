@@ -1,8 +1,7 @@
-"""Build enough designs to meet every alternative, so that `check` finds wrong wiring anywhere."""
+"""The model check of `sesopt check`: it builds designs that together use every alternative."""
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
@@ -16,13 +15,28 @@ from sesopt.ses.pruning.design import Design, spell
 from sesopt.ses.tree.exclusions import exclusions
 from sesopt.ses.tree.nodes import Gene
 
-_RANDOM_DESIGNS = 60  # for mistakes that take two alternatives together
+_RANDOM_DESIGNS = 60  # to find mistakes that show only when two alternatives are combined
 _RULE_TRIALS = 5000
-_MOST_COMPONENTS = 100_000  # built in all, past which no more random designs are tried
+_MOST_COMPONENTS = 100_000  # once so many are built, no more random designs are tried
 
 
 def check_models(experiment: Experiment, space: Space, has_question: bool) -> int:
-    """Returns the number of designs built: none if the study has no models yet."""
+    """Build designs that cover the alternatives and the rules' outcomes, then some random ones.
+
+    If the study has no models to build, the covering designs are only pruned.
+
+    Args:
+        experiment: Builds the models.
+        space: The study's designs.
+        has_question: Whether the study has outputs or objectives, and so is meant to be simulated.
+
+    Returns:
+        The number of designs that it tried to build.
+
+    Raises:
+        InputError: If a design is wired wrongly, or a model fails in one of the covering designs.
+            A model that fails only in a random design causes a warning.
+    """
     buildable = not experiment.evaluate and _has_models(experiment, has_question)
     aimed = dict.fromkeys([space.design(), *_each_choice(space), *_each_rule(space)])
     if not buildable:
@@ -39,6 +53,7 @@ def check_models(experiment: Experiment, space: Space, has_question: bool) -> in
 
 
 def _has_models(experiment: Experiment, has_question: bool) -> bool:
+    """Whether there are models to build. If there should be and are none, it warns."""
     base = experiment.base
     named = [entity for entity in experiment.ses.entities.values() if entity.model]
     own = any(":" in (each.model or "") or each.model in BLOCKS for each in named)
@@ -53,6 +68,10 @@ def _has_models(experiment: Experiment, has_question: bool) -> bool:
 
 
 def _build(experiment: Experiment, design: Design, strict: bool) -> int:
+    """Build one design, and return its number of components.
+
+    An exception in a model becomes an `InputError` if `strict`, and otherwise a warning.
+    """
     builder = experiment.builder()
     try:
         experiment.build(design, builder)
@@ -71,7 +90,7 @@ def _build(experiment: Experiment, design: Design, strict: bool) -> int:
 
 
 def _each_choice(space: Space) -> Iterator[Design]:
-    """For each alternative, and each least and largest count, a valid design that has it."""
+    """Yield a valid design for each alternative, and for the first two counts and the last."""
     for gene in space.genes:
         in_later_copy = gene.node and any((getattr(n, "slot", 0) or 0) > 2 for n in gene.node.path)
         if gene.kind == "parameter" or in_later_copy:
@@ -83,7 +102,7 @@ def _each_choice(space: Space) -> Iterator[Design]:
 
 
 def _way_to(gene: Gene) -> dict[Gene, int]:
-    """A choice for each decision that could make `gene` inactive, such that none does."""
+    """Choose positions that keep `gene` active, for the decisions that can make it inactive."""
     remaining: dict[Gene, list[int]] = {}
     for exclusion in exclusions(gene):
         for decision, flags in reversed(exclusion.items()):  # avoiding one of them is enough
@@ -95,8 +114,8 @@ def _way_to(gene: Gene) -> dict[Gene, int]:
 
 
 def _each_rule(space: Space) -> Iterator[Design]:
-    """A valid design for each outcome of each rule."""
-    family, met = space.family, set[Any]()
+    """Yield a valid design for each outcome of a rule that the first prunings show."""
+    family, met = space.family, set[tuple[object, ...]]()
     for pruning in islice(family.every_pruning(), _RULE_TRIALS if family.tree.has_rules else 0):
         if pruning.broken() is None:
             outcomes = {

@@ -1,14 +1,11 @@
-"""Designs as points of the unit cube, so that numeric methods work on every study.
-
-A scalar gene is one axis, a vector one axis an element, and a permutation one axis an item: the
-items are sorted by their coordinates. A finite axis is cut into equal cells, one a value.
-"""
+"""The encoding of designs as points of the unit cube, so that numeric methods suit any study."""
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
 
 from sesopt.ses.language.domains import (
@@ -23,23 +20,26 @@ from sesopt.ses.language.domains import (
 from sesopt.ses.pruning.design import Genome
 from sesopt.ses.tree.nodes import Gene
 
-Point = NDArray[np.float64]
+Point = NDArray[np.float64]  # a point of the unit cube, or a 2-D array with one in each row
+Floats = NDArray[np.float64]  # any other array of numbers, such as costs or step sizes
+Mask = NDArray[np.bool_]
 
 
 class Scale(NamedTuple):
-    """Converts between one axis and the positions of a scalar domain."""
+    """The conversion between coordinates on one axis and the positions of a scalar domain."""
 
-    to_unit: Callable[[Position], float]
-    from_unit: Callable[[float], Position]
+    to_unit: Callable[[float], float]
+    from_unit: Callable[[float], float]
     levels: int  # 0 for a real axis
     ordered: bool = True
     even: bool = True  # whether its cells are equally wide
 
 
 def _cells(order: Sequence[int], ordered: bool) -> Scale:
+    """An axis of equal cells, which hold the positions in `order` from left to right."""
     size, rank = len(order), {position: place for place, position in enumerate(order)}
     return Scale(
-        lambda position: (rank[position] + 0.5) / size,
+        lambda position: (rank[int(position)] + 0.5) / size,
         lambda unit: order[min(int(unit * size), size - 1)],
         size,
         ordered,
@@ -47,6 +47,7 @@ def _cells(order: Sequence[int], ordered: bool) -> Scale:
 
 
 def _steps(domain: Steps) -> Scale:
+    """An axis for evenly spaced numbers. On a logarithmic one, the cells narrow to the right."""
     size = domain.size
     if not domain.log:
         return Scale(lambda at: (at + 0.5) / size, lambda u: min(int(u * size), size - 1), size)
@@ -56,10 +57,11 @@ def _steps(domain: Steps) -> Scale:
     def from_unit(unit: float) -> int:
         return min(max(round((real.from_unit(unit) - domain.low) / domain.step), 0), size - 1)
 
-    return Scale(lambda at: real.to_unit(domain.value(at)), from_unit, size, even=False)
+    return Scale(lambda at: real.to_unit(domain.value(int(at))), from_unit, size, even=False)
 
 
 def _interval(domain: RealRange) -> Scale:
+    """An axis that maps linearly, or logarithmically, to a range of real numbers."""
     if domain.size == 1:
         return Scale(lambda _: 0.5, lambda _: domain.low, 1)
     warp, unwarp = (math.log, math.exp) if domain.log else (float, float)
@@ -72,6 +74,7 @@ def _interval(domain: RealRange) -> Scale:
 
 
 def _scale(domain: Domain) -> Scale:
+    """The scale that all the axes of a gene with this domain share."""
     if isinstance(domain, Vector):
         return _scale(domain.element)
     if isinstance(domain, Permutation):
@@ -81,16 +84,65 @@ def _scale(domain: Domain) -> Scale:
             sorted(range(domain.size), key=domain.values.__getitem__) if domain.ordered else ()
         )
         return _cells(by_value or range(domain.size), domain.ordered)
-    return _steps(domain) if isinstance(domain, Steps) else _interval(domain)  # type: ignore[arg-type]
+    if isinstance(domain, Steps):
+        return _steps(domain)
+    assert isinstance(domain, RealRange)
+    return _interval(domain)
 
 
-def fill_inactive(points: Point, rng: np.random.Generator) -> Point:
-    """Give the inactive genes of one point, or of each row, random values."""
+def fill_inactive(points: Point, rng: Generator) -> Point:
+    """Return a copy of `points` with a uniform random number in place of each NaN."""
     return np.where(np.isnan(points), rng.random(points.shape), points)
 
 
 class Encoding:
-    """`levels`, `ordered` and `in_permutation` describe each axis; `axes` are a gene's own."""
+    """The map between a study's genomes and the points of the unit cube.
+
+    A genome holds a position in its domain for each gene, or None for an inactive gene. A point
+    holds a coordinate from 0 to 1 for each axis, or NaN on the axes of an inactive gene. The axes
+    follow the order of the genes:
+
+    - A scalar gene has one axis. A real range maps to it linearly, or logarithmically if the
+      domain says so. A finite domain cuts it into cells, one for each value; numbers rise from
+      left to right, and other values keep their listed order.
+    - A vector has one such axis for each element.
+    - A permutation has one axis for each item. Sorting the items by their coordinates gives their
+      order (random keys).
+
+    `encode` and `genome` convert one way and the other. `snap` and `perturb` move points, and take
+    a single point or a 2-D array with one in each row. Nothing here knows of conditions, or of
+    which genes are active: `Space.decode` adds both. No method changes the arrays it is given.
+
+    The arrays below have one entry for each axis, so they broadcast against points.
+
+    Attributes:
+        size: The number of axes.
+        axes: The slice of a point that belongs to each gene.
+        levels: The number of cells, as a float capped at 2**53; 0 on a real axis. An item of a
+            permutation has a cell for each place.
+        cell: `1 / levels`, the width of a cell where the axis is `even`; 0 on a real axis.
+        even: Whether the axis has cells of equal width. It is False for a real axis and for a
+            logarithmic grid.
+        ordered: Whether nearby coordinates mean similar values. It is False for a choice among
+            values that are not all numbers.
+        in_permutation: Whether the axis is an item of a permutation. Such an axis is `ordered`.
+        permutations: The slices of the genes that are permutations.
+
+    Examples:
+        The gene `eggs` takes the 17 values 0, 12, ..., 192, so 96 is at position 8:
+
+        >>> import numpy as np
+        >>> import sesopt
+        >>> encoding = sesopt.load("eggs-dozens").space.encoding
+        >>> encoding.levels.tolist()
+        [17.0]
+        >>> encoding.encode((8,)).tolist()
+        [0.5]
+        >>> encoding.genome(np.array([0.52]))
+        (8,)
+        >>> encoding.snap(np.array([0.52])).tolist()
+        [0.5]
+    """
 
     def __init__(self, genes: Sequence[Gene]) -> None:
         self._scales = {gene: _scale(gene.domain) for gene in genes}
@@ -106,12 +158,11 @@ class Encoding:
         self.in_permutation = np.zeros(self.size, dtype=bool)
         for axes in self.permutations:
             self.in_permutation[axes] = True
-        # The width of a cell: the smallest step that changes the design. 0 on a real axis.
         self.cell = np.where(self.levels > 0, 1 / np.maximum(self.levels, 1), 0.0)
         self.even = np.array([scale.even and scale.levels > 0 for scale in scales], dtype=bool)
 
     def encode(self, genome: Genome) -> Point:
-        """NaN stands for an inactive gene."""
+        """Return the point of a genome, with NaN on the axes of its inactive genes."""
         point = np.full(self.size, np.nan)
         for (gene, scale), position in zip(self._scales.items(), genome, strict=True):
             if position is None:
@@ -123,18 +174,26 @@ class Encoding:
         return point
 
     def genome(self, point: Point) -> Genome:
-        """The position of every gene, active or not. Coordinates are clipped to the cube."""
+        """Return the position of every gene at one point, whether the gene is active or not.
+
+        Coordinates are clipped to the cube, and NaN is read as 0.
+        """
         units = np.clip(np.nan_to_num(point), 0, 1).tolist()
         return tuple(self.position(gene, units[axes]) for gene, axes in self.axes.items())
 
-    def position(self, gene: Gene, units: list[float]) -> Any:
+    def position(self, gene: Gene, units: list[float]) -> Position:
+        """Return the position of one gene, given the coordinates (0 to 1) on its own axes."""
         if type(gene.domain) is Permutation:
             return tuple(sorted(range(len(units)), key=units.__getitem__))
         from_unit = self._scales[gene].from_unit
         return tuple(map(from_unit, units)) if type(gene.domain) is Vector else from_unit(units[0])
 
     def snap(self, points: Point) -> Point:
-        """Move one point, or each row, to the middle of its cell."""
+        """Return `points` clipped to the cube and, on each `even` axis, centred in their cells.
+
+        The items of a permutation move to the cells of their ranks, and so keep their order. NaN
+        stays NaN, except in a permutation, where it ranks last.
+        """
         points = np.clip(points, 0, 1)
         for axes in self.permutations:
             ranks = points[..., axes].argsort(kind="stable").argsort()
@@ -142,14 +201,25 @@ class Encoding:
         middles = (np.minimum(np.floor(points * self.levels), self.levels - 1) + 0.5) * self.cell
         return np.where(self.even, middles, points)
 
-    def perturb(self, points: Point, chosen: NDArray[np.bool_], sigma: Any, rng: Any) -> Point:
-        """Change the `chosen` coordinates: by a normal step of at least one cell where the axis
-        is ordered, and to any other value where it is not."""
+    def perturb(self, points: Point, chosen: Mask, sigma: float | Floats, rng: Generator) -> Point:
+        """Return a copy of `points` in which the `chosen` coordinates have moved at random.
+
+        On an ordered axis, a coordinate takes a normal step of at least one `cell`. A step that
+        points outwards from the first or last cell is reversed, and the result is clipped to the
+        cube. On an unordered axis, it jumps to one of the other cells, each equally likely.
+
+        Args:
+            points: One point, or one in each row. A chosen NaN stays NaN.
+            chosen: The coordinates to move, in the shape of `points`.
+            sigma: The standard deviation of a step, as a share of the axis. It is broadcast to
+                the shape of `points`.
+            rng: The source of the random numbers.
+        """
         moved, where = points.copy(), np.nonzero(chosen)
         axis, old = where[-1], points[where]
         cell, levels = self.cell[axis], self.levels[axis]
         step = rng.standard_normal(len(axis)) * np.broadcast_to(sigma, points.shape)[where]
-        # An item of a permutation has to pass its neighbour, not to tie with it.
+        # A step of just one cell would give a permutation's item the coordinate of its neighbour.
         least = np.where(self.in_permutation[axis], 1.5 * cell, cell)
         step = np.copysign(np.maximum(np.abs(step), least), step)
         at_edge = np.where(step < 0, old <= cell, old >= 1 - cell)

@@ -1,24 +1,24 @@
-"""The design space: what every search method asks instead of knowing the SES."""
+"""The design space, through which search methods make designs without knowing the SES."""
 
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from functools import cached_property, lru_cache
 from itertools import islice
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from sesopt.errors import InputError
 from sesopt.optimize.space.activity import Activity
-from sesopt.optimize.space.completion import first_valid, positions
-from sesopt.optimize.space.encoding import Encoding, Point, fill_inactive
+from sesopt.optimize.space.completion import Pinned, first_valid, positions
+from sesopt.optimize.space.encoding import Encoding, Mask, Point, fill_inactive
 from sesopt.ses.counting.counts import Counts
 from sesopt.ses.language.expressions import Expression
 from sesopt.ses.pruning.design import Design, Genome
 from sesopt.ses.pruning.family import Family
 from sesopt.ses.pruning.scope import Scope
+from sesopt.ses.tree.nodes import Gene
 
 _DRAWS = 30  # random points tried before repairing one
 _REPAIR_STEPS = 100
@@ -27,41 +27,108 @@ _MOST_LISTED = 200_000
 
 
 class Space:
-    """All designs of a study. Iterating gives each valid design once."""
+    """The set of all designs of a study, as `study.space` and `search.space` give it.
+
+    A design is a read-only, hashable mapping from the name of each active gene to its value. A
+    gene is inactive if the design's structure leaves out the part that it belongs to. A design is
+    valid if it satisfies the study's conditions, and a space only returns valid designs. Nothing
+    here runs a simulation, so constraints on outputs play no part.
+
+    Iterating over a space yields each valid design once, always in the same order. A real gene
+    then takes 101 evenly spaced values.
+
+    For numeric methods, `encode` and `decode` convert between designs and points of the unit
+    cube. Members that take `rng` give the same result for the same state of that generator.
+
+    `encoding`, `family`, `activity`, `complete` and `unsatisfiable` are for sesopt's own methods.
+    They are not promised to users, and may change in any release.
+
+    Attributes:
+        genes: The decisions that make up a design, each with a `name`, a `kind` and a `domain`.
+            The structure genes come first, then the parameters.
+
+    Examples:
+        In this case, only an odd number of dozens is valid:
+
+        >>> import sesopt
+        >>> space = sesopt.load("eggs-odd-dozens").space
+        >>> [gene.name for gene in space.genes]
+        ['eggs']
+        >>> space.designs, space.valid
+        (17, 8)
+        >>> [design["eggs"] for design in space]
+        [12, 36, 60, 84, 108, 132, 156, 180]
+    """
 
     def __init__(self, family: Family) -> None:
-        self.family = family
+        self.family: Family = family
         self._counts = Counts(family)
-        self.encoding = Encoding(family.genes)
+        self.encoding: Encoding = Encoding(family.genes)
         self._pruned = lru_cache(maxsize=4096)(self._prune)
-        self.genes = family.genes
+        self.genes: list[Gene] = family.genes
 
     @property
     def structures(self) -> int | None:
-        """Distinct pruned structures, before conditions. None if too costly to count."""
+        """The number of distinct pruned structures, whether they are valid or not.
+
+        It is None if they are too costly to count.
+        """
         return self._counts.structures
 
     @property
     def designs(self) -> int | None:
-        """Designs before conditions. None if infinite, or too costly to count."""
+        """The number of designs, whether they are valid or not.
+
+        It is None if they are infinitely many, or too costly to count.
+        """
         return self._counts.designs
 
     @property
     def valid(self) -> int | None:
-        """Designs that pass the conditions. None if infinite, or too costly to count."""
+        """The number of designs that satisfy the conditions.
+
+        It is None if they are infinitely many, or too costly to count.
+        """
         return self._counts.valid
 
     @property
     def dimensions(self) -> int:
-        """The length of the points that `encode` gives and `decode` takes."""
+        """The length of the points that `encode` gives and `decode` takes.
+
+        A scalar gene adds 1 to it, and a vector or a permutation its length.
+        """
         return self.encoding.size
 
     def __iter__(self) -> Iterator[Design]:
+        """Yield each valid design once."""
         return self.family.designs()
 
-    def design(self, values: Mapping[str, Any] | None = None) -> Design:
-        """The valid design with these values. A gene that is not given takes its default, or
-        else its first value that leaves the design valid."""
+    def design(self, values: Mapping[str, object] | None = None) -> Design:
+        """Complete some genes' values to a valid design.
+
+        A gene that is not given takes its default, or else its first value that leaves the design
+        valid. If trying values in order finds no valid design, a random search with a fixed seed
+        takes over, so the same values always give the same design.
+
+        Args:
+            values: Values by the names of their genes. A value for a gene that turns out inactive
+                is ignored, and so is None unless the gene's domain has it.
+
+        Returns:
+            The design. Its unordered copies are sorted, which may move a value to another copy.
+
+        Raises:
+            InputError: If a name is unknown, a value is outside its gene's domain, or no valid
+                design with these values is found.
+
+        Examples:
+            >>> import sesopt
+            >>> space = sesopt.load("eggs-odd-dozens").space
+            >>> space.design({"eggs": 84})
+            {'eggs': 84}
+            >>> space.design()  # 0 comes first, but is not valid
+            {'eggs': 12}
+        """
         if isinstance(values, Design) and values.has_genes(self.genes):
             return values
         pinned = positions(self.family, values or {})
@@ -69,7 +136,11 @@ class Space:
             raise self._impossible(pinned)
         return design
 
-    def complete(self, pinned: Mapping[Any, Any]) -> Design | None:
+    def complete(self, pinned: Pinned) -> Design | None:
+        """Like `design`, but take genes' positions, and return None if no valid design is found.
+
+        It is for sesopt's own methods, and not promised to users.
+        """
         genome = tuple(map(pinned.get, self.genes))
         found, exhausted = first_valid(self.family, pinned)
         if found is None and not exhausted:
@@ -79,7 +150,8 @@ class Space:
             found = self._pruned(tuple(new if old is None else old for old, new in climbed))
         return found
 
-    def _impossible(self, pinned: Mapping[Any, Any]) -> InputError:
+    def _impossible(self, pinned: Pinned) -> InputError:
+        """The error for values that no valid design has. It names a condition that they break."""
         if not pinned or self._counts.culprits():
             return self.unsatisfiable()
         pruning = self.family.pruning_of(tuple(map(pinned.get, self.genes)))
@@ -89,7 +161,28 @@ class Space:
         return InputError(cause, broken.where if broken else None)
 
     def sample(self, rng: Generator) -> Design:
-        """A random valid design. Each gene is drawn evenly from its domain."""
+        """Draw a random valid design.
+
+        It draws uniform points of the unit cube until one is valid, and after 30 misses repairs
+        one. So the designs need not be equally likely: each alternative of a choice is drawn
+        equally often, however many designs it leads to.
+
+        Args:
+            rng: The source of the random numbers; in a method, `search.rng`.
+
+        Returns:
+            A valid design, which earlier calls may have returned too.
+
+        Raises:
+            InputError: If no valid design is found.
+
+        Examples:
+            >>> import numpy as np
+            >>> import sesopt
+            >>> space = sesopt.load("eggs-odd-dozens").space
+            >>> space.sample(np.random.default_rng(1))["eggs"] % 24
+            12
+        """
         for _ in range(_DRAWS):
             if (design := self.decode(rng.random(self.dimensions))) is not None:
                 return design
@@ -104,12 +197,32 @@ class Space:
 
     @cached_property
     def _listed(self) -> list[Design]:
-        """The last resort, for conditions that give a search no hint."""
+        """Up to 1,000 valid designs found by enumeration, for `sample` when repairing fails."""
         tried = map(self.family.valid_design, islice(self.family.every_pruning(), _MOST_LISTED))
         return list(islice((design for design in tried if design is not None), 1000))
 
     def neighbour(self, design: Design, rng: Generator) -> Design:
-        """A valid design that differs in a few genes, mostly by small steps; at worst `design`."""
+        """Draw a random valid design near a given one.
+
+        It changes one active gene, or sometimes a few. An ordered gene mostly moves by a small
+        step, and an unordered one takes any other value. Genes that the change makes active get
+        random values.
+
+        Args:
+            design: A design of this space.
+            rng: The source of the random numbers; in a method, `search.rng`.
+
+        Returns:
+            Another valid design, or `design` itself if none is found.
+
+        Examples:
+            >>> import numpy as np
+            >>> import sesopt
+            >>> space = sesopt.load("eggs").space
+            >>> design = space.design({"eggs": 84})
+            >>> space.neighbour(design, np.random.default_rng(1)) != design
+            True
+        """
         known = self.encode(design)
         for _ in range(_DRAWS):
             point = self._nudge(fill_inactive(known, rng), ~np.isnan(known), rng)
@@ -119,15 +232,62 @@ class Space:
         return design if other is None else other
 
     def encode(self, design: Design) -> Point:
-        """The design as a point of the unit cube, with NaN where a gene is inactive."""
+        """Convert a design to a point of the unit cube.
+
+        Args:
+            design: A design of this space. Pass a plain mapping through `design` first.
+
+        Returns:
+            A new array of `dimensions` numbers from 0 to 1, with NaN for the inactive genes.
+                Decoding it gives the design again, up to rounding in real genes.
+
+        Examples:
+            >>> import sesopt
+            >>> space = sesopt.load("eggs").space  # 0 to 200 eggs
+            >>> point = space.encode(space.design({"eggs": 100}))
+            >>> point.tolist()
+            [0.5]
+            >>> space.decode(point)
+            {'eggs': 100}
+        """
         return self.encoding.encode(design.genome)
 
     def decode(self, point: Point) -> Design | None:
-        """The design at a point of the unit cube, or None if it breaks a condition."""
+        """Convert a point of the unit cube to a design.
+
+        Args:
+            point: An array of `dimensions` numbers. They are clipped to the cube, NaN is read as
+                0, and those of inactive genes are ignored.
+
+        Returns:
+            The design at that point, or None if it breaks a condition.
+        """
         return self._pruned(self.encoding.genome(point))
 
     def repair(self, point: Point, rng: Generator) -> Design | None:
-        """Like `decode`, but looks nearby if the point is invalid. None if that fails too."""
+        """Like `decode`, but search for a valid design near a point that is invalid.
+
+        The search takes up to 100 random steps, and keeps each that does not break the conditions
+        by more. A valid point draws no random numbers.
+
+        Args:
+            point: An array of `dimensions` numbers, as for `decode`. The search does not move a
+                coordinate that is NaN.
+            rng: The source of the random numbers; in a method, `search.rng`.
+
+        Returns:
+            A valid design, or None if the search finds none.
+
+        Examples:
+            >>> import numpy as np
+            >>> import sesopt
+            >>> space = sesopt.load("eggs-odd-dozens").space
+            >>> middle = np.array([0.5])  # 96 eggs, an even number of dozens
+            >>> space.decode(middle) is None
+            True
+            >>> space.repair(middle, np.random.default_rng(1))["eggs"] % 24
+            12
+        """
         design = self.decode(point)
         return self.decode(self._climb(point, rng, _REPAIR_STEPS)) if design is None else design
 
@@ -136,16 +296,24 @@ class Space:
 
     @cached_property
     def activity(self) -> Activity:
+        """A fast approximation of which genes are active, for many points at once.
+
+        It is for sesopt's own methods, and not promised to users.
+        """
         return Activity(self.genes, self.encoding)
 
-    def _nudge(self, point: Point, movable: Any, rng: Generator, reach: float = 0.3) -> Point:
+    def _nudge(self, point: Point, movable: Mask, rng: Generator, reach: float = 0.3) -> Point:
+        """Move one or a few of the `movable` axes, with a standard deviation of up to `reach`."""
         axes = np.flatnonzero(movable & (self.encoding.levels != 1))
         chosen = np.zeros(self.dimensions, dtype=bool)
         chosen[rng.permutation(axes)[: rng.geometric(0.6)]] = True
         return self.encoding.perturb(point, chosen, reach * 10 ** rng.uniform(-1.5, 0), rng)
 
-    def _climb(self, point: Point, rng: Generator, steps: int, free: Any = True) -> Point:
-        """Walk towards validity, by how far the conditions are from holding."""
+    def _climb(self, point: Point, rng: Generator, steps: int, free: Mask | bool = True) -> Point:
+        """Lower the violation of the conditions by a random local search along the `free` axes.
+
+        The point returned is still invalid if `steps` were not enough.
+        """
         violation, read = self._violation(point)
         for _ in range(steps):
             if violation == 0:
@@ -155,14 +323,14 @@ class Space:
                 point, (violation, read) = trial, found
         return point
 
-    def _violation(self, point: Point) -> tuple[float, Any]:
-        """The summed violation, and the axes of the genes that the conditions read."""
+    def _violation(self, point: Point) -> tuple[float, Mask]:
+        """The summed violation of the conditions, and the axes of the genes that they read."""
         pruning, total = self.family.pruning_of(self.encoding.genome(point)), 0.0
         try:
             for condition, instance in pruning.conditions():
                 total += condition.violation(Scope(instance))
         except InputError:
-            if total == 0:  # otherwise an earlier condition guards against this very error
+            if total == 0:  # otherwise an earlier, broken condition may exist to prevent the error
                 raise
             total = math.nextafter(total, math.inf)
         read = np.zeros(self.dimensions, dtype=bool)
@@ -171,6 +339,10 @@ class Space:
         return total, read
 
     def unsatisfiable(self) -> InputError:
+        """Return the error for a space with no valid design. It names the conditions at fault.
+
+        It is for sesopt's own methods, and not promised to users.
+        """
         culprits, verdict = self._counts.culprits(), "no design satisfies"
         if not culprits:
             culprits, verdict = self._most_broken(), "found no design that satisfies"
@@ -179,6 +351,7 @@ class Space:
         return InputError(f"{cause}; loosen it, or widen the domains", culprits[0].where)
 
     def _most_broken(self) -> list[Expression]:
+        """Up to three conditions: those that random points break most often."""
         points = np.random.default_rng(0).random((200, self.dimensions))
         broken = Counter(self.family.pruning_of(self.encoding.genome(p)).broken() for p in points)
         return [condition for condition, _ in broken.most_common(3) if condition]

@@ -1,4 +1,4 @@
-"""The designs that `auto` remembers. Their number is bounded, and so its cost for each design."""
+"""The scored designs that `auto` remembers. Their number is bounded, and so is a step's cost."""
 
 from collections.abc import Sequence
 
@@ -8,15 +8,20 @@ from numpy.random import Generator
 from sesopt.optimize.methods.auto.surrogate import Features
 from sesopt.optimize.scoring.pareto import bounded, cost_ranks
 from sesopt.optimize.scoring.scores import Score, penalized
-from sesopt.optimize.space.encoding import Point
+from sesopt.optimize.space.encoding import Floats, Point
 
-_MOST = 600
-_TILT = 0.02
+_MOST = 600  # designs
+_TILT = 0.02  # the weight of the distance to one random point of the front
 
 
 class Archive:
-    """Row for row: the point, its features, its violation and costs, and whether it is `local`,
-    which means scored since the last restart."""
+    """Scored designs, as arrays with one row for each, oldest first.
+
+    Attributes:
+        points: The designs as points, with NaN for inactive genes.
+        rows: Their features, which are the surrogate's inputs.
+        local: Whether each was scored since the last restart. The caller clears it.
+    """
 
     def __init__(self, features: Features, size: int, objectives: int) -> None:
         self._features, self._objectives = features, objectives
@@ -26,6 +31,7 @@ class Archive:
         self._scores = np.empty((0, 1 + objectives))
 
     def add(self, points: Point, scores: Sequence[Score]) -> None:
+        """Append scored points. A full archive drops some rows, so earlier indices become void."""
         numbers = [(each.violation, *(each.costs or [0.0] * self._objectives)) for each in scores]
         self.points = np.vstack([self.points, points])
         self.rows = np.vstack([self.rows, self._features(points)])
@@ -35,7 +41,7 @@ class Archive:
             self._forget()
 
     def _forget(self) -> None:
-        """Keep the best and the latest."""
+        """Keep only the 200 best designs and the 300 latest."""
         violations, costs = self._scores[:, 0], self._scores[:, 1:]
         ranks = cost_ranks(costs)
         kept = np.zeros(len(costs), dtype=bool)
@@ -43,8 +49,12 @@ class Archive:
         self.points, self.rows = self.points[kept], self.rows[kept]
         self.local, self._scores = self.local[kept], self._scores[kept]
 
-    def costs(self, rng: Generator) -> Point:
-        """One number a design. With several objectives, it is how far behind the front it lies."""
+    def costs(self, rng: Generator) -> Floats:
+        """Return one finite cost for each design; infeasible designs cost more than feasible ones.
+
+        With several objectives, the cost is how far a design lies behind the Pareto front, plus a
+        small term that is drawn anew in each call.
+        """
         violations, costs = self._scores[:, 0], bounded(self._scores[:, 1:])
         if self._objectives == 1 or violations.all():
             return penalized(violations, self._scores[:, 1])
@@ -53,6 +63,7 @@ class Archive:
         spread = np.where(np.ptp(front, axis=0) > 0, np.ptp(front, axis=0), np.ptp(costs, axis=0))
         gaps = (costs[:, None] - front) / np.maximum(spread, 1e-100)
         behind = np.where((gaps >= 0).all(axis=2), gaps.sum(axis=2), 0).max(axis=1)
-        # A slight, random tilt makes the search go to each part of the front in turn.
+        # Favour the designs near one random point of the front, so that over many calls the
+        # search works on all its parts.
         tilt = np.abs(gaps[:, rng.integers(len(front))]).sum(axis=1)
         return penalized(violations, behind + _TILT * tilt)

@@ -1,4 +1,4 @@
-"""The default method: a local search that asks a surrogate which move to try."""
+"""The function of the default method. `guide.py` holds its search."""
 
 from itertools import islice
 from typing import Annotated
@@ -23,7 +23,7 @@ def auto(
     if space.valid is not None and space.valid <= search.budget:
         yield from exhaustive(search)
         return
-    from sesopt.optimize.methods.auto.guide import Guide  # which brings in scipy
+    from sesopt.optimize.methods.auto.guide import Guide  # imported late, as scipy is slow to load
 
     seen = set(search.start)
     fresh, guide = unseen(search, seen), Guide(search, seen)

@@ -2,8 +2,9 @@
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
-from sesopt.optimize.space.encoding import Point, fill_inactive
+from sesopt.optimize.space.encoding import Mask, Point, fill_inactive
 from sesopt.optimize.space.space import Space
 
 _ONE_MORE_GENE = 0.55  # the chance that a move changes one more gene
@@ -11,7 +12,12 @@ _CROSSED, _SCALED, _RANDOM = 0.15, 0.2, 0.05  # shares of the candidates
 
 
 def vary(space: Space, parents: Point, count: int, rng: Generator) -> Point:
-    """`parents` are canonical points, the best first. Most moves are small, and of the best."""
+    """Return `count` random variations of `parents`, as rows without NaN.
+
+    `parents` are canonical points, the best first; about half of the variations start from the
+    first. Most change a few genes by small steps. Some cross two parents, some step along the
+    line between two, and a few are uniform random points.
+    """
     encoding = space.encoding
     own = parents[np.minimum(rng.geometric(0.5, count), len(parents)) - 1]
     mates = parents[rng.integers(len(parents), size=count)]
@@ -24,7 +30,8 @@ def vary(space: Space, parents: Point, count: int, rng: Generator) -> Point:
     sigma = 0.4 * 10 ** rng.uniform(-1.7, 0, (count, 1))
     points = encoding.perturb(points, chosen, sigma, rng)
 
-    # As the parents draw together, so do these steps, which lets real genes converge.
+    # These steps are proportional to the differences between the parents. They shrink as the
+    # parents converge, which lets real genes converge too.
     along = np.nan_to_num(own - mates) * encoding.ordered
     spread = np.sqrt((along**2).mean(axis=0))
     noise = spread * rng.standard_normal(own.shape) * 10 ** rng.uniform(-1, 0, (count, 1))
@@ -36,15 +43,15 @@ def vary(space: Space, parents: Point, count: int, rng: Generator) -> Point:
     return points
 
 
-def _some(among: np.ndarray, counts: np.ndarray, rng: Generator) -> np.ndarray:
-    """In each row, so many random ones of those that are True."""
+def _some(among: Mask, counts: NDArray[np.int64], rng: Generator) -> Mask:
+    """Choose at random `counts` of the True entries in each row, or all if there are fewer."""
     draws = np.where(among, rng.random(among.shape), 2)
     last = np.take_along_axis(np.sort(draws), np.minimum(counts, among.shape[1]) - 1, axis=1)
     return (draws <= last) & among
 
 
 def kick(space: Space, point: Point, share: float, rng: Generator) -> Point:
-    """A jump out of a local optimum, in which `share` of the genes take a large step."""
+    """Jump out of a local optimum: `share` of the active axes, at least two, take a large step."""
     active = ~np.isnan(point[None])
     chosen = _some(active, np.array([[max(2, round(share * active.sum()))]]), rng)
     return space.encoding.perturb(fill_inactive(point[None], rng), chosen, 0.3, rng)[0]

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.special import ndtr
 
-from sesopt.optimize.space.encoding import Encoding, Point
+from sesopt.optimize.space.encoding import Encoding, Floats, Mask, Point
 
 _MOST_COLUMNS = 32  # of one unordered axis; more values than that share columns
 _SQUEEZE = 0.3  # the quantile of the costs above which `warp` is logarithmic
@@ -14,13 +14,17 @@ _LOG_WEIGHT = (-7.0, 7.0)
 
 
 class Features:
-    """Turns canonical points into rows whose distances make sense.
+    """The map from canonical points to the surrogate's inputs, which have Euclidean distances.
 
-    An unordered axis has a column for each value. An inactive gene sits at one fixed spot, so it
-    adds nothing to the distance between two designs that both lack it.
+    An ordered axis has one column, and a second that flags inactivity if its gene can be
+    inactive. An unordered axis is one-hot encoded. An inactive gene always has the same features,
+    so it adds nothing to the distance between two designs that both lack it.
+
+    Attributes:
+        axis: For each column, the axis that it comes from.
     """
 
-    def __init__(self, encoding: Encoding, conditional: np.ndarray) -> None:
+    def __init__(self, encoding: Encoding, conditional: Mask) -> None:
         self._ordered = np.flatnonzero(encoding.ordered)
         self._flagged = np.flatnonzero(encoding.ordered & conditional)
         unordered = np.flatnonzero(~encoding.ordered)
@@ -28,17 +32,18 @@ class Features:
         self._hot = np.repeat(unordered, widths)
         self._value = np.array([value for width in widths for value in range(width)])
         self._levels = encoding.levels[self._hot]
-        self.axis = np.concatenate([self._ordered, self._flagged, self._hot])  # of each column
+        self.axis = np.concatenate([self._ordered, self._flagged, self._hot])
 
-    def __call__(self, points: Point) -> Point:
+    def __call__(self, points: Point) -> Floats:
+        """Return one row of features for each row of `points`."""
         values = np.nan_to_num(points[:, self._ordered] - 0.5)
         flags = 0.3 * np.isnan(points[:, self._flagged])
         hot = np.floor(points[:, self._hot] * self._levels) % _MOST_COLUMNS == self._value
         return np.hstack([values, flags, 0.5 * hot])
 
 
-def warp(costs: Point) -> Point:
-    """Standardized costs, with the poor ones squeezed so that the good ones stand apart."""
+def warp(costs: Floats) -> Floats:
+    """Standardize costs after a log transform, which keeps poor ones from dominating the fit."""
     excess = costs - costs.min()
     positive = excess[excess > 0]
     if not len(positive):
@@ -47,19 +52,30 @@ def warp(costs: Point) -> Point:
     return (logs - logs.mean()) / (logs.std() or 1)
 
 
-def _matern(squared: Point) -> tuple[Point, Point]:
-    """The kernel, and its derivative by the squared distance."""
+def _matern(squared: Floats) -> tuple[Floats, Floats]:
+    """The Matern 5/2 correlation at squared distances, and its derivative by them."""
     r = np.sqrt(5 * squared)
     decay = np.exp(-r)
     return (1 + r + r * r / 3) * decay, -5 / 6 * (1 + r) * decay
 
 
-def _squared_distances(one: Point, other: Point) -> Point:
+def _squared_distances(one: Floats, other: Floats) -> Floats:
     squared = (one * one).sum(axis=1)[:, None] + (other * other).sum(axis=1) - 2 * one @ other.T
     return np.maximum(squared, 0, out=squared)
 
 
 class GaussianProcess:
+    """A Gaussian process with a constant mean, a Matern 5/2 kernel and observation noise.
+
+    Its hyperparameters are a weight for each axis and the noise, as a share of the signal's
+    variance. Each `fit` continues from their last values. The mean and the signal's variance take
+    their maximum-likelihood values.
+
+    The prior is normal in the logarithms. The log weights have a standard deviation of 1.5 around
+    their own mean, and that mean has one of 2 around `log(6 / axes)`. The log noise has one of 3
+    around -5.
+    """
+
     def __init__(self, features: Features, axes: int) -> None:
         self._axis = features.axis
         # The logarithms of each axis' weight (1 / length scale squared), and of the noise.
@@ -67,14 +83,20 @@ class GaussianProcess:
         self._theta = np.append(np.full(axes, self._prior), -5.0)
 
     @property
-    def weights(self) -> Point:
+    def weights(self) -> Floats:
+        """The inverse squared length scale of each axis; it is large where an axis matters."""
         return np.exp(self._theta[:-1])
 
-    def scaled(self, rows: Point) -> Point:
+    def scaled(self, rows: Floats) -> Floats:
+        """Return rows of features with each column divided by its length scale."""
         return rows * np.sqrt(self.weights)[self._axis]
 
-    def fit(self, rows: Point, targets: Point, steps: int = 0) -> None:
-        """Condition on the data, after `steps` of resilient gradient ascent on the posterior."""
+    def fit(self, rows: Floats, targets: Floats, steps: int = 0) -> None:
+        """Condition on the data, in place of any earlier data.
+
+        It first tunes the hyperparameters by `steps` steps of resilient gradient ascent (Rprop) on
+        their log posterior.
+        """
         rates, last = np.full(len(self._theta), 0.3), np.zeros(len(self._theta))
         for _ in range(steps):
             sign = np.sign(self._gradient(self._condition(rows, targets)))
@@ -84,7 +106,8 @@ class GaussianProcess:
             self._theta[-1] = np.clip(self._theta[-1], *_LOG_NOISE)
         self._condition(rows, targets)
 
-    def _condition(self, rows: Point, targets: Point) -> Point:
+    def _condition(self, rows: Floats, targets: Floats) -> Floats:
+        """Factorize the kernel matrix, and return its derivative by the squared distances."""
         self._rows = self.scaled(rows)
         kernel, slope = _matern(_squared_distances(self._rows, self._rows))
         kernel[np.diag_indices_from(kernel)] += np.exp(self._theta[-1]) + 1e-8
@@ -97,33 +120,40 @@ class GaussianProcess:
         self._alpha = self._whiten.T @ white
         return slope
 
-    def _gradient(self, slope: Point) -> Point:
+    def _gradient(self, slope: Floats) -> Floats:
+        """The gradient of the log posterior by `_theta`, given what `_condition` just returned."""
         pull = np.outer(self._alpha, self._alpha) / self._variance - self._whiten.T @ self._whiten
         by_noise = 0.5 * np.trace(pull) * np.exp(self._theta[-1]) - (self._theta[-1] + 5) / 9
         pull *= slope
         rows = self._rows
         by_column = pull.sum(axis=1) @ rows**2 - ((pull @ rows) * rows).sum(axis=0)
         by_axis = np.bincount(self._axis, by_column, len(self._theta) - 1)
-        # The weights are drawn to their own mean, which is itself only loosely held.
+        # The prior pulls the log weights towards their mean, and that mean towards `_prior`.
         logs = self._theta[:-1]
         by_axis -= (logs - logs.mean()) / _WEIGHT_SPREAD**2 + (logs.mean() - self._prior) / (
             4 * len(logs)
         )
         return np.append(by_axis, by_noise)
 
-    def predict(self, rows: Point) -> tuple[Point, Point]:
-        """The mean and the standard deviation at each row."""
+    def predict(self, rows: Floats) -> tuple[Floats, Floats]:
+        """Return the mean and the standard deviation, without noise, at each row. Needs a `fit`."""
         kernel, _ = _matern(_squared_distances(self.scaled(rows), self._rows))
         white = kernel @ self._whiten.T
         unexplained = np.maximum(1 - (white * white).sum(axis=1), 1e-12)
         return self._mean + kernel @ self._alpha, np.sqrt(self._variance * unexplained)
 
-    def correlations(self, rows: Point, others: Point) -> Point:
+    def correlations(self, rows: Floats, others: Floats) -> Floats:
+        """Return the matrix of prior correlations between `rows` and `others`. Needs no `fit`."""
         return _matern(_squared_distances(self.scaled(rows), self.scaled(others)))[0]
 
 
-def log_expected_improvement(mean: Point, deviation: Point, best: float) -> Point:
+def log_expected_improvement(mean: Floats, deviation: Floats, best: float) -> Floats:
+    """Return the logarithm of the expected amount by which normal costs fall below `best`.
+
+    More than six deviations above `best`, the exact formula loses its precision. There it is
+    extended by a Gaussian tail, so that poor candidates can still be ranked.
+    """
     z = (best - mean) / deviation
     near = np.maximum(z, -6)
     exact = np.log(near * ndtr(near) + np.exp(-near * near / 2) / np.sqrt(2 * np.pi))
-    return np.log(deviation) + exact - (z * z - near * near) / 2  # the tail, where it underflows
+    return np.log(deviation) + exact - (z * z - near * near) / 2

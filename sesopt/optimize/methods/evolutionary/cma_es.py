@@ -10,7 +10,8 @@ from sesopt.optimize.methods.options import about
 from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.scoring.scores import as_numbers
 
-_IDLE_GENERATIONS = 5  # without a new design: the distribution has shrunk into one cell
+# After so many generations without a new design, the distribution has shrunk into one cell.
+_IDLE_GENERATIONS = 5
 _LARGEST_POPULATION = 512
 
 

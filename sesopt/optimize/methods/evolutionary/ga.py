@@ -1,8 +1,7 @@
 """The genetic algorithm of Hagendorf et al., with the operators of Beham and of Magoulas."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -66,7 +65,7 @@ def ga(
             "binary coding takes discrete or one-point crossover, and uniform mutation"
         )
     rng, encoding = search.rng, search.space.encoding
-    operators: dict[str, Callable[..., Point]] = {
+    operators: dict[str, variation.Operator] = {
         "discrete": variation.discrete,
         "blx": partial(variation.blx, alpha=alpha, beta=beta),
         "heuristic": variation.heuristic,
@@ -79,7 +78,7 @@ def ga(
             return roulette(members, count, rng)
         return [tournament(members, tournament_size, rng) for _ in range(count)]
 
-    def breed(parents: Any) -> Point:
+    def breed(parents: tuple[Member, Member]) -> Point:
         better, worse = (parent.point for parent in by_score(parents))
         if rng.random() >= crossover_rate:
             better = worse = parents[0].point

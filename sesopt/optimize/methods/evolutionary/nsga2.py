@@ -10,7 +10,7 @@ from sesopt.optimize.methods.operators.population import Member, first_populatio
 from sesopt.optimize.methods.options import about
 from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.scoring.pareto import cost_matrix, pareto_ranks
-from sesopt.optimize.space.encoding import Point
+from sesopt.optimize.space.encoding import Floats
 
 
 def nsga2(
@@ -22,10 +22,13 @@ def nsga2(
     """A genetic algorithm for several objectives, which keeps a well-spread Pareto front."""
     rng, size = search.rng, max(1, search.space.dimensions)
     vary = variation.Variation(search.space.encoding, rng)
-    operators = (variation.discrete, partial(variation.blx, alpha=0.25, beta=0.25))
+    operators: tuple[variation.Operator, ...] = (
+        variation.discrete,
+        partial(variation.blx, alpha=0.25, beta=0.25),
+    )
     members = _survivors((yield from first_population(search, population)), population)
     while True:
-        # Survivors are sorted, so of two places the lower wins the tournament.
+        # Binary tournaments: the members are sorted best first, so the lower index wins.
         pairs = np.sort(rng.integers(len(members), size=(population, 2, 2)).min(axis=2))
         children = [
             vary.cross(members[one].point, members[other].point, operators[rng.integers(2)])
@@ -36,7 +39,7 @@ def nsga2(
 
 
 def _survivors(members: list[Member], size: int) -> list[Member]:
-    """The best distinct members: by front, and within a front the least crowded."""
+    """The `size` best distinct members, sorted by front and then by falling crowding distance."""
     members = list({m.design: m for m in members if m.design is not None}.values())
     scores = [member.score for member in members]
     ranks, room = pareto_ranks(scores), np.zeros(len(members))
@@ -46,7 +49,12 @@ def _survivors(members: list[Member], size: int) -> list[Member]:
     return [members[place] for place in np.lexsort((-room, ranks))[:size]]
 
 
-def crowding_distances(costs: Point) -> Point:
+def crowding_distances(costs: Floats) -> Floats:
+    """Return the crowding distance of each row of `costs`, which has a column for each objective.
+
+    It sums the gap between a row's two neighbours in each objective, as a share of that
+    objective's range. It is infinite for the first and the last row in any objective.
+    """
     distances = np.zeros(len(costs))
     for column in costs.T:
         order = np.argsort(column, kind="stable")

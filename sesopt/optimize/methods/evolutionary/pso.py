@@ -21,7 +21,8 @@ def pso(
 ) -> Proposals[None]:
     """A particle swarm with a falling inertia weight (Magoulas et al.).
 
-    Particles fly through the real cube, and a discrete gene takes their cell's value.
+    Particles move continuously through the unit cube. A discrete gene takes the value of the cell
+    that its particle is in.
     """
     rng, ordered = search.rng, search.space.encoding.ordered
     own_best = yield from first_population(search, swarm)
@@ -33,7 +34,8 @@ def pso(
         p, g = np.array([member.point for member in own_best]), best_of(own_best).point
         own_pull, social_pull = c1 * rng.random(x.shape), c2 * rng.random(x.shape)
         v = np.clip(w * v + own_pull * (p - x) + social_pull * (g - x), -max_velocity, max_velocity)
-        # An unordered gene has no direction: it follows the strongest pull, or else wanders.
+        # An unordered gene has no velocity. It copies the particle's or the swarm's best,
+        # whichever pulls harder, or now and then takes a random value.
         wander = rng.random(x.shape) < w / max(2, x.shape[1])
         followed = np.where(wander, rng.random(x.shape), np.where(own_pull > social_pull, p, g))
         particles = yield from visit(search, list(np.where(ordered, x + v, followed)))

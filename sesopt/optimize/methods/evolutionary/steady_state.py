@@ -53,8 +53,11 @@ def steady_state(
 
 
 def closeness(best: Score, worst: Score) -> float:
-    """Diamond's convergence, 1 - 2 (best - worst) / (best + worst), in magnitudes: it is 1 for
-    equal scores, zero among them, and it stays at most 1 for negative ones."""
+    """Return Diamond's measure of convergence, `1 - 2 |best - worst| / (|best| + |worst|)`.
+
+    It is 1 for equal costs, even if both are zero, and never more than 1. It is 0 if `worst` is
+    infeasible or a cost is infinite.
+    """
     if worst.violation > 0 or not math.isfinite(best.cost + worst.cost):
         return 0.0
     size = abs(best.cost) + abs(worst.cost)

@@ -1,7 +1,7 @@
 """Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983)."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from sesopt.optimize.methods.options import about
 from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.scoring.scores import Score
 
-_FIRST_ACCEPTANCE = 0.3  # of a typical worse move
+_FIRST_ACCEPTANCE = 0.3  # the chance of accepting the median worse move, at the start
 
 
 def annealing(
@@ -21,8 +21,8 @@ def annealing(
 ) -> Proposals[None]:
     """Simulated annealing: small random moves, with worse ones accepted ever less often."""
     first = best_of((yield from first_population(search, 1)))
-    design: Any = first.design
-    score, moves = first.score, 0
+    design, score, moves = first.design, first.score, 0
+    assert design is not None  # a first population is valid
     setbacks: list[float] = []  # the first worse moves, which show the scale of the objective
     while (done := progress(search, moves)) < 1:
         neighbour = search.space.neighbour(design, search.rng)
@@ -37,6 +37,7 @@ def annealing(
 
 
 def _setback(old: Score, new: Score) -> float:
+    """How much worse `new` is than `old`: 0 if no worse, infinite if its violation is larger."""
     if new <= old:
         return 0.0
     return new.cost - old.cost if new.violation == old.violation else math.inf

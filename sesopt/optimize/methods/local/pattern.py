@@ -1,14 +1,14 @@
 """The pattern search of Hooke and Jeeves (1961)."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
 from sesopt.optimize.methods.operators.population import Member, best_of, first_population, visit
 from sesopt.optimize.methods.options import about
 from sesopt.optimize.methods.protocol import Proposals, Search
-from sesopt.optimize.space.encoding import Point
+from sesopt.optimize.space.encoding import Floats, Point
 
 Accuracy = Annotated[float, about("the last step, as a share of a gene's range", gt=0, le=1)]
 ACCURACY = 0.001
@@ -27,8 +27,12 @@ def pattern(
     yield from climb(search, start, step, accuracy)
 
 
-def climb(search: Search, base: Member, step: Any, accuracy: float) -> Proposals[Member]:
-    """From `base` to a local optimum. `step` is a number, or one for each axis."""
+def climb(search: Search, base: Member, step: float | Floats, accuracy: float) -> Proposals[Member]:
+    """Run a pattern search from `base`, and return the local optimum.
+
+    `step` is the first step, for all axes or for each. It is halved down to `accuracy`, or to one
+    cell if that is wider.
+    """
     cell = search.space.encoding.cell
     finest = np.maximum(cell, accuracy)
     steps = np.maximum(step, finest)
@@ -47,8 +51,8 @@ def climb(search: Search, base: Member, step: Any, accuracy: float) -> Proposals
             found = yield from _explore(search, ahead, steps)
 
 
-def _explore(search: Search, member: Member, steps: Point) -> Proposals[Member]:
-    """Keep each move along one axis that improves."""
+def _explore(search: Search, member: Member, steps: Floats) -> Proposals[Member]:
+    """The exploratory move: try each axis in turn, and keep every change that improves."""
     for axis in range(search.space.dimensions):
         for point in _moves(search, member, axis, steps[axis]):
             [trial] = yield from visit(search, [point], repair=False)
@@ -60,11 +64,12 @@ def _explore(search: Search, member: Member, steps: Point) -> Proposals[Member]:
 
 
 def _moves(search: Search, member: Member, axis: int, step: float) -> Iterator[Point]:
-    """A step up and a step down; along an unordered axis, every other value."""
+    """Yield a step up and a step down, or along an unordered axis every other value."""
     encoding = search.space.encoding
     cell = encoding.cell[axis]
     if encoding.ordered[axis]:
-        step += cell / 2 * encoding.in_permutation[axis]  # to pass a neighbour, not to tie with it
+        # A step of just one cell would give a permutation's item the coordinate of its neighbour.
+        step += cell / 2 * encoding.in_permutation[axis]
         values = member.point[axis] + np.array([step, -step])
     else:
         values = (member.point[axis] + cell * np.arange(1, encoding.levels[axis])) % 1

@@ -6,7 +6,7 @@ Order = list[int]
 
 
 def partially_mapped(first: Order, second: Order, rng: Generator) -> Order:
-    """A stretch of `first` in place, and as many positions of `second` as can be kept (PMX)."""
+    """Partially mapped crossover (PMX): swap a stretch of `first` into place in `second`."""
     child = second.copy()
     for place in range(*sorted(rng.choice(len(first) + 1, size=2, replace=False))):
         other = child.index(first[place])
@@ -15,7 +15,11 @@ def partially_mapped(first: Order, second: Order, rng: Generator) -> Order:
 
 
 def edge_recombination(first: Order, second: Order, rng: Generator) -> Order:
-    """A tour made of the parents' edges, going on to the neighbour with the fewest left (ERX)."""
+    """Edge recombination (ERX): build a tour from the edges of both parents.
+
+    From each item it goes to the unvisited neighbour that has the fewest unvisited neighbours
+    itself, or to any unvisited item if there is no such neighbour.
+    """
     neighbours: dict[int, set[int]] = {item: set() for item in first}
     for parent in (first, second):
         for one, other in zip(parent, [*parent[1:], parent[0]], strict=True):
@@ -44,4 +48,5 @@ def inversion(order: Order, rng: Generator) -> Order:
     return [*order[:start], *reversed(order[start : end + 1]), *order[end + 1 :]]
 
 
+# The crossover and the mutation, by what matters in a permutation.
 OPERATORS = {"position": (partially_mapped, swap), "adjacency": (edge_recombination, inversion)}

@@ -1,4 +1,4 @@
-"""What the methods share: members, a first population, and stop criteria."""
+"""Population helpers: scored points, a first population, random designs and stop criteria."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -17,7 +17,7 @@ _MOST_LISTED = 200_000
 
 
 class Member(NamedTuple):
-    """A scored point. It keeps values for its inactive genes, which its offspring may need."""
+    """A scored point. It keeps coordinates for its inactive genes, which a child may activate."""
 
     point: Point
     design: Design | None  # None if the point is invalid
@@ -25,21 +25,32 @@ class Member(NamedTuple):
 
 
 def by_score(members: Iterable[Member]) -> list[Member]:
+    """Return the members sorted best first. Equal ones keep their order."""
     return sorted(members, key=lambda member: member.score)
 
 
 def best_of(members: Iterable[Member]) -> Member:
+    """Return the member with the best score; of equal ones, the first."""
     return min(members, key=lambda member: member.score)
 
 
 def point_of(search: Search, design: Design) -> Point:
+    """Encode a design, with random coordinates for its inactive genes."""
     return fill_inactive(search.space.encode(design), search.rng)
 
 
 def visit(
     search: Search, points: Sequence[Point], *, repair: bool = True, replications: int | None = None
 ) -> Proposals[list[Member]]:
-    """Score points. One that is invalid, and is not or cannot be repaired, gets the worst score."""
+    """Have points scored, and return a member for each. Call it with `yield from`.
+
+    Args:
+        search: The run.
+        points: The points, which are clipped to the cube.
+        repair: Whether to move an invalid point to a valid design nearby. One that stays invalid
+            is not proposed, and gets the worst score.
+        replications: For each design; the study's if None.
+    """
     placed = [_place(search, np.clip(point, 0, 1), repair) for point in points]
     designs = [design for _, design in placed if design is not None]
     scores = iter((yield [(d, replications) for d in designs] if replications else designs))
@@ -47,6 +58,7 @@ def visit(
 
 
 def _place(search: Search, point: Point, repair: bool) -> tuple[Point, Design | None]:
+    """Decode a point. If it has to be repaired, the point moves to the repaired design."""
     design = search.space.decode(point)
     if design is None and repair and (design := search.space.repair(point, search.rng)) is not None:
         point = np.where(np.isnan(moved := search.space.encode(design)), point, moved)
@@ -56,7 +68,11 @@ def _place(search: Search, point: Point, repair: bool) -> tuple[Point, Design | 
 def first_population(
     search: Search, size: int, replications: int | None = None
 ) -> Proposals[list[Member]]:
-    """The user's starting designs, filled up with random ones that differ while they can."""
+    """Have a first population scored, and return it. Call it with `yield from`.
+
+    It holds all the user's starting designs, and random ones up to `size`. These are distinct,
+    unless the space has too few. Every member is valid.
+    """
     designs = [
         *search.start,
         *islice(unseen(search, set(search.start)), max(0, size - len(search.start))),
@@ -67,7 +83,11 @@ def first_population(
 
 
 def unseen(search: Search, seen: set[Design]) -> Iterator[Design]:
-    """Random valid designs that are not in `seen`, which they join. It ends when none is left."""
+    """Yield random valid designs that are not in `seen`, and add each to it.
+
+    After 100 known designs in a row, it yields the unseen ones among the first 200,000 of the
+    space, in random order, and ends.
+    """
     repeats = 0
     while repeats < _MOST_REPEATS:
         design = search.space.sample(search.rng)
@@ -83,13 +103,18 @@ def unseen(search: Search, seen: set[Design]) -> Iterator[Design]:
 
 
 class StallCounter:
-    """True once the best score has not improved by the share `tolerance` for `patience` steps."""
+    """A stop criterion, which is true after `patience` scores in a row without a gain.
+
+    A gain is a smaller violation than at the last gain, or the same violation and a cost that is
+    lower by more than the share `tolerance`.
+    """
 
     def __init__(self, patience: int, tolerance: float = 0.0) -> None:
         self._patience, self._tolerance = patience, tolerance
         self._mark, self._idle = WORST, 0
 
     def note(self, score: Score) -> None:
+        """Count one more score. A gain sets the count back to 0."""
         mark = self._mark
         margin = self._tolerance * abs(mark.cost) if math.isfinite(mark.cost) else 0.0
         if score[:2] < (mark.violation, mark.cost - margin):
@@ -102,5 +127,9 @@ class StallCounter:
 
 
 def progress(search: Search, proposals: int) -> float:
-    """From 0 to 1 over the budget. Proposals count too, or repeats would halt a schedule."""
+    """Return the share of the budget that is spent, from 0 to 1, for a method's schedule.
+
+    It is at least a tenth of `proposals` over the budget. So a schedule still advances when a
+    method proposes only known designs, which cost no budget.
+    """
     return min(1.0, max(search.spent, proposals / 10) / search.budget)

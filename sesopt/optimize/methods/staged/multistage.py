@@ -18,7 +18,7 @@ from sesopt.optimize.scoring.scores import Score
 from sesopt.optimize.space.encoding import Encoding, Point
 
 Inverse = Literal["alternate", "never", "always"]
-ROTATION = ("ga", "annealing", "es", "random")
+ROTATION: tuple[pre.GlobalMethod, ...] = ("ga", "annealing", "es", "random")
 
 
 def multistage(
@@ -26,7 +26,7 @@ def multistage(
     *,
     rotation: Annotated[
         tuple[pre.GlobalMethod, ...], about("global methods, in turn", min_length=1)
-    ] = ROTATION,  # type: ignore[assignment]
+    ] = ROTATION,
     stages: Annotated[int | None, about("stop after this many", ge=1)] = None,
     patience: Annotated[int, about("stop after this many stages without a new optimum", ge=1)] = 4,
     effort: Annotated[
@@ -53,7 +53,8 @@ def multistage(
     optima: list[Member] = []
     fruitless = 0
     for stage, method in enumerate(cycle(rotation), 1):
-        # Every second stage is inverse, shifted so that each method goes both ways in time.
+        # Every second stage is inverse. A rotation of even length shifts the pattern by one each
+        # round, or the same methods would always get the inverse stages.
         turn = stage + (stage - 1) // len(rotation) * (len(rotation) % 2 == 0)
         inverted = inverse == "always" or (inverse == "alternate" and turn % 2 == 0)
         view = Attractiveness(encoding, optima, alpha, beta, -1 if inverted else 1)
@@ -65,8 +66,8 @@ def multistage(
             [member] = yield from visit(search, [start.point])
             if inverted:
                 member = yield from _look_around(search, member, refine, radius)
-                steps = 4 * accuracy  # the clusters lie in a valley; their size would leap out
-            found = yield from climb(search, member, steps, accuracy)
+            # An inverse stage clusters poor designs. Steps of that size would skip a narrow peak.
+            found = yield from climb(search, member, 4 * accuracy if inverted else steps, accuracy)
             if note_optimum(search, optima, found, accuracy):
                 fruitless = 0
         if stage == stages or fruitless >= patience:
@@ -74,7 +75,11 @@ def multistage(
 
 
 class Attractiveness:
-    """Shows a score as worse the nearer its point is to a known optimum; `sign` -1 inverts it."""
+    """A view of the scores that steers the first phase away from the known optima.
+
+    A score is shown as worse the nearer its point is to one of `optima`. With a `sign` of -1 the
+    costs are negated first, so that the method looks for the worst design.
+    """
 
     def __init__(
         self, encoding: Encoding, optima: list[Member], alpha: float, beta: float, sign: int
@@ -84,13 +89,16 @@ class Attractiveness:
         self._worst = -math.inf
 
     def at(self, point: Point) -> float:
+        """Return a point's attractiveness: 0 at a known optimum, and nearly 1 far from all."""
         distances = np.sqrt(np.nansum(gaps(self._encoding, self._optima, point) ** 2, axis=1))
         return float(np.prod(1 - (1 + self._alpha * distances) ** -self._beta))
 
     def __call__(self, point: Point, score: Score) -> Score:
+        """Return the score to show to the method. One with an infinite cost stays as it is."""
         if not math.isfinite(score.cost):
             return score
-        # The paper multiplies a positive fitness. Ours is the lead over the worst cost so far.
+        # The paper scales a positive fitness. A cost may have either sign, so this scales the lead
+        # over the worst cost so far.
         cost = self._sign * score.cost
         self._worst = max(self._worst, cost)
         cost += (self._worst - cost) * (1 - self.at(point))
@@ -98,7 +106,10 @@ class Attractiveness:
 
 
 def _look_around(search: Search, centre: Member, designs: int, radius: float) -> Proposals[Member]:
-    """The short phase after an inverse search: the true goal, in a limited area around `centre`."""
+    """Search within `radius` of the worst design that an inverse phase found, and return the best.
+
+    It tries up to `designs` points in three rounds, and judges them by their true scores.
+    """
     ordered, best = search.space.encoding.ordered, centre
     for pairs in np.diff(np.linspace(0, designs // 2, 4).astype(int)):
         noise = radius * search.rng.standard_normal((pairs, len(ordered))) / 2

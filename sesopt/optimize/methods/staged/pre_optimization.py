@@ -1,13 +1,13 @@
 """The first phase of Syrjakow et al.: run a global method until it is time to switch over."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from sesopt.optimize.methods.operators.population import Member, StallCounter, point_of
 from sesopt.optimize.methods.options import about
-from sesopt.optimize.methods.protocol import Proposals, Search
+from sesopt.optimize.methods.protocol import Proposal, Proposals, Search
 from sesopt.optimize.methods.registry import find_method
 from sesopt.optimize.methods.staged.trajectory import Approximation, clusters
 from sesopt.optimize.scoring.scores import Score
@@ -39,7 +39,18 @@ _MOST_REPEATS = 500
 
 @dataclass
 class PreOptimization:
-    """`effort` is the most designs. The method sees each score as `view` shows it."""
+    """The first phase of a staged search. It stands between a global method and the driver.
+
+    Attributes:
+        search: The run that it is part of.
+        effort: The most designs that the phase may score.
+        switch: What may end it sooner: "stall", "clustering", or "budget" for neither.
+        window: The number of latest designs that those two criteria look at.
+        improvement: The smallest relative gain that ends a stall.
+        approximation: If given, it guesses the scores that it can, which saves their simulations.
+        view: Changes a score before the method sees it.
+        trajectory: Each design proposed so far, with the score that the method saw.
+    """
 
     search: Search
     effort: int
@@ -48,9 +59,10 @@ class PreOptimization:
     improvement: float
     approximation: Approximation | None
     view: Callable[[Point, Score], Score] = lambda _, score: score
-    trajectory: dict[Design, Member] = field(default_factory=dict)  # with the scores as shown
+    trajectory: dict[Design, Member] = field(default_factory=dict)
 
-    def run(self, method: str, options: Mapping[str, Any]) -> Proposals[list[Member]]:
+    def run(self, method: str, options: Mapping[str, object]) -> Proposals[list[Member]]:
+        """Run the built-in `method` until it is time to switch, and return its trajectory."""
         inner = replace(self.search, budget=self.effort, spent=0, optima=[])
         self._stalled, repeats = StallCounter(self.window, self.improvement), 0
         with closing(find_method(method).start(inner, options)) as steps:
@@ -67,21 +79,28 @@ class PreOptimization:
                     break
         return list(self.trajectory.values())
 
-    def _score(self, batch: list[Any]) -> Proposals[list[Score]]:
-        designs = [item[0] if isinstance(item, tuple) else item for item in batch]
+    def _score(self, batch: Sequence[Proposal]) -> Proposals[list[Score]]:
+        """Return the scores to show for a batch, and have the driver score those not known.
+
+        New designs past `effort` are dropped. A number of replications in a proposal is ignored.
+        """
+        space = self.search.space
+        designs = [space.design(item[0] if isinstance(item, tuple) else item) for item in batch]
         new = list(dict.fromkeys(each for each in designs if each not in self.trajectory))
         new = new[: self.effort - len(self.trajectory)]
-        points = {design: self.search.space.encode(design) for design in new}
+        points = {design: space.encode(design) for design in new}
         guess = self.approximation.guess if self.approximation else lambda _: None
-        scores = {design: guess(point) for design, point in points.items()}
-        unknown = [design for design in new if scores[design] is None]
+        scores = {
+            d: guessed for d, point in points.items() if (guessed := guess(point)) is not None
+        }
+        unknown = [design for design in new if design not in scores]
         for design, score in zip(unknown, (yield unknown), strict=True):
             scores[design] = score
             if self.approximation:
                 self.approximation.learn(points[design], score)
         for design in new:
             point = point_of(self.search, design)
-            shown = self.view(point, scores[design])  # type: ignore[arg-type]
+            shown = self.view(point, scores[design])
             self.trajectory[design] = Member(point, design, shown)
             self._stalled.note(shown)
         return [self.trajectory[each].score for each in designs if each in self.trajectory]

@@ -1,6 +1,6 @@
 """The combined two-phase strategy of Syrjakow et al."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from sesopt.optimize.methods.options import about
 from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.methods.staged import pre_optimization as pre
 from sesopt.optimize.methods.staged.trajectory import Approximation, clusters, gaps, step_sizes
+from sesopt.optimize.space.encoding import Floats
 
 _PROMISING = 0.3  # the share of the trajectory that is clustered
 
@@ -18,7 +19,7 @@ def two_phase(
     search: Search,
     *,
     first: Annotated[pre.GlobalMethod, about("the global method")] = "ga",
-    first_options: Annotated[dict[str, Any] | None, about("its options")] = None,
+    first_options: Annotated[dict[str, object] | None, about("its options")] = None,
     share: Annotated[float, about("the most of the budget that it gets", gt=0, le=1)] = 0.5,
     switch: pre.Switch = "stall",
     window: pre.Window = 60,
@@ -38,15 +39,21 @@ def two_phase(
         note_optimum(search, optima, (yield from climb(search, member, steps, accuracy)), accuracy)
 
 
-def fine_starts(search: Search, trajectory: list[Member], count: int) -> list[tuple[Member, Any]]:
-    """The best member of each of the best clusters, with first step sizes that fit the cluster."""
+def fine_starts(
+    search: Search, trajectory: list[Member], count: int
+) -> list[tuple[Member, Floats]]:
+    """Return where to start pattern searches: the best member and the steps of `count` clusters."""
     promising = by_score(trajectory)[: max(count, int(_PROMISING * len(trajectory)))]
     groups = clusters(search.space.encoding, promising)[:count]
     return [(group[0], step_sizes(group)) for group in groups if group]
 
 
 def note_optimum(search: Search, optima: list[Member], found: Member, accuracy: float) -> bool:
-    """Add `found` to `optima` and to the result, unless it is one of them. True if it is new."""
+    """Add `found` to `optima` and to `search.optima`, and return whether it is a new optimum.
+
+    If it lies within ten times `accuracy` of a known one on every axis, the better of the two is
+    kept. An invalid or infeasible member is ignored.
+    """
     space = search.space
     if found.design is None or found.score.violation:
         return False
