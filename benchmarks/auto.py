@@ -1,4 +1,7 @@
-"""The targets of `auto` and of the confirmation: python -m benchmarks.auto [PART ...]"""
+"""`auto` on a Pareto front and on beer, its own cost, and the effect of confirmation.
+
+Usage: python -m benchmarks.auto [PART ...]
+"""
 
 import sys
 import time

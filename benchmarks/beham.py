@@ -1,4 +1,7 @@
-"""Beham's 64 operator combinations on the beer game: python -m benchmarks.beham [BUDGET]"""
+"""Beham's 64 operator combinations on the beer game.
+
+Usage: python -m benchmarks.beham [BUDGET]
+"""
 
 import sys
 

@@ -1,6 +1,7 @@
 """Models made of blocks against the same models in SimPy. Both collect the same statistics."""
 
 import random
+from collections import deque
 from functools import partial
 
 import numpy as np
@@ -62,15 +63,21 @@ def blocks_line():
     return _study(entities, {"capacity": PLACES}, 0.8)
 
 
-class Tally:
-    """What a SimPy user would collect for one queue and its servers."""
+class Station:
+    """A queue and its servers in SimPy, with what a user would collect about them.
+
+    A deque and wake-up events need fewer events than `simpy.Resource` or `simpy.Store`.
+    """
 
     def __init__(self):
+        self.jobs = deque()
+        self.idle = deque()  # an event for each server that waits for a job
+        self.blocked = deque()  # an event for each server upstream that waits for a place
         self.waits, self.busy = [], 0.0
 
 
-def _summary(flow_times, tallies, servers):
-    waits = [each.waits for each in tallies]
+def _summary(flow_times, stations, servers):
+    waits = [each.waits for each in stations]
     values = [len(flow_times) / UNTIL, np.mean(flow_times), np.percentile(flow_times, 95)]
     values += [
         np.mean([np.mean(each) for each in waits]),
@@ -78,65 +85,81 @@ def _summary(flow_times, tallies, servers):
     ]
     values += [
         np.mean([sum(each) / UNTIL for each in waits]),
-        sum(t.busy for t in tallies) / UNTIL / servers,
+        sum(each.busy for each in stations) / UNTIL / servers,
     ]
     return dict(zip(STATISTICS, values, strict=True))
 
 
 def simpy_mmc():
-    env, draw = simpy.Environment(), random.Random(1).expovariate
-    servers, tally, flow_times = simpy.Resource(env, SERVERS), Tally(), []
-
-    def job():
-        born = env.now
-        with servers.request() as turn:
-            yield turn
-            tally.waits.append(env.now - born)
-            work = draw(1 / (0.8 * SERVERS))
-            yield env.timeout(work)
-            tally.busy += work
-        flow_times.append(env.now - born)
+    env, draw, flow_times = simpy.Environment(), random.Random(1).expovariate, []
+    timeout, event, station = env.timeout, env.event, Station()
+    jobs, idle, rate = station.jobs, station.idle, 1 / (0.8 * SERVERS)
 
     def arrivals():
         while True:
-            yield env.timeout(draw(1))
-            env.process(job())
+            yield timeout(draw(1))
+            jobs.append(env.now)
+            if idle:
+                idle.popleft().succeed()
+
+    def server():
+        while True:
+            while not jobs:
+                idle.append(wake_up := event())
+                yield wake_up
+            born = jobs.popleft()
+            station.waits.append(env.now - born)
+            work = draw(rate)
+            yield timeout(work)
+            station.busy += work
+            flow_times.append(env.now - born)
 
     env.process(arrivals())
+    for _ in range(SERVERS):
+        env.process(server())
     env.run(UNTIL)
-    return _summary(flow_times, [tally], SERVERS)
+    return _summary(flow_times, [station], SERVERS)
 
 
 def simpy_line():
     env, draw, flow_times = simpy.Environment(), random.Random(1).expovariate, []
-    buffers = [simpy.Store(env, PLACES) for _ in range(STATIONS)]
-    tallies = [Tally() for _ in buffers]
+    timeout, event, stations = env.timeout, env.event, [Station() for _ in range(STATIONS)]
 
-    def arrivals():
+    def arrivals(first):
         while True:
-            yield env.timeout(draw(1))
-            if len(buffers[0].items) < PLACES:
-                buffers[0].put([env.now, env.now])
+            yield timeout(draw(1))
+            if len(first.jobs) < PLACES:
+                first.jobs.append((now := env.now, now))
+                if first.idle:
+                    first.idle.popleft().succeed()
 
-    def machine(inbox, outbox, tally):
+    def machine(own, following):
         while True:
-            job = yield inbox.get()
-            tally.waits.append(env.now - job[1])
+            if not own.jobs:
+                own.idle.append(wake_up := event())
+                yield wake_up
+            born, queued = own.jobs.popleft()
+            if own.blocked:
+                own.blocked.popleft().succeed()
+            own.waits.append(env.now - queued)
             work = draw(1 / 0.8)
-            yield env.timeout(work)
-            tally.busy += work
-            if outbox is None:
-                flow_times.append(env.now - job[0])
-            else:
-                job[1] = env.now
-                yield outbox.put(job)
-                job[1] = env.now  # the wait starts only once the job has a place
+            yield timeout(work)
+            own.busy += work
+            if following is None:
+                flow_times.append(env.now - born)
+                continue
+            if len(following.jobs) == PLACES:
+                following.blocked.append(wake_up := event())
+                yield wake_up
+            following.jobs.append((born, env.now))  # the wait starts once the job has a place
+            if following.idle:
+                following.idle.popleft().succeed()
 
-    env.process(arrivals())
-    for station in zip(buffers, [*buffers[1:], None], tallies, strict=True):
-        env.process(machine(*station))
+    env.process(arrivals(stations[0]))
+    for own, following in zip(stations, [*stations[1:], None], strict=True):
+        env.process(machine(own, following))
     env.run(UNTIL)
-    return _summary(flow_times, tallies, STATIONS)
+    return _summary(flow_times, stations, STATIONS)
 
 
 def main():

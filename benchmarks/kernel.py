@@ -90,24 +90,35 @@ def devs_line(stations, jobs):
 
 
 def simpy_line(stations, jobs):
-    """A process for each station, joined by stores: faster than a process for each job."""
+    """A process for each station, with a deque of jobs and an event that wakes it when idle.
+
+    This takes at most two events for a job at a station, where a `simpy.Store` takes three.
+    """
     env, draw = simpy.Environment(), random.Random(1).expovariate
-    stores = [simpy.Store(env) for _ in range(stations + 1)]
+    timeout, event = env.timeout, env.event
+    queues = [deque() for _ in range(stations + 1)]
+    wake_ups = [[] for _ in queues]  # each holds an event while its station is idle
 
-    def arrivals():
+    def arrivals(outbox, wake_next):
         for job in range(jobs):
-            yield env.timeout(draw(1.0))
-            stores[0].put(job)
+            yield timeout(draw(1.0))
+            outbox.append(job)
+            if wake_next:
+                wake_next.pop().succeed()
 
-    def station(inbox, outbox):
+    def station(inbox, wake_me, outbox, wake_next):
         while True:
-            job = yield inbox.get()
-            yield env.timeout(draw(SERVICE_RATE))
-            outbox.put(job)
+            if not inbox:
+                wake_me.append(wake_up := event())
+                yield wake_up
+            yield timeout(draw(SERVICE_RATE))
+            outbox.append(inbox.popleft())
+            if wake_next:
+                wake_next.pop().succeed()
 
-    env.process(arrivals())
-    for number in range(stations):
-        env.process(station(stores[number], stores[number + 1]))
+    env.process(arrivals(queues[0], wake_ups[0]))
+    for at in range(stations):
+        env.process(station(queues[at], wake_ups[at], queues[at + 1], wake_ups[at + 1]))
     return env.run
 
 

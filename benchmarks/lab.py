@@ -1,4 +1,7 @@
-"""What the framework costs on the lab: python -m benchmarks.lab [PART ...]"""
+"""What the framework costs on the lab.
+
+Usage: python -m benchmarks.lab [PART ...]
+"""
 
 import subprocess
 import sys

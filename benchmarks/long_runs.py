@@ -1,4 +1,7 @@
-"""Kills, large stores and Dask: python -m benchmarks.long_runs [PART ...]"""
+"""Kills, large stores and Dask.
+
+Usage: python -m benchmarks.long_runs [PART ...]
+"""
 
 import json
 import random
@@ -124,7 +127,7 @@ def dask(folder):
         "Share",
         "Driver (ms a design)",
         "Scheduler",
-        "Workers it can feed",
+        "Workers it can feed (estimate)",
     ]
     print_table(header, [rates + costs])
 

@@ -1,4 +1,7 @@
-"""`auto` against its peers at equal budgets: python -m benchmarks.search [PROBLEM ...]"""
+"""`auto` against its peers at equal budgets.
+
+Usage: python -m benchmarks.search [PROBLEM ...]
+"""
 
 import sys
 
