@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test browser
+.PHONY: demo test docs browser
 
 demo: .venv/installed
 	$(BIN)/sesopt optimize photofinishing --workers 2 --report photofinishing.html
@@ -12,6 +12,10 @@ test: .venv/installed-dev browser
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest -n 2 --dist loadgroup -rs
+
+docs: .venv/installed-dev
+	$(BIN)/mkdocs build --strict
+	@echo "The manual is at $(CURDIR)/site/index.html"
 
 # The tests of the report need Chromium, and skip themselves if none can be had.
 browser: .venv/installed-dev
