@@ -23,10 +23,13 @@ from sesopt.version import __version__ as __version__
 
 __all__ = [
     "Comparison",
+    "Evaluation",
     "InputError",
     "Interrupted",
+    "Proposals",
     "Result",
     "RunError",
+    "Search",
     "SesoptError",
     "SimulationError",
     "Study",
@@ -36,6 +39,8 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from sesopt.optimize.methods.protocol import Proposals, Search
+    from sesopt.optimize.scoring.scores import Evaluation
     from sesopt.results import Comparison, Interrupted, Result, open
     from sesopt.study import Study, load
 else:
@@ -47,6 +52,9 @@ else:
         "Result": "results",
         "Comparison": "results",
         "Interrupted": "results",
+        "Evaluation": "optimize.scoring.scores",
+        "Search": "optimize.methods.protocol",
+        "Proposals": "optimize.methods.protocol",
     }
 
     def __getattr__(name: str) -> object:

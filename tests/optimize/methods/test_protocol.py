@@ -11,7 +11,7 @@ PROGRAM = """
 from collections.abc import Generator
 
 import sesopt
-from sesopt.optimize.methods.protocol import Proposals, Search
+from sesopt import Proposals, Search
 from sesopt.optimize.scoring.scores import Score
 
 
