@@ -2,7 +2,7 @@
 
 from sesopt.devs.protocols import TypedPort
 from sesopt.devs.run import Clock
-from sesopt.modelbase.blocks.block import Block, whole
+from sesopt.modelbase.blocks.block import Backlog, Block, whole
 from sesopt.modelbase.blocks.job import Job
 
 
@@ -51,23 +51,37 @@ class Batch(Block):
         self._out: TypedPort[Job] = self._output("out")
         self._size = whole("size", size, 1)
         self._collected: list[Job] = []
+        self._arrivals: list[float] = []  # when each of the collected jobs came
+        self._arrived, self._area = 0, 0.0  # the jobs, and the sent ones' total time here
         self.count: int = 0
 
     def _receive(self) -> None:
         for job in self._in.values:
             self._collected.append(job)
+            self._arrivals.append(self._now)
+            self._arrived += self._now >= self._warmup
             if len(self._collected) == self._size:
-                members, self._collected = self._collected, []
-                born = min(member.born for member in members)
-                batch = Job(born, members[0].number, dict(members[0].attributes))
-                batch.members = members
-                self._outgoing.append((self._out, batch))
-                self.count += self._now >= self._warmup
+                self._send()
+
+    def _send(self) -> None:
+        """Send the collected jobs as one batch."""
+        members, self._collected = self._collected, []
+        born = min(member.born for member in members)
+        batch = Job(born, members[0].number, dict(members[0].attributes))
+        batch.members = members
+        self._outgoing.append((self._out, batch))
+        self.count += self._now >= self._warmup
+        self._area += sum(self._observed(since, self._now) for since in self._arrivals)
+        self._arrivals.clear()
 
     @property
     def length(self) -> int:
         """The number of jobs collected so far for the next batch."""
         return len(self._collected)
+
+    def backlog(self) -> Backlog:
+        """Return the jobs that waited for their batch to fill."""
+        return Backlog(self.length, self._mean_held(self._area, self._arrivals), self._arrived)
 
 
 class Unbatch(Block):

@@ -1,8 +1,9 @@
 """The base class of the blocks, and helpers for their statistics and their arguments."""
 
 import math
-from collections.abc import Callable, Collection
-from typing import Any
+import re
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from xdevs.models import Atomic, Port
@@ -13,6 +14,22 @@ from sesopt.errors import InputError, unknown
 from sesopt.modelbase.blocks.job import Job
 from sesopt.ses.language.domains import is_number
 from sesopt.ses.language.functions import mean
+
+_INTERNAL = frozenset({"backlog", "miswired", "samples"})  # methods that only sesopt calls
+
+
+class Backlog(NamedTuple):
+    """What a block held during a run, from which to judge whether it kept up.
+
+    Attributes:
+        left: The number held at the end.
+        mean: The time-weighted mean of the number held, or NaN if no time was observed.
+        arrived: The number that came during the observed time.
+    """
+
+    left: int
+    mean: float
+    arrived: int
 
 
 class Block(Atomic):
@@ -33,7 +50,8 @@ class Block(Atomic):
     def __init__(self, name: str | None, clock: Clock | None, warmup: float) -> None:
         super().__init__(name)
         self._clock, self._warmup = clock, warmup
-        self._now = self._end = 0.0
+        self._now = 0.0
+        self._exited_at: float | None = None
         self.sigma: float = math.inf
         self._outgoing: list[tuple[TypedPort[Any], object]] = []  # each message with its port
 
@@ -80,7 +98,16 @@ class Block(Atomic):
 
     def exit(self) -> None:
         """Note when the run ended, which rates and time averages need."""
-        self._end = max(self._now, self._clock.time if self._clock else 0.0)
+        self._exited_at = self._end
+
+    @property
+    def _end(self) -> float:
+        """The end of the observed time, which is the present until the block has exited."""
+        if self._exited_at is not None:
+            return self._exited_at
+        # xdevs' coordinator leaves its clock at infinity once no event is scheduled.
+        time = self._clock.time if self._clock else 0.0
+        return max(self._now, time) if time < math.inf else self._now
 
     def _rate(self, amount: float) -> float:
         """Divide `amount` by the time from the warm-up to the end, or give NaN if there is none."""
@@ -90,6 +117,35 @@ class Block(Atomic):
     def _observed(self, since: float, until: float) -> float:
         """Return the length of the part of an interval that lies after the warm-up."""
         return max(0.0, until - max(since, self._warmup))
+
+    def _mean_held(self, area: float, arrivals: Iterable[float]) -> float:
+        """Return the time-weighted mean of the number held.
+
+        Args:
+            area: The observed time that those who have left spent here, in total.
+            arrivals: When each of those who are still here came.
+        """
+        end = self._end
+        return self._rate(area + sum(self._observed(since, end) for since in arrivals))
+
+    def samples(self, statistic: str) -> tuple[Sequence[float], float] | None:
+        """Return the observations behind a percentile such as `p95_wait`, and its level (0.95).
+
+        Any other name gives None. So does a percentile that a subclass computes in its own way.
+        """
+        match = re.fullmatch(r"p(\d\d)_(wait|flow_time)", statistic)
+        getter = getattr(getattr(type(self), statistic, None), "fget", None)
+        if match is None or getter is None or not getter.__module__.startswith(f"{__package__}."):
+            return None
+        return getattr(self, f"{match[2]}s"), int(match[1]) / 100
+
+    def backlog(self) -> Backlog | None:
+        """Return what waited here during the run, or None for a block in which nothing waits."""
+        return None
+
+    def __dir__(self) -> list[str]:
+        # A misspelt statistic is answered with suggestions from this list.
+        return [name for name in super().__dir__() if name not in _INTERNAL]
 
     def miswired(self, coupled: Callable[[PortLike], bool]) -> str | None:
         """Look for a coupling that the block needs and lacks.
@@ -104,9 +160,24 @@ class Block(Atomic):
 
 
 class BlockWithWaits(Block):
-    """A block that records waiting times in `waits`, and offers their summary statistics."""
+    """A block in which jobs or servers wait, with the statistics of their waiting times."""
 
-    waits: list[float]
+    _waits: list[float]  # the waits that ended from the warm-up on
+
+    def _waiting_since(self) -> Iterable[float]:
+        """Return the time at which each wait began that has not ended."""
+        raise NotImplementedError
+
+    @property
+    def waits(self) -> list[float]:
+        """Every wait that reaches into the observed time, with any part in the warm-up.
+
+        Those that ended come first, in that order. Those still going on at the end of the run
+        follow, longest first, with their length so far.
+        """
+        end = self._end
+        unfinished = sorted(self._waiting_since()) if end >= self._warmup else []
+        return self._waits + [end - since for since in unfinished]
 
     @property
     def mean_wait(self) -> float:

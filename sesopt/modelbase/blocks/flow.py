@@ -281,5 +281,4 @@ class Delay(Block):
     @property
     def mean_length(self) -> float:
         """The time-weighted mean of the number of jobs held, after the warm-up."""
-        still_held = sum(self._observed(since, self._end) for _, _, since, _ in self._held)
-        return self._rate(self._area + still_held)
+        return self._mean_held(self._area, (since for _, _, since, _ in self._held))

@@ -1,11 +1,13 @@
 """Operators that several servers share."""
 
+import math
 from collections import deque
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from sesopt.devs.protocols import ComponentLike, TypedPort
 from sesopt.devs.run import Clock
-from sesopt.modelbase.blocks.block import BlockWithWaits, whole
+from sesopt.modelbase.blocks.block import Backlog, BlockWithWaits, whole
 from sesopt.modelbase.blocks.notice import Notice
 
 
@@ -34,10 +36,6 @@ class Pool(BlockWithWaits):
         clock: The clock of the run, from which the block learns when it starts and when the run
             ends. Without one, it starts at 0, and its statistics end at its own last event.
         warmup: The time from which the statistics count.
-
-    Attributes:
-        waits: For each operator lent from the warm-up on, how long the server waited for it.
-            `mean_wait`, `max_wait`, `p50_wait`, `p90_wait`, `p95_wait` and `p99_wait` summarize it.
 
     Raises:
         InputError: If `size` is not a whole number of 0 or more.
@@ -72,7 +70,8 @@ class Pool(BlockWithWaits):
         self._waiting: deque[tuple[ComponentLike, float]] = deque()  # with the time of asking
         self._lent: dict[ComponentLike, float] = {}  # when each holder got its operator
         self._worked = 0.0  # the total time of the loans that have ended
-        self.waits: list[float] = []
+        self._asked, self._area = 0, 0.0  # the requests, and the granted ones' total wait
+        self._waits = []
 
     def _begin(self) -> None:
         self._outgoing.append((self._grant, Notice(self)))
@@ -82,6 +81,7 @@ class Pool(BlockWithWaits):
         for server, wanted in self._request.values:
             if wanted:
                 self._waiting.append((server, now))
+                self._asked += now >= self._warmup
             else:
                 self._worked += self._observed(self._lent.pop(server), now)
         while self._waiting and len(self._lent) < self._size:
@@ -89,10 +89,19 @@ class Pool(BlockWithWaits):
             self._lent[server] = now
             self._outgoing.append((self._grant, Notice(self, server)))
             if now >= self._warmup:
-                self.waits.append(now - since)
+                self._waits.append(now - since)
+                self._area += self._observed(since, now)
 
     @property
     def utilization(self) -> float:
-        """The mean share of the operators on loan after the warm-up, or 0 if `size` is 0."""
-        ongoing = sum(self._observed(since, self._end) for since in self._lent.values())
-        return self._rate(self._worked + ongoing) / self._size if self._size else 0.0
+        """The mean share of the operators on loan after the warm-up, or NaN if `size` is 0."""
+        on_loan = self._mean_held(self._worked, self._lent.values())
+        return on_loan / self._size if self._size else math.nan
+
+    def _waiting_since(self) -> Iterable[float]:
+        return (since for _, since in self._waiting)
+
+    def backlog(self) -> Backlog:
+        """Return the servers that waited for an operator."""
+        mean = self._mean_held(self._area, self._waiting_since())
+        return Backlog(len(self._waiting), mean, self._asked)

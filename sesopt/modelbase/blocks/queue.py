@@ -1,13 +1,14 @@
 """A queue in front of one or more servers."""
 
+import math
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from heapq import heappop, heappush
 
 from sesopt.devs.protocols import ComponentLike, PortLike, TypedPort
 from sesopt.devs.run import Clock
 from sesopt.errors import InputError
-from sesopt.modelbase.blocks.block import BlockWithWaits, limit_of, one_of, port_number
+from sesopt.modelbase.blocks.block import Backlog, BlockWithWaits, limit_of, one_of, port_number
 from sesopt.modelbase.blocks.job import Job
 from sesopt.modelbase.blocks.notice import Notice
 
@@ -64,9 +65,6 @@ class Queue(BlockWithWaits):
         arrived: The number of jobs that arrived, the lost ones included.
         lost: The number of jobs that found the queue full.
         length: The number of jobs that wait now.
-        max_length: The greatest `length` after any of the queue's events from the warm-up on.
-        waits: For each job handed over from the warm-up on, how long it waited. `mean_wait`,
-            `max_wait`, `p50_wait`, `p90_wait`, `p95_wait` and `p99_wait` summarize it.
 
     Raises:
         InputError: If `capacity` or `discipline` is not valid, or `attribute` is given with
@@ -122,9 +120,9 @@ class Queue(BlockWithWaits):
         self._shared = False  # whether one port feeds several servers, so that jobs need an address
         self._servers = 0  # the most that were ever idle at once, which is taken as their number
         self._area = 0.0  # the total wait, after the warm-up, of the jobs handed over
-        self.waits: list[float] = []
+        self._waits = []
+        self._longest = 0  # in the warm-up the latest length, and from then on the greatest
         self.length: int = 0
-        self.max_length: int = 0
         self.arrived: int = 0
         self.lost: int = 0
 
@@ -203,10 +201,10 @@ class Queue(BlockWithWaits):
             self.length -= 1
             outgoing.append((out, job.addressed_to(server) if self._shared else job))
             if counting:
-                self.waits.append(now - since)
+                self._waits.append(now - since)
                 self._area += now - (since if since > self._warmup else self._warmup)
-        if counting and self.length > self.max_length:
-            self.max_length = self.length
+        if self.length > self._longest or not counting:
+            self._longest = self.length
         if outgoing:
             self.sigma = 0
 
@@ -218,7 +216,7 @@ class Queue(BlockWithWaits):
     @property
     def count(self) -> int:
         """The number of jobs handed over from the warm-up on."""
-        return len(self.waits)
+        return len(self._waits)
 
     @property
     def throughput(self) -> float:
@@ -227,14 +225,25 @@ class Queue(BlockWithWaits):
 
     @property
     def loss_share(self) -> float:
-        """The share of the arrivals that were lost, or 0 if none arrived."""
-        return self.lost / self.arrived if self.arrived else 0.0
+        """The share of the arrivals that were lost, or NaN if none arrived."""
+        return self.lost / self.arrived if self.arrived else math.nan
+
+    @property
+    def max_length(self) -> int:
+        """The greatest `length` from the end of the warm-up on."""
+        return self._longest if self._end >= self._warmup else 0
 
     @property
     def mean_length(self) -> float:
         """The time-weighted mean of the number of waiting jobs, after the warm-up."""
-        still_waiting = sum(self._observed(since, self._end) for _, since in self._line)
-        return self._rate(self._area + still_waiting)
+        return self._mean_held(self._area, self._waiting_since())
+
+    def _waiting_since(self) -> Iterable[float]:
+        return (since for _, since in self._line)
+
+    def backlog(self) -> Backlog:
+        """Return the waiting jobs. Those that were lost count as arrived."""
+        return Backlog(self.length, self.mean_length, self.arrived)
 
     def miswired(self, coupled: Callable[[PortLike], bool]) -> str | None:
         """Return a warning if an `out` port is coupled and its `ready` port is not."""

@@ -150,8 +150,10 @@ def test_priorities_and_set_ups_follow_attributes():
 
 def test_the_warm_up_is_left_out():
     # Jobs come at 1, 2, 3... and start at 1, 3, 5...; from 4 to 8 there wait 2, 2, 3 and 3.
+    # The jobs of the times 5, 6 and 7 still wait at the end.
     read = ["Q.waits", "Q.mean_length", "Out.count", "S[0].utilization"]
-    assert station({"interval": 1}, {"time": 2}, read, until=8, warmup=4) == [[2, 3], 2.5, 2, 1]
+    found = station({"interval": 1}, {"time": 2}, read, until=8, warmup=4)
+    assert found == [[2, 3, 3, 2, 1], 2.5, 2, 1]
 
 
 def test_a_full_queue_blocks_the_server_before_it():
