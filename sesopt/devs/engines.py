@@ -2,11 +2,15 @@
 
 import math
 
-from xdevs.models import Component
+from xdevs.models import Atomic, Coupled
 
-from sesopt.devs.kernel import Kernel
+from sesopt.devs.dynamic import Executive
+from sesopt.devs.flatten import flatten
+from sesopt.devs.kernel import run_kernel
+from sesopt.devs.network import network_of
 from sesopt.devs.protocols import ComponentLike
-from sesopt.devs.run import MAX_EVENTS, Clock, Run
+from sesopt.devs.run import MAX_EVENTS, Clock, Run, path_of
+from sesopt.devs.state import State
 from sesopt.devs.trace import Trace
 from sesopt.errors import InputError, unknown
 
@@ -34,12 +38,16 @@ def simulate(
     each atomic model's `exit()`. Read the results from the models afterwards. An exception from a
     model ends the run and passes through, with a note of the component and the time.
 
+    Build a new model for each run. Blocks, and models from `Study.build`, refuse a second one. Any
+    other model is run again from the state that its `initialize()` leaves, with a `StudyWarning`.
+
     Args:
         model: An xdevs `Atomic` or `Coupled` model.
         until: The time at which the run ends. An event at exactly this time is not executed.
             With None, the run ends when no event is scheduled.
         engine: `"fast"` for sesopt's kernel, or `"xdevs"` for xdevs' coordinator. Both make the
-            same transitions, with the messages in the same order.
+            same transitions, with the messages in the same order. `"fast"` leaves a model with
+            customized ports or couplings to the coordinator.
         max_events: The most transitions that the run may make.
         clock: A clock to keep at the simulation time, for models that read it. During `exit()` it
             shows `until`, if that is finite. The default is `model.clock` if that is a `Clock`,
@@ -50,10 +58,11 @@ def simulate(
         The time of the last event, and the number of transitions.
 
     Raises:
-        InputError: If `model` is not an xdevs model, `until` is negative or NaN, `engine` is
-            unknown, or the engine `"xdevs"` is given a model with an `Executive`.
+        InputError: If `model` is not an xdevs model or refuses a second run, `until` is negative
+            or NaN, `engine` is unknown, or the engine `"xdevs"` is given an `Executive`.
         SimulationError: If a time advance is negative or NaN, the run passes `max_events` or a
-            million steps at one instant, or a change of structure is impossible.
+            million steps at one instant, a change of structure is impossible, or a model uses a
+            port in a way that the kernel cannot follow.
 
     Examples:
         >>> from sesopt.devs import simulate
@@ -65,7 +74,7 @@ def simulate(
         4
     """
     check_engine(engine)
-    if not isinstance(model, Component):
+    if not isinstance(model, Atomic | Coupled):
         raise InputError(f"{model!r} is not an xdevs Atomic or Coupled model")
     horizon = math.inf if until is None else until
     if not horizon >= 0:
@@ -73,14 +82,31 @@ def simulate(
     if clock is None:
         own = getattr(model, "clock", None)
         clock = own if isinstance(own, Clock) else Clock()
-    clock.time = 0.0
-    watch = trace.watcher(clock) if trace else None
-    try:
-        if engine == "fast":
-            return Kernel(model, clock, watch).run(horizon, max_events)
-        from sesopt.devs.reference import run_reference  # xdevs.sim is slow to import
+    if engine == "xdevs":
+        _refuse_executives(model)
+    state = State(model, clock, trace.watcher(clock) if trace else None, horizon, max_events)
+    state.start()
+    while state.changes or _advance(state, engine):
+        if state.changes:
+            state.restructure()
+    return state.finish()
 
-        return run_reference(model, clock, watch, horizon, max_events)
-    finally:
-        if trace:
-            trace.detach()
+
+def _advance(state: State, engine: str) -> bool:
+    """Make steps on the engine that suits the current structure. Return False at the end."""
+    network = network_of(state.flat) if engine == "fast" else None
+    if network and not network.holds_messages():
+        return run_kernel(state, network)
+    from sesopt.devs.reference import run_reference  # xdevs.sim is slow to import
+
+    # Messages from before the run are gone after one step, and then the kernel can take over.
+    return run_reference(state, one_step=network is not None)
+
+
+def _refuse_executives(model: ComponentLike) -> None:
+    for atomic in flatten(model).atomics:
+        if isinstance(atomic, Executive):
+            raise InputError(
+                f"{path_of(atomic)} has a dynamic structure, which the xdevs engine "
+                "cannot run; use the engine 'fast'"
+            )

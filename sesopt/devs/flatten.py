@@ -1,92 +1,85 @@
-"""Flatten a model hierarchy, keeping xdevs' order of calls and its order of messages.
+"""Walk a model hierarchy in xdevs' order of calls: coupled children first, then atomic ones."""
 
-In each coupled model, xdevs calls the coupled children before the atomic ones. An input port's bag
-holds the siblings' messages in that order, and then those from outside the coupled model.
-"""
+from collections.abc import Iterator
+from typing import NamedTuple, cast
 
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple, cast
+from xdevs.models import Atomic, Coupled
 
-from xdevs.models import Coupled
+from sesopt.devs.protocols import AtomicLike, ComponentLike, CoupledLike
+from sesopt.devs.run import path_of
+from sesopt.errors import InputError
 
-from sesopt.devs.protocols import AtomicLike, ComponentLike, CoupledLike, PortLike
 
-Senders = dict[PortLike, Sequence[PortLike]]
-_Level = tuple[CoupledLike, list[CoupledLike], list[AtomicLike]]  # a model and its children
+class Level:
+    """A coupled model with the children that it had when the walk reached it.
+
+    Attributes:
+        model: The coupled model.
+        nested: The levels of its coupled children.
+        own: Its atomic children.
+        start: The first rank among the atomic models in it, at any depth.
+        own_ranks: The ranks of `own`, which are the last in it.
+    """
+
+    def __init__(self, model: CoupledLike) -> None:
+        self.model = model
+        self.nested: list[Level] = []
+        self.own: list[AtomicLike] = []
+        self.start, self.own_ranks = 0, range(0)
 
 
 class Flat(NamedTuple):
-    """A model without its hierarchy.
+    """A model's hierarchy as two lists.
 
     Attributes:
         atomics: The atomic models, in the order in which xdevs calls them. A model's index in
             this list is its *rank*.
-        senders: For each port that can get messages, the atomic models' output ports that feed
-            it, in the order in which their messages appear in its bag.
+        levels: The coupled models, each before its children.
     """
 
     atomics: list[AtomicLike]
-    senders: Senders
+    levels: list[Level]
 
 
 def flatten(root: ComponentLike) -> Flat:
-    """Resolve all couplings to routes between atomic models. `root` is not changed."""
-    atomics, levels = _in_call_order(root)
-    senders: Senders = {}
-    for coupled, nested, own in reversed(levels):  # outputs travel up...
-        ic, eoc = coupled.ic, coupled.eoc
-        for child in nested:
-            for port in child.out_ports:
-                if port in senders:
-                    _feed(senders, senders[port], (*ic.get(port, ()), *eoc.get(port, ())))
-        for atomic in own:
-            for port in atomic.out_ports:
-                if port in ic:
-                    _feed(senders, (port,), ic[port])
-                if port in eoc:
-                    _feed(senders, (port,), eoc[port])
-    for coupled, _, _ in levels:  # ...and inputs down
-        for port in coupled.in_ports:
-            if port in senders and port in coupled.eic:
-                _feed(senders, senders[port], coupled.eic[port])
-    return Flat(atomics, senders)
+    """List the atomic and the coupled models in `root`, which is not changed."""
+    levels: list[Level] = []
+    return Flat(list(walk(root, levels)), levels)
 
 
-def _feed(senders: Senders, origins: Sequence[PortLike], targets: Iterable[PortLike]) -> None:
-    """Append `origins` to the senders of each target.
+def walk(root: ComponentLike, levels: list[Level]) -> Iterator[AtomicLike]:
+    """Yield the atomic models by rank, and append the coupled models to `levels`.
 
-    To save copies, the targets share one tuple. A target gets its own list when it is fed again.
+    Like xdevs, it reads a coupled model's children only on reaching it, so an `initialize()` that
+    the caller runs in between can still add to them.
     """
-    shared = tuple(origins)
-    for target in targets:
-        known = senders.get(target)
-        if known is None:
-            senders[target] = shared
-        elif type(known) is list:
-            known += shared
-        else:
-            senders[target] = [*known, *shared]
-
-
-def _in_call_order(root: ComponentLike) -> tuple[list[AtomicLike], list[_Level]]:
-    """Return the atomic models by rank, and the coupled models' levels, parents first."""
     if not isinstance(root, Coupled):
-        return [cast(AtomicLike, root)], []
-    atomics: list[AtomicLike] = []
-    levels: list[_Level] = []
-    is_coupled: dict[type, bool] = {}  # isinstance() is slow on abstract classes
-    stack: list[Any] = [root]  # coupled models to open, and lists of atomics to emit
+        yield cast(AtomicLike, root)
+        return
+    rank, atomic_classes = 0, set[type]()
+    stack = [(Level(root), False)]  # not a recursion, since a hierarchy may be very deep
     while stack:
-        item = stack.pop()
-        if type(item) is list:
-            atomics += item
-            continue
-        nested: list[CoupledLike] = []
-        own: list[AtomicLike] = []
-        for child in item.components:
-            if type(child) not in is_coupled:
-                is_coupled[type(child)] = isinstance(child, Coupled)
-            (nested if is_coupled[type(child)] else own).append(child)
-        levels.append((item, nested, own))
-        stack += [own, *reversed(nested)]
-    return atomics, levels
+        level, is_open = stack.pop()
+        if is_open:
+            yield from level.own
+            level.own_ranks = range(rank, rank + len(level.own))
+            rank = level.own_ranks.stop
+        else:
+            level.start = rank
+            _sort_children(level, atomic_classes)
+            levels.append(level)
+            stack.append((level, True))
+            stack += [(inner, False) for inner in reversed(level.nested)]
+
+
+def _sort_children(level: Level, atomic_classes: set[type]) -> None:
+    """Fill `nested` and `own`. `atomic_classes` saves calls of the slow `isinstance`."""
+    for child in level.model.components:
+        if type(child) not in atomic_classes:
+            if isinstance(child, Coupled):
+                level.nested.append(Level(child))
+                continue
+            if not isinstance(child, Atomic):
+                raise InputError(f"{path_of(child)} is not an xdevs Atomic or Coupled model")
+            atomic_classes.add(type(child))
+        level.own.append(cast(AtomicLike, child))

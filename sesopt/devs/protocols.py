@@ -4,7 +4,6 @@ xdevs ships no `py.typed`, so mypy checks nothing that is annotated with its cla
 derives from these protocols: xdevs' ports and models match them as they are.
 """
 
-from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Protocol, TypeVar
 
@@ -15,7 +14,8 @@ class PortLike(Protocol):
     """An xdevs `Port`, whatever its messages. It is true while it holds a message."""
 
     name: str
-    _values: deque[Any]  # the messages written to it; the fast engine delivers into this too
+    _values: Any  # the messages written to it: a deque, or the kernel's container during a run
+    _bag: Any  # the ports that feed it in this step: a list, or likewise
 
     @property
     def p_type(self) -> type | None:
@@ -31,6 +31,9 @@ class PortLike(Protocol):
 
     def clear(self) -> None:
         """Drop its messages."""
+
+    def empty(self) -> bool:
+        """Return whether it holds no message. This is quicker than testing its truth."""
 
     def __bool__(self) -> bool: ...
 
@@ -77,6 +80,9 @@ class ComponentLike(Protocol):
     def out_ports(self) -> Sequence[PortLike]:
         """The output ports, in the order in which they were added."""
 
+    def in_empty(self) -> bool:
+        """Return whether all its input ports are empty."""
+
     def get_in_port(self, name: str) -> PortLike | None:
         """Return the input port called `name`, or None. A model may create it on demand."""
 
@@ -113,7 +119,7 @@ class AtomicLike(ComponentLike, Protocol):
 
 
 # For each source port, its target ports. The innermost values are xdevs' `Coupling` objects.
-CouplingTable = dict[PortLike, dict[PortLike, object]]
+CouplingTable = dict[PortLike, dict[PortLike, Any]]
 
 
 class CoupledLike(ComponentLike, Protocol):

@@ -3,50 +3,42 @@
 from collections.abc import Callable
 from math import inf
 
-from xdevs.models import Coupled
 from xdevs.sim import Coordinator, Simulator
 
 from sesopt.devs import run as guards
-from sesopt.devs.dynamic import Executive
-from sesopt.devs.flatten import flatten
-from sesopt.devs.protocols import AtomicLike, ComponentLike
-from sesopt.devs.run import Clock, Run
-from sesopt.errors import InputError
+from sesopt.devs.flatten import Level
+from sesopt.devs.protocols import AtomicLike
+from sesopt.devs.state import State
 
 
 class _Simulator(Simulator):
-    """xdevs' simulator of an atomic model, with the same error reports as the kernel.
+    """xdevs' simulator of an initialized atomic model, with the same error reports as the kernel.
 
-    It appends its model to `moved` at each transition, so that the run can count events.
+    At each transition it writes its times to the run's state, and appends its model to `moved`.
     """
 
-    def __init__(self, model: ComponentLike, clock: Clock, moved: list[AtomicLike]) -> None:
-        super().__init__(model, clock)
-        self._moved = moved
+    def __init__(self, state: State, rank: int, moved: list[AtomicLike]) -> None:
+        super().__init__(state.models[rank], state.clock)
+        self._state, self._rank, self._moved = state, rank, moved
+        self.time_last, self.time_next = state.last[rank], state.next[rank]
 
     def _guarded(self, call: Callable[["_Simulator"], object]) -> object:
-        now = self.clock.time
         try:
-            outcome = call(self)
+            return call(self)
         except Exception as error:
-            guards.blame(error, self.model, now)
+            guards.blame(error, self.model, self.clock.time)
             raise
-        if call is not Simulator.exit and not self.time_next >= now:
-            raise guards.bad_time_advance(self.model, self.model.ta(), now)
-        return outcome
-
-    def initialize(self) -> None:
-        self._guarded(Simulator.initialize)
 
     def lambdaf(self) -> None:
         self._guarded(Simulator.lambdaf)
 
     def deltfcn(self) -> None:
         if self._guarded(Simulator.deltfcn):
+            if not self.time_next >= self.clock.time:
+                raise guards.bad_time_advance(self.model, self.model.ta(), self.clock.time)
+            self._state.last[self._rank] = self.time_last
+            self._state.next[self._rank] = self.time_next
             self._moved.append(self.model)
-
-    def exit(self) -> None:
-        self._guarded(Simulator.exit)
 
 
 class _ExactCoordinator(Coordinator):
@@ -55,64 +47,42 @@ class _ExactCoordinator(Coordinator):
     xdevs computes that time as `now + (next - now)`, which can be one rounding step off.
     """
 
-    def __init__(self, model: ComponentLike, clock: Clock, moved: list[AtomicLike]) -> None:
-        super().__init__(model, clock)
-        self._moved, self._earliest = moved, inf
-
-    def _build_hierarchy(self) -> None:
-        for component in self.model.components:
-            if isinstance(component, Coupled):
-                self.coordinators.append(_ExactCoordinator(component, self.clock, self._moved))
-            else:
-                self.simulators.append(_Simulator(component, self.clock, self._moved))
+    def __init__(self, state: State, level: Level, moved: list[AtomicLike]) -> None:
+        super().__init__(level.model, state.clock)
+        self.coordinators = [_ExactCoordinator(state, inner, moved) for inner in level.nested]
+        self.simulators = [_Simulator(state, rank, moved) for rank in level.own_ranks]
+        self.ta()
+        self.time_next = self._earliest
 
     def ta(self) -> float:
-        self._earliest = min((each.time_next for each in self.processors), default=inf)
+        self._earliest: float = min((each.time_next for each in self.processors), default=inf)
         return self._earliest - self.clock.time
-
-    def initialize(self) -> None:
-        super().initialize()
-        self.time_next = self._earliest
 
     def deltfcn(self) -> None:
         super().deltfcn()
         self.time_next = self._earliest
 
 
-def run_reference(
-    model: ComponentLike,
-    clock: Clock,
-    watch: Callable[[AtomicLike], None] | None,
-    until: float,
-    max_events: int,
-) -> Run:
-    """Run a model on xdevs' coordinator, as `Kernel.run` would. It refuses an `Executive`."""
-    for atomic in flatten(model).atomics:
-        if isinstance(atomic, Executive):
-            raise InputError(
-                f"{guards.path_of(atomic)} has a dynamic structure, which the xdevs engine "
-                "cannot run; use the engine 'fast'"
-            )
-        if watch:
-            watch(atomic)
+def run_reference(state: State, one_step: bool = False) -> bool:
+    """Make steps on xdevs' coordinator until the end of the run, and return False.
+
+    It returns True earlier, after a step that asks for a change of structure, or after `one_step`.
+    """
+    clock, levels = state.clock, state.flat.levels
     moved: list[AtomicLike] = []
-    root = (_ExactCoordinator if isinstance(model, Coupled) else _Simulator)(model, clock, moved)
-    root.initialize()
-    events = steps = 0
-    while root.time_next < until:
-        steps = steps + 1 if root.time_next == clock.time else 1
+    root = _ExactCoordinator(state, levels[0], moved) if levels else _Simulator(state, 0, moved)
+    while root.time_next < state.until:
+        state.steps_at_once = state.steps_at_once + 1 if root.time_next == clock.time else 1
         clock.time = root.time_next
         root.lambdaf()
         root.deltfcn()
         root.clear()
-        events += len(moved)
-        if events > max_events:
-            raise guards.too_many_events(moved, max_events, clock.time)
-        if steps > guards.MAX_STEPS_AT_ONCE:
+        state.events += len(moved)
+        if state.events > state.max_events:
+            raise guards.too_many_events(moved, state.max_events, clock.time)
+        if state.steps_at_once > guards.MAX_STEPS_AT_ONCE:
             raise guards.zero_time_loop(moved, clock.time)
+        if state.changes or one_step:
+            return True
         moved.clear()
-    end_time = clock.time
-    if until < inf:
-        clock.time = until
-    root.exit()
-    return Run(end_time, events)
+    return False

@@ -49,6 +49,10 @@ class Run(NamedTuple):
     events: int
 
 
+class UnsupportedUse(SimulationError):
+    """A model did something that only xdevs' coordinator can follow. A new model can run there."""
+
+
 def path_of(component: ComponentLike | None) -> str:
     """Return the names from the root down to `component`, joined by dots."""
     names = []
@@ -83,6 +87,15 @@ def too_many_events(active: Iterable[ComponentLike], limit: int, now: float) -> 
     return SimulationError(
         f"the run passed the limit of {limit:,} events at time {now}, with {_listed(active)} "
         "still active. Set 'until' to end it, or raise 'max_events'"
+    )
+
+
+def unsupported_use(model: ComponentLike | None, misuse: str, now: float) -> UnsupportedUse:
+    """Make the error for a `misuse` by `model`, or for one found later, if that is None."""
+    who = f"at time {now}, {path_of(model)}" if model is not None else f"by time {now}, a model"
+    return UnsupportedUse(
+        f"{who} {misuse}, which the fast kernel cannot reproduce. Use the engine 'xdevs', or give "
+        "the model a port of a subclass of Port, so that it always runs on xdevs' coordinator"
     )
 
 

@@ -2,15 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from fnmatch import fnmatchcase
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from sesopt.devs.protocols import AtomicLike, PortLike
 from sesopt.devs.run import Clock, path_of
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_TRANSITIONS = {"deltint": "internal", "deltext": "external", "deltcon": "confluent"}
 
 
 class Event(NamedTuple):
@@ -70,8 +68,6 @@ class Trace:
             [components] if isinstance(components, str) else list(components)
         )
         self.events: list[Event] = []
-        # Each wrapped method: its model, its name, and the instance attribute that it replaced.
-        self._wrapped: list[tuple[AtomicLike, str, object]] = []
 
     @property
     def table(self) -> "pd.DataFrame":
@@ -80,50 +76,57 @@ class Trace:
 
         return pd.DataFrame(self.events, columns=Event._fields)
 
-    def watcher(self, clock: Clock) -> Callable[[AtomicLike], None]:
+    def watcher(self, clock: Clock) -> Callable[[AtomicLike], AtomicLike]:
         """Make the hook through which `simulate` attaches this trace to the models.
 
         Args:
             clock: The clock of the run.
 
         Returns:
-            A function that wraps an atomic model's transitions, if the model is to be recorded.
+            A function that gives a recording stand-in for an atomic model, or else the model.
         """
-        return lambda model: self._watch(model, clock)
 
-    def detach(self) -> None:
-        """Give the models their own methods back. `simulate` does so at the end of a run."""
-        while self._wrapped:
-            model, method, own = self._wrapped.pop()
-            delattr(model, method) if own is None else setattr(model, method, own)
+        def watch(model: AtomicLike) -> AtomicLike:
+            path = path_of(model)
+            if self.components and not any(_matches(path, each) for each in self.components):
+                return model
+            return cast(AtomicLike, _Recorder(model, path, clock, self.events))
 
-    def _watch(self, model: AtomicLike, clock: Clock) -> None:
-        path = path_of(model)
-        if self.components and not any(_matches(path, each) for each in self.components):
-            return
-        busy: list[str] = []  # so that the deltint and deltext inside a deltcon are not recorded
+        return watch
 
-        def wrap(method: str, transition: str) -> None:
-            inner = getattr(model, method)
 
-            def traced(*elapsed: float) -> None:
-                if busy:
-                    inner(*elapsed)
-                    return
-                inputs, outputs = _messages(model.in_ports), _messages(model.out_ports)
-                busy.append(method)
-                try:
-                    inner(*elapsed)
-                finally:
-                    busy.clear()
-                    state = str(model.phase), model.sigma
-                    self.events.append(Event(clock.time, path, transition, *state, inputs, outputs))
+class _Recorder:
+    """A stand-in for an atomic model, which records the transitions that an engine calls.
 
-            self._wrapped.append((model, method, vars(model).get(method)))
-            setattr(model, method, traced)
+    The model itself is not changed, so it can be copied or pickled during a traced run.
+    """
 
-        for method, transition in {"initialize": "initial", **_TRANSITIONS}.items():
-            wrap(method, transition)
+    def __init__(self, model: AtomicLike, path: str, clock: Clock, events: list[Event]) -> None:
+        self._model, self._path, self._clock, self._events = model, path, clock, events
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._model, name)
+
+    def initialize(self) -> None:
+        self._record("initial", self._model.initialize)
+
+    def deltint(self) -> None:
+        self._record("internal", self._model.deltint)
+
+    def deltext(self, elapsed: float) -> None:
+        self._record("external", self._model.deltext, elapsed)
+
+    def deltcon(self) -> None:
+        self._record("confluent", self._model.deltcon)
+
+    def _record(self, transition: str, method: Callable[..., None], *elapsed: float) -> None:
+        model = self._model
+        messages = _messages(model.in_ports), _messages(model.out_ports)
+        try:
+            method(*elapsed)
+        finally:
+            state = str(model.phase), model.sigma
+            self._events.append(Event(self._clock.time, self._path, transition, *state, *messages))
 
 
 def _matches(path: str, pattern: str) -> bool:

@@ -6,19 +6,32 @@ from xdevs.sim import Coordinator
 
 
 class Scripted(Atomic):
-    """Takes its time advances from a list, and logs every call with its bags in order."""
+    """Takes its time advances from a list, and logs every call with its bags in order.
+
+    `actions` holds pairs of a call's name and a function to run in that call.
+    """
 
     def __init__(self, name, advances, log=None, ports="ab"):
         super().__init__(name)
         self.advances, self.log, self.calls = list(advances), [] if log is None else log, 0
+        self.actions = []
         for port in ports:
             self.add_in_port(Port(None, port))
             self.add_out_port(Port(None, port))
 
     def note(self, call, *details):
         self.calls += 1
-        bags = [(list(p.values), len(p), p.get() if p else None) for p in self.in_ports]
+        bags = [
+            (held := list(p.values), len(p), p.get() if held else None, bool(p))
+            for p in self.in_ports
+        ]
         self.log.append((self.name, call, *details, bags))
+        self.act(call)
+
+    def act(self, call):
+        for when, action in self.actions:
+            if when == call:
+                action()
 
     def advance(self):
         self.sigma = self.advances.pop(0) if self.advances else INFINITY
@@ -31,6 +44,7 @@ class Scripted(Atomic):
         self.log.append((self.name, "lambdaf"))
         for place, port in enumerate(reversed(self.out_ports)):
             port.extend(f"{self.name}{port.name}{n}" for n in range((self.calls + place) % 3))
+        self.act("lambdaf")
 
     def deltint(self):
         self.note("deltint")
@@ -42,6 +56,7 @@ class Scripted(Atomic):
 
     def exit(self):
         self.log.append((self.name, "exit"))
+        self.act("exit")
 
 
 class Unusual(Scripted):

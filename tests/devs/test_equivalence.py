@@ -2,6 +2,8 @@
 
 import itertools
 import random
+from contextlib import suppress
+from unittest import mock
 
 import pytest
 from hypothesis import given, settings
@@ -12,7 +14,10 @@ from xdevs.models import Coupled, Port
 
 from sesopt.devs import simulate
 from sesopt.devs.flatten import flatten
+from sesopt.devs.network import network_of
+from sesopt.devs.run import UnsupportedUse
 from tests.devs.models import Scripted, Unusual, coupled, run_unchanged_xdevs
+from tests.devs.quirks import CUSTOMIZED, FOLLOWED, REFUSED, Scene
 
 EXACT = [0, 0, 0.5, 1, 1, 2, float("inf")]
 INEXACT = [0, 0.1, 0.2, 0.3, 0.6, 0.9]
@@ -22,14 +27,18 @@ shapes = st.recursive(
 )
 
 
-def random_model(shape, seed, times):
+QUIRKS = FOLLOWED | CUSTOMIZED | REFUSED
+seeds = st.integers(0, 10**6)
+
+
+def random_model(shape, seed, times, quirks=(), kinds=(Scripted, Scripted, Unusual)):
     """A hierarchy of the given shape, densely coupled, with many events at the same instants."""
     rng, log, numbers = random.Random(seed), [], itertools.count()
 
     def make(children):
         name = f"m{next(numbers)}"
         if children is None:
-            return rng.choice([Scripted, Scripted, Unusual])(name, rng.choices(times, k=8), log)
+            return rng.choice(kinds)(name, rng.choices(times, k=8), log)
         model = coupled(name, *map(make, children))
         for port in "xy":
             model.add_in_port(Port(None, port))
@@ -42,7 +51,10 @@ def random_model(shape, seed, times):
                 model.add_coupling(source, target)
         return model
 
-    return make([shape]), log
+    scene = Scene(make([shape]), log, seed)
+    for name in quirks:
+        QUIRKS[name](scene)
+    return scene.root, log
 
 
 def log_of(run, *recipe):
@@ -51,7 +63,7 @@ def log_of(run, *recipe):
 
 
 @settings(max_examples=300)
-@given(shapes, st.integers(0, 10**6))
+@given(shapes, seeds)
 def test_calls_and_bags_come_in_xdevs_order(shape, seed):
     _, expected = log_of(run_unchanged_xdevs, shape, seed, EXACT)
     for engine in ("fast", "xdevs"):
@@ -59,8 +71,53 @@ def test_calls_and_bags_come_in_xdevs_order(shape, seed):
         assert log == expected
 
 
+def agree(shape, seed, quirks, engine="fast"):
+    # `Unusual` writes in initialize(), which would always leave the first step to xdevs.
+    recipe = shape, seed, EXACT, quirks, (Scripted,)
+    _, expected = log_of(run_unchanged_xdevs, *recipe)
+    return log_of(lambda model: simulate(model, engine=engine), *recipe)[1] == expected
+
+
+@pytest.mark.parametrize("quirk", FOLLOWED)
+@settings(max_examples=25)
+@given(shapes, seeds)
+def test_the_kernel_follows_an_unusual_use_of_ports(quirk, shape, seed):
+    assert agree(shape, seed, [quirk, "look at all atomic ports"])
+    assert network_of(flatten(random_model(shape, seed, EXACT, [quirk])[0])) is not None
+
+
+@pytest.mark.parametrize("quirk", CUSTOMIZED)
+@settings(max_examples=15)
+@given(shapes, seeds)
+def test_customized_ports_and_couplings_work_as_in_xdevs(quirk, shape, seed):
+    assert agree(shape, seed, [quirk])
+
+
+@pytest.mark.parametrize("quirk", REFUSED)
+@settings(max_examples=25)
+@given(shapes, seeds)
+def test_what_the_kernel_cannot_follow_is_an_error_with_two_ways_out(quirk, shape, seed):
+    with suppress(UnsupportedUse):
+        assert agree(shape, seed, [quirk])
+    assert agree(shape, seed, [quirk], engine="xdevs")
+    assert agree(shape, seed, [quirk, "Slotted"])
+
+
 @settings(max_examples=150)
-@given(shapes, st.integers(0, 10**6), st.sampled_from([None, 0, 0.9, 2]))
+@given(shapes, seeds, st.lists(st.sampled_from([*FOLLOWED]), max_size=5, unique=True))
+def test_unusual_uses_can_be_combined(shape, seed, quirks):
+    if {"pickle", "deepcopy"} <= {*quirks} or {"pickle", "patched add"} <= {*quirks}:
+        quirks.remove("pickle")  # pickle cannot find a patched method by its name
+    assert agree(shape, seed, quirks)
+
+
+def test_a_patch_of_xdevs_own_class_is_honoured():
+    with mock.patch.object(Port, "add_to_bag", lambda port, other: None):
+        assert agree([None, None, [None]], 1, [])
+
+
+@settings(max_examples=150)
+@given(shapes, seeds, st.sampled_from([None, 0, 0.9, 2]))
 def test_the_engines_agree_on_inexact_times_too(shape, seed, until):
     fast = log_of(lambda model: simulate(model, until), shape, seed, INEXACT)
     assert fast == log_of(
