@@ -5,7 +5,7 @@ from xdevs.models import Port
 
 import sesopt
 from sesopt.devs import Clock, Executive, simulate
-from sesopt.modelbase import Delay, Job, Sink, Source
+from sesopt.modelbase import Delay, Job, Queue, Server, Sink, Source
 from tests.devs.models import Scripted, coupled
 
 
@@ -100,3 +100,36 @@ def test_an_impossible_change_names_the_executive():
 def test_the_reference_engine_refuses_a_dynamic_model():
     with pytest.raises(sesopt.InputError, match=r"top\.m has a dynamic structure"):
         simulate(coupled("top", Manager("m", {})), engine="xdevs")
+
+
+class Tagged(Port):
+    pass
+
+
+def test_the_engine_is_chosen_anew_after_each_change():
+    source, sink, guest = Source("source", interval=1), Sink("sink"), Scripted("guest", [])
+    guest.add_in_port(Tagged(None, "in"))
+
+    def invite(manager):
+        manager.add_component(guest)
+        manager.add_coupling(source.output["out"], guest.input["in"])
+
+    manager = Manager("m", {2.5: invite, 5.5: lambda m: m.remove_component(guest)})
+    links = [(source.output["out"], sink.input["in"])]
+    simulate(coupled("top", manager, source, sink, couplings=links), 10)
+    assert [entry[2] for entry in guest.log if entry[1] == "deltext"] == [0.5, 1, 1]
+    assert sink.flow_times == [0] * 9
+
+
+def test_an_executive_can_couple_a_port_that_is_made_on_demand():
+    source, queue, server = Source(interval=1), Queue(), Server(time=0.5)
+
+    def hire(manager):
+        manager.add_component(server)
+        manager.add_coupling(queue.get_out_port("out2"), server.input["in"])
+        manager.add_coupling(server.output["ready"], queue.get_in_port("ready2"))
+
+    links = [(source.output["out"], queue.input["in"])]
+    simulate(coupled("top", Manager("m", {2: hire}), source, queue, couplings=links), 6)
+    # The server was given no clock, and still knows that it worked from 2 to 6.
+    assert (server.count, server.utilization) == (5, 2.5 / 4)

@@ -19,9 +19,9 @@ class Batch(Block):
     Args:
         name: The component's name. The default is the name of the class.
         size: The number of jobs in a batch, 1 or more.
-        clock: The clock of the run, from which the block learns when it starts and when the run
-            ends. Without one, it starts at 0, and its statistics end at its own last event.
-        warmup: The time from which the statistics count.
+        clock: The clock from which the block learns when the run ends, if xdevs' own coordinator
+            runs it. `simulate` and a study give it theirs.
+        warmup: The time from which the statistics count. The default is the study's, or else 0.
 
     Attributes:
         count: The number of batches sent.
@@ -44,7 +44,12 @@ class Batch(Block):
     """
 
     def __init__(
-        self, name: str | None = None, *, size: int, clock: Clock | None = None, warmup: float = 0
+        self,
+        name: str | None = None,
+        *,
+        size: int,
+        clock: Clock | None = None,
+        warmup: float | None = None,
     ) -> None:
         super().__init__(name, clock, warmup)
         self._in: TypedPort[Job] = self._input("in")
@@ -95,16 +100,16 @@ class Unbatch(Block):
 
     Args:
         name: The component's name. The default is the name of the class.
-        clock: The clock of the run, from which the block learns when it starts and when the run
-            ends. Without one, it starts at 0, and its statistics end at its own last event.
-        warmup: The time from which the statistics count.
+        clock: The clock from which the block learns when the run ends, if xdevs' own coordinator
+            runs it. `simulate` and a study give it theirs.
+        warmup: The time from which the statistics count. The default is the study's, or else 0.
 
     Attributes:
         count: The number of jobs sent.
     """
 
     def __init__(
-        self, name: str | None = None, *, clock: Clock | None = None, warmup: float = 0
+        self, name: str | None = None, *, clock: Clock | None = None, warmup: float | None = None
     ) -> None:
         super().__init__(name, clock, warmup)
         self._in: TypedPort[Job] = self._input("in")

@@ -3,11 +3,13 @@
 import math
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from xdevs.models import Atomic, Port
+from xdevs.models import Port
 
+from sesopt.devs.lifecycle import Timed, limit_to_one_run, second_run
 from sesopt.devs.protocols import Message, PortLike, TypedPort
 from sesopt.devs.run import Clock
 from sesopt.errors import InputError, unknown
@@ -15,7 +17,18 @@ from sesopt.modelbase.blocks.job import Job
 from sesopt.ses.language.domains import is_number
 from sesopt.ses.language.functions import mean
 
-_INTERNAL = frozenset({"backlog", "miswired", "samples"})  # methods that only sesopt calls
+_INTERNAL = frozenset({"backlog", "follow_clock", "miswired", "samples"})  # for sesopt to call
+
+
+@dataclass(slots=True)
+class StudyClock(Clock):
+    """The clock of a study's model. Through it the warm-up reaches blocks that a user's code makes.
+
+    Attributes:
+        warmup: The study's `simulation.warmup`.
+    """
+
+    warmup: float = 0
 
 
 class Backlog(NamedTuple):
@@ -32,7 +45,7 @@ class Backlog(NamedTuple):
     arrived: int
 
 
-class Block(Atomic):
+class Block(Timed):
     """The base class of the ready-made blocks.
 
     By default a block reacts without delay. `_receive` handles the input and appends messages to
@@ -41,16 +54,20 @@ class Block(Atomic):
 
     A block keeps the time in `_now` by adding up elapsed times, so it runs on any xdevs
     coordinator. It reads `clock` only to learn when it starts and when the run ends. Statistics
-    count from `warmup`, or from the block's start if that is later.
+    count from `warmup`, or from the block's start if that is later. A block runs only once.
     """
 
     name: str
     phase: str
 
-    def __init__(self, name: str | None, clock: Clock | None, warmup: float) -> None:
+    def __init__(self, name: str | None, clock: Clock | None, warmup: float | None) -> None:
         super().__init__(name)
-        self._clock, self._warmup = clock, warmup
-        self._now = 0.0
+        limit_to_one_run(self)
+        self._clock: Clock | None = None
+        self._warmup, self._has_own_warmup = warmup or 0, warmup is not None
+        if clock is not None:
+            self.follow_clock(clock)
+        self._now, self._has_started = 0.0, False
         self._exited_at: float | None = None
         self.sigma: float = math.inf
         self._outgoing: list[tuple[TypedPort[Any], object]] = []  # each message with its port
@@ -65,8 +82,17 @@ class Block(Atomic):
         self.add_out_port(port := Port(kind, name))
         return port
 
+    def follow_clock(self, clock: Clock) -> None:
+        """Take the clock of the run, and the study's warm-up unless the block has its own."""
+        self._clock = clock
+        if isinstance(clock, StudyClock) and not self._has_own_warmup:
+            self._warmup = clock.warmup
+
     def initialize(self) -> None:
-        """Start at the clock's time, and schedule the first event."""
+        """Start at the clock's time, and schedule the first event. A second start is refused."""
+        if self._has_started:
+            raise second_run(self)
+        self._has_started = True
         self._now = self._clock.time if self._clock else 0.0
         self._warmup = max(self._warmup, self._now)
         self._begin()

@@ -4,8 +4,10 @@ import inspect
 import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any, TypeVar, cast
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +27,24 @@ Draw = Callable[[Job], Value]  # gives the next value for a job; most draws igno
 Rng = np.random.Generator
 Fill = Callable[[Rng, int], NDArray[np.generic]]  # draws up to n values in one cheap call
 
+# For each generator, the streams that samplers without randomness have passed over. The key is the
+# generator's lock, since numpy's classes cannot be referenced weakly.
+_PASSED_OVER: WeakKeyDictionary[object, int] = WeakKeyDictionary()
+
+
+@dataclass
+class _Certain:
+    """A sampler whose parameters leave it only one value, such as a normal one with an sd of 0."""
+
+    fill: Fill
+
+    def __call__(self, rng: Rng, n: int) -> NDArray[np.generic]:
+        return self.fill(rng, n)
+
+
+def _certain_if(certain: bool, fill: Fill) -> Fill:
+    return _Certain(fill) if certain else fill
+
 
 def _need(holds: bool, what: str) -> None:
     """Raise an `InputError` that says what a distribution needs, unless `holds`."""
@@ -40,7 +60,7 @@ def _exponential(mean: float | None = None, rate: float | None = None) -> Fill:
 
 def _uniform(min: float, max: float) -> Fill:
     _need(0 <= min <= max, "0 <= min <= max")
-    return lambda rng, n: rng.uniform(min, max, n)
+    return _certain_if(min == max, lambda rng, n: rng.uniform(min, max, n))
 
 
 def _triangular(min: float, mode: float, max: float) -> Fill:
@@ -51,14 +71,15 @@ def _triangular(min: float, mode: float, max: float) -> Fill:
 def _normal(mean: float, sd: float) -> Fill:
     """Truncate the normal distribution at 0, by dropping the negative draws."""
     _need(mean >= 0 and sd >= 0, "a mean and an sd of 0 or more")
-    return lambda rng, n: (values := rng.normal(mean, sd, n))[values >= 0]
+    return _certain_if(sd == 0, lambda rng, n: (values := rng.normal(mean, sd, n))[values >= 0])
 
 
 def _lognormal(mean: float, sd: float) -> Fill:
     """Take the mean and the sd of the values themselves, not of their logarithms."""
     _need(mean > 0 and sd >= 0, "a mean above 0 and an sd of 0 or more")
     variance = math.log1p((sd / mean) ** 2)
-    return lambda rng, n: rng.lognormal(math.log(mean) - variance / 2, math.sqrt(variance), n)
+    mu, sigma = math.log(mean) - variance / 2, math.sqrt(variance)
+    return _certain_if(sd == 0, lambda rng, n: rng.lognormal(mu, sigma, n))
 
 
 def _gamma(mean: float, sd: float) -> Fill:
@@ -78,7 +99,8 @@ def _weibull(shape: float, scale: float) -> Fill:
 
 def _samples(file: str, column: str | int = 1, decimal: str | None = None) -> Fill:
     values = read_samples(str(file), column, decimal)
-    return lambda rng, n: values[rng.integers(len(values), size=n)]
+    all_equal = values[0] == values[-1] and np.ptp(values) == 0
+    return _certain_if(all_equal, lambda rng, n: values[rng.integers(len(values), size=n)])
 
 
 def weighted(weights: list[Value] | Mapping[Value, float]) -> Fill:
@@ -88,7 +110,12 @@ def weighted(weights: list[Value] | Mapping[Value, float]) -> Fill:
     fair = all(is_number(share) and 0 <= share < math.inf for share in shares) and sum(shares) > 0
     _need(fair, "weights of 0 or more, not all 0")
     values, edges = np.fromiter(weights, object), np.cumsum(shares) / sum(shares)
-    return lambda rng, n: values[np.searchsorted(edges[:-1], rng.random(n), side="right")]
+    possible = (repr(value) for value, share in zip(weights, shares, strict=True) if share)
+    first = next(possible)
+    return _certain_if(
+        all(other == first for other in possible),
+        lambda rng, n: values[np.searchsorted(edges[:-1], rng.random(n), side="right")],
+    )
 
 
 _KINDS: dict[str, Callable[..., Fill]] = {
@@ -132,7 +159,7 @@ def stream(fill: Fill, rng: Rng | None) -> Draw[Any]:
     It uses a generator of its own, spawned from `rng`. So drawing more often from one of a model's
     distributions does not change the values of another.
     """
-    own = (rng or np.random.default_rng()).spawn(1)[0]
+    own = _own_generator(fill, rng or np.random.default_rng())
 
     def blocks() -> Iterator[list[object]]:
         for doubling in itertools.count():
@@ -140,6 +167,20 @@ def stream(fill: Fill, rng: Rng | None) -> Draw[Any]:
 
     # next() takes the job as its default, which an endless iterator never needs.
     return partial(next, itertools.chain.from_iterable(blocks()))
+
+
+def _own_generator(fill: Fill, rng: Rng) -> Rng:
+    """Spawn a sampler's generator, but only if the sampler is random: a spawn marks a noisy model.
+
+    One that is not random still uses up its turn. So the later ones get the same numbers in a
+    design with an sd of 0 as in any other.
+    """
+    key = rng.bit_generator.lock
+    passed = _PASSED_OVER.pop(key, 0)
+    if isinstance(fill, _Certain):
+        _PASSED_OVER[key] = passed + 1
+        return np.random.default_rng(0)
+    return rng.spawn(passed + 1)[-1]
 
 
 def value_draw(argument: str, written: object, rng: Rng | None) -> Draw[Any]:
@@ -150,7 +191,7 @@ def value_draw(argument: str, written: object, rng: Rng | None) -> Draw[Any]:
     if not isinstance(written, Mapping):
         return partial(next, itertools.repeat(written))
     if "by" in written:
-        return _by_attribute(argument, written, rng)
+        return _by_attribute(argument, written, rng, value_draw)
     if len(written) != 1:
         raise InputError(f"{argument!r} must name one distribution: {{exponential: {{mean: 2}}}}")
     [(kind, given)] = written.items()
@@ -165,7 +206,11 @@ def value_draw(argument: str, written: object, rng: Rng | None) -> Draw[Any]:
 
 
 def time_draw(argument: str, written: Time, rng: Rng | None) -> Draw[float]:
-    """Make the draw for a time. A constant or a choice must be a number of 0 or more."""
+    """Make the draw for a time. Whichever way it is given, it must be a number of 0 or more."""
+    if isinstance(written, Mapping) and "by" in written:
+        return _by_attribute(argument, written, rng, time_draw)
+    if isinstance(written, Mapping) and list(written) == ["attribute"]:
+        return partial(_attribute_time, argument, written["attribute"])
     choices = written.get("choice") if isinstance(written, Mapping) else [written]
     for time in choices if isinstance(choices, list | Mapping) else ():
         if not is_number(time) or not time >= 0:
@@ -175,12 +220,29 @@ def time_draw(argument: str, written: Time, rng: Rng | None) -> Draw[float]:
     return value_draw(argument, written, rng)
 
 
-def _by_attribute(argument: str, written: Distribution, rng: Rng | None) -> Draw[object]:
+def _attribute_time(argument: str, attribute: Any, job: Job) -> float:
+    """Read a time from a job, which can be checked only now."""
+    time = job[attribute]
+    try:
+        if time >= 0:
+            return time
+    except TypeError:
+        pass
+    cause = f"{argument!r} must be a number, 0 or more"
+    raise SimulationError(f"{cause}, but the {attribute} of {job} is {time!r}")
+
+
+def _by_attribute(
+    argument: str,
+    written: Distribution,
+    rng: Rng | None,
+    draw_for: Callable[[str, Any, Rng | None], Draw[Value]],
+) -> Draw[Value]:
     """Make the draw for `{by: name, ...}`, which has one entry for each value of an attribute."""
     attribute = cast(str, written["by"])
-    draws = {key: value_draw(argument, each, rng) for key, each in written.items() if key != "by"}
+    draws = {key: draw_for(argument, each, rng) for key, each in written.items() if key != "by"}
 
-    def draw(job: Job) -> object:
+    def draw(job: Job) -> Value:
         if job[attribute] not in draws:
             raise SimulationError(f"{argument!r} lists nothing for {attribute} {job[attribute]!r}")
         return draws[job[attribute]](job)

@@ -26,9 +26,9 @@ class Source(Block):
         attributes: A dictionary of the jobs' attributes, each a constant or a distribution. They
             are drawn for each job in this order, so one can depend on those before it.
         rng: The source of random numbers. The default is an unseeded generator.
-        clock: The clock of the run, from which the block learns when it starts and when the run
-            ends. Without one, it starts at 0, and its statistics end at its own last event.
-        warmup: The time from which the statistics count.
+        clock: The clock from which the block learns when the run ends, if xdevs' own coordinator
+            runs it. `simulate` and a study give it theirs.
+        warmup: The time from which the statistics count. The default is the study's, or else 0.
 
     Attributes:
         count: The number of jobs sent.
@@ -62,7 +62,7 @@ class Source(Block):
         attributes: Mapping[str, object] | None = None,
         rng: Rng | None = None,
         clock: Clock | None = None,
-        warmup: float = 0,
+        warmup: float | None = None,
     ) -> None:
         super().__init__(name, clock, warmup)
         self._out: TypedPort[Job] = self._output("out")
@@ -117,9 +117,9 @@ class Sink(Block):
 
     Args:
         name: The component's name. The default is the name of the class.
-        clock: The clock of the run, from which the block learns when it starts and when the run
-            ends. Without one, it starts at 0, and its statistics end at its own last event.
-        warmup: The time from which the statistics count.
+        clock: The clock from which the block learns when the run ends, if xdevs' own coordinator
+            runs it. `simulate` and a study give it theirs.
+        warmup: The time from which the statistics count. The default is the study's, or else 0.
 
     Attributes:
         flow_times: For each job that arrived from the warm-up on, the time since its `born`.
@@ -140,7 +140,7 @@ class Sink(Block):
     """
 
     def __init__(
-        self, name: str | None = None, *, clock: Clock | None = None, warmup: float = 0
+        self, name: str | None = None, *, clock: Clock | None = None, warmup: float | None = None
     ) -> None:
         super().__init__(name, clock, warmup)
         self._in: TypedPort[Job] = self._input("in")
@@ -207,9 +207,9 @@ class Delay(Block):
         name: The component's name. The default is the name of the class.
         time: The delay: a number or a distribution, which is drawn for each job.
         rng: The source of random numbers. The default is an unseeded generator.
-        clock: The clock of the run, from which the block learns when it starts and when the run
-            ends. Without one, it starts at 0, and its statistics end at its own last event.
-        warmup: The time from which the statistics count.
+        clock: The clock from which the block learns when the run ends, if xdevs' own coordinator
+            runs it. `simulate` and a study give it theirs.
+        warmup: The time from which the statistics count. The default is the study's, or else 0.
 
     Attributes:
         count: The number of jobs sent on.
@@ -225,7 +225,7 @@ class Delay(Block):
         time: Time,
         rng: Rng | None = None,
         clock: Clock | None = None,
-        warmup: float = 0,
+        warmup: float | None = None,
     ) -> None:
         super().__init__(name, clock, warmup)
         self._in: TypedPort[Job] = self._input("in")

@@ -33,9 +33,9 @@ class Pool(BlockWithWaits):
     Args:
         name: The component's name. The default is the name of the class.
         size: The number of operators, 0 or more.
-        clock: The clock of the run, from which the block learns when it starts and when the run
-            ends. Without one, it starts at 0, and its statistics end at its own last event.
-        warmup: The time from which the statistics count.
+        clock: The clock from which the block learns when the run ends, if xdevs' own coordinator
+            runs it. `simulate` and a study give it theirs.
+        warmup: The time from which the statistics count. The default is the study's, or else 0.
 
     Raises:
         InputError: If `size` is not a whole number of 0 or more.
@@ -61,7 +61,12 @@ class Pool(BlockWithWaits):
     """
 
     def __init__(
-        self, name: str | None = None, *, size: int, clock: Clock | None = None, warmup: float = 0
+        self,
+        name: str | None = None,
+        *,
+        size: int,
+        clock: Clock | None = None,
+        warmup: float | None = None,
     ) -> None:
         super().__init__(name, clock, warmup)
         self._request: TypedPort[OperatorRequest] = self._input("request", OperatorRequest)

@@ -57,9 +57,9 @@ class Queue(BlockWithWaits):
         discipline: Which job goes next: the first to arrive (`"fifo"`), the last (`"lifo"`), or
             the first of those with the lowest value of `attribute` (`"priority"`).
         attribute: The job attribute for the discipline `"priority"`. The default is `"priority"`.
-        clock: The clock of the run, from which the block learns when it starts and when the run
-            ends. Without one, it starts at 0, and its statistics end at its own last event.
-        warmup: The time from which the statistics count.
+        clock: The clock from which the block learns when the run ends, if xdevs' own coordinator
+            runs it. `simulate` and a study give it theirs.
+        warmup: The time from which the statistics count. The default is the study's, or else 0.
 
     Attributes:
         arrived: The number of jobs that arrived, the lost ones included.
@@ -96,7 +96,7 @@ class Queue(BlockWithWaits):
         discipline: str = "fifo",
         attribute: str | None = None,
         clock: Clock | None = None,
-        warmup: float = 0,
+        warmup: float | None = None,
     ) -> None:
         super().__init__(name, clock, warmup)
         self._in: TypedPort[Job] = self._input("in")
@@ -171,7 +171,7 @@ class Queue(BlockWithWaits):
         self._now = now = self._now + e
         idle, outgoing, counting = self._idle, self._outgoing, now >= self._warmup
         for ready, out in self._outlets:
-            if ready:
+            if not ready.empty():
                 for server in ready.values:
                     idle.append((server, out))
                     self._free += 1

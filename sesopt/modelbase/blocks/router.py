@@ -12,6 +12,7 @@ from sesopt.modelbase.blocks.distributions import Draw, Rng, stream, weighted
 from sesopt.modelbase.blocks.job import Job
 from sesopt.modelbase.blocks.notice import Notice
 from sesopt.modelbase.blocks.queue import Queue
+from sesopt.ses.language.domains import is_number
 
 
 class Router(Block):
@@ -37,9 +38,9 @@ class Router(Block):
         routes: For `"attribute"`, the output's number for each value of the attribute. A value
             that is not listed is taken as the number itself.
         rng: The source of random numbers. The default is an unseeded generator.
-        clock: The clock of the run, from which the block learns when it starts and when the run
-            ends. Without one, it starts at 0, and its statistics end at its own last event.
-        warmup: The time from which the statistics count.
+        clock: The clock from which the block learns when the run ends, if xdevs' own coordinator
+            runs it. `simulate` and a study give it theirs.
+        warmup: The time from which the statistics count. The default is the study's, or else 0.
 
     Raises:
         InputError: If `rule` is unknown, `"attribute"` lacks its `attribute`, or an argument does
@@ -73,7 +74,7 @@ class Router(Block):
         routes: Mapping[Any, int] | None = None,
         rng: Rng | None = None,
         clock: Clock | None = None,
-        warmup: float = 0,
+        warmup: float | None = None,
     ) -> None:
         super().__init__(name, clock, warmup)
         self._rule = one_of("rule", rule, self.RULES)
@@ -115,11 +116,19 @@ class Router(Block):
         if len(self._queues) < len(self._rooms):
             self._queues |= {n: port.get().sender for n, port in self._rooms.items() if port}
         for job in self._in.values:
-            number = self._choose(job) if self._outs else None
+            number = self._choose(job) if self._outs or self._attribute else 1
             if number not in self._outs:
-                raise SimulationError(f"{self.name} has no coupled port out{number or 1} for {job}")
+                raise self._no_output(number, job)
             self._outgoing.append((self._outs[number], job))
             self._counts[number] += self._now >= self._warmup
+
+    def _no_output(self, number: object, job: Job) -> SimulationError:
+        """Make the error for a job whose output does not exist."""
+        if not is_number(number):
+            cause = f"{self.name} has no output for the {self._attribute} {number!r} of {job}"
+            return SimulationError(f"{cause}; give that value an output's number in 'routes'")
+        hint = "; outputs are numbered from 1" if number < 1 else ""
+        return SimulationError(f"{self.name} has no coupled port out{number} for {job}{hint}")
 
     def _choose(self, job: Job) -> int:
         """Return the number of the job's output. One read from an attribute is not checked here."""

@@ -45,9 +45,9 @@ class Server(Block):
         time_to_failure: The working time between failures. The default is no failures.
         time_to_repair: The time of a repair, after which the job resumes where it stopped.
         rng: The source of random numbers. The default is an unseeded generator.
-        clock: The clock of the run, from which the block learns when it starts and when the run
-            ends. Without one, it starts at 0, and its statistics end at its own last event.
-        warmup: The time from which the statistics count.
+        clock: The clock from which the block learns when the run ends, if xdevs' own coordinator
+            runs it. `simulate` and a study give it theirs.
+        warmup: The time from which the statistics count. The default is the study's, or else 0.
 
     Attributes:
         count: The number of finished jobs sent on.
@@ -86,7 +86,7 @@ class Server(Block):
         time_to_repair: Time | None = None,
         rng: Rng | None = None,
         clock: Clock | None = None,
-        warmup: float = 0,
+        warmup: float | None = None,
     ) -> None:
         super().__init__(name, clock, warmup)
         if (time_to_failure is None) != (time_to_repair is None):
@@ -140,9 +140,9 @@ class Server(Block):
         """Handle the notices from the next queue and the pool, then the arriving jobs."""
         self._now += e
         self._left -= e
-        if self._room:
+        if not self._room.empty():
             self._hear_queue()
-        if self._grant:
+        if not self._grant.empty():
             self._hear_pool()
         for job in self._in.values:
             if job.taker and job.taker is not self and isinstance(job.taker, Server):

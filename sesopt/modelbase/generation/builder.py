@@ -5,9 +5,11 @@ from functools import lru_cache
 
 from xdevs.models import Component, Coupled
 
-from sesopt.devs import Clock
+from sesopt.devs.flatten import flatten
+from sesopt.devs.lifecycle import limit_to_one_run
 from sesopt.devs.protocols import ComponentLike, CoupledLike
 from sesopt.errors import InputError, Location, unknown
+from sesopt.modelbase.blocks.block import Block, StudyClock
 from sesopt.modelbase.generation.wiring import Wiring
 from sesopt.modelbase.library.base import ModelBase, UserCallable
 from sesopt.modelbase.randomness.streams import Streams
@@ -27,7 +29,7 @@ class Builder:
 
     def __init__(self, base: ModelBase, streams: Streams, warmup: float) -> None:
         self._base, self._streams, self._warmup = base, streams, warmup
-        self.clock, self._wiring = Clock(), Wiring()
+        self.clock, self._wiring = StudyClock(warmup=warmup), Wiring()
         self.components: dict[Instance, ComponentLike] = {}
         self.making: Location | None = None
 
@@ -35,7 +37,7 @@ class Builder:
         """Build and couple the components of a pruned tree, and check the types of their ports.
 
         The result is always a coupled model: an atomic root is wrapped in one. It gets the
-        attribute `clock`, unless it has one already.
+        attribute `clock`, unless it has one already. It can be run once.
         """
         model = self._component(pes, pes.name)
         self._wiring.check_types()
@@ -44,6 +46,11 @@ class Builder:
             model.add_component(leaf)
         if not hasattr(model, "clock"):
             model.clock = self.clock
+        limit_to_one_run(model)
+        for atomic in flatten(model).atomics:
+            limit_to_one_run(atomic)
+            if isinstance(atomic, Block):  # a user's factory may have made it without a clock
+                atomic.follow_clock(self.clock)
         return model
 
     def _component(self, node: PesNode, path: str) -> ComponentLike:

@@ -250,9 +250,17 @@ def test_a_value_without_a_route_is_the_number_of_the_output():
     assert routed_by_kind([1, 2], routes={1: 3}) == [[], [2], [1]]
 
 
-def test_a_job_for_a_missing_output_stops_the_run():
-    with pytest.raises(sesopt.SimulationError, match="R has no coupled port out4 for job 1"):
-        routed_by_kind([4])
+@pytest.mark.parametrize(
+    ("kind", "message"),
+    [
+        (4, "R has no coupled port out4 for job 1"),
+        (0, "R has no coupled port out0 for job 1.*numbered from 1"),
+        ("red", "R has no output for the kind 'red' of job 1.*'routes'"),
+    ],
+)
+def test_a_job_for_a_missing_output_stops_the_run(kind, message):
+    with pytest.raises(sesopt.SimulationError, match=message):
+        routed_by_kind([kind])
 
 
 @pytest.mark.parametrize(("warmup", "idle", "waiting"), [(0, 2 + 38.5, 3), (4, 42.5, 1)])
@@ -419,11 +427,51 @@ def test_distributions_have_their_moments(written, mean, sd):
         ({"uniform": {"min": 1}}, "it needs 'max'"),
         ({"exponential": {"mean": 0}}, "above 0"),
         (-1, "0 or more"),
+        ({"by": "size", "small": 1, "large": -1}, "0 or more, not -1"),
+        ({"by": "size", "small": "3 min"}, "0 or more, not '3 min'"),
+        ({"by": "size", "small": {"by": "kind", "a": {"choice": [1, -2]}}}, "0 or more, not -2"),
     ],
 )
 def test_a_wrong_distribution_is_explained(time, message):
     with pytest.raises(sesopt.InputError, match=message):
         plant({"S": ("Server", {"time": time})}, [], []).check()
+
+
+@pytest.mark.parametrize("work", [-1, "long"])
+def test_a_time_from_an_attribute_is_checked(work):
+    source = {"interval": 1, "limit": 1, "attributes": {"work": work}}
+    blocks = {"In": ("Source", source), "D": ("Delay", {"time": {"attribute": "work"}})}
+    with pytest.raises(sesopt.SimulationError, match="0 or more, but the work of job 1"):
+        simulate(plant(blocks, ["In.out -> D.in"], []).build())
+
+
+@pytest.mark.parametrize(
+    "certain",
+    [
+        {"normal": {"mean": 2, "sd": 0}},
+        {"lognormal": {"mean": 2, "sd": 0}},
+        {"uniform": {"min": 2, "max": 2}},
+        {"choice": [2, 2]},
+        {"choice": {1: 0, 2: 5}},
+    ],
+)
+def test_a_distribution_with_one_value_spawns_nothing_and_shifts_no_other_stream(certain):
+    rng, other = np.random.default_rng(1), np.random.default_rng(1)
+    assert time_draw("time", certain, rng)(None) == pytest.approx(2)
+    assert rng.bit_generator.seed_seq.n_children_spawned == 0
+    time_draw("time", exponential(2), other)
+    ours, theirs = (time_draw("setup", exponential(1), each)(None) for each in (rng, other))
+    assert ours == theirs
+
+
+def test_the_jobs_that_nobody_serves_have_the_longest_waits():
+    # Three of the jobs of the times 1 to 99 are stuck in the machines, for want of an operator.
+    blocks = {"In": ("Source", {"interval": 1}), "Q": ("Queue", {}), "P": ("Pool", {"size": 0})}
+    blocks["S"] = ("Server", {"time": 3.25})
+    couplings = ["In.out -> Q.in", *SHARED_PORT, "S.request -> P.request", "P.grant -> S.grant"]
+    read = ["Q.max_wait", "Q.length", "Q.count", "P.waits"]
+    outputs = plant(blocks, couplings, read, 3, until=100).simulate().outputs
+    assert list(outputs.values()) == [96, 96, 3, [99, 98, 97]]
 
 
 def test_check_warns_of_a_queue_that_hears_no_ready():
