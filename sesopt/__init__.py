@@ -23,15 +23,19 @@ from sesopt.version import __version__ as __version__
 
 __all__ = [
     "Comparison",
+    "Design",
     "Evaluation",
     "InputError",
     "Interrupted",
+    "PesNode",
     "Proposals",
     "Result",
     "RunError",
+    "Score",
     "Search",
     "SesoptError",
     "SimulationError",
+    "Space",
     "Study",
     "StudyWarning",
     "load",
@@ -40,8 +44,11 @@ __all__ = [
 
 if TYPE_CHECKING:
     from sesopt.optimize.methods.protocol import Proposals, Search
-    from sesopt.optimize.scoring.scores import Evaluation
+    from sesopt.optimize.scoring.scores import Evaluation, Score
+    from sesopt.optimize.space.space import Space
     from sesopt.results import Comparison, Interrupted, Result, open
+    from sesopt.ses.pruning.design import Design
+    from sesopt.ses.pruning.pes import PesNode
     from sesopt.study import Study, load
 else:
     # These are imported on first use, so that `sesopt --help` and worker processes start quickly.
@@ -53,6 +60,10 @@ else:
         "Comparison": "results",
         "Interrupted": "results",
         "Evaluation": "optimize.scoring.scores",
+        "Score": "optimize.scoring.scores",
+        "Space": "optimize.space.space",
+        "Design": "ses.pruning.design",
+        "PesNode": "ses.pruning.pes",
         "Search": "optimize.methods.protocol",
         "Proposals": "optimize.methods.protocol",
     }

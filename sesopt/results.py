@@ -6,14 +6,14 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from sesopt.errors import InputError
 from sesopt.files.output import write_text
 from sesopt.optimize.scoring.scores import Evaluation, RunnerUp
 from sesopt.optimize.store.database import Database
-from sesopt.optimize.store.record import ResultData
-from sesopt.optimize.store.rows import read_evaluations, read_records
+from sesopt.optimize.store.result_data import ResultData
+from sesopt.optimize.store.rows import read_evaluations, read_results
 from sesopt.report import standings, summary, tables
 
 if TYPE_CHECKING:
@@ -32,11 +32,15 @@ class Result:
 
     Attributes:
         name: The study's name.
-        best: The best design. If none is feasible, it is the one nearest to being so: check
-            `best.feasible`. With several objectives, it is a compromise on the front.
+        best: The best design. If none is shown to be feasible, it is the one nearest to that:
+            check `best.feasible`. With several objectives, it is a compromise on the front.
         runners_up: The leaders that were compared with `best` on fresh replications, the
             closest first. It is empty if nothing was confirmed.
-        front: With several objectives, the feasible designs that no other dominates.
+        front: With several objectives, the feasible designs that no other dominates. In a noisy
+            study their values are estimated afresh, and only clear domination drops one.
+        too_close: Up to six designs that may be better than `best`, but have a constraint that is
+            too close to tell. Their `constraints` say what would settle it.
+        dropped: The leading designs that failed on a replication of the confirmation.
         optima: The distinct local optima, if the method lists them, the best first.
         simulations: The replications that this search ran; those from a store do not count.
         stopped: Why it stopped: `budget`, `finished`, `converged`, `exhausted`, `target`,
@@ -53,21 +57,23 @@ class Result:
     """
 
     def __init__(
-        self, record: ResultData, load: Callable[[], list[Evaluation]] | None = None
+        self, data: ResultData, load: Callable[[], list[Evaluation]] | None = None
     ) -> None:
-        assert record.best is not None
-        self._partial, self._load = record, load
-        self.name: str = record.study["name"]
-        self.settings: dict[str, Any] = record.settings
-        self.stopped: str = record.stopped
-        self.simulations: int = record.simulations
-        self.best: Evaluation = record.best
-        self.runners_up: list[RunnerUp] = record.runners_up
-        self.front: list[Evaluation] = record.front
-        self.optima: list[Evaluation] = record.optima
+        assert data.best is not None
+        self._partial, self._load = data, load
+        self.name: str = data.study["name"]
+        self.settings: dict[str, Any] = data.settings
+        self.stopped: str = data.stopped
+        self.simulations: int = data.simulations
+        self.best: Evaluation = data.best
+        self.runners_up: list[RunnerUp] = data.runners_up
+        self.front: list[Evaluation] = data.front
+        self.optima: list[Evaluation] = data.optima
+        self.too_close: list[Evaluation] = data.too_close
+        self.dropped: list[Evaluation] = data.dropped
 
     @cached_property
-    def _record(self) -> ResultData:
+    def _data(self) -> ResultData:
         if self._load:
             self._partial.evaluations = self._load()
         return self._partial
@@ -75,12 +81,12 @@ class Result:
     @property
     def designs(self) -> int:
         """The number of distinct designs that were scored, failed ones included."""
-        return len(self._record.evaluations)
+        return len(self._data.evaluations)
 
     @property
     def failed(self) -> int:
         """The number of designs that failed. The table has their errors."""
-        return sum(each.error is not None for each in self._record.evaluations)
+        return sum(each.error is not None for each in self._data.evaluations)
 
     @cached_property
     def table(self) -> "DataFrame":
@@ -98,7 +104,7 @@ class Result:
         Returns:
             One dictionary for each design. An inactive gene is None.
         """
-        return tables.design_rows(self._record)
+        return tables.design_rows(self._data)
 
     def to_dict(self) -> dict[str, Any]:
         """Give the result as plain data.
@@ -106,13 +112,15 @@ class Result:
         Returns:
             What `sesopt optimize --json` prints, except that NaN and infinity stay floats.
         """
-        record = self._record
-        errors = Counter(each.error for each in record.evaluations if each.error is not None)
+        data = self._data
+        errors = Counter(each.error for each in data.evaluations if each.error is not None)
         lists: dict[str, Sequence[Evaluation]] = {
             "runners_up": self.runners_up,
             "optima": self.optima,
+            "too_close": self.too_close,
+            "dropped": self.dropped,
         }
-        if len(record.study["objectives"]) > 1:
+        if len(data.study["objectives"]) > 1:
             lists["front"] = self.front
         return {
             "study": self.name,
@@ -121,7 +129,8 @@ class Result:
             "feasible": self.best.feasible,
             "designs": self.designs,
             "simulations": self.simulations,
-            "confirmed": record.confirmed,
+            "confirmed": data.confirmed,
+            "randomness": data.randomness,
             "failed": self.failed,
             "errors": dict(errors.most_common()),
             "stopped": self.stopped,
@@ -143,7 +152,13 @@ class Result:
         """
         from sesopt.report.page import result_page
 
-        return write_text(path, result_page(self._record))
+        return write_text(path, result_page(self._data))
+
+    @overload
+    def figure(self, name: Literal["tree", "model"]) -> "Svg": ...
+
+    @overload
+    def figure(self, name: str, *genes: str) -> "Figure": ...
 
     def figure(self, name: str, *genes: str) -> "Figure | Svg":
         """Draw one figure of the report.
@@ -161,10 +176,10 @@ class Result:
         """
         from sesopt.report.figures import result_figure
 
-        return result_figure(self._record, name, genes)
+        return result_figure(self._data, name, genes)
 
     def __str__(self) -> str:
-        return summary.result_text(self._record)
+        return summary.result_text(self._data)
 
     def __repr__(self) -> str:
         return f"<Result of {self.name}: {self.settings['method']}, best {self.best.objective:.6g}>"
@@ -172,14 +187,15 @@ class Result:
     def _repr_html_(self) -> str:
         from sesopt.report.page import result_card
 
-        return result_card(self._record)
+        return result_card(self._data)
 
 
 class Interrupted(KeyboardInterrupt):
     """A search was stopped by Ctrl-C. All finished replications are in the store, if there is one.
 
     Attributes:
-        result: The best design so far, unconfirmed, or None if no design had been scored.
+        result: The best design so far, unconfirmed, or None if no design had been scored. It is
+            always None for a comparison.
     """
 
     def __init__(self, result: Result | None = None) -> None:
@@ -283,9 +299,9 @@ class Store:
     def __init__(self, path: PathLike) -> None:
         self.path = Path(path)
         with closing(Database(self.path, create=False)) as database:
-            records = read_records(database)
+            results = read_results(database)
         load = partial(_evaluations, self.path.resolve())
-        found = {number: record for number, record in records.items() if record.best}
+        found = {number: data for number, data in results.items() if data.best}
         self.runs = [
             Result(each, partial(load, number, each.study)) for number, each in found.items()
         ]

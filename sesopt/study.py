@@ -22,7 +22,7 @@ from sesopt.optimize.search.optimizer import Optimizer, Progress, SearchInterrup
 from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.space.coverage import check_models
 from sesopt.optimize.space.space import Space
-from sesopt.report import words
+from sesopt.report import trust, words
 from sesopt.results import Comparison, Interrupted, PathLike, Result
 from sesopt.ses.language.domains import plain
 from sesopt.ses.pruning.design import Design
@@ -83,7 +83,7 @@ def load(
 class Study:
     """A family of models, with the question that is asked of it. `sesopt.load` makes one.
 
-    No method changes the study, and each gives the same answer whenever it is called with the same
+    No call changes the study, and each gives the same answer whenever it is made with the same
     arguments, as long as the models draw only the random numbers that sesopt seeds.
 
     Attributes:
@@ -107,7 +107,8 @@ class Study:
     def check(self) -> dict[str, Any]:
         """Count the designs, and build enough of them to try the wiring of every alternative.
 
-        Nothing is simulated. Doubtful wiring is reported as a `StudyWarning`.
+        Nothing is simulated. Doubtful wiring is reported as a `StudyWarning`, and so is a study
+        without a model base, whose models cannot be checked.
 
         Returns:
             What `sesopt check --json` prints. The main keys are `genes`, the counts `structures`,
@@ -248,7 +249,8 @@ class Study:
 
         The arguments from `method` to `confirm` default to the study's `search` section, and then
         to the values named here. Those from `workers` on change where the work is done and kept,
-        but not the design that is found.
+        but not the design that is found. The file's `options`, and for `"exhaustive"` its `budget`,
+        apply only if the file names the same method.
 
         Args:
             method: A name that `sesopt methods` lists, or a generator function of your own.
@@ -260,8 +262,8 @@ class Study:
             target: Stop once a feasible design has reached this objective.
             stall: Stop after this many designs in a row without a better one.
             time_limit: Stop after this many seconds.
-            confirm: The most extra replications for selecting and estimating the winner of a
-                noisy search. By default 400, and 0 turns confirmation off.
+            confirm: The most extra replications for confirming the winner of a noisy search, or 0
+                for none. By default about 400, and as many more as constraints or a front need.
             workers: The number of processes that simulate. With 0, models run in this process,
                 where a debugger can reach them and a crash ends everything.
             engine: `"fast"` for sesopt's kernel, or `"xdevs"` for xdevs' own coordinator.
@@ -274,7 +276,8 @@ class Study:
                 evaluation so far or None.
 
         Returns:
-            The best design with its interval, the runners-up, and a table of all designs scored.
+            The best design with its interval and its constraints' verdicts, the runners-up, and a
+                table of the designs that the search scored.
 
         Raises:
             InputError: An argument or the study is wrong, or the study has no objective.
@@ -294,10 +297,16 @@ class Study:
         resources = Resources(workers, engine, client, store, resume, retry_failed)
         try:
             with self._with_command(), resources.evaluator(self.name, self._goal) as evaluator:
-                run = Optimizer(self.space, evaluator, plan, self._describe(), progress)
-                return Result(run.run())
+                found = Optimizer(self.space, evaluator, plan, self._describe(), progress).run()
         except SearchInterrupted as stop:
-            raise Interrupted(Result(stop.record) if stop.record.best else None) from None
+            raise Interrupted(Result(stop.result) if stop.result.best else None) from None
+        for each in found.dropped:
+            design = words.pairs(each.design)
+            warn(f"the leading design {design} failed in confirmation: {each.error}")
+        result = Result(found)
+        if result.best.backlog:
+            warn(trust.imbalance(result.best))
+        return result
 
     def compare(
         self,
@@ -354,6 +363,7 @@ class Study:
         Raises:
             InputError: An argument or the study is wrong, or the study has no objective.
             RunError: All the first designs of a run failed, or the store or the cluster did.
+            Interrupted: Ctrl-C was pressed.
 
         Examples:
             >>> import sesopt

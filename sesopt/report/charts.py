@@ -8,7 +8,7 @@ from html import escape
 from typing import Any, TypeVar
 
 from sesopt.optimize.scoring.scores import Evaluation
-from sesopt.optimize.store.record import ResultData
+from sesopt.optimize.store.result_data import ResultData
 from sesopt.report.effects import MOST_GENES, Effects, Factor
 from sesopt.report.summary import direction, distinct_points
 from sesopt.report.words import show
@@ -91,19 +91,19 @@ def _lines(design: Mapping[str, object]) -> str:
     )
 
 
-def objective_title(record: ResultData) -> str:
+def objective_title(result: ResultData) -> str:
     """Return an axis title for the first objective, which says which way is better."""
-    return f"{record.study['objectives'][0]['name']} ({direction(record)})"
+    return f"{result.study['objectives'][0]['name']} ({direction(result)})"
 
 
-def progress(record: ResultData) -> Chart:
+def progress(result: ResultData) -> Chart:
     """Chart each design's first objective in the order scored, and the best feasible so far."""
-    scored = [(n, each) for n, each in enumerate(record.evaluations, 1) if each.error is None]
+    scored = [(n, each) for n, each in enumerate(result.evaluations, 1) if each.error is None]
     gains: list[tuple[int, Evaluation]] = []
     for number, each in scored:
         if each.feasible and (not gains or each.score < gains[-1][1].score):
             gains.append((number, each))
-    gains += [(len(record.evaluations), last) for _, last in gains[-1:]]
+    gains += [(len(result.evaluations), last) for _, last in gains[-1:]]
     traces = []
     for name, feasible, color in (("a design", True, GREY), ("infeasible", False, "#efc7a0")):
         if dots := _thinned(
@@ -115,7 +115,7 @@ def progress(record: ResultData) -> Chart:
     best = _dots(
         "best so far", (n for n, _ in gains), (e.objective for _, e in gains), BLUE, 6, **line
     )
-    y = {"title": objective_title(record), **_without_outliers([e for _, e in scored], gains)}
+    y = {"title": objective_title(result), **_without_outliers([e for _, e in scored], gains)}
     return _chart([*traces, best], {"title": "designs simulated"}, y, showlegend=True)
 
 
@@ -193,20 +193,20 @@ def _colour_range(scores: list[float], sign: int) -> Chart:
     return {"zmin": low, "zmax": high} if low < high else {}
 
 
-def front(record: ResultData) -> Chart:
+def front(result: ResultData) -> Chart:
     """Chart the feasible designs and the Pareto front, in the first two objectives."""
-    first, second = record.study["objectives"][:2]
+    first, second = result.study["objectives"][:2]
 
     def dots(name: str, designs: Sequence[Evaluation], color: str, size: int) -> Chart:
         x, y = ([each.objectives[o["name"]] for each in designs] for o in (first, second))
         labels = {"text": [_lines(each.design) for each in designs], "hoverinfo": "x+y+text"}
         return _dots(name, x, y, color, size, **(labels if size > 4 else {"hoverinfo": "x+y"}))
 
-    others = _thinned([each for each in record.evaluations if each.feasible])
-    chosen = [record.best] if record.best else []
+    others = _thinned([each for each in result.evaluations if each.feasible])
+    chosen = [result.best] if result.best else []
     traces = [
         dots("a design", others, GREY, 4),
-        dots("Pareto front", distinct_points(record.front), BLUE, 9),
+        dots("Pareto front", distinct_points(result.front), BLUE, 9),
         dots("compromise", chosen, ORANGE, 12),
     ]
     across, up = ({"title": f"{each['name']} ({each['sense']})"} for each in (first, second))

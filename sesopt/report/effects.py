@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sesopt.optimize.scoring.scores import SIGNS, as_numbers
-from sesopt.optimize.store.record import ResultData
+from sesopt.optimize.store.result_data import ResultData
 from sesopt.report.words import show
 from sesopt.ses.language.domains import is_number
 
@@ -43,10 +43,10 @@ class Effects:
         factors: Those that vary in the run, the most important first.
     """
 
-    def __init__(self, record: ResultData) -> None:
-        scored = [each for each in record.evaluations if each.error is None]
+    def __init__(self, result: ResultData) -> None:
+        scored = [each for each in result.evaluations if each.error is None]
         any_feasible = any(each.feasible for each in scored)
-        self.sign = SIGNS[record.study["objectives"][0]["sense"]]
+        self.sign = SIGNS[result.study["objectives"][0]["sense"]]
         self._costs = np.array(
             [e.score.cost if e.feasible or not any_feasible else np.inf for e in scored]
         )
@@ -54,10 +54,10 @@ class Effects:
             as_numbers([e.score for e in scored]), return_inverse=True, return_counts=True
         )
         self._ranks = (np.cumsum(ties) - ties / 2)[places]
-        self._is_census = len(record.evaluations) == record.study["valid"]
+        self._is_census = len(result.evaluations) == result.study["valid"]
         factors = [
             self._factor(name, values, listed)
-            for gene in record.study["genes"]
+            for gene in result.study["genes"]
             for name, values, listed in _columns(gene, [e.design.get(gene["name"]) for e in scored])
         ]
         self.factors = sorted(

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from sesopt.errors import InputError, unknown
-from sesopt.optimize.store.record import ResultData
+from sesopt.optimize.store.result_data import ResultData
 from sesopt.report import charts
 from sesopt.report.diagram import draw_model
 from sesopt.report.effects import Effects, Factor
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 
-def result_figure(record: ResultData, name: str, genes: Sequence[str]) -> "Figure | Svg":
+def result_figure(result: ResultData, name: str, genes: Sequence[str]) -> "Figure | Svg":
     """Make the figure for `Result.figure`. The most important genes fill up `genes`.
 
     Raises:
@@ -33,24 +33,24 @@ def result_figure(record: ResultData, name: str, genes: Sequence[str]) -> "Figur
         return [known[each] for each in names]
 
     def values() -> charts.Chart:
-        effects = Effects(record)
+        effects = Effects(result)
         return charts.values(effects, *picked(effects, 1))
 
     def heatmap() -> charts.Chart:
-        across, up = picked(effects := Effects(record), 2)
-        return charts.heatmap(effects, across, up, charts.objective_title(record))
+        across, up = picked(effects := Effects(result), 2)
+        return charts.heatmap(effects, across, up, charts.objective_title(result))
 
     figures: dict[str, Callable[[], charts.Chart | Svg]] = {
-        "tree": lambda: draw_tree(record.study["tree"], record.pes),
-        "progress": lambda: charts.progress(record),
-        "importance": lambda: charts.importance(Effects(record)),
+        "tree": lambda: draw_tree(result.study["tree"], result.pes),
+        "progress": lambda: charts.progress(result),
+        "importance": lambda: charts.importance(Effects(result)),
         "values": values,
         "heatmap": heatmap,
     }
-    if record.pes and record.pes["children"]:
-        figures["model"] = lambda: draw_model(record.pes or {})
-    if record.front:
-        figures["front"] = lambda: charts.front(record)
+    if result.pes and result.pes["children"]:
+        figures["model"] = lambda: draw_model(result.pes or {})
+    if result.front:
+        figures["front"] = lambda: charts.front(result)
     return _make(figures, name)
 
 

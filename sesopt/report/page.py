@@ -8,8 +8,8 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from sesopt.optimize.scoring.scores import Evaluation
-from sesopt.optimize.store.record import ResultData
-from sesopt.report import charts, standings, summary, words
+from sesopt.optimize.store.result_data import ResultData
+from sesopt.report import charts, standings, summary, trust, words
 from sesopt.report.diagram import draw_model
 from sesopt.report.effects import MOST_GENES, Effects
 from sesopt.report.tree import draw_tree
@@ -34,7 +34,12 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.globals.update(
-        summary=summary, words=words, standings=standings, version=__version__, in_words=_in_words
+        summary=summary,
+        trust=trust,
+        words=words,
+        standings=standings,
+        version=__version__,
+        in_words=_in_words,
     )
     environment.filters.update(show=words.show, span=words.show_interval)
     environment.policies["json.dumps_function"] = _strict_json
@@ -57,43 +62,45 @@ def _page(template: str, **values: object) -> str:
     return _render(template, plotly=get_plotlyjs(), **values)
 
 
-def result_page(record: ResultData) -> str:
+def result_page(result: ResultData) -> str:
     """Render the report of a search: one HTML page, with plotly's script inside it."""
-    effects, pes = Effects(record), record.pes
+    effects, pes = Effects(result), result.pes
     factors = effects.factors[:MOST_GENES]
-    figures = {"progress": charts.progress(record), "importance": charts.importance(effects)}
+    figures = {"progress": charts.progress(result), "importance": charts.importance(effects)}
     figures |= {
         f"values-{place}": charts.values(effects, each) for place, each in enumerate(factors)
     }
-    if record.front:
-        figures["front"] = charts.front(record)
-    title = charts.objective_title(record)
+    if result.front:
+        figures["front"] = charts.front(result)
+    title = charts.objective_title(result)
     pairs = combinations(enumerate(factors), 2)
     heatmaps = {
         f"{i},{j}": charts.heatmap(effects, across, up, title) for (i, across), (j, up) in pairs
     }
     return _page(
         "result.html",
-        record=record,
+        result=result,
         factors=factors,
         hidden_factors=len(effects.factors) - len(factors),
-        leading=_leading(record),
-        tree=draw_tree(record.study["tree"], pes) if record.study["tree"]["children"] else None,
+        leading=_leading(result),
+        tree=draw_tree(result.study["tree"], pes) if result.study["tree"]["children"] else None,
         model=draw_model(pes) if pes and pes["children"] else None,
         data={"figures": figures, "heatmaps": heatmaps},
     )
 
 
-def _leading(record: ResultData) -> list[Evaluation]:
+def _leading(result: ResultData) -> list[Evaluation]:
     """The 100 best designs that did not fail, with those on the Pareto front first."""
-    on_front = {each.score for each in record.front}
-    scored = (each for each in record.evaluations if each.error is None)
-    return sorted(scored, key=lambda each: (each.score not in on_front, each.score))[:_LEADING]
+    on_front = {repr(each.design) for each in result.front}
+    scored = (each for each in result.evaluations if each.error is None)
+    return sorted(scored, key=lambda each: (repr(each.design) not in on_front, each.score))[
+        :_LEADING
+    ]
 
 
-def _in_words(record: ResultData) -> list[str]:
+def _in_words(result: ResultData) -> list[str]:
     """The best design as sentences, one for each gene."""
-    kinds = {gene["name"]: gene["kind"] for gene in record.study["genes"]}
+    kinds = {gene["name"]: gene["kind"] for gene in result.study["genes"]}
     forms = {
         "aspect": "build {name} as “{value}”.",
         "specialization": "for {name}, choose {value}.",
@@ -101,7 +108,7 @@ def _in_words(record: ResultData) -> list[str]:
         "parameter": "set {name} to {value}.",
     }
     sentences = []
-    for gene, value in record.best.design.items() if record.best else ():
+    for gene, value in result.best.design.items() if result.best else ():
         place, _, name = gene.rpartition(".")
         alone = kinds[gene] == "multi-aspect" and value == 1
         phrase = ("use just one of the {name}." if alone else forms[kinds[gene]]).format(
@@ -132,9 +139,9 @@ def study_card(study: Mapping[str, Any]) -> str:
     return _card("study_card", study, draw_tree(study["tree"]))
 
 
-def result_card(record: ResultData) -> str:
+def result_card(result: ResultData) -> str:
     """Render the HTML that a notebook shows for a result: the best design and its figures."""
-    return _card("result_card", record)
+    return _card("result_card", result)
 
 
 def comparison_card(data: Mapping[str, Any]) -> str:

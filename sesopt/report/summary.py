@@ -1,13 +1,14 @@
 """The text that describes a study or a result, for both the terminal and the report."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sesopt.optimize.scoring.scores import Evaluation, Interval
-from sesopt.optimize.search.confirm import ESTIMATE
-from sesopt.optimize.store.record import ResultData
+from sesopt.optimize.store.result_data import ResultData
+from sesopt.report import trust
 from sesopt.report.words import (
     columns,
     counted,
@@ -19,6 +20,8 @@ from sesopt.report.words import (
     simulate_command,
 )
 from sesopt.ses.tree.outline import outline_lines
+
+_MOST_FAILURES = 5
 
 STOPS = {
     "budget": "the budget was spent",
@@ -33,20 +36,23 @@ STOPS = {
 }
 
 
-def reproduction(record: ResultData) -> str:
-    """Return the command that simulates the best design again, on the same replications."""
-    assert record.best is not None
-    numbers = {"replications": record.best.replications, "first_replication": ESTIMATE}
-    if not record.confirmed:
-        usual = record.best.replications == record.study["simulation"]["replications"]
-        numbers = {} if usual else {"replications": record.best.replications}
-    return simulate_command(record.study["source"], record.best.design, **numbers)
+def reproduction(result: ResultData, evaluation: Evaluation) -> str:
+    """Return the command that runs the replications of an evaluation again, or the failed one."""
+    numbers = {
+        "replications": evaluation.replications,
+        "first_replication": evaluation.first_replication,
+    }
+    if evaluation.failed_replication is not None:
+        numbers = {"replications": 1, "first_replication": evaluation.failed_replication}
+    usual = {"replications": result.study["simulation"]["replications"], "first_replication": 0}
+    given = {name: number for name, number in numbers.items() if number != usual[name]}
+    return simulate_command(result.study["source"], evaluation.design, **given)
 
 
-def direction(record: ResultData) -> str:
+def direction(result: ResultData) -> str:
     """Return "lower is better" or "higher is better", for the first objective."""
     return (
-        f"{'lower' if record.study['objectives'][0]['sense'] == 'minimize' else 'higher'} is better"
+        f"{'lower' if result.study['objectives'][0]['sense'] == 'minimize' else 'higher'} is better"
     )
 
 
@@ -90,91 +96,68 @@ def check_text(checked: Mapping[str, Any]) -> str:
 
 
 def evaluation_text(evaluation: Evaluation, heading: str = "Design") -> str:
-    """Return a design's values, outputs and objectives as text, with their intervals."""
-
-    def block(
-        title: str, values: Mapping[str, object], intervals: Mapping[str, Interval | None]
-    ) -> list[str]:
-        notes = {
-            n: f"(95%: {show_interval(i)})" for n, i in intervals.items() if i and i[0] != i[1]
-        }
-        rows = [(name, value, notes.get(name, "")) for name, value in values.items()]
-        return [title, *columns(rows)] if rows else []
-
-    first = next(iter(evaluation.objectives), "")
+    """Return a design's values, outputs, objectives and constraints as text, with intervals."""
+    notes = trust.notes(evaluation)
+    outputs = [
+        (name, value, _ranged(evaluation.intervals.get(name)), notes.get(name, ""))
+        for name, value in evaluation.outputs.items()
+    ]
     lines = [
-        *block(heading, evaluation.design, {}),
-        *block(
-            f"Outputs ({counted(evaluation.replications, 'replication')})",
-            evaluation.outputs,
-            evaluation.intervals,
+        *_titled(heading, list(evaluation.design.items())),
+        *_titled(f"Outputs ({counted(evaluation.replications, 'replication')})", outputs),
+        *_objective_lines(evaluation),
+        *_titled(
+            "Constraints",
+            [
+                (each.constraint, each.estimate, _ranged(each.interval), trust.verdict(each))
+                for each in evaluation.constraints
+            ],
         ),
     ]
-    if len(evaluation.objectives) == 1:
-        interval = evaluation.interval
-        spread = (
-            f"  (95%: {show_interval(interval)})" if interval and interval[0] != interval[1] else ""
-        )
-        lines.append(f"Objective  {show(evaluation.objective)}{spread}")
-    else:
-        lines += block("Objectives", evaluation.objectives, {first: evaluation.interval})
-    if evaluation.violation:
+    if evaluation.violation and not evaluation.constraints:  # as in an unfinished or an old run
         lines.append(f"This design breaks the constraints, by {show(evaluation.violation)} in all.")
+    lines += filter(None, [trust.imbalance(evaluation)])
     return "\n".join(lines) or "The study has no genes and no outputs."
 
 
-def headline(record: ResultData) -> str:
-    """Return the heading for the best design. It warns of an infeasible or unfinished run."""
-    if not any(each.feasible for each in record.evaluations):
-        return "No feasible design was found. The nearest"
-    if record.front:
-        return "Best compromise"
+def _titled(title: str, rows: Sequence[Sequence[object]]) -> list[str]:
+    return [title, *columns(rows)] if rows else []
+
+
+def _ranged(interval: Interval | None) -> str:
+    return f"(95%: {show_interval(interval)})" if interval and not math.isclose(*interval) else ""
+
+
+def objective_intervals(evaluation: Evaluation) -> dict[str, Interval | None]:
+    """The interval of each objective. A store of format 1 has only that of the first."""
+    first = dict.fromkeys(list(evaluation.objectives)[:1], evaluation.interval)
+    return dict.fromkeys(evaluation.objectives) | first | evaluation.objective_intervals
+
+
+def _objective_lines(evaluation: Evaluation) -> list[str]:
+    intervals = objective_intervals(evaluation)
+    rows = [
+        (name, value, _ranged(intervals[name])) for name, value in evaluation.objectives.items()
+    ]
     return (
-        "Best design so far" if record.stopped in ("interrupted", "unfinished") else "Best design"
+        columns([("Objective", *rows[0][1:])], "")
+        if len(rows) == 1
+        else _titled("Objectives", rows)
     )
 
 
-def effort(record: ResultData) -> str:
+def effort(result: ResultData) -> str:
     """Say how many designs and simulations the search took, and why it stopped."""
-    valid, scored = record.study["valid"], len(record.evaluations)
+    valid, scored = result.study["valid"], len(result.evaluations)
     share = f"all {scored:,}" if scored == valid else f"{scored:,}"
     among = f" of {counted(valid, 'valid design')}" if valid and scored != valid else " designs"
     return (
-        f"{record.settings['method']} scored {share}{among}, and ran "
-        f"{counted(record.simulations, 'simulation')}. It stopped because {STOPS[record.stopped]}."
-    )
+        f"{result.settings['method']} scored {share}{among}, and ran "
+        f"{counted(result.simulations, 'simulation')}. It stopped because {STOPS[result.stopped]}."
+    ) + f" Confirmation tried {counted(result.added, 'more design')}." * bool(result.added)
 
 
-def certainty(record: ResultData) -> str:
-    """Say how far the best design's figures can be trusted, given how they were estimated."""
-    best = record.best
-    if best is None:
-        return ""
-    if record.confirmed:
-        doubt = "" if best.feasible else " On these it is not feasible, so allow a margin."
-        return (
-            f"The figures come from {counted(best.replications, 'fresh replication')}, so the "
-            f"search's luck does not bias them.{doubt}"
-        )
-    if best.replications == 1:
-        return (
-            "Each design ran once, so there is no interval. If the model is random, "
-            "set simulation.replications, or confirm the winner with --confirm 400."
-        )
-    if best.interval and best.interval[0] == best.interval[1]:
-        return "All its replications gave the same objective."
-    return "The winner was not confirmed: as the best of many noisy scores, it looks too good."
-
-
-def ties(record: ResultData) -> str:
-    """Say how many runners-up cannot be told apart from the best design."""
-    tied = sum(each.tied for each in record.runners_up)
-    if not tied:
-        return "It clearly beat the other leading designs."
-    return f"{counted(tied, 'other design')} cannot be told from it."
-
-
-def failures(record: ResultData) -> list[tuple[str, int, Evaluation]]:
+def failures(result: ResultData) -> list[tuple[str, int, Evaluation]]:
     """Group the failed designs by their error, the most frequent first.
 
     Errors that differ only in numbers form one group. Each is given as the text of its first
@@ -182,7 +165,7 @@ def failures(record: ResultData) -> list[tuple[str, int, Evaluation]]:
     """
     groups: Counter[str] = Counter()
     first: dict[str, Evaluation] = {}
-    for each in record.evaluations:
+    for each in result.evaluations:
         if each.error is not None:
             kind = re.sub(r"(?<![\w:])\d[\d.e+-]*", "#", each.error)
             groups[kind] += 1
@@ -190,39 +173,76 @@ def failures(record: ResultData) -> list[tuple[str, int, Evaluation]]:
     return [(first[kind].error or "", count, first[kind]) for kind, count in groups.most_common()]
 
 
-def result_text(record: ResultData) -> str:
-    """Return what `sesopt optimize` prints. The record must have a best design."""
-    best = record.best
+def result_text(result: ResultData) -> str:
+    """Return what `sesopt optimize` prints. The result must have a best design."""
+    best = result.best
     assert best is not None
-    lines = [effort(record), "", evaluation_text(best, headline(record)), certainty(record)]
-    if record.runners_up:
-        tied = [
-            (each.objective, differences(each.design, best.design))
-            for each in record.runners_up
-            if each.tied
-        ]
-        lines += ["", ties(record), *columns(tied)]
-    if record.front:
-        rows = [
-            (*each.objectives.values(), pairs(each.design))
-            for each in distinct_points(record.front)
-        ]
-        lines += [
-            "",
-            f"Pareto front: {counted(len(rows), 'point')}, {counted(len(record.front), 'design')}",
-        ]
-        lines += first_rows(columns([(*best.objectives, "design"), *rows]))
-    if record.optima:
-        rows = [(each.objective, pairs(each.design)) for each in record.optima]
-        lines += ["", "Distinct optima", *first_rows(columns(rows))]
-    for error, count, example in failures(record)[:5]:
-        again = simulate_command(record.study["source"], example.design)
-        lines += [
-            "",
-            f"{counted(count, 'design')} failed: {error}",
-            f"  reproduce one with: {again}",
-        ]
-    return "\n".join(lines)
+    optima = [(each.objective, pairs(each.design)) for each in result.optima]
+    paragraphs = [
+        [effort(result)],
+        [evaluation_text(best, trust.headline(result)), trust.certainty(result)],
+        _tie_lines(result, best),
+        _front_lines(result, best),
+        _titled(
+            "Designs that may be better, but were too close to a constraint to tell",
+            [
+                (differences(e.design, best.design), *e.objectives.values(), trust.close_call(e))
+                for e in result.too_close
+            ],
+        ),
+        first_rows(_titled("Distinct optima (the search's scores)", optima)),
+        *(
+            [
+                f"The leading design {pairs(each.design)} failed in confirmation: {each.error}",
+                f"  reproduce it with: {reproduction(result, each)}",
+            ]
+            for each in result.dropped[:_MOST_FAILURES]
+        ),
+        [f"And {len(result.dropped) - _MOST_FAILURES} more did."]
+        * (len(result.dropped) > _MOST_FAILURES),
+        *(
+            [
+                f"{counted(count, 'design')} failed: {error}",
+                f"  reproduce one with: {reproduction(result, example)}",
+            ]
+            for error, count, example in failures(result)[:_MOST_FAILURES]
+        ),
+    ]
+    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
+
+
+def _tie_lines(result: ResultData, best: Evaluation) -> list[str]:
+    tied = [
+        (
+            differences(each.design, best.design),
+            f"behind by {each.behind:.3g}",
+            _ranged(each.behind_interval),
+        )
+        for each in result.runners_up
+        if each.tied
+    ]
+    return [trust.ties(result), *columns(tied)] if result.runners_up else []
+
+
+def _front_lines(result: ResultData, best: Evaluation) -> list[str]:
+    if not result.front:
+        return []
+    rows = [
+        (
+            *(
+                f"{show(value)} {_ranged(each.objective_intervals.get(name))}".strip()
+                for name, value in each.objectives.items()
+            ),
+            pairs(each.design),
+        )
+        for each in distinct_points(result.front)
+    ]
+    title = f"Pareto front: {counted(len(rows), 'point')}, {counted(len(result.front), 'design')}"
+    return [
+        title,
+        *first_rows(columns([(*best.objectives, "design"), *rows])),
+        *filter(None, [trust.front_note(result)]),
+    ]
 
 
 def distinct_points(front: Sequence[Evaluation]) -> list[Evaluation]:

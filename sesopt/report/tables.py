@@ -2,19 +2,19 @@
 
 from typing import TYPE_CHECKING
 
-from sesopt.optimize.store.record import ResultData
+from sesopt.optimize.store.result_data import ResultData
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-def design_rows(record: ResultData) -> list[dict[str, object]]:
+def design_rows(result: ResultData) -> list[dict[str, object]]:
     """Return a row for each design, in the order scored. An inactive gene is None.
 
     The columns are the genes, the outputs, the objectives, `feasible` and `violation` if the study
     has constraints, `replications` and `error`. A name that is taken gets a prefix.
     """
-    study, evaluations = record.study, record.evaluations
+    study, evaluations = result.study, result.evaluations
     genes = [gene["name"] for gene in study["genes"]]
     objectives = [each["name"] for each in study["objectives"]]
     verdicts = [

@@ -69,7 +69,7 @@ class Router(Block):
         name: str | None = None,
         *,
         rule: str = "round_robin",
-        weights: list[float] | None = None,
+        weights: list[float] | list[int] | None = None,
         attribute: str | None = None,
         routes: Mapping[Any, int] | None = None,
         rng: Rng | None = None,

@@ -25,18 +25,23 @@ class Streams:
 
     def __init__(self, seed: int, replication: int, antithetic: bool = False) -> None:
         self._seed, self.replication, self._antithetic = seed, replication, antithetic
+        self._handed_out: list[tuple[np.random.PCG64, object]] = []  # each with its first state
+        self._global_states: object = None
 
-    def _sequence(self, path: str, replication: int) -> np.random.SeedSequence:
-        return np.random.SeedSequence(self._seed, spawn_key=(replication, _key(path)))
+    def _bits(self, path: str, replication: int) -> np.random.PCG64:
+        sequence = np.random.SeedSequence(self._seed, spawn_key=(replication, _key(path)))
+        bits = np.random.PCG64(sequence)
+        self._handed_out.append((bits, _state_of(bits)))
+        return bits
 
     def generator(self, path: str) -> np.random.Generator:
         """Return a new generator for the component at `path`, at the start of its stream."""
-        own = np.random.PCG64(self._sequence(path, self.replication))
+        own = self._bits(path, self.replication)
         if not self._antithetic:
             return np.random.Generator(own)
         from sesopt.modelbase.randomness.antithetic import Mirrored
 
-        shared = self._sequence(f"{path}/pair", self.replication // 2)
+        shared = self._bits(f"{path}/pair", self.replication // 2)
         return Mirrored(own, np.random.default_rng(shared), flipped=self.replication % 2 == 1)
 
     def plain_seed(self) -> int:
@@ -48,3 +53,18 @@ class Streams:
         seed = self.plain_seed()
         random.seed(seed)
         np.random.seed(seed)
+        self._global_states = _global_states()
+
+    def were_used(self) -> bool:
+        """Whether anything has drawn or spawned from these streams, or used the global ones."""
+        moved = any(_state_of(bits) != first for bits, first in self._handed_out)
+        return moved or _global_states() != self._global_states
+
+
+def _state_of(bits: np.random.PCG64) -> object:
+    return bits.state, getattr(bits.seed_seq, "n_children_spawned", 0)
+
+
+def _global_states() -> object:
+    _, key, position, *_ = np.random.get_state(legacy=True)
+    return random.getstate(), np.asarray(key).tobytes(), position

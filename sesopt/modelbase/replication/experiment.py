@@ -11,8 +11,10 @@ from sesopt.errors import InputError, Location
 from sesopt.modelbase.generation.builder import Builder
 from sesopt.modelbase.library.base import ModelBase
 from sesopt.modelbase.randomness.streams import Streams
+from sesopt.modelbase.replication.balance import backlogs
 from sesopt.modelbase.replication.command import run_command
-from sesopt.modelbase.replication.outputs import Outputs, OutputScope, read_outputs, storable
+from sesopt.modelbase.replication.outputs import OutputScope, read_outputs, storable
+from sesopt.modelbase.replication.replication import Replication
 from sesopt.ses.language.expressions import Expression
 from sesopt.ses.pruning.design import Design, Genome
 from sesopt.ses.pruning.family import Family
@@ -76,6 +78,14 @@ class Experiment:
                 names.check_component(entity, expression)
             known.add(name)
 
+    def exact_outputs(self) -> set[str]:
+        """The outputs that read only the design, and so are the same in every replication."""
+        exact, varying = set[str](), {"end_time", *self.family.tree.entities}
+        for name, expression in () if self.evaluate else self.outputs.items():
+            reads = expression.reads
+            (varying if reads["value"] & varying or reads["function"] else exact).add(name)
+        return exact
+
     def builder(self) -> Builder:
         """Activate the study's workspace, and return a builder for the first replication."""
         self.base.workspace.activate()
@@ -91,8 +101,8 @@ class Experiment:
 
     def replicate(
         self, genome: Genome, replication: int, engine: str = "fast", trace: Trace | None = None
-    ) -> Outputs:
-        """Run one replication of a design, and return its outputs.
+    ) -> Replication:
+        """Run one replication of a design, and return what it gave.
 
         This seeds the global random generators. The models run in the study's folder, so that a
         relative path means the same on every worker. Replications are numbered from 0.
@@ -105,8 +115,9 @@ class Experiment:
                 return self._call(self.family.design_of(genome), streams)
             root = self.family.pruning_of(genome).root
             builder, settings = Builder(self.base, streams, self.settings.warmup), self.settings
+            model = builder.build(PesNode(root))
             run = simulate(
-                builder.build(PesNode(root)),
+                model,
                 settings.until,
                 engine=engine,
                 max_events=settings.max_events,
@@ -114,9 +125,10 @@ class Experiment:
                 trace=trace,
             )
             scope = OutputScope(root, builder.components, {"end_time": run.end_time})
-            return read_outputs(self.outputs, scope)
+            found = read_outputs(self.outputs, scope)
+            return found._replace(drew=streams.were_used(), backlog=backlogs(model))
 
-    def _call(self, design: Design, streams: Streams) -> Outputs:
+    def _call(self, design: Design, streams: Streams) -> Replication:
         """Run `evaluate`, and add the study's own outputs to those that it returns."""
         where = self.evaluate_where
         if isinstance(self.evaluate, str):
@@ -128,7 +140,8 @@ class Experiment:
             cause = f"{self.evaluate} must return a mapping of outputs like {example}"
             raise InputError(f"{cause}, not {answer!r}", where)
         outputs = {str(name): storable(name, value, where) for name, value in answer.items()}
-        if not self.outputs:
-            return outputs
-        root = self.family.pruning_of(design.genome).root
-        return outputs | read_outputs(self.outputs, OutputScope(root, {}, dict(outputs)))
+        if self.outputs:
+            root = self.family.pruning_of(design.genome).root
+            outputs |= read_outputs(self.outputs, OutputScope(root, {}, dict(outputs))).outputs
+        # What an outside program does with its seed cannot be seen.
+        return Replication(outputs, streams.were_used() if isinstance(self.evaluate, str) else None)

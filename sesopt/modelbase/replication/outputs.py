@@ -1,18 +1,24 @@
 """Read a replication's outputs from its components."""
 
-from collections.abc import Mapping
+import math
+import re
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sesopt.devs.protocols import ComponentLike
 from sesopt.errors import InputError, Location, unknown
-from sesopt.ses.language.domains import plain
-from sesopt.ses.language.expressions import Expression
+from sesopt.modelbase.blocks.block import Block
+from sesopt.modelbase.replication.replication import Outputs, Replication
+from sesopt.modelbase.replication.sketches import Sketch, sketch
+from sesopt.ses.language.domains import is_number, plain
+from sesopt.ses.language.expressions import EvaluationError, Expression
+from sesopt.ses.language.functions import NoValues
 from sesopt.ses.pruning.instances import Instance
 from sesopt.ses.pruning.scope import Copies, Scope, flatten, is_a
 
+_PERCENTILE = re.compile(r"p\d\d_")
+
 Storable = float | str | list["Storable"] | None
-# One replication's outputs by name. Only the study knows which kind of `Storable` each one is.
-Outputs = dict[str, Any]
 
 
 class OutputScope(Scope):
@@ -26,11 +32,12 @@ class OutputScope(Scope):
         self, root: Instance, components: Mapping[Instance, ComponentLike], known: Outputs
     ) -> None:
         super().__init__(root)
-        self._components, self.known = components, known
+        self.components, self.known = components, known
+        self.read_a_percentile = False
 
     def value(self, name: str) -> object:
         """Return a component, a known value or a value of the tree, in that order."""
-        if self._components and name in self.instance.node.entities:
+        if self.components and name in self.instance.node.entities:
             return self._component(self.instance, name)
         if name in self.known:
             return self.known[name]
@@ -41,8 +48,10 @@ class OutputScope(Scope):
 
     def attribute(self, owner: object, name: str) -> object:
         """Return `owner.name`. On a coupled model, an entity's name gives that component."""
+        if isinstance(owner, Block) and _PERCENTILE.match(name):
+            self.read_a_percentile = True
         if getattr(owner, "components", None) is not None:
-            for instance, component in self._components.items():
+            for instance, component in self.components.items():
                 if component is owner and any(name in n.entities for n in instance.node.members):
                     return self._component_below(instance, name)
         return super().attribute(owner, name)
@@ -52,7 +61,7 @@ class OutputScope(Scope):
         if not instance.exists:
             return None
         if is_a(instance, entity):
-            return self._components[instance]
+            return self.components[instance]
         return self._component_below(instance, entity)
 
     def _component_below(self, instance: Instance, entity: str) -> object:
@@ -65,12 +74,56 @@ class OutputScope(Scope):
         return Copies(each for each in flatten(iter(found)) if each is not None)
 
 
-def read_outputs(expressions: Mapping[str, Expression], scope: OutputScope) -> Outputs:
+class _PercentileScope(OutputScope):
+    """Reads each percentile of a block as 1, and notes the observations behind it.
+
+    An output that is a percentile times a factor thus evaluates to that factor.
+    """
+
+    def __init__(self, scope: OutputScope) -> None:
+        super().__init__(scope.instance, scope.components, scope.known)
+        self.samples: list[tuple[Sequence[float], float]] = []
+
+    def attribute(self, owner: object, name: str) -> object:
+        if isinstance(owner, Block) and (found := owner.samples(name)):
+            self.samples.append(found)
+            return 1.0
+        return super().attribute(owner, name)
+
+
+def read_outputs(expressions: Mapping[str, Expression], scope: OutputScope) -> Replication:
     """Evaluate the outputs in order. Each is added to `scope.known`, for later ones to read."""
-    outputs = {}
+    outputs, sketches, from_percentiles = {}, {}, list[str]()
     for name, expression in expressions.items():
-        outputs[name] = scope.known[name] = storable(name, expression(scope), expression.where)
-    return outputs
+        scope.read_a_percentile = False
+        outputs[name] = storable(name, _unless_empty(expression, scope), expression.where)
+        if scope.read_a_percentile and (found := _sketches(expression, scope)):
+            sketches[name] = found
+        elif scope.read_a_percentile or expression.reads["value"] & {*sketches, *from_percentiles}:
+            from_percentiles.append(name)
+        scope.known[name] = outputs[name]
+    return Replication(outputs, None, sketches, from_percentiles)
+
+
+def _unless_empty(expression: Expression, scope: OutputScope) -> object:
+    try:
+        return expression(scope)
+    except EvaluationError as error:
+        if isinstance(error.__cause__, NoValues):
+            return math.nan
+        raise
+
+
+def _sketches(expression: Expression, scope: OutputScope) -> list[Sketch]:
+    """The observations behind an output that is a percentile, or none if it is anything else."""
+    if not expression.scaled_attribute or expression.reads["value"] & scope.known.keys():
+        return []
+    probe = _PercentileScope(scope)
+    value = expression(probe)
+    factors: list[Any] = value if isinstance(value, list) else [value]
+    if len(factors) != len(probe.samples) or not all(is_number(f) and f > 0 for f in factors):
+        return []
+    return [sketch(*found, factor) for found, factor in zip(probe.samples, factors, strict=True)]
 
 
 def storable(name: str, value: object, where: Location | None) -> Storable:

@@ -16,7 +16,7 @@ from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.space.space import Space
 from sesopt.ses.pruning.design import Genome
 
-_MOST_REMEMBERED = 200_000  # designs, beyond which one run is unlikely to meet another's
+_MOST_REMEMBERED = 200_000  # designs; among more, runs rarely score the same ones
 
 
 class Repeat(NamedTuple):

@@ -2,10 +2,13 @@
 
 from sesopt.devs import Trace
 from sesopt.errors import InputError, RunError
+from sesopt.modelbase.replication.replication import Replication
 from sesopt.optimize.arguments import check_number
 from sesopt.optimize.executors import open_executor
 from sesopt.optimize.executors.replicator import Replicator
+from sesopt.optimize.scoring.assessment import Assessor
 from sesopt.optimize.scoring.goal import Goal, Outcome
+from sesopt.optimize.scoring.noise import Noise
 from sesopt.optimize.scoring.scores import Evaluation, Failure
 from sesopt.ses.pruning.design import Design, spell
 
@@ -23,7 +26,8 @@ def simulate_design(
         outcomes.append(_unless_failed(design, Replicator(experiment, engine, trace)(tasks.pop(0))))
     with open_executor(Replicator(experiment, engine), workers=0) as executor:
         outcomes += [_unless_failed(design, outcome) for _, outcome in executor.map(tasks)]
-    evaluation = goal.with_intervals(design, outcomes)
+    noise = Noise([[each for each in outcomes if isinstance(each, Replication)]])
+    evaluation = Assessor(goal, noise).assess(design, outcomes, first).evaluation
     if evaluation.error is not None:
         _unless_failed(design, Failure(evaluation.error))
     return evaluation

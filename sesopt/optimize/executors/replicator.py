@@ -6,7 +6,7 @@ from sesopt.devs import Trace
 from sesopt.errors import InputError
 from sesopt.modelbase.library import failures
 from sesopt.modelbase.replication.experiment import Experiment
-from sesopt.modelbase.replication.outputs import Outputs
+from sesopt.modelbase.replication.replication import Replication
 from sesopt.optimize.scoring.scores import Failure
 from sesopt.ses.language.expressions import EvaluationError
 from sesopt.ses.pruning.design import Genome
@@ -22,7 +22,7 @@ class Replicator:
     engine: str = "fast"
     trace: Trace | None = None
 
-    def __call__(self, task: Task) -> Outputs | Failure:
+    def __call__(self, task: Task) -> Replication | Failure:
         """Run one replication."""
         try:
             return self.experiment.replicate(*task, self.engine, self.trace)

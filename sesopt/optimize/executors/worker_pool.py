@@ -53,7 +53,8 @@ def ship(handler: object, experiment: Experiment, *more: object) -> bytes:
 @contextmanager
 def _starting_a_worker() -> Iterator[None]:
     with _STARTING:
-        # A Dask worker is a daemon, which may have no children lest they outlive it. Ours cannot.
+        # A Dask worker is a daemon process, and those may not start children. Ours end with their
+        # parent anyway, so the flag is lifted here.
         was_daemon, current_process().daemon = current_process().daemon, False
         added = [name for name in ENVIRONMENT if name not in os.environ]
         os.environ.update({name: ENVIRONMENT[name] for name in added})

@@ -21,7 +21,8 @@ Proposal: TypeAlias = Mapping[str, object] | tuple[Mapping[str, object], int]
 """A design to score, or a pair of a design and the number of replications to score it on.
 
 The design is one from the space, or a mapping from genes' names to values, which is completed
-as by `Space.design`. Values that no valid design has get the worst score, without a simulation.
+as by `Space.design`. Values that break a condition get the worst score, without a simulation. An
+unknown name, or a value outside its domain, raises `InputError`.
 """
 
 Proposals: TypeAlias = Generator[Sequence[Proposal], list[Score], T]
@@ -37,8 +38,9 @@ class Search:
 
     sesopt makes one for each run. The method yields lists of designs, and is sent their scores in
     the same order; a smaller score is a better one. sesopt closes the generator when the budget is
-    spent or another stop criterion is met, so the method may loop for ever. Its other parameters
-    are its options, and are passed by keyword.
+    spent or another stop criterion is met, so the method may loop for ever. The method's other
+    parameters are its options, and are passed by keyword. Annotate it as
+    `def method(search: sesopt.Search) -> sesopt.Proposals[None]`.
 
     Attributes:
         space: The designs to search among.

@@ -2,19 +2,17 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
-from sesopt.errors import InputError
 from sesopt.modelbase.replication.experiment import Experiment
-from sesopt.modelbase.replication.outputs import Outputs, OutputScope
+from sesopt.modelbase.replication.outputs import OutputScope
+from sesopt.modelbase.replication.replication import Outputs, Replication
+from sesopt.optimize.scoring.responses import can_combine, respond
 from sesopt.optimize.scoring.scores import SIGNS, Evaluation, Failure, Score
-from sesopt.optimize.scoring.statistics import Estimator, respond
-from sesopt.ses.language.domains import is_number
 from sesopt.ses.language.expressions import EvaluationError, Expression, as_number
 from sesopt.ses.pruning.design import Design
 
-Outcome = Outputs | Failure
+Outcome = Replication | Failure
 
 
 class Objective(NamedTuple):
@@ -29,85 +27,82 @@ class Objective(NamedTuple):
         """The factor that turns this objective into a cost: 1 or -1."""
         return SIGNS[self.sense]
 
+    def value(self, scope: OutputScope) -> float:
+        """Evaluate it, and refuse a result that is no number."""
+        value = self.expression(scope)
+        try:
+            return as_number(value)
+        except (TypeError, ValueError, OverflowError):
+            cause = f"the objective '{self.expression}' must be a number, not {value!r}"
+            raise EvaluationError(cause, self.expression.where) from None
+
 
 class Goal:
-    """The objectives and constraints of a study, which turn outcomes into an evaluation."""
+    """The objectives and constraints of a study, which turn outcomes into an evaluation.
+
+    `reads` holds every name that they read, outputs among them.
+    """
 
     def __init__(
         self, experiment: Experiment, objectives: list[Objective], constraints: list[Expression]
     ) -> None:
         self.experiment, self.objectives, self.constraints = experiment, objectives, constraints
-        self.estimator = Estimator(experiment.settings.response, experiment.settings.antithetic)
-        family = experiment.family
+        family, self.reads = experiment.family, set[str]()
         for expression in [*(each.expression for each in objectives), *constraints]:
             # What `evaluate` returns is known only once it has run.
             outputs = expression.reads["value"] if experiment.evaluate else experiment.outputs
             family.names.check(expression, [family.tree], also=outputs)
+            self.reads |= expression.reads["value"]
 
-    def _scope(self, design: Design, outputs: Outputs) -> OutputScope:
-        return OutputScope(self.experiment.family.pruning_of(design.genome).root, {}, outputs)
+    def scopes(self, design: Design) -> Callable[[Outputs], OutputScope]:
+        """A function that gives the names that an objective sees, for any outputs of `design`."""
+        root = self.experiment.family.pruning_of(design.genome).root
+        return lambda outputs: OutputScope(root, {}, outputs)
 
-    def _value(self, objective: Objective, scope: OutputScope) -> float:
-        value = objective.expression(scope)
-        try:
-            return as_number(value)
-        except (TypeError, ValueError, OverflowError):
-            cause = f"the objective '{objective.expression}' must be a number, not {value!r}"
-            raise EvaluationError(cause, objective.expression.where) from None
-
-    def _violation(self, scope: OutputScope) -> float:
-        return float(sum(constraint.violation(scope) for constraint in self.constraints))
-
-    def judge(self, design: Design, outcomes: Sequence[Outcome]) -> Evaluation:
-        """Evaluate a design on these outcomes. If any of them is a failure, the design fails."""
-        evaluation = Evaluation(design, replications=len(outcomes))
-        for outcome in outcomes:
+    def judge(self, design: Design, outcomes: Sequence[Outcome], first: int = 0) -> Evaluation:
+        """Score a design on the replications from number `first`. It fails if one of them did."""
+        evaluation = Evaluation(design, replications=len(outcomes), first_replication=first)
+        replications = []
+        for number, outcome in enumerate(outcomes, first):
             if isinstance(outcome, Failure):
                 evaluation.error, evaluation.details = outcome.error, outcome.details
+                evaluation.failed_replication = number
                 return evaluation
-        evaluation.outputs = respond(outcomes, self.estimator.response)  # type: ignore[arg-type]
-        scope = self._scope(design, evaluation.outputs)
+            replications.append(outcome)
+        evaluation.outputs = respond(replications, self.experiment.settings.response)
         try:
-            values = {each.name: self._value(each, scope) for each in self.objectives}
-            evaluation.violation = self._violation(scope)
+            self._check_combined(replications, evaluation.outputs)
+            self._score(evaluation, self.scopes(design)(evaluation.outputs))
         except EvaluationError as error:
             evaluation.error = str(error)
-            return evaluation
+        return evaluation
+
+    def _check_combined(self, replications: Sequence[Replication], outputs: Outputs) -> None:
+        """An answer must not rest on the first replication alone, without a word."""
+        for name in sorted(self.reads & outputs.keys()) if len(replications) > 1 else ():
+            values = [each.outputs.get(name) for each in replications]
+            if isinstance(outputs[name], str | list) and not can_combine(values):
+                raise EvaluationError(
+                    f"the output {name} cannot be averaged: it is text that varies, or a list "
+                    "whose length does; turn it into a number under 'outputs'"
+                )
+
+    def _score(self, evaluation: Evaluation, scope: OutputScope) -> None:
+        values = {each.name: each.value(scope) for each in self.objectives}
         costs = tuple(each.sign * values[each.name] for each in self.objectives)
+        empty = [name for name, value in evaluation.outputs.items() if value != value]
         if any(map(math.isnan, costs)):
-            unset = [name for name, value in evaluation.outputs.items() if value != value]
-            evaluation.error = "the objective is NaN" + "".join(f"; {n} is NaN" for n in unset)
-        elif costs:
+            evaluation.error = "the objective is NaN" + "".join(f"; {n} is NaN" for n in empty)
+            return
+        for constraint in self.constraints:
+            violation = constraint.violation(scope)
+            if violation and (lacking := [n for n in empty if n in constraint.reads["value"]]):
+                evaluation.error = f"cannot test '{constraint}': {lacking[0]} is always NaN"
+                return
+            evaluation.violation += violation
+        if costs:
             evaluation.objectives, evaluation.objective = values, next(iter(values.values()))
             evaluation.score = Score(evaluation.violation, costs[0], costs)
-        return evaluation
-
-    def measure(self, design: Design, what: str = "objective") -> Callable[[Outputs], float]:
-        """The objective, the cost or the violation of `design` as a function of its outputs."""
-
-        def of(outputs: Outputs) -> float:
-            scope, first = self._scope(design, outputs), self.objectives[0]
-            try:
-                if what == "violation":
-                    return self._violation(scope)
-                return self._value(first, scope) * (first.sign if what == "cost" else 1)
-            except InputError:
-                return math.nan
-
-        return of
-
-    def with_intervals(self, design: Design, outcomes: Sequence[Any]) -> Evaluation:
-        """Like `judge`, with 95% intervals for the first objective and for each numeric output."""
-        evaluation = self.judge(design, outcomes)
-        if evaluation.error is not None:
-            return evaluation
-        if self.objectives:
-            evaluation.interval = self.estimator.interval(self.measure(design), outcomes)
-        for name, value in evaluation.outputs.items():
-            alone = [{name: outcome.get(name)} for outcome in outcomes]
-            if is_number(value) and (found := self.estimator.interval(partial(_pick, name), alone)):
-                evaluation.intervals[name] = found
-        return evaluation
 
     def describe(self) -> dict[str, Any]:
         """The objectives and the constraints as plain data."""
@@ -116,7 +111,3 @@ class Goal:
             for each in self.objectives
         ]
         return {"objectives": objectives, "constraints": [each.text for each in self.constraints]}
-
-
-def _pick(name: str, outputs: Outputs) -> float:
-    return as_number(outputs[name])

@@ -47,11 +47,11 @@ def front_of(evaluations: Sequence[Evaluation]) -> list[Evaluation]:
     return sorted(front, key=lambda each: each.score)
 
 
-def compromise(front: Sequence[Evaluation]) -> Evaluation:
-    """The design nearest the ideal point, with each objective scaled to the front's range."""
+def by_compromise(front: Sequence[Evaluation]) -> list[Evaluation]:
+    """Sort by the distance from the ideal point, each objective scaled to the front's range."""
     costs = cost_matrix([each.score for each in front])
     scaled = (costs - costs.min(axis=0)) / np.maximum(np.ptp(costs, axis=0), 1e-300)
-    return front[int(np.argmin((scaled**2).sum(axis=1)))]
+    return [front[place] for place in np.argsort((scaled**2).sum(axis=1), kind="stable")]
 
 
 def hypervolume(costs: NDArray[np.float64], reference_front: NDArray[np.float64]) -> float:

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, Final, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,11 @@ from numpy.typing import NDArray
 from sesopt.ses.pruning.design import Design
 
 Interval = tuple[float, float]
+Verdict = Literal["holds", "fails", "too close to tell"]
+
+HOLDS: Final = "holds"
+FAILS: Final = "fails"
+TOO_CLOSE: Final = "too close to tell"
 
 SIGNS = {"minimize": 1, "maximize": -1}  # an objective times its sign is a cost
 
@@ -43,20 +48,57 @@ class Failure(NamedTuple):
     blame: str = "model"
 
 
+@dataclass(frozen=True, slots=True)
+class ConstraintCheck:
+    """What a design's replications say about one constraint.
+
+    Of a constraint with several comparisons, the numbers are those of the one most in doubt. A
+    constraint that is no comparison of numbers, such as `a or b`, has only a verdict.
+
+    Attributes:
+        constraint: The constraint's text.
+        verdict: `"holds"` or `"fails"` if the whole interval lies on that side of the limit, and
+            otherwise `"too close to tell"`.
+        estimate: The side of the comparison that is simulated; if both are, left minus right.
+        limit: The value that the estimate is compared with.
+        interval: The 95% interval of the estimate, or None if there is none.
+        replications_needed: If it is too close to tell, about how many replications would settle
+            it, were the estimate to stay as it is. None if there is no telling.
+    """
+
+    constraint: str
+    verdict: Verdict
+    estimate: float | None = None
+    limit: float | None = None
+    interval: Interval | None = None
+    replications_needed: int | None = None
+
+
 @dataclass(slots=True)
 class Evaluation:
     """A design, with what its replications gave.
 
     Attributes:
-        design: The value of each active gene, by name.
-        outputs: Each output's response over the replications, by default its mean.
+        design: The value of each active gene, by name. `study.space.design` makes a `Design` of it.
+        outputs: Each output's mean over the replications, or the statistic that the study's
+            `simulation.response` names. A block's percentile is that of all their jobs together.
         objective: The value of the first objective, or None if the study has none.
-        interval: The 95% confidence interval of `objective`, or None if there is none, as with a
-            single replication.
+        interval: The 95% confidence interval of `objective`, or None if these replications allow
+            none, as a single one does not.
         replications: The number of replications behind these figures.
         objectives: The value of each objective, by name.
         intervals: The 95% interval of each numeric output that has one.
         violation: How far the constraints are from holding, summed; 0 if all hold.
+        objective_intervals: The 95% interval of each objective that has one, by name.
+        constraints: The estimate, the interval and the verdict of each constraint.
+        first_replication: The number of the first of its replications.
+        empty: For each output that some replications had nothing to average for, how many.
+        from_percentiles: The outputs that are computed from each replication's own percentiles,
+            and so are not percentiles of all jobs.
+        backlog: If the design is not in balance, the mean number of jobs left at the end in each
+            block that fell behind.
+        error: Why the design failed, or None if it did not.
+        failed_replication: The number of the replication that failed, if one did.
     """
 
     design: dict[str, Any]
@@ -70,11 +112,23 @@ class Evaluation:
     error: str | None = field(default=None, repr=False)
     details: str = field(default="", repr=False)
     score: Score = field(default=WORST, repr=False)
+    objective_intervals: dict[str, Interval] = field(default_factory=dict, repr=False)
+    constraints: list[ConstraintCheck] = field(default_factory=list, repr=False)
+    first_replication: int = field(default=0, repr=False)
+    empty: dict[str, int] = field(default_factory=dict, repr=False)
+    from_percentiles: list[str] = field(default_factory=list, repr=False)
+    backlog: dict[str, float] = field(default_factory=dict, repr=False)
+    failed_replication: int | None = field(default=None, repr=False)
+    unproven: bool = field(default=False, repr=False)  # confirmation could not show it feasible
 
     @property
     def feasible(self) -> bool:
-        """Whether the design did not fail, and its outputs satisfy every constraint."""
-        return self.error is None and self.violation == 0
+        """Whether the design did not fail, and its outputs satisfy every constraint.
+
+        A design that `optimize` has confirmed must be shown to satisfy them: every verdict is
+        then `"holds"`. For any other design, look at `constraints` to see how sure this is.
+        """
+        return self.error is None and self.violation == 0 and not self.unproven
 
     def to_dict(self) -> dict[str, Any]:
         """Give the evaluation as plain data.
@@ -82,8 +136,12 @@ class Evaluation:
         Returns:
             The attributes by name, as `sesopt simulate --json` prints them.
         """
-        shown = (each.name for each in fields(self) if each.name not in ("score", "details"))
-        return {name: getattr(self, name) for name in shown} | {"feasible": self.feasible}
+        shown = (each.name for each in fields(self) if each.name not in _NOT_SHOWN)
+        checks = {"constraints": [asdict(each) for each in self.constraints]}
+        return {name: getattr(self, name) for name in shown} | checks | {"feasible": self.feasible}
+
+
+_NOT_SHOWN = ("score", "details", "unproven")
 
 
 @dataclass(slots=True)

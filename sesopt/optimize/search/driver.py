@@ -78,7 +78,7 @@ class Driver:
             each: self.table[each[0].genome].score for each in requests if self._is_known(each)
         }
         while fresh:
-            # Until a design has worked, go in small steps: all may be about to hang.
+            # Use small batches until a design succeeds, as each may run into the timeout.
             step = len(fresh) if self._any_success else FIRST_DESIGNS
             scores |= self._evaluate(fresh[:step])
             fresh = fresh[step:]

@@ -1,29 +1,33 @@
 """One whole optimization: search, confirm, and record."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
+from sesopt.modelbase.replication.replication import Replication
 from sesopt.optimize.evaluation.evaluator import Evaluator
 from sesopt.optimize.scoring import pareto
+from sesopt.optimize.scoring.assessment import TAIL, Assessor
 from sesopt.optimize.scoring.goal import Outcome
-from sesopt.optimize.scoring.scores import Evaluation, Score, design_of
-from sesopt.optimize.search import confirm
+from sesopt.optimize.scoring.noise import Noise
+from sesopt.optimize.scoring.scores import Evaluation, design_of
 from sesopt.optimize.search.driver import Driver
 from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.space.space import Space
-from sesopt.optimize.store.record import ResultData
+from sesopt.optimize.store.result_data import ResultData
+from sesopt.ses.pruning.design import Design
 
 # Called with what is being done, how much of it is done and to do (or None), and the best so far.
 Progress = Callable[[str, int, int | None, Evaluation | None], None]
+Searched = dict[Design, Sequence[Outcome]]
 
 
 class SearchInterrupted(KeyboardInterrupt):
     """Ctrl-C during a search, with what it had found. The public API raises `Interrupted`."""
 
-    def __init__(self, record: ResultData) -> None:
+    def __init__(self, result: ResultData) -> None:
         super().__init__()
-        self.record = record
+        self.result = result
 
 
 class Optimizer:
@@ -37,97 +41,125 @@ class Optimizer:
         description: dict[str, Any],
         progress: Progress | None = None,
     ) -> None:
-        self._evaluator, self._goal, self._plan = evaluator, evaluator.goal, plan
+        self._space, self._evaluator, self._goal, self._plan = (
+            space,
+            evaluator,
+            evaluator.goal,
+            plan,
+        )
         self._store, self._progress = evaluator.memory.store, progress
         self._driver = Driver(space, evaluator, plan, self._observe)
         started = datetime.now(UTC).isoformat(timespec="seconds")
-        self._record = ResultData(description, plan.describe(), started=started)
-        limits = [n for n in (self._record.settings["budget"], description["valid"]) if n]
+        self._result = ResultData(description, plan.describe(), started=started)
+        limits = [n for n in (self._result.settings["budget"], description["valid"]) if n]
         self._total, self._run = min(limits, default=None), 0
 
     def run(self) -> ResultData:
         """Search, confirm, and return the result, which is also saved if there is a store."""
-        record, before = self._record, self._evaluator.simulations
+        result, before = self._result, self._evaluator.simulations
         try:
             reason = self._driver.run()
-            self._conclude()
-            self._confirm()
-            record.stopped = reason
+            searched = self._searched()
+            assessor = self._conclude(searched)
+            if self._needs_confirming():
+                self._confirm(assessor, searched)
+            result.stopped = reason
         except KeyboardInterrupt:
-            self._conclude()
-            record.stopped = "interrupted"
-            raise SearchInterrupted(record) from None
+            self._conclude(self._searched())
+            result.stopped = "interrupted"
+            raise SearchInterrupted(result) from None
         finally:
-            record.simulations = self._evaluator.simulations - before
+            result.simulations = self._evaluator.simulations - before
             self._save()
-        return record
+        return result
 
     def _observe(self, place: int, evaluation: Evaluation, improved: bool) -> None:
-        record = self._record
+        result = self._result
         if self._store:
-            self._run = self._run or self._store.begin_run(record)
+            self._run = self._run or self._store.begin_run(result)
             self._store.save_score(self._run, place, evaluation)
         if improved:
-            record.best = evaluation
+            result.best = evaluation
             self._save()
         if self._progress:
-            self._progress("searching", len(self._driver.table), self._total, record.best)
+            self._progress("searching", len(self._driver.table), self._total, result.best)
 
     def _save(self) -> None:
         """Save the result as it stands. This follows each new best, so a killed run has one too."""
-        record, best = self._record, self._record.best
-        if best and (self._run or record.stopped != "unfinished"):
-            record.pes = design_of(best).pes.to_dict()
+        result, best = self._result, self._result.best
+        if best and (self._run or result.stopped != "unfinished"):
+            result.pes = design_of(best).pes.to_dict()
         if self._store and self._run:
-            self._store.save_outcome(self._run, record)
+            self._store.save_result(self._run, result)
+
+    def _searched(self) -> Searched:
+        """The replications that the search asked for. The memory may hold more, from a store."""
+        known = self._evaluator.memory.of
+        return {
+            design_of(each): [known(design_of(each))[n] for n in range(each.replications)]
+            for each in self._driver.table.values()
+        }
 
     def _leaders(self) -> list[Evaluation]:
         """The scored designs, the best first, without those that have too few replications."""
-        scored = [each for each in self._record.evaluations if each.error is None]
+        scored = [each for each in self._result.evaluations if each.error is None]
         most = max((each.replications for each in scored), default=0)
         enough = min(most, self._driver.search.replications)
         return sorted((e for e in scored if e.replications >= enough), key=lambda e: e.score)
 
-    def _outcomes(self, evaluation: Evaluation) -> list[Outcome]:
-        known = self._evaluator.memory.of(design_of(evaluation))
-        return [known[n] for n in range(evaluation.replications)]
-
-    def _conclude(self) -> None:
-        record, table = self._record, self._driver.table
-        record.evaluations = list(table.values())
+    def _conclude(self, searched: Searched) -> Assessor:
+        """Fill in the result as the search alone gives it."""
+        result, table = self._result, self._driver.table
+        result.evaluations = list(table.values())
+        sound = ([r for r in each if isinstance(r, Replication)] for each in searched.values())
+        noise = Noise(filter(None, sound))
+        # A user who replicates an outside program takes it to be random.
+        experiment = self._goal.experiment
+        if isinstance(experiment.evaluate, list) and experiment.settings.replications > 1:
+            noise.randomness = "random"
+        assessor, result.randomness = Assessor(self._goal, noise), noise.randomness
         if not (leaders := self._leaders()):
-            record.best = None
-            return
+            result.best = None
+            return assessor
         best = leaders[0]
         if len(self._goal.objectives) > 1:
-            record.front = pareto.front_of(leaders)
-            best = pareto.compromise(record.front) if record.front else best
-        record.best = self._goal.with_intervals(design_of(best), self._outcomes(best))
-        optima = [table[each.genome] for each in self._driver.search.optima if each.genome in table]
-        record.optima = sorted(optima, key=lambda each: each.score)
+            result.front = pareto.front_of(leaders)
+            best = pareto.by_compromise(result.front)[0] if result.front else best
+        # It was picked for these results, so its intervals must hold for all designs at once.
+        design = design_of(best)
+        result.best = assessor.assess(design, searched[design], tail=TAIL / len(leaders)).evaluation
+        optima = map(self._space.design, self._driver.search.optima)
+        scored = [table[each.genome] for each in optima if each.genome in table]
+        result.optima = sorted(scored, key=lambda each: each.score)
+        return assessor
 
-    def _confirm(self) -> None:
-        record, leaders, budget = self._record, self._leaders(), self._plan.confirm
-        if record.best is None or budget == 0:
-            return
-        costs = (self._costs(each) for each in leaders[: confirm.MOST_LEADERS])
-        noisy = any(len(set(each)) > 1 for each in costs)
-        # One replication shows no noise, but a user who asks for more may know better.
-        if not noisy and (budget is None or record.best.replications > 1):
-            return
-        if self._progress:
-            self._progress("confirming", len(record.evaluations), self._total, record.best)
-        used = max(each.replications for each in record.evaluations)
-        confirmation = confirm.Confirmation(
-            self._evaluator, budget or confirm.DEFAULT_REPLICATIONS, used
-        )
-        winner, record.runners_up = confirmation.run([record.best] if record.front else leaders)
-        record.best = winner or record.best
-        record.confirmed = confirmation.spent if winner else 0
+    def _needs_confirming(self) -> bool:
+        best, asked = self._result.best, self._plan.confirm
+        if self._result.randomness == "random":
+            return asked != 0
+        # One replication cannot show a model's own random generator, but its user may know of it.
+        return bool(asked and best and best.replications == 1)
 
-    def _costs(self, evaluation: Evaluation) -> list[Score]:
-        """What each replication alone would have said."""
-        alone = (
-            self._goal.judge(design_of(evaluation), [each]) for each in self._outcomes(evaluation)
-        )
-        return [each.score for each in alone]
+    def _confirm(self, assessor: Assessor, searched: Searched) -> None:
+        from sesopt.optimize.search.confirmation.front import FrontConfirmation
+        from sesopt.optimize.search.confirmation.samples import Sampler
+        from sesopt.optimize.search.confirmation.winner import WinnerConfirmation
+
+        result, leaders, limit = self._result, self._leaders(), self._plan.confirm
+
+        def report(spent: int) -> None:
+            if self._progress:
+                self._progress("confirming", spent, limit, result.best)
+
+        sampler = Sampler(self._evaluator, assessor, searched, limit, report)
+        if len(self._goal.objectives) > 1:
+            found = FrontConfirmation(sampler, leaders).run()
+        else:
+            found = WinnerConfirmation(self._space, sampler, leaders, self._plan.seed or 0).run()
+        result.dropped = list(sampler.failed.values())
+        result.added = sum(d not in searched and s.size > 0 for d, s in sampler.samples.items())
+        if found.best:
+            result.best, result.runners_up, result.front = found.best, found.runners_up, found.front
+            result.too_close, result.confirmed = found.too_close, sampler.spent
+        elif result.best and result.best.design in sampler.failed:
+            result.best.unproven = True

@@ -10,7 +10,7 @@ from typing import Any
 
 from sesopt.errors import InputError, Location, RunError
 
-FORMAT = 1
+FORMAT = 2
 APPLICATION_ID = 0x5345534F  # "SESO"
 _BUSY_SECONDS = 120
 
@@ -27,8 +27,11 @@ _SCHEMA = (
         design INTEGER NOT NULL REFERENCES designs, evaluation TEXT NOT NULL,
         PRIMARY KEY (run, position)) WITHOUT ROWID""",
     f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {FORMAT}",
+    "PRAGMA user_version = 1",
 )
+
+# The statements that lead from each format to the next. A new store goes through them too.
+_MIGRATIONS = {1: ("ALTER TABLE replications ADD COLUMN notes TEXT",)}
 
 to_json = json.JSONEncoder(separators=(",", ":"), default=str).encode
 
@@ -78,6 +81,15 @@ class Database:
             raise InputError(f"{cause}; upgrade sesopt, or name another store", self._where)
         if (verdict := self._one("PRAGMA quick_check(1)")) != "ok":
             raise self._corrupt(verdict.splitlines()[-1])
+        if create and version < FORMAT:  # a reader leaves an old store as it is
+            self._migrate()
+
+    def _migrate(self) -> None:
+        with self.transaction() as sql:
+            for version in range(self._one("PRAGMA user_version"), FORMAT):
+                for statement in _MIGRATIONS[version]:
+                    sql.execute(statement)
+            sql.execute(f"PRAGMA user_version = {FORMAT}")
 
     def _is_blank(self, file: Path) -> bool:
         # SQLite would take a file of one byte for an empty database.

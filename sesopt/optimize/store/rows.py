@@ -1,46 +1,95 @@
-"""Evaluations and records as the JSON that a store holds, and back."""
+"""Replications, evaluations and results as the JSON that a store holds, and back."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
-from sesopt.optimize.scoring.scores import SIGNS, Evaluation, RunnerUp, Score
+from sesopt.modelbase.replication.replication import Outputs, Replication
+from sesopt.modelbase.replication.sketches import Sketch
+from sesopt.optimize.scoring.goal import Outcome
+from sesopt.optimize.scoring.scores import (
+    SIGNS,
+    ConstraintCheck,
+    Evaluation,
+    Failure,
+    RunnerUp,
+    Score,
+)
 from sesopt.optimize.store.database import Database, to_json
-from sesopt.optimize.store.record import ResultData
+from sesopt.optimize.store.result_data import ResultData
+
+_PLAIN = ("started", "pes", "simulations", "confirmed", "added", "randomness", "stopped")
+_LISTS = dict.fromkeys(("front", "optima", "too_close", "dropped"), Evaluation) | {
+    "runners_up": RunnerUp
+}
+_FRESH_IN_FORMAT_1 = 1_000_000_000
 
 
 def score_row(evaluation: Evaluation) -> str:
     """What the search knew of a design; the design itself has a column of its own."""
     row = {"outputs": evaluation.outputs, "replications": evaluation.replications}
     if evaluation.error is not None:
-        return to_json(row | {"error": evaluation.error, "details": evaluation.details})
+        return to_json(
+            row
+            | {
+                name: getattr(evaluation, name)
+                for name in ("error", "details", "failed_replication")
+            }
+        )
     return to_json(row | {"objectives": evaluation.objectives, "violation": evaluation.violation})
 
 
-def outcome_row(record: ResultData) -> str:
+def replication_columns(outcome: Outcome) -> tuple[str | None, str | None, str | None]:
+    """The JSON of a replication's outputs, of its failure, and of the notes on its outputs."""
+    if isinstance(outcome, Failure):
+        return None, to_json(outcome), None
+    notes = {name: value for name, value in outcome._asdict().items() if value or value is False}
+    notes.pop("outputs", None)
+    return to_json(outcome.outputs), None, to_json(notes) if notes else None
+
+
+def read_outcomes(rows: Sequence[tuple[str | None, str | None, str | None]]) -> list[Outcome]:
+    """The inverse of `replication_columns`. One parse for all is several times faster than many."""
+    parsed = json.loads(f"[{','.join(column or 'null' for row in rows for column in row)}]")
+    triples = zip(parsed[::3], parsed[1::3], parsed[2::3], strict=True)
+    return [
+        Failure(*failure) if failure else _replication(outputs, notes or {})
+        for outputs, failure, notes in triples
+    ]
+
+
+def _replication(outputs: Outputs, notes: dict[str, Any]) -> Replication:
+    for sketches in notes.get("sketches", {}).values():
+        sketches[:] = [Sketch(*each) for each in sketches]
+    return Replication(outputs, **notes)
+
+
+def result_row(result: ResultData) -> str:
     """The JSON of a result, without the table and the settings, which are stored apart."""
-    lists = {name: getattr(record, name) for name in ("front", "runners_up", "optima")}
-    plain = {name: getattr(record, name) for name in ("pes", "simulations", "confirmed", "stopped")}
     return to_json(
-        {"best": record.best and record.best.to_dict(), "started": record.started, **plain}
-        | {name: [each.to_dict() for each in found] for name, found in lists.items()}
+        {"best": result.best and result.best.to_dict()}
+        | {name: getattr(result, name) for name in _PLAIN}
+        | {name: [each.to_dict() for each in getattr(result, name)] for name in _LISTS}
     )
 
 
-def read_records(database: Database) -> dict[int, ResultData]:
+def read_results(database: Database) -> dict[int, ResultData]:
     """Every run, without its evaluations."""
     query = "SELECT id, description, settings, outcome FROM runs ORDER BY id"
     with database.errors():
         rows = database.connection.execute(query).fetchall()
-        return {run: _record(*map(json.loads, texts)) for run, *texts in rows}
+        return {run: _result(*map(json.loads, texts)) for run, *texts in rows}
 
 
-def _record(study: dict[str, Any], settings: dict[str, Any], outcome: dict[str, Any]) -> ResultData:
-    record = ResultData(study, settings, **outcome)
-    record.best = outcome["best"] and _evaluation(outcome["best"], study)
-    record.front = [_evaluation(each, study) for each in outcome["front"]]
-    record.optima = [_evaluation(each, study) for each in outcome["optima"]]
-    record.runners_up = [_evaluation(each, study, RunnerUp) for each in outcome["runners_up"]]
-    return record
+def _result(study: dict[str, Any], settings: dict[str, Any], row: dict[str, Any]) -> ResultData:
+    result = ResultData(study, settings, **row)
+    if row["best"]:
+        # Format 1 did not record this, since it was always the same.
+        first = {"first_replication": _FRESH_IN_FORMAT_1 if row["confirmed"] else 0}
+        result.best = _evaluation(first | row["best"], study)
+    for name, kind in _LISTS.items():
+        setattr(result, name, [_evaluation(each, study, kind) for each in row.get(name, ())])
+    return result
 
 
 def read_evaluations(database: Database, run: int, study: dict[str, Any]) -> list[Evaluation]:
@@ -57,14 +106,26 @@ def read_evaluations(database: Database, run: int, study: dict[str, Any]) -> lis
     return evaluations
 
 
-def _evaluation(row: dict[str, Any], study: dict[str, Any], kind: Any = Evaluation) -> Any:
-    evaluation = kind(**{name: value for name, value in row.items() if name != "feasible"})
-    for name in ("interval", "behind_interval"):
-        if row.get(name):
-            setattr(evaluation, name, tuple(row[name]))
-    evaluation.intervals = {name: tuple(ends) for name, ends in evaluation.intervals.items()}
+def _evaluation(
+    row: dict[str, Any], study: dict[str, Any], kind: type[Evaluation] = Evaluation
+) -> Evaluation:
+    evaluation = kind(**_with_tuples({name: row[name] for name in row if name != "feasible"}))
+    evaluation.unproven = evaluation.feasible and not row.get("feasible", True)
+    evaluation.constraints = [
+        ConstraintCheck(**_with_tuples(c)) for c in row.get("constraints", ())
+    ]
     if values := evaluation.objectives:
         costs = tuple(SIGNS[each["sense"]] * values[each["name"]] for each in study["objectives"])
         evaluation.objective = next(iter(values.values()))
         evaluation.score = Score(evaluation.violation, costs[0], costs)
     return evaluation
+
+
+def _with_tuples(row: dict[str, Any]) -> dict[str, Any]:
+    """Turn the intervals, which JSON holds as lists, back into tuples."""
+    for name, value in row.items():
+        if name.endswith("interval") and value:
+            row[name] = tuple(value)
+        elif name.endswith("intervals"):
+            row[name] = {key: tuple(ends) for key, ends in value.items()}
+    return row

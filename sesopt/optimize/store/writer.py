@@ -11,11 +11,11 @@ from typing import TypeVar
 from sesopt.errors import RunError, warn
 from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.optimize.scoring.goal import Outcome
-from sesopt.optimize.scoring.scores import Evaluation, Failure, design_of
+from sesopt.optimize.scoring.scores import Evaluation, design_of
 from sesopt.optimize.store.database import Database, design_key, to_json
 from sesopt.optimize.store.fingerprint import fingerprint
-from sesopt.optimize.store.record import ResultData
-from sesopt.optimize.store.rows import outcome_row, score_row
+from sesopt.optimize.store.result_data import ResultData
+from sesopt.optimize.store.rows import read_outcomes, replication_columns, result_row, score_row
 from sesopt.ses.pruning.design import Design
 
 T = TypeVar("T")
@@ -25,7 +25,7 @@ FLUSH_SECONDS = 0.5
 # A failure, such as a timeout on a busy machine, never replaces a success.
 _SAVE_REPLICATIONS = """INSERT INTO replications {rows} WHERE true
     ON CONFLICT (design, replication) DO UPDATE
-    SET outputs = excluded.outputs, failure = excluded.failure
+    SET outputs = excluded.outputs, failure = excluded.failure, notes = excluded.notes
     WHERE excluded.failure IS NULL OR replications.failure IS NOT NULL"""
 
 
@@ -42,7 +42,7 @@ class Writer:
         self._lock = threading.Lock()
         self._replications: deque[tuple[Design, int, Outcome]] = deque()
         self._scores: deque[tuple[int, int, Design, Evaluation]] = deque()
-        self._outcomes: deque[tuple[str, int]] = deque()
+        self._results: deque[tuple[str, int]] = deque()
         self._failure: Exception | None = None
         try:
             self._register(fingerprint(experiment), name)
@@ -66,8 +66,8 @@ class Writer:
             edited = not self._ids and sql.execute(older, (name, self._study)).fetchone()
         if edited:
             warn(
-                "the study, its models or its data have changed, so the old results in the store "
-                "do not apply; they are kept, and this run simulates afresh"
+                "the study, its models, its data or sesopt's blocks have changed, so the old "
+                "results in the store do not apply; they are kept, and this run simulates afresh"
             )
 
     def _check_files(self) -> None:
@@ -81,17 +81,15 @@ class Writer:
         """The stored outcomes of a design, by replication."""
         if not self._ids or (row_id := self._ids.get(design_key(design))) is None:
             return {}
-        query = "SELECT replication, outputs, failure FROM replications WHERE design = ?"
+        query = "SELECT replication, outputs, failure, notes FROM replications WHERE design = ?"
         with self._lock, self._database.errors():
             rows = self._database.connection.execute(query, (row_id,)).fetchall()
-            # One parse for all rows is several times faster than one each.
-            parsed = json.loads(f"[{','.join(row[1] or row[2] for row in rows)}]")
-        pairs = zip(rows, parsed, strict=True)
-        return {row[0]: Failure(*value) if row[2] else value for row, value in pairs}
+            outcomes = read_outcomes([row[1:] for row in rows])
+        return dict(zip((row[0] for row in rows), outcomes, strict=True))
 
-    def begin_run(self, record: ResultData) -> int:
+    def begin_run(self, result: ResultData) -> int:
         """Add a run to the store at once, and return its number."""
-        row = (self._study, to_json(record.study), to_json(record.settings), outcome_row(record))
+        row = (self._study, to_json(result.study), to_json(result.settings), result_row(result))
         with self._lock, self._database.transaction() as sql:
             return sql.execute("INSERT INTO runs VALUES (NULL, ?, ?, ?, ?)", row).lastrowid or 0
 
@@ -105,9 +103,9 @@ class Writer:
         self._raise_failure()
         self._scores.append((run, position, design_of(evaluation), evaluation))
 
-    def save_outcome(self, run: int, record: ResultData) -> None:
+    def save_result(self, run: int, result: ResultData) -> None:
         """Queue a run's result as it now stands, to replace the one saved before."""
-        self._outcomes.append((outcome_row(record), run))
+        self._results.append((result_row(result), run))
 
     def _raise_failure(self) -> None:
         if self._failure:
@@ -128,9 +126,9 @@ class Writer:
 
     def _commit(self) -> None:
         # In this order, no score is saved before its replications.
-        outcomes, scores = _drain(self._outcomes), _drain(self._scores)
+        results, scores = _drain(self._results), _drain(self._scores)
         replications = _drain(self._replications)
-        if not (outcomes or scores or replications):
+        if not (results or scores or replications):
             return
         self._check_files()
         designs = {each: design_key(each) for each, *_ in replications}
@@ -139,14 +137,15 @@ class Writer:
             self._add_designs(sql, [key for key in designs.values() if key not in self._ids])
             ids = {design: self._ids[key] for design, key in designs.items()}
             rows: list[tuple[object, ...]] = [
-                (ids[design], n, *_columns(outcome)) for design, n, outcome in replications
+                (ids[design], n, *replication_columns(outcome))
+                for design, n, outcome in replications
             ]
             _insert(sql, _SAVE_REPLICATIONS, rows)
             rows = [
                 (run, place, ids[design], score_row(each)) for run, place, design, each in scores
             ]
             _insert(sql, "INSERT OR REPLACE INTO scores {rows}", rows)
-            sql.executemany("UPDATE runs SET outcome = ? WHERE id = ?", outcomes)
+            sql.executemany("UPDATE runs SET outcome = ? WHERE id = ?", results)
 
     def _add_designs(self, sql: sqlite3.Connection, keys: list[str]) -> None:
         listed = (self._study, to_json(keys))
@@ -165,13 +164,11 @@ class Writer:
 
 def _insert(sql: sqlite3.Connection, statement: str, rows: Sequence[tuple[object, ...]]) -> None:
     """Insert all rows with one statement, since this thread waits for the GIL after each."""
-    columns = ", ".join(f"json_extract(value, '$[{place}]')" for place in range(4))
+    if not rows:
+        return
+    columns = ", ".join(f"json_extract(value, '$[{place}]')" for place in range(len(rows[0])))
     sql.execute(statement.format(rows=f"SELECT {columns} FROM json_each(?)"), (to_json(rows),))
 
 
 def _drain(pending: deque[T]) -> list[T]:
     return [pending.popleft() for _ in range(len(pending))]
-
-
-def _columns(outcome: Outcome) -> tuple[str | None, str | None]:
-    return (None, to_json(outcome)) if isinstance(outcome, Failure) else (to_json(outcome), None)

@@ -8,7 +8,8 @@ from functools import cached_property
 from typing import Any, Protocol
 
 from sesopt.errors import InputError, Location, SesoptError, unknown
-from sesopt.ses.language.syntax import Rewriter, as_function, as_violation
+from sesopt.ses.language.clauses import Clause, compile_clauses
+from sesopt.ses.language.syntax import Rewriter, as_function, as_violation, scaled_attribute
 
 MAX_LENGTH = 10_000
 _TYPOGRAPHY = str.maketrans(
@@ -102,6 +103,22 @@ class Expression:
             return float(self._violation(scope)) or 1.0
         except (ArithmeticError, LookupError, TypeError, ValueError):
             return 1.0  # the measure also evaluates operands that `and` skips, which may fail
+
+    @cached_property
+    def _clauses(self) -> Callable[[Namespace], list[Clause] | None] | None:
+        return compile_clauses(self._body)
+
+    def clauses(self, scope: Namespace) -> list[Clause] | None:
+        """Return the comparisons of numbers that this test consists of, or None if it does not."""
+        try:
+            return self._clauses(scope) if self._clauses else None
+        except (ArithmeticError, LookupError, TypeError, ValueError):
+            return None  # as for `violation`
+
+    @cached_property
+    def scaled_attribute(self) -> str | None:
+        """The last name, if this reads one attribute and at most scales it: `60 * Exit.name`."""
+        return scaled_attribute(ast.parse(f"({self._source()}\n)", mode="eval").body)
 
     def __reduce__(self) -> tuple[type["Expression"], tuple[str, Location | None]]:
         return Expression, (self.text, self.where)

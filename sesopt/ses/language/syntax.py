@@ -9,11 +9,11 @@ import math
 import operator
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from sesopt.ses.language.domains import is_number
-from sesopt.ses.language.functions import FUNCTIONS, power, times
+from sesopt.ses.language.functions import FUNCTIONS, divide, power, times
 
 _ALLOWED = (
     *(ast.Constant, ast.Name, ast.Attribute, ast.Subscript, ast.Slice, ast.Call, ast.keyword),
@@ -31,7 +31,8 @@ _COMPARISONS = {
 }
 
 
-def _call(function: str, *arguments: ast.expr) -> ast.Call:
+def call(function: str, *arguments: ast.expr) -> ast.Call:
+    """Build the call of a function, or of a method if `function` has a dot in it."""
     owner, dot, method = function.rpartition(".")
     name = ast.Name(owner or function, ast.Load())
     return ast.Call(ast.Attribute(name, method, ast.Load()) if dot else name, list(arguments), [])
@@ -65,7 +66,7 @@ class Rewriter(ast.NodeTransformer):
     def _read(self, how: str, name: str) -> ast.Call:
         name = self._spelling.get(name, name)
         self.reads[how].add(name)
-        return _call(f"__scope.{how}", ast.Constant(name))
+        return call(f"__scope.{how}", ast.Constant(name))
 
     def visit_Name(self, node: ast.Name) -> ast.expr:
         """Look a name up in the scope, unless a comprehension binds it."""
@@ -75,7 +76,7 @@ class Rewriter(ast.NodeTransformer):
         """Read a public attribute through the scope, and refuse a private one."""
         if node.attr.startswith("_"):
             raise SyntaxError(f"{node.attr} is not a public attribute")
-        return _call("__scope.attribute", self.visit(node.value), ast.Constant(node.attr))
+        return call("__scope.attribute", self.visit(node.value), ast.Constant(node.attr))
 
     def visit_Call(self, node: ast.Call) -> ast.expr:
         """Send `count`, `total` and the functions that are not built in to the scope."""
@@ -91,10 +92,10 @@ class Rewriter(ast.NodeTransformer):
         return node
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
-        """Replace `**` and `*` by functions that limit the size of the result."""
+        """Replace `**` and `*` by functions that limit their result, and `/` by `divide`."""
         self.generic_visit(node)
-        guard = {ast.Pow: "__power", ast.Mult: "__times"}.get(type(node.op))
-        return _call(guard, node.left, node.right) if guard else node
+        guard = {ast.Pow: "__power", ast.Mult: "__times", ast.Div: "__divide"}.get(type(node.op))
+        return call(guard, node.left, node.right) if guard else node
 
     def visit_ListComp(self, node: ast.ListComp | ast.GeneratorExp) -> ast.expr:
         """Rewrite a comprehension, whose loop variables are not looked up in the scope."""
@@ -125,6 +126,22 @@ def _only_name(function: str, call: ast.Call) -> str:
     raise SyntaxError(f"{function}() takes one name, such as {function}(Machine)")
 
 
+def scaled_attribute(written: ast.expr) -> str | None:
+    """Return the attribute that an expression reads, if it is at most multiplied or divided."""
+
+    def is_factor(side: ast.expr) -> bool:
+        return not any(isinstance(node, ast.Attribute) for node in ast.walk(side))
+
+    match written:
+        case ast.Attribute(_, name):
+            return name
+        case ast.BinOp(left, ast.Mult() | ast.Div(), right) if is_factor(right):
+            return scaled_attribute(left)
+        case ast.BinOp(left, ast.Mult(), right) if is_factor(left):
+            return scaled_attribute(right)
+    return None
+
+
 def as_violation(test: ast.expr) -> ast.expr:
     """Turn a rewritten test into an expression for how far it is from holding: 0 if it does.
 
@@ -134,13 +151,13 @@ def as_violation(test: ast.expr) -> ast.expr:
     match test:
         case ast.BoolOp(op, values):
             parts = ast.List([as_violation(value) for value in values], ast.Load())
-            return _call("sum" if isinstance(op, ast.And) else "min", parts)
+            return call("sum" if isinstance(op, ast.And) else "min", parts)
         case ast.Call(ast.Name("all"), [ast.ListComp(element, loops)]):
-            return _call("sum", ast.ListComp(as_violation(element), loops))
+            return call("sum", ast.ListComp(as_violation(element), loops))
         case ast.Compare(left, ops, rights) if all(type(op).__name__ in _COMPARISONS for op in ops):
             links = zip([left, *rights], ops, rights, strict=False)
-            gaps = [_call("__gap", a, ast.Constant(type(op).__name__), b) for a, op, b in links]
-            return _call("sum", ast.List(list(gaps), ast.Load()))
+            gaps = [call("__gap", a, ast.Constant(type(op).__name__), b) for a, op, b in links]
+            return call("sum", ast.List(list(gaps), ast.Load()))
     return ast.IfExp(test, ast.Constant(0.0), ast.Constant(1.0))
 
 
@@ -153,12 +170,12 @@ def _gap(left: Any, comparison: str, right: Any) -> float:
     return math.inf if math.isnan(gap) else max(float(gap), 1e-12)  # above 0 even for `1 < 1`
 
 
-_HELPERS = {"__power": power, "__times": times, "__gap": _gap}
+_HELPERS = {"__power": power, "__times": times, "__divide": divide, "__gap": _gap}
 
 
-def as_function(body: ast.expr) -> Callable[[object], Any]:
+def as_function(body: ast.expr, helpers: Mapping[str, object] = {}) -> Callable[[object], Any]:
     """Compile a rewritten expression into a function of the scope, without Python's builtins."""
     parameters = ast.arguments([], [ast.arg("__scope")], None, [], [], None, [])
     tree = ast.fix_missing_locations(ast.Expression(ast.Lambda(parameters, body)))
-    namespace = {"__builtins__": {}, **FUNCTIONS, **_HELPERS}
+    namespace = {"__builtins__": {}, **FUNCTIONS, **_HELPERS, **helpers}
     return eval(compile(tree, "<expression>", "eval"), namespace)

@@ -20,7 +20,7 @@ Genome = tuple[Position | None, ...]  # a position for each gene; None where it 
 class Design(dict[str, Any]):
     """One member of a model family: a read-only dict from each active gene's name to its value.
 
-    A study's space and its results hand out designs; callers do not construct them. A gene on a
+    A study's space hands out designs; callers do not construct them. A gene on a
     branch that was not chosen is inactive, and has no key. A design equals a plain dict with the
     same items, and the designs of one study can be set members and dict keys. Changing one raises
     a TypeError. Copying or pickling one gives a plain dict.

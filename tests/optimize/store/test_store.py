@@ -161,7 +161,7 @@ def scribble(data):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda _: sql("PRAGMA user_version = 2"), "format 2, newer"),
+        (lambda _: sql("PRAGMA user_version = 99"), "format 99, newer"),
         (lambda _: sql("PRAGMA application_id = 0"), "not a sesopt store"),
         (lambda _: scribble(b"my notes\n" * 50), "not a sesopt store"),
         (lambda _: scribble(b"\n"), "not a sesopt store"),

@@ -9,6 +9,7 @@ from sesopt.optimize.space.encoding import Encoding, Floats, Mask, Point
 _MOST_COLUMNS = 32  # of one unordered axis; more values than that share columns
 _SQUEEZE = 0.3  # the quantile of the costs above which `warp` is logarithmic
 _TOTAL_WEIGHT, _WEIGHT_SPREAD = 6.0, 1.5  # the prior of the weights: their sum, and their logs' sd
+_SMOOTH_NOISE = 0.75  # the share of a sampling error that nearby designs have in common
 _LOG_NOISE = (-12.0, 0.0)
 _LOG_WEIGHT = (-7.0, 7.0)
 
@@ -81,6 +82,7 @@ class GaussianProcess:
         # The logarithms of each axis' weight (1 / length scale squared), and of the noise.
         self._prior = np.log(_TOTAL_WEIGHT / max(axes, 1))
         self._theta = np.append(np.full(axes, self._prior), -5.0)
+        self._noise: Floats | None = None
 
     @property
     def weights(self) -> Floats:
@@ -91,12 +93,23 @@ class GaussianProcess:
         """Return rows of features with each column divided by its length scale."""
         return rows * np.sqrt(self.weights)[self._axis]
 
-    def fit(self, rows: Floats, targets: Floats, steps: int = 0) -> None:
+    def fit(
+        self, rows: Floats, targets: Floats, steps: int = 0, noise: Floats | None = None
+    ) -> None:
         """Condition on the data, in place of any earlier data.
 
         It first tunes the hyperparameters by `steps` steps of resilient gradient ascent (Rprop) on
         their log posterior.
+
+        `noise` holds the covariances that the targets' sampling errors would have between designs
+        at one spot. With common random numbers most of such an error varies smoothly, as the
+        signal does, so many nearby designs on the same replications do not average it out.
         """
+        self._noise = None
+        if noise is not None:
+            # The signal's variance cannot be profiled out beside a known noise, so it is set.
+            self._variance = max(2 * float(targets.var()), float(np.median(np.diag(noise))), 1e-6)
+            self._noise = noise / self._variance
         rates, last = np.full(len(self._theta), 0.3), np.zeros(len(self._theta))
         for _ in range(steps):
             sign = np.sign(self._gradient(self._condition(rows, targets)))
@@ -110,13 +123,19 @@ class GaussianProcess:
         """Factorize the kernel matrix, and return its derivative by the squared distances."""
         self._rows = self.scaled(rows)
         kernel, slope = _matern(_squared_distances(self._rows, self._rows))
+        if self._noise is not None:
+            shared = 1 + _SMOOTH_NOISE * self._noise
+            kernel, slope = kernel * shared, slope * shared
+            kernel[np.diag_indices_from(kernel)] += (1 - _SMOOTH_NOISE) * np.diag(self._noise)
         kernel[np.diag_indices_from(kernel)] += np.exp(self._theta[-1]) + 1e-8
         lower = lapack.dpotrf(kernel, lower=True)[0]
         self._whiten = lapack.dtrtri(lower, lower=True)[0]
         ones, white = self._whiten.sum(axis=1), self._whiten @ targets
-        self._mean = ones @ white / (ones @ ones)
+        # A weighted mean would follow the precise designs, which are mostly the clearly poor ones.
+        self._mean = ones @ white / (ones @ ones) if self._noise is None else np.median(targets)
         white = white - self._mean * ones
-        self._variance = max(white @ white / len(targets), 1e-12)
+        if self._noise is None:
+            self._variance = max(white @ white / len(targets), 1e-12)
         self._alpha = self._whiten.T @ white
         return slope
 

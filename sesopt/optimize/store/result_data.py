@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from sesopt.optimize.scoring.noise import Randomness
 from sesopt.optimize.scoring.scores import Evaluation, RunnerUp
 
 
@@ -18,7 +19,11 @@ class ResultData:
     front: list[Evaluation] = field(default_factory=list)
     runners_up: list[RunnerUp] = field(default_factory=list)
     optima: list[Evaluation] = field(default_factory=list)
+    too_close: list[Evaluation] = field(default_factory=list)
+    dropped: list[Evaluation] = field(default_factory=list)  # they failed during confirmation
+    randomness: Randomness = "unknown"
     simulations: int = 0
-    confirmed: int = 0  # replications spent on selecting and estimating the winner
+    added: int = 0  # designs that confirmation simulated, and the search had not
+    confirmed: int = 0  # replications spent on confirmation, if that gave the best design
     stopped: str = "unfinished"
     started: str = ""

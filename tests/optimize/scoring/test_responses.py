@@ -21,10 +21,6 @@ def test_responses_and_their_intervals(response, expected):
     found = numeric(noisy, {}, simulation={"replications": 15, "response": response}).simulate()
     assert found.objective == pytest.approx(expected(values))
     assert found.interval[0] < found.objective < found.interval[1]
-    if response == "mean":
-        assert found.interval == pytest.approx(
-            stats.t.interval(0.95, 14, np.mean(values), stats.sem(values))
-        )
 
 
 def test_antithetic_pairs_narrow_the_interval():

@@ -1,0 +1,165 @@
+"""Estimate each output of a design from its replications, by the method that suits it."""
+
+import math
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sesopt.modelbase.replication.replication import Outputs, Replication
+from sesopt.modelbase.replication.sketches import Sketch
+from sesopt.optimize.scoring import intervals
+from sesopt.optimize.scoring.estimates import Estimate, Responses
+from sesopt.optimize.scoring.intervals import Values
+from sesopt.optimize.scoring.noise import Key, Noise, numbers_in
+from sesopt.optimize.scoring.responses import sketches_of
+from sesopt.optimize.scoring.scores import Interval
+from sesopt.ses.language.expressions import Expression
+
+# After so many equal replications, it is 95% sure that 95% of all would be the same.
+QUIET_ENOUGH = 59
+_RESAMPLES = 400
+_SHARE = re.compile(r"((mean|min|max)\()?[^\s()*/+]+\.(utilization|\w+_share)\)?")
+_AMOUNT = re.compile(
+    r"[^-]*\.(counts?|throughput|lost|arrived|failures|setups|\w*length|\w+_(wait|time))\b[^-]*"
+)
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """The rules by which one study's outputs are estimated.
+
+    Attributes:
+        response: `mean`, `median` or `trimmed`.
+        unit: The replications that make one independent observation: 2 if they are antithetic.
+        written: The expressions of the outputs, which can show their possible range.
+        exact: The outputs that cannot vary between replications.
+        noise: What other designs have shown.
+    """
+
+    response: str
+    unit: int
+    written: Mapping[str, Expression]
+    exact: Collection[str]
+    noise: Noise
+
+    def estimate(
+        self, replications: Sequence[Replication], outputs: Outputs, lists: set[str], tail: float
+    ) -> Responses:
+        """Estimate the responses that are numbers, and the items of those named in `lists`."""
+        wanted = {n: v for n, v in outputs.items() if n in lists or not isinstance(v, list)}
+        columns = [dict(numbers_in({n: r.outputs.get(n) for n in wanted})) for r in replications]
+        inputs = {}
+        for key, value in numbers_in(wanted):
+            values = np.array([column.get(key, math.nan) for column in columns], dtype=float)
+            if key.name in self.exact or not self._can_vary(values):
+                continue
+            pooled = sketches_of(replications, key.name)
+            if pooled:
+                found = self._percentile(value, pooled[key.indexes[0] if key.indexes else 0], tail)
+            else:
+                found = self._response(key, value, values, tail)
+            inputs[key] = found._replace(interval=self._in_range(key, found.interval, values))
+        return Responses(outputs, inputs)
+
+    def _can_vary(self, values: Values) -> bool:
+        return self.noise.randomness != "none" or bool(np.nanmin(values) < np.nanmax(values))
+
+    def _response(self, key: Key, value: float, values: Values, tail: float) -> Estimate:
+        present = values[~np.isnan(values)]
+        nothing = self._errors(np.zeros(len(values)))
+        if len(present) < 2 * self.unit or not np.isfinite(present).all():
+            return Estimate(value, None, nothing)
+        if self.response == "median":
+            interval = intervals.median_interval(present, len(present) // self.unit, tail)
+            return Estimate(value, interval, self._median_errors(values))
+        kept = values.copy()
+        if self.response == "trimmed":
+            kept[~np.isnan(values)] = intervals.winsorized(present)
+        if np.nanmin(kept) == np.nanmax(kept):
+            interval = self._unseen_event(key, value, len(present) // self.unit, tail)
+            return Estimate(value, interval, nothing, quiet=True)
+        # An empty replication adds nothing, and the others weigh more for it.
+        errors = self._errors(np.nan_to_num(kept - np.nanmean(kept)) * len(kept) / len(present))
+        units = self._units(kept)
+        if self.response == "trimmed":
+            interval = intervals.trimmed_interval(value, units, len(present), tail)
+            return Estimate(value, interval, errors / intervals.share_kept(len(present)))
+        return Estimate(value, self._mean_interval(key, value, units, tail), errors)
+
+    def _units(self, values: Values) -> Values:
+        """The independent observations: the values present, or the means of their pairs."""
+        pairs = values[: len(values) - len(values) % self.unit].reshape(-1, self.unit)
+        return np.nanmean(pairs[~np.isnan(pairs).all(axis=1)], axis=1)
+
+    def _mean_interval(self, key: Key, value: float, units: Values, tail: float) -> Interval | None:
+        found = intervals.mean_interval(units, tail)
+        if found is None or np.ptp(units) == 0:  # mirrored pairs can cancel exactly
+            return found
+        low, high = (end + value - float(units.mean()) for end in found)
+        if (usual := intervals.usual_value(units)) is None:
+            return low, high
+        down, up = self.noise.event_sizes(key, usual)
+        rises = usual == units.min()
+        size = max(up, np.ptp(units)) if rises else -max(down, np.ptp(units))
+        least, most = intervals.event_interval(units, usual, float(size), tail)
+        if set(units) == {0, 1}:
+            return least, most
+        return min(low, least), max(high, most)
+
+    def _unseen_event(self, key: Key, value: float, units: int, tail: float) -> Interval:
+        """The room for an event that these replications lack, if its size can be guessed."""
+        down, up = self.noise.event_sizes(key, value)
+        if not (down or up) and units >= QUIET_ENOUGH:
+            down, up = value == 1, value == 0  # an indicator, for all that is known
+        share = 1 - tail ** (1 / units)
+        return value - down * share, value + up * share
+
+    def _percentile(self, value: float, sketches: Sequence[Sketch], tail: float) -> Estimate:
+        contributions = intervals.percentile_contributions(sketches, value)
+        units = self._units(contributions)
+        enough = len(units) >= intervals.replications_for(sketches[0].level)
+        interval = intervals.mean_interval(units, tail) if enough else None
+        if interval:
+            interval = (value + interval[0], value + interval[1])
+        return Estimate(value, interval, self._errors(contributions), not contributions.any())
+
+    def _errors(self, deviations: Values) -> Values:
+        """Turn each replication's deviation from the mean into an estimate's vector of errors."""
+        units = self._units(deviations)
+        if len(units) < 2:
+            return np.zeros(1)
+        if self.response == "median":  # in the same terms as a median's own
+            return _centred(units[_resamples(len(units))].mean(axis=1))
+        return units / math.sqrt(len(units) * (len(units) - 1))
+
+    def _median_errors(self, values: Values) -> Values:
+        """A median is no smooth function of the replications, so its errors are bootstrapped."""
+        filled = np.where(np.isnan(values), np.nanmedian(values), values)
+        pairs = filled[: len(values) - len(values) % self.unit].reshape(-1, self.unit)
+        return _centred(np.median(pairs[_resamples(len(pairs))].reshape(_RESAMPLES, -1), axis=1))
+
+    def _in_range(self, key: Key, interval: Interval | None, values: Values) -> Interval | None:
+        """Cut an interval off at 0 or 1, where the output is known or seen to stay within them."""
+        if interval is None:
+            return None
+        seen = values[~np.isnan(values)]
+        text = self.written[key.name].text if key.name in self.written else ""
+        whole, share = bool((seen == seen.round()).all()), bool(_SHARE.fullmatch(text))
+        # An output that can pass a bound may keep to one side in a few replications by chance.
+        amount = share or whole or len(seen) >= 5 or _AMOUNT.fullmatch(text)
+        share |= len(seen) >= (8 if seen.mean() < 0.5 else 5) and seen.max() > 0
+        low = max(interval[0], 0.0) if amount and seen.min() >= 0 else interval[0]
+        return low, min(
+            interval[1], 1.0
+        ) if share and seen.min() >= 0 and seen.max() <= 1 else interval[1]
+
+
+def _resamples(units: int) -> np.ndarray:
+    """The same bootstrap samples for all outputs and designs, so that their errors are paired."""
+    return np.random.default_rng(0).integers(units, size=(_RESAMPLES, units))
+
+
+def _centred(draws: Values) -> Values:
+    return (draws - draws.mean()) / math.sqrt(len(draws) - 1)

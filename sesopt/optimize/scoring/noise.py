@@ -1,0 +1,94 @@
+"""What the replications of a search show about a study's noise."""
+
+import statistics
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from sesopt.modelbase.replication.replication import Outputs, Replication
+from sesopt.optimize.scoring.responses import is_empty
+
+Randomness = Literal["random", "none", "unknown"]
+
+_MOST_SURVEYED = 2000  # designs
+
+
+class Key(NamedTuple):
+    """One number among the outputs: its output's name, and its indexes if that is a list."""
+
+    name: str
+    indexes: tuple[int, ...] = ()
+
+
+def numbers_in(outputs: Outputs) -> Iterator[tuple[Key, float]]:
+    """Each number among the outputs, in lists too, unless it is NaN."""
+    for name, value in outputs.items():
+        yield from _numbers(Key(name), value)
+
+
+def _numbers(key: Key, value: object) -> Iterator[tuple[Key, float]]:
+    if isinstance(value, list):
+        for place, item in enumerate(value):
+            yield from _numbers(Key(key.name, (*key.indexes, place)), item)
+    elif isinstance(value, int | float) and not is_empty(value):
+        yield key, value
+
+
+class Noise:
+    """A survey of the replications of many designs.
+
+    A design whose own replications all agree may still have a rare event. Other designs show
+    whether the study is random at all, and how large such an event would be.
+
+    Attributes:
+        randomness: `random` if a model drew random numbers or any design's outputs varied, `none`
+            if neither happened, and `unknown` if outputs did not vary and draws cannot be seen.
+    """
+
+    def __init__(self, designs: Iterable[Sequence[Replication]]) -> None:
+        self._designs = list(designs)
+        self.randomness: Randomness = "none"
+        self._sizes: dict[tuple[Key, float], tuple[float, float]] = {}
+        if any(map(_is_random, self._designs)):
+            self.randomness = "random"
+        elif any(each.drew is None for design in self._designs for each in design):
+            self.randomness = "unknown"
+
+    @cached_property
+    def _spans(self) -> dict[Key, list[tuple[float, float]]]:
+        """For each number among the outputs, its least and largest value in each design."""
+        spans: dict[Key, list[tuple[float, float]]] = {}
+        for design in self._designs[:: 1 + len(self._designs) // _MOST_SURVEYED]:
+            values: dict[Key, list[float]] = {}
+            for key, value in (pair for each in design for pair in numbers_in(each.outputs)):
+                values.setdefault(key, []).append(value)
+            for key, found in values.items():
+                spans.setdefault(key, []).append((min(found), max(found)))
+        return spans
+
+    def event_sizes(self, key: Key, usual: float) -> tuple[float, float]:
+        """How far down and up an output goes when it leaves its `usual` value; 0 if never seen."""
+        if (key, usual) not in self._sizes:
+            spans = self._spans.get(key, [])
+            self._sizes[key, usual] = (
+                _event_size([(-high, -low) for low, high in spans], -usual),
+                _event_size(spans, usual),
+            )
+        return self._sizes[key, usual]
+
+
+def _is_random(design: Sequence[Replication]) -> bool:
+    first = design[0].outputs
+    # Compared as text, since NaN differs from itself.
+    varies = (each.outputs != first and repr(each.outputs) != repr(first) for each in design)
+    return any(each.drew for each in design) or any(varies)
+
+
+def _event_size(spans: Sequence[tuple[float, float]], usual: float) -> float:
+    """The typical rise above `usual` in the designs that have both that value and higher ones."""
+    if rises := [high - usual for low, high in spans if low <= usual < high]:
+        return statistics.median(rises)
+    # A count of bad events is 0 in a good design, and shows its scale only in the poor ones.
+    if usual == 0 or any(low < high for low, high in spans):
+        return min((high - usual for _, high in spans if high > usual), default=0.0)
+    return 0.0

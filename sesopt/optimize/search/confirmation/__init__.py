@@ -1,0 +1,5 @@
+"""Confirmation: from a noisy search's scores to a winner that is shown to be feasible.
+
+Screening finds the designs that can be shown feasible, selection picks the best of them, and
+verification tests and estimates that one on replications that nothing else has seen.
+"""

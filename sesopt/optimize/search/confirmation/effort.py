@@ -1,0 +1,90 @@
+"""How many replications each step of confirmation may spend."""
+
+import math
+from collections.abc import Sequence
+
+from sesopt.optimize.scoring.assessment import Assessment
+from sesopt.optimize.scoring.verdicts import Margin
+from sesopt.optimize.search.confirmation.samples import Sample, Sampler
+
+DEFAULT_REPLICATIONS = 400  # for selection and estimation together
+_FIRST_LOOK = 20
+_LONGEST_TEST = (1200, 20_000)  # for one design; the rarer the event, the longer
+_PER_RARITY = 50  # replications for each squared ratio of the spread to the limit
+_CLEARANCE = 2.8  # standard errors of the longest test: the slack with which a design passes
+_BEYOND_DOUBT = 2.5  # times the replications that would just show a design to be infeasible
+# A design that screening passes goes on to a test of its own, so screening can be lenient.
+_LENIENCE = 1.8
+
+
+class Effort:
+    """The sizes of the samples, under an explicit limit or by default.
+
+    By default they grow where a constraint needs it. Under a limit, they are shares of it.
+    """
+
+    def __init__(self, sampler: Sampler) -> None:
+        self._sampler, self._limit, unit = sampler, sampler.limit, sampler.assessor.unit
+        self.total = DEFAULT_REPLICATIONS if self._limit is None else self._limit
+        self.estimate = sampler.whole(min(self.total, max(self.total // 4, 4 * unit)))
+        self.first_look = max(2 * unit, sampler.whole(min(_FIRST_LOOK, self.total / 10)))
+        self.longest_test = (
+            _LONGEST_TEST[0] if self._limit is None else max(unit, sampler.whole(self.total / 2))
+        )
+        self.lenience = _LENIENCE
+        self.slacks = [0.0] * len(sampler.assessor.goal.constraints)
+
+    @property
+    def screening(self) -> float:
+        """The most replications that may have been spent when screening ends."""
+        return 6 * self.longest_test if self._limit is None else self._limit / 2
+
+    def adapt(self, assessments: Sequence[Assessment]) -> None:
+        """Learn each constraint's noise from the design that is best known to be near its limit."""
+        spreads = [0.0] * len(self.slacks)
+        rarity = 0.0
+        for place in range(len(spreads)):
+            tested = [
+                (each.margins[place], each.evaluation.replications)
+                for each in assessments
+                if each.evaluation.replications >= self.first_look and each.margins[place].measured
+            ]
+            if known := [(margin, count) for margin, count in tested if margin.doubt]:
+                margin, count = min(
+                    known, key=lambda each: abs(each[0].excess) + (each[0].doubt or 0)
+                )
+                spreads[place] = (margin.doubt or 0) / 2 * math.sqrt(count)
+                rarity = max(rarity, spreads[place] / _room(margin))
+        if self._limit is None:
+            least, most = _LONGEST_TEST
+            self.longest_test = self._sampler.whole(min(max(_PER_RARITY * rarity**2, least), most))
+        self.slacks = [_CLEARANCE * each / math.sqrt(self.longest_test) for each in spreads]
+
+    def passes(self, sample: Sample) -> bool:
+        """Whether a fresh test, of at most the longest size, is likely to show it feasible."""
+        if sample.size < self.first_look and self.slacks:
+            return False
+        needed = sample.assessment.needed
+        return needed <= sample.size or needed <= min(
+            self.lenience * sample.size, self.longest_test / 2
+        )
+
+    def is_settled(self, sample: Sample) -> bool:
+        """Whether screening has nothing more to learn about this design."""
+        if sample.size < self.first_look:
+            return bool(sample.size) and sample.evaluation.error is not None
+        # All designs share their first replications, so one early fluke must not rule them all out.
+        broken = [each.needed for each in sample.assessment.margins if each.excess > 0]
+        hopeless = _BEYOND_DOUBT * min(broken, default=math.inf) <= sample.size
+        hopeless |= sample.evaluation.error is not None or sample.size >= self.longest_test // 2
+        return hopeless or self.passes(sample)
+
+    def next_size(self, size: int) -> int:
+        """The size to which screening next brings a sample."""
+        return max(self.first_look, self._sampler.whole(min(2 * size, self.longest_test // 2 + 2)))
+
+
+def _room(margin: Margin) -> float:
+    """The distance from a limit to the nearest natural bound: 0.01 for 0.01, and for 0.99."""
+    limit = margin.check.limit or 0.0
+    return (1 - limit if 0.5 < limit < 1 else abs(limit)) or math.inf

@@ -1,0 +1,102 @@
+"""The replications that confirmation has drawn of each design, and its account of them."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from sesopt.optimize.evaluation.evaluator import Evaluator
+from sesopt.optimize.scoring.assessment import Assessment, Assessor
+from sesopt.optimize.scoring.goal import Outcome
+from sesopt.optimize.scoring.scores import Evaluation
+from sesopt.ses.pruning.design import Design
+
+
+@dataclass(eq=False)
+class Sample:
+    """Consecutive replications of one design, from number `first`."""
+
+    design: Design
+    assessor: Assessor
+    first: int = 0
+    outcomes: list[Outcome] = field(default_factory=list)
+    _assessed: tuple[int, Assessment] | None = None
+
+    @property
+    def size(self) -> int:
+        """The number of its replications."""
+        return len(self.outcomes)
+
+    @property
+    def assessment(self) -> Assessment:
+        """The assessment on all its replications."""
+        if self._assessed is None or self._assessed[0] != self.size:
+            found = self.assessor.assess(self.design, self.outcomes, self.first)
+            self._assessed = self.size, found
+        return self._assessed[1]
+
+    @property
+    def evaluation(self) -> Evaluation:
+        """The evaluation on all its replications."""
+        return self.assessment.evaluation
+
+    def part(self, start: int, stop: int, tail: float) -> Assessment:
+        """The assessment on some of its replications."""
+        return self.assessor.assess(
+            self.design, self.outcomes[start:stop], self.first + start, tail
+        )
+
+
+class Sampler:
+    """Extends samples, and never spends more than `limit` replications in all.
+
+    A replication counts whether it is simulated or comes from a store, so that a resumed run
+    makes the same decisions.
+
+    Attributes:
+        samples: Each design's sample that continues the search's own replications.
+        failed: The evaluation of each design that failed on a new replication.
+    """
+
+    def __init__(
+        self,
+        evaluator: Evaluator,
+        assessor: Assessor,
+        searched: Mapping[Design, Sequence[Outcome]],
+        limit: int | None,
+        report: Callable[[int], None],
+    ) -> None:
+        self._evaluator, self.assessor, self.searched = evaluator, assessor, searched
+        self.limit, self._report, self.spent = limit, report, 0
+        self.samples: dict[Design, Sample] = {}
+        self.failed: dict[Design, Evaluation] = {}
+
+    @property
+    def left(self) -> float:
+        """The replications that may still be spent."""
+        return math.inf if self.limit is None else self.limit - self.spent
+
+    def of(self, design: Design) -> Sample:
+        """A design's sample, which starts with whatever the search has run of it."""
+        if design not in self.samples:
+            known = list(self.searched.get(design, ()))
+            self.samples[design] = Sample(design, self.assessor, 0, known)
+        return self.samples[design]
+
+    def whole(self, size: float) -> int:
+        """Round a number of replications down, so that no antithetic pair is split."""
+        return int(size // self.assessor.unit * self.assessor.unit)
+
+    def extend(self, samples: Iterable[Sample], size: int, allowance: float = math.inf) -> bool:
+        """Bring all these samples up to `size`, or do nothing if that costs too much."""
+        short = [each for each in samples if each.size < size]
+        cost = sum(size - each.size for each in short)
+        if cost > min(self.left, allowance):
+            return False
+        requests = [(s.design, range(s.first + s.size, s.first + size)) for s in short]
+        for sample, outcomes in zip(short, self._evaluator.outcomes(requests), strict=True):
+            sample.outcomes += outcomes
+            if sample.evaluation.error is not None:
+                self.failed[sample.design] = sample.evaluation
+        self.spent += cost
+        self._report(self.spent)
+        return True

@@ -1,0 +1,33 @@
+"""Test and estimate a chosen design on replications that played no part in choosing it."""
+
+from sesopt.optimize.search.confirmation.effort import Effort
+from sesopt.optimize.search.confirmation.samples import Sample, Sampler
+
+FRESH = 1_000_000_000  # the number of the first such replication, which no search reaches
+_RESERVE = 2.2  # times the replications that would just do, so that bad luck rarely matters
+
+
+def planned_size(chosen: Sample, least: int, effort: Effort) -> float:
+    """The replications with which a test of `chosen` is likely to succeed at the first look."""
+    needed = chosen.assessment.needed if effort.passes(chosen) else 0
+    return max(least, min(_RESERVE * needed, effort.longest_test))
+
+
+def verify(
+    sampler: Sampler, effort: Effort, chosen: Sample, first: int, least: int, most: float
+) -> Sample:
+    """Run from `least` to `most` fresh replications, until the design is shown feasible or not.
+
+    The sample is empty if none can be afforded. It grows in a few large steps, since every look
+    is one more chance for an infeasible design to pass by luck.
+    """
+    test, most = Sample(chosen.design, sampler.assessor, first), min(most, sampler.left)
+    size = sampler.whole(min(planned_size(chosen, least, effort), most))
+    while size > test.size and sampler.extend([test], size):
+        needed = test.assessment.needed
+        if test.assessment.holds or test.assessment.fails:
+            break
+        if needed > 1.5 * most and (test.size >= most / 4 or not effort.passes(chosen)):
+            break
+        size = sampler.whole(min(max(2 * size, min(1.5 * needed, 4 * size)), most))
+    return test

@@ -1,0 +1,117 @@
+"""Confirm a study with one objective: screen, select and verify, until a design is verified."""
+
+from collections.abc import Sequence
+
+from sesopt.optimize.scoring.assessment import TAIL
+from sesopt.optimize.scoring.scores import Evaluation, design_of
+from sesopt.optimize.search.confirmation.effort import Effort
+from sesopt.optimize.search.confirmation.findings import Findings, close_calls, concluded
+from sesopt.optimize.search.confirmation.samples import Sample, Sampler
+from sesopt.optimize.search.confirmation.screening import Screening
+from sesopt.optimize.search.confirmation.selection import MOST_CONTENDERS, Selection
+from sesopt.optimize.search.confirmation.verification import FRESH, planned_size, verify
+from sesopt.optimize.space.space import Space
+
+_MOST_ATTEMPTS = 6
+
+
+class WinnerConfirmation:
+    """Finds the winner among or near a search's `leaders`, which are sorted by score."""
+
+    def __init__(
+        self, space: Space, sampler: Sampler, leaders: Sequence[Evaluation], seed: int
+    ) -> None:
+        self._sampler, self._leaders, self._effort = sampler, leaders, Effort(sampler)
+        self._screening = None
+        if sampler.assessor.goal.constraints:
+            self._screening = Screening(space, sampler, self._effort, leaders, seed)
+        used = max(map(len, sampler.searched.values()))
+        self._unseen = used + used % sampler.assessor.unit
+        self._tests: dict[Sample, Sample] = {}  # the fresh test of each design that was chosen
+
+    def run(self) -> Findings:
+        """Go on to the next design whenever the chosen one fails, or cannot be shown feasible."""
+        findings, last = Findings(), None
+        for _ in range(_MOST_ATTEMPTS):
+            candidates = self._candidates()
+            if not candidates or (last and not any(map(self._effort.passes, candidates))):
+                break
+            selection = self._selection(candidates)
+            if (chosen := selection.run(candidates)) is None:
+                continue
+            test = self._verify(chosen, alone=len(candidates) == 1)
+            if not test.size:
+                break
+            if test.evaluation.error is None and self._is_safer(test, last):
+                last, findings = chosen, Findings(concluded(test), selection.runners_up(chosen))
+            if test.assessment.holds:
+                break
+            if self._screening:
+                self._screening.reject(chosen, test)
+        if last and self._screening:
+            self._add_close_calls(findings, last, self._screening)
+        return findings
+
+    def _candidates(self) -> list[Sample]:
+        if self._screening is None:
+            sound = (design_of(e) for e in self._leaders if e.design not in self._sampler.failed)
+            return [
+                self._sampler.of(d) for d, _ in zip(sound, range(MOST_CONTENDERS), strict=False)
+            ]
+        candidates = self._screening.run()
+        passing = [each for each in candidates if self._effort.passes(each)]
+        # A cost that is known exactly needs no contest.
+        if passing and all(each.assessment.objectives[0].is_exact for each in candidates):
+            return passing[:1]
+        return candidates
+
+    def _selection(self, candidates: Sequence[Sample]) -> Selection:
+        effort = self._effort
+        likely = next(filter(effort.passes, candidates), candidates[0])
+        reserved = planned_size(likely, effort.estimate, effort)
+        allowance = max(0.0, min(effort.total - effort.estimate, self._sampler.left - reserved))
+        return Selection(self._sampler, self._unseen, allowance, effort.passes)
+
+    def _verify(self, chosen: Sample, alone: bool) -> Sample:
+        """Each test has replications of its own, so that an unlucky one is not met twice."""
+        effort, sampler = self._effort, self._sampler
+        first = FRESH + sum(each.size for each in self._tests.values())
+        least = effort.total if alone and self._screening is None else effort.estimate
+        most = 1.25 * effort.longest_test if sampler.limit is None else sampler.left
+        self._tests[chosen] = verify(sampler, effort, chosen, first, least, most)
+        return self._tests[chosen]
+
+    def _is_safer(self, test: Sample, last: Sample | None) -> bool:
+        """Of designs that cannot be shown feasible, the answer is the one that came nearest."""
+
+        def risk(each: Sample) -> tuple[bool, float, float]:
+            return (
+                not each.assessment.holds,
+                each.evaluation.violation,
+                each.assessment.needed / each.size,
+            )
+
+        return last is None or risk(test) < risk(self._tests[last])
+
+    def _add_close_calls(self, findings: Findings, winner: Sample, screening: Screening) -> None:
+        if self._tests[winner].assessment.holds:
+            screening.look_at_close_calls(winner)
+        tested = [
+            sample
+            for sample in self._sampler.samples.values()
+            if sample is not winner and sample.size >= self._effort.first_look
+        ]
+        better = (s for s in tested if not s.assessment.fails and self._is_better(s, winner))
+        findings.too_close = close_calls(self._tests.get(each, each) for each in better)
+        listed = [each.design for each in findings.too_close]
+        findings.runners_up = [each for each in findings.runners_up if each.design not in listed]
+
+    def _is_better(self, sample: Sample, winner: Sample) -> bool:
+        """Compare costs on the replications that both have; a rejected design has others too."""
+        shared = min(s.size - self._merged(s) for s in (sample, winner))
+        own, best = (each.part(0, shared, TAIL).evaluation for each in (sample, winner))
+        return own.score.cost < best.score.cost
+
+    def _merged(self, sample: Sample) -> int:
+        rejected = self._screening and sample in self._screening.rejected
+        return self._tests[sample].size if rejected else 0

@@ -1,0 +1,128 @@
+"""Intervals against the truth, against scipy, and at the edges of their range."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from benchmarks.coverage import coverage
+from tests.studies import numeric
+
+
+def on(values, **simulation):
+    """Simulate a study whose replications give these values, or these mappings of outputs."""
+    given, sections = iter(values), simulation.pop("sections", {})
+
+    def noisy(design, rng):
+        rng.random()
+        return next(given)
+
+    return numeric(
+        noisy, {}, simulation={"replications": len(values), **simulation}, **sections
+    ).simulate()
+
+
+@pytest.mark.parametrize(
+    ("name", "size"),
+    [
+        ("mean, normal", 3),
+        ("mean, exponential", 5),
+        ("mean, lognormal", 30),
+        ("share of 10%", 30),
+        ("ratio of two means", 5),
+        ("median, exponential", 8),
+        ("trimmed, normal", 5),
+        ("trimmed, normal", 12),
+    ],
+)
+def test_about_95_of_100_intervals_hold_the_truth(name, size):
+    covered, printed = coverage(name, size, 300)
+    assert 0.915 <= covered <= 0.995 and printed > 0.9
+
+
+def test_symmetric_values_get_students_interval():
+    values = [9.0, 11.0, 10.5, 9.5, 10.0, 10.2, 9.8]
+    assert on(values).interval == pytest.approx(stats.t.interval(0.95, 6, 10, stats.sem(values)))
+
+
+def test_a_sum_of_correlated_outputs_gets_the_interval_of_the_sums():
+    pairs = [
+        (20 + x, 30 - x + e) for x, e in zip(range(-2, 3), (0.1, -0.1, 0, -0.1, 0.1), strict=True)
+    ]
+    found = on([{"a": a, "b": b} for a, b in pairs], sections={"objective": {"minimize": "a + b"}})
+    sums = np.sum(pairs, axis=1)
+    assert found.interval == pytest.approx(stats.t.interval(0.95, 4, 50, stats.sem(sums)))
+
+
+@pytest.mark.parametrize("events", [1, 3, 39])
+def test_a_share_of_events_gets_the_exact_interval(events):
+    found = on([1.0] * events + [0.0] * (40 - events))
+    assert found.interval == pytest.approx(tuple(stats.binomtest(events, 40).proportion_ci()))
+
+
+@pytest.mark.parametrize(("response", "size"), itertools.product(["median", "trimmed"], [2, 3, 4]))
+def test_too_few_replications_give_no_interval(response, size):
+    found = on([1.0, 4.0, 2.0, 3.0][:size], response=response)
+    assert found.interval is None and found.intervals == {}
+
+
+def test_replications_that_merely_agree_give_no_interval():
+    assert on([0.0] * 5).interval is None
+    assert on([0.0] * 100).interval == pytest.approx((0, 1 - 0.025**0.01))
+
+
+def test_an_interval_stays_in_its_range():
+    assert on([0, 3, 1]).interval[0] == 0
+    assert on([1.0, 0.99, 0.8, 0.999, 0.97]).interval[1] == 1
+    assert on([0.1, 2.5]).interval[0] < 0  # two values do not show that a profit cannot be negative
+
+
+def test_an_objective_that_is_not_monotone_reaches_its_minimum():
+    found = on([4.0, 5.0, 6.5, 5.5, 4.6], sections={"objective": {"minimize": "abs(y - 5)"}})
+    assert found.interval[0] < 0.1 and found.interval[1] > 1
+
+
+@pytest.mark.parametrize("response", ["mean", "median", "trimmed"])
+def test_empty_replications_are_left_out_and_counted(response):
+    found = on([math.nan, 1.0, None, 2.0, 3.0], response=response)
+    assert (found.objective, found.empty) == (2, {"y": 2})
+
+
+WIDE, SAFE = [1.0, 3.0, 1.9, 2.1, 1.5] * 4, [1.0, 1.2, 1.1, 0.9, 0.8] * 4
+
+
+@pytest.mark.parametrize(
+    ("values", "constraint", "verdict"),
+    [
+        (SAFE, "y <= 2", "holds"),
+        (SAFE, "2 > y", "holds"),
+        (SAFE, "y >= 2", "fails"),
+        (SAFE, "not y > 2", "holds"),
+        (SAFE, "0.99 <= y <= 2", "too close to tell"),
+        (SAFE, "y < 2 and y > 3", "fails"),
+        (SAFE, "y < 2 or y > 3", "holds"),
+        (SAFE, "all(y < limit for limit in [5, 1.01])", "too close to tell"),
+        (WIDE, "y <= 2", "too close to tell"),
+        (WIDE, "y < 2 or y > 3", "too close to tell"),
+        (WIDE, "round(y, 1) in [1.9]", "too close to tell"),
+        ([0.0] * 5, "y <= 0.05", "too close to tell"),
+        ([0.0] * 70, "y <= 0.05", "too close to tell"),
+        ([0.0] * 72, "y <= 0.05", "holds"),
+        ([0.0] * 100, "y == 0", "too close to tell"),
+        ([0.0] * 300, "y == 0", "holds"),
+    ],
+)
+def test_verdicts(values, constraint, verdict):
+    [check] = on(values, sections={"constraints": [constraint]}).constraints
+    assert check.verdict == verdict
+
+
+def test_the_replications_needed_do_settle_it():
+    [check] = on(WIDE, sections={"constraints": ["2 >= y"]}).constraints
+    assert (check.estimate, check.limit) == pytest.approx((1.9, 2))
+    [later] = on(
+        WIDE * math.ceil(check.replications_needed / 20), sections={"constraints": ["2 >= y"]}
+    ).constraints
+    assert later.verdict == "holds" and check.replications_needed < 500
