@@ -35,7 +35,4 @@ def test_everything_displays_in_a_notebook(shop):
 def test_the_reports_command_reproduces_the_confirmed_figures(cli):
     result = sesopt.load("eggs-dozens").optimize(confirm=80)
     again = cli(*shlex.split(summary.reproduction(result._data, result.best))[1:], "--json").json
-    assert (again["objective"], tuple(again["interval"])) == (
-        result.best.objective,
-        result.best.interval,
-    )
+    assert (again["objective"], again["outputs"]) == (result.best.objective, result.best.outputs)

@@ -78,7 +78,8 @@ class Responses:
         low, high = interval if interval and interval[0] < interval[1] else _around(own)
         moved = [value + step * (end - value) for end in (low, high) for step in _STEPS]
         changes = np.array([_try(function, self._with({key: x}), centre) for x in moved]) - centre
-        slope = (changes[len(_STEPS)] - changes[0]) / (moved[len(_STEPS)] - moved[0])
+        # An interval that only rounding has opened is too narrow for a first step.
+        slope = (changes[len(_STEPS)] - changes[0]) / (moved[len(_STEPS)] - moved[0] or math.inf)
         return np.array(
             [np.maximum(-changes.min(axis=0), 0), np.maximum(changes.max(axis=0), 0), slope]
         )
