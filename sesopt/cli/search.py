@@ -30,7 +30,8 @@ def optimize(
         int | None,
         Option(
             metavar="N",
-            help="Extra replications to select and estimate the winner; 0 for none [default: 400].",
+            help="The most extra replications for confirming the winner; 0 for none "
+            "[default: about 400, and more where constraints need them].",
         ),
     ] = None,
     workers: flags.Workers = 1,

@@ -144,7 +144,7 @@ class Search(Section):
     target: Number | None = _doc("Stop at this objective")
     stall: Whole | None = _doc("Stop after this many designs without a better one", ge=1)
     time_limit: Number | None = _doc("Stop after this many seconds", ge=0)
-    confirm: Whole | None = _doc("Extra replications to select and estimate the winner", ge=0)
+    confirm: Whole | None = _doc("The most extra replications to confirm the winner", ge=0)
 
 
 class StudyFile(Section):
