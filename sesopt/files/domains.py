@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from sesopt.errors import InputError, Location, unknown
+from sesopt.ses.language.allocations import Allocation
 from sesopt.ses.language.domains import (
     Choice,
     Domain,
@@ -15,10 +16,11 @@ from sesopt.ses.language.domains import (
 )
 
 MAX_LENGTH = 1000  # of a vector or a permutation
+MAX_SHARES, MAX_PARTS = 100, 10**9  # the length of a vector with a sum, and that sum in steps
 _KEYS = {
     "values": ("values", "default"),
     "permutation": ("permutation", "default"),
-    "min": ("min", "max", "step", "log", "length", "default"),
+    "min": ("min", "max", "step", "log", "length", "sum", "default"),
 }
 
 
@@ -42,7 +44,7 @@ def _domain(written: object) -> Domain:
             raise ValueError(unknown("key", key, [*_KEYS[form], *(_KEYS if form == "min" else ())]))
     domain: Domain
     if form == "min":
-        domain = _range(written)
+        domain = _allocation(written) if "sum" in written else _range(written)
     else:
         items = _items(written[form])
         domain = Choice(items) if form == "values" else Permutation(_short(items))
@@ -99,3 +101,30 @@ def _range(written: dict[str, Any]) -> Domain:
     if type(length) is not int or not 1 <= length <= MAX_LENGTH:
         raise ValueError(f"'length' must be a whole number from 1 to the limit of {MAX_LENGTH}")
     return Vector(element, length)
+
+
+def _allocation(written: dict[str, Any]) -> Allocation:
+    """Build a vector with a `sum`. Its `min` is 0 by default, and its `max` all that is left."""
+    total, length, low = written["sum"], written.get("length"), written.get("min", 0)
+    for key, value in {"sum": total, "min": low}.items():
+        if not is_number(value) or not abs(value) < 1e300:
+            raise ValueError(f"{key!r} must be a finite number, not {value!r}")
+    if type(length) is not int or not 1 <= length <= MAX_SHARES:
+        raise ValueError(f"'sum' needs a 'length', from 1 to the limit of {MAX_SHARES}")
+    if written.get("log"):
+        raise ValueError("a vector with a 'sum' cannot be logarithmic")
+    left = total - (length - 1) * low
+    left = left if isinstance(left, int) else float(f"{left:.14g}")
+    vector = _range({"min": low, "max": max(low, left)} | written)
+    assert isinstance(vector, Vector)
+    element = vector.element
+    # Values that the sum rules out would only stretch the axes along which a method searches.
+    high = max(low, min(element.high, left))
+    if isinstance(element, RealRange):
+        return Allocation(RealRange(low, high), length, total)
+    if (total - length * low) / element.step > MAX_PARTS:
+        raise ValueError(
+            f"its 'sum' is past the limit of {MAX_PARTS:,} steps; give a larger 'step'"
+        )
+    high = element.high if high == element.high else type(element.high + high)(high)
+    return Allocation(Steps(low, high, element.step), length, total)

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from sesopt.optimize.space.shares import Shares
+from sesopt.ses.language.allocations import Allocation
 from sesopt.ses.language.domains import (
     Choice,
     Domain,
@@ -105,7 +107,7 @@ class Encoding:
     - A scalar gene has one axis. A real range maps to it linearly, or logarithmically if the
       domain says so. A finite domain cuts it into cells, one for each value; numbers rise from
       left to right, and other values keep their listed order.
-    - A vector has one such axis for each element.
+    - A vector has one such axis for each element. If it has a sum, the values are scaled to fit.
     - A permutation has one axis for each item. Sorting the items by their coordinates gives their
       order (random keys).
 
@@ -127,6 +129,8 @@ class Encoding:
             values that are not all numbers.
         in_permutation: Whether the axis is an item of a permutation. Such an axis is `ordered`.
         permutations: The slices of the genes that are permutations.
+        shares: The axes of each vector that has a sum.
+        in_shares: Whether the axis is an item of such a vector.
 
     Examples:
         The gene `eggs` takes the 17 values 0, 12, ..., 192, so 96 is at position 8:
@@ -158,6 +162,14 @@ class Encoding:
         self.in_permutation = np.zeros(self.size, dtype=bool)
         for axes in self.permutations:
             self.in_permutation[axes] = True
+        self.shares = {
+            gene: Shares(gene.domain, axes)
+            for gene, axes in self.axes.items()
+            if isinstance(gene.domain, Allocation)
+        }
+        self.in_shares, self._reach = np.zeros(self.size, dtype=bool), np.ones(self.size)
+        for each in self.shares.values():
+            self.in_shares[each.axes], self._reach[each.axes] = True, each.reach
         self.cell = np.where(self.levels > 0, 1 / np.maximum(self.levels, 1), 0.0)
         self.even = np.array([scale.even and scale.levels > 0 for scale in scales], dtype=bool)
 
@@ -185,6 +197,8 @@ class Encoding:
         """Return the position of one gene, given the coordinates (0 to 1) on its own axes."""
         if type(gene.domain) is Permutation:
             return tuple(sorted(range(len(units)), key=units.__getitem__))
+        if type(gene.domain) is Allocation:
+            return self.shares[gene].position(np.array(units))
         from_unit = self._scales[gene].from_unit
         return tuple(map(from_unit, units)) if type(gene.domain) is Vector else from_unit(units[0])
 
@@ -192,12 +206,14 @@ class Encoding:
         """Return `points` clipped to the cube and, on each `even` axis, centred in their cells.
 
         The items of a permutation move to the cells of their ranks, and so keep their order. NaN
-        stays NaN, except in a permutation, where it ranks last.
+        stays NaN, except in a permutation, where it ranks last. A vector gets its sum, if it has one.
         """
         points = np.clip(points, 0, 1)
         for axes in self.permutations:
             ranks = points[..., axes].argsort(kind="stable").argsort()
             points[..., axes] = (ranks + 0.5) * self.cell[axes]
+        for each in self.shares.values():
+            points[..., each.axes] = each.snap(points[..., each.axes])
         middles = (np.minimum(np.floor(points * self.levels), self.levels - 1) + 0.5) * self.cell
         return np.where(self.even, middles, points)
 
@@ -206,7 +222,8 @@ class Encoding:
 
         On an ordered axis, a coordinate takes a normal step of at least one `cell`. A step that
         points outwards from the first or last cell is reversed, and the result is clipped to the
-        cube. On an unordered axis, it jumps to one of the other cells, each equally likely.
+        cube. On an unordered axis, it jumps to one of the other cells, each equally likely. In a
+        vector with a sum, another item makes up for the change.
 
         Args:
             points: One point, or one in each row. A chosen NaN stays NaN.
@@ -219,6 +236,7 @@ class Encoding:
         axis, old = where[-1], points[where]
         cell, levels = self.cell[axis], self.levels[axis]
         step = rng.standard_normal(len(axis)) * np.broadcast_to(sigma, points.shape)[where]
+        step *= self._reach[axis]
         # A step of just one cell would give a permutation's item the coordinate of its neighbour.
         least = np.where(self.in_permutation[axis], 1.5 * cell, cell)
         step = np.copysign(np.maximum(np.abs(step), least), step)
@@ -226,4 +244,8 @@ class Encoding:
         stepped = np.clip(old + np.where(at_edge, -step, step), 0, 1)
         other = (old + cell * (1 + np.floor(rng.random(len(axis)) * (levels - 1)))) % 1
         moved[where] = np.where(self.ordered[axis], stepped, other)
+        for each in self.shares.values():
+            before, after = points[..., each.axes], moved[..., each.axes]
+            touched = chosen[..., each.axes].any(axis=-1, keepdims=True)
+            moved[..., each.axes] = np.where(touched, each.balance(before, after, rng), after)
         return moved

@@ -8,7 +8,7 @@ import numpy as np
 from sesopt.optimize.methods.operators.population import Member, best_of, first_population, visit
 from sesopt.optimize.methods.options import about
 from sesopt.optimize.methods.protocol import Proposals, Search
-from sesopt.optimize.space.encoding import Floats, Point
+from sesopt.optimize.space.encoding import Encoding, Floats, Point
 
 Accuracy = Annotated[float, about("the last step, as a share of a gene's range", gt=0, le=1)]
 ACCURACY = 0.001
@@ -64,8 +64,14 @@ def _explore(search: Search, member: Member, steps: Floats) -> Proposals[Member]
 
 
 def _moves(search: Search, member: Member, axis: int, step: float) -> Iterator[Point]:
-    """Yield a step up and a step down, or along an unordered axis every other value."""
+    """Yield a step up and a step down, or along an unordered axis every other value.
+
+    An item of a vector with a sum takes a step from each of the others instead.
+    """
     encoding = search.space.encoding
+    if encoding.in_shares[axis]:
+        yield from _transfers(encoding, member.point, axis, step)
+        return
     cell = encoding.cell[axis]
     if encoding.ordered[axis]:
         # A step of just one cell would give a permutation's item the coordinate of its neighbour.
@@ -77,3 +83,14 @@ def _moves(search: Search, member: Member, axis: int, step: float) -> Iterator[P
         point = member.point.copy()
         point[axis] = value
         yield encoding.snap(point)
+
+
+def _transfers(encoding: Encoding, point: Point, axis: int, step: float) -> Iterator[Point]:
+    [shares] = (s for s in encoding.shares.values() if s.axes.start <= axis < s.axes.stop)
+    point, taker = encoding.snap(point), axis - shares.axes.start
+    units = point[shares.axes]
+    for giver in np.argsort(-units, kind="stable"):
+        if giver != taker:
+            moved = point.copy()
+            moved[shares.axes] = shares.transfer(units, int(giver), taker, step)
+            yield moved

@@ -13,6 +13,7 @@ from sesopt.optimize.space.encoding import Encoding, Floats, Mask, Point
 Operator = Callable[[Point, Point, Generator], Point]
 
 _REAL_BITS = 16
+_TRANSFER = 0.25  # the standard deviation of such a move, as a part of twice an even share
 
 
 def discrete(better: Point, worse: Point, rng: Generator) -> Point:
@@ -74,8 +75,13 @@ class Variation:
         return self.encoding.snap(child)
 
     def uniform_mutation(self, point: Point) -> Point:
-        """Redraw one random axis from its whole range. A permutation gets its own mutation."""
+        """Redraw one random axis from its whole range. A permutation gets its own mutation.
+
+        In a vector with a sum, a random amount moves from one item to another.
+        """
         chosen = self._one_axis(point)
+        if (chosen & self.encoding.in_shares).any():
+            return self.encoding.perturb(self.encoding.snap(point), chosen, _TRANSFER, self.rng)
         fresh = self.encoding.perturb(point, chosen, 0.0, self.rng)
         child = np.where(chosen & self.encoding.ordered, self.rng.random(len(point)), fresh)
         return self._finish(point, child, chosen)
@@ -86,7 +92,7 @@ class Variation:
         Any other axis mutates with a chance of at most one in the number of axes.
         """
         encoding, rng, size = self.encoding, self.rng, len(point)
-        numeric = encoding.ordered & ~encoding.in_permutation
+        numeric = encoding.ordered & ~encoding.in_permutation & ~encoding.in_shares
         chosen = rng.random(size) < np.where(numeric, rate, min(rate, 1 / max(size, 2)))
         child = point + chosen * numeric * sigma * rng.standard_normal(size)
         child = encoding.perturb(child, chosen & ~numeric, sigma, rng)
