@@ -1,6 +1,6 @@
 """Generated search problems. Each takes an instance number and gives a study to minimize.
 
-`auto` was tuned on instance 0 of TUNED. The benchmark reports on instance 1 of all of them.
+`auto` was tuned on other instances of TUNED. `benchmarks.search` uses instance 1.
 """
 
 import numpy as np
@@ -15,6 +15,12 @@ def _study(name, cost, budget, **sections):
 
     question = {"objective": {"minimize": "cost"}, "search": {"budget": budget}}
     return sesopt.load({"name": name, "evaluate": evaluate, **question, **sections})
+
+
+def _with_best_branch(study, choices):
+    """Note the topmost choices of the true optimum, for `benchmarks.structure`."""
+    study.best_branch = choices
+    return study
 
 
 def trees(instance):
@@ -35,9 +41,50 @@ def trees(instance):
         active = ((design[name], *terms[name]) for name in design if name in terms)
         return sum(base + weight * (x - centre) ** 2 for x, base, centre, weight in active)
 
+    def children(name):
+        return entities[name].get("specializations", {}).get(f"kind{name}", [])
+
+    def least(name):
+        base, centre, weight = terms[f"x{name}"]
+        return (
+            base
+            + weight * (round(centre) - centre) ** 2
+            + min(map(least, children(name)), default=0)
+        )
+
     grow("A", 4)
     grow("B", 4)
-    return _study("trees", cost, 200, root="Root", entities=entities)
+    study = _study("trees", cost, 200, root="Root", entities=entities)
+    return _with_best_branch(study, {f"kind{top}": min(children(top), key=least) for top in "AB"})
+
+
+def processes(instance):
+    """Four processes, each with settings of its own, under a limit on an output.
+
+    The steeper a process's cost is around its best settings, the worse it looks untuned.
+    """
+    rng = np.random.default_rng([8, instance])
+    names, entities, terms = ["P", "Q", "R", "S"], {}, {}
+    for name, base in zip(names, rng.permutation([1.0, 1.3, 1.6, 1.9]), strict=True):
+        length = int(rng.integers(2, 4))
+        entities[name] = {"parameters": {f"x{name}": {"min": 0.0, "max": 1.0, "length": length}}}
+        terms[name] = (
+            base,
+            rng.uniform(0.15, 0.85, length),
+            10 ** rng.uniform(0.3, 1.3),
+            rng.uniform(0.2, 0.8),
+        )
+
+    def cost(design):
+        base, centre, steepness, size = terms[design["process"]]
+        off = np.append(design[f"x{design['process']}"] - centre, design["size"] - size)
+        # The limit passes through the best settings, so each process costs its base at best.
+        return {"cost": base + steepness * (off**2).sum() + off.sum() / 2, "excess": -off.sum()}
+
+    entities["Root"] = {"specializations": {"process": names}}
+    sections = {"root": "Root", "entities": entities, "constraints": ["excess <= 0"]}
+    study = _study("processes", cost, 60, parameters={"size": {"min": 0.0, "max": 1.0}}, **sections)
+    return _with_best_branch(study, {"process": min(names, key=lambda name: terms[name][0])})
 
 
 def copies(instance):
@@ -85,7 +132,9 @@ def mixed(instance):
         "mode": list("abcd"),
         "form": list("abcd"),
     }
-    return _study("mixed", cost, 200, parameters=parameters, conditions=["sum(whole) <= 20"])
+    study = _study("mixed", cost, 200, parameters=parameters, conditions=["sum(whole) <= 20"])
+    best = ("abcd"[each] for each in tolls.argmin(axis=1))
+    return _with_best_branch(study, dict(zip(("mode", "form"), best, strict=True)))
 
 
 def rugged(instance):
@@ -151,5 +200,5 @@ def fleet(instance):
     return _study("fleet", cost, 200, root="Root", entities=entities, constraints=constraints)
 
 
-TUNED = {family.__name__: family for family in (trees, copies, mixed, rugged)}
+TUNED = {family.__name__: family for family in (processes, trees, copies, mixed, rugged)}
 UNSEEN = {family.__name__: family for family in (ripples, schedule, fleet)}

@@ -1,25 +1,29 @@
 """`auto` against its peers at equal budgets.
 
-Usage: python -m benchmarks.search [PROBLEM ...]
+Usage: python -m benchmarks.search [PROBLEM ...]. It needs the extra `benchmarks`.
 """
 
 import sys
 
 import sesopt
 from benchmarks import families
+from benchmarks.gaussian_peer import bayes_opt
 from benchmarks.measure import lab_store, print_table
 
-METHODS = ("auto", "ga", "optuna", "pymoo")
+METHODS = ("auto", "ga", "optuna", "pymoo", bayes_opt)
+NAMES = [getattr(each, "__name__", each) for each in METHODS]
+RUNS = 20
+MOST_FOR_BAYES_OPT = 60  # designs; it fits all of them anew for each
 FIRST_SEED = 5000  # `auto` was tuned with seeds from 1000
 
-# The budget and the repeats. Both are smaller where a design, or TPE's own work, is slow.
-CASES = {
-    "photofinishing": (226, 12),
-    "beer": (800, 6),
-    "eggs": (30, 20),
-    "steelworks": (60, 8),
-    "flowline": (60, 6),
-    "deceptive": (300, 12),
+BUDGETS = {
+    "photofinishing": 226,
+    "beer": 800,
+    "eggs": 30,
+    "steelworks": 60,
+    "flowline": 60,
+    "deceptive": 300,
+    "processes": 60,
 }
 GENERATED = {**families.TUNED, **families.UNSEEN}
 
@@ -30,33 +34,23 @@ def verdict(tests, peer):
 
 
 def row(name):
-    if name in CASES:
-        study, (budget, repeats) = sesopt.load(name), CASES[name]
-    else:
-        study, budget, repeats = GENERATED[name](1), None, 6 if name == "trees" else 10
+    study = GENERATED[name](1) if name in GENERATED else sesopt.load(name)
+    budget = BUDGETS.get(name)
     stored = {"store": lab_store(), "resume": True} if name == "photofinishing" else {}
-    found = study.compare(
-        METHODS,
-        budget=budget,
-        repeats=repeats,
-        seed=FIRST_SEED,
-        exhaustive=False,
-        workers=2,
-        **stored,
-    ).to_dict()
-    medians = {
-        each["method"]: f"{each['median']:.5g}" if each["median"] else "infeasible"
+    methods = METHODS if budget and budget <= MOST_FOR_BAYES_OPT else METHODS[:-1]
+    shared = {"repeats": RUNS, "seed": FIRST_SEED, "exhaustive": False, "workers": 2}
+    found = study.compare(methods, budget=budget, **shared, **stored).to_dict()
+    cells = {
+        each["method"]: ("infeasible" if each["median"] is None else f"{each['median']:.5g}")
+        + ("" if each["method"] == "auto" else verdict(found["mann_whitney"], each["method"]))
         for each in found["methods"]
     }
-    peers = (medians[peer] + verdict(found["mann_whitney"], peer) for peer in METHODS[1:])
-    return name, found["budget"], repeats, medians["auto"], *peers
+    return name, found["budget"], *(cells.get(each, "-") for each in NAMES)
 
 
 def main():
     print("Median final objective. (worse) or (BETTER): than auto, at p < 0.05 after Holm.")
-    print_table(
-        ["Problem", "Budget", "Runs", *METHODS], map(row, sys.argv[1:] or [*CASES, *GENERATED])
-    )
+    print_table(["Problem", "Budget", *NAMES], map(row, sys.argv[1:] or {**BUDGETS, **GENERATED}))
 
 
 if __name__ == "__main__":

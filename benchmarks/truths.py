@@ -20,7 +20,7 @@ class Known(NamedTuple):
     optimum: float
 
 
-def _known(seed, evaluate, parameters, cost, constraints, truth, optimum=None, replications=5):
+def _known(seed, replications, evaluate, parameters, cost, constraints, truth, optimum=None):
     written = {"evaluate": evaluate, "parameters": parameters, "constraints": constraints}
     written |= {"objective": {"minimize": cost}}
     study = sesopt.load({**written, "simulation": {"replications": replications, "seed": seed}})
@@ -36,10 +36,11 @@ def _mean_wait(rate, rng):
     return float((walk - np.minimum(np.minimum.accumulate(walk), 0)).mean())
 
 
-def skewed(seed):
+def skewed(seed, replications=5):
     """The slowest desk whose mean wait, a strongly skewed output, is at most 2."""
     return _known(
         seed,
+        replications,
         lambda design, rng: {"wait": _mean_wait(design["rate"], rng)},
         {"rate": {"min": 1.05, "max": 3, "step": 0.05}},
         "rate",
@@ -48,16 +49,16 @@ def skewed(seed):
     )
 
 
-def stockout(seed, limit=0.05, replications=5):
+def stockout(seed, replications=5, limit=0.05):
     """The least stock that runs out on at most 5% of days."""
     return _known(
         seed,
+        replications,
         lambda design, rng: {"stockout": float(rng.exponential(10) > design["stock"])},
         {"stock": {"min": 0, "max": 90}},
         "stock",
         [f"stockout <= {limit}"],
         lambda design: (design["stock"], math.exp(-design["stock"] / 10) <= limit),
-        replications=replications,
     )
 
 
@@ -71,10 +72,11 @@ def once(seed):
     return stockout(seed, replications=1)
 
 
-def lost_sales(seed):
+def lost_sales(seed, replications=5):
     """An output that is nearly always 0, and otherwise of any size."""
     return _known(
         seed,
+        replications,
         lambda design, rng: {"lost": max(0.0, rng.exponential(100) - design["stock"])},
         {"stock": {"min": 0, "max": 800, "step": 10}},
         "stock",
@@ -83,7 +85,7 @@ def lost_sales(seed):
     )
 
 
-def two_constraints(seed):
+def two_constraints(seed, replications=5):
     """Two stocks share a reserve, and each has a service level of its own."""
 
     def evaluate(design, rng):
@@ -105,10 +107,12 @@ def two_constraints(seed):
     constraints = ["a_served >= 0.9", "b_served >= 0.95"]
     least = [int(stats.poisson.ppf(*each)) for each in ((0.9, 20), (0.95, 8))]
     optimum = truth({"a": least[0] - 6, "b": least[1] - 6, "shared": 12})[0]
-    return _known(seed, named, ranges, "a + 2 * b + 1.4 * shared", constraints, truth, optimum)
+    return _known(
+        seed, replications, named, ranges, "a + 2 * b + 1.4 * shared", constraints, truth, optimum
+    )
 
 
-def noisy_objective(seed):
+def noisy_objective(seed, replications=5):
     """The cost is simulated too, and no noise is shared between designs."""
     kinds = {"old": (1.0, 1.0), "new": (1.5, 1.35), "best": (1.9, 2.1)}  # speed and price
 
@@ -124,6 +128,7 @@ def noisy_objective(seed):
     parameters = {"kind": list(kinds), "machines": {"min": 1, "max": 12}}
     return _known(
         seed,
+        replications,
         evaluate,
         parameters,
         "cost",
@@ -132,7 +137,7 @@ def noisy_objective(seed):
     )
 
 
-def constant_objective(seed):
+def constant_objective(seed, replications=5):
     """Any design will do that keeps a miss rate, which only a small region does."""
 
     def rate(design):
@@ -140,6 +145,7 @@ def constant_objective(seed):
 
     return _known(
         seed,
+        replications,
         lambda design, rng: {"missed": rng.binomial(10, rate(design)) / 10},
         {"x": {"min": 0, "max": 11}, "y": {"min": 0, "max": 11}},
         "1",
@@ -148,7 +154,7 @@ def constant_objective(seed):
     )
 
 
-def large_space(seed):
+def large_space(seed, replications=5):
     """Six real stocks at different prices, with a limit on their total shortage."""
     prices, demands = np.array([1, 2, 3, 1.5, 2.5, 4]), np.array([10, 6, 8, 12, 4, 5])
 
@@ -164,7 +170,9 @@ def large_space(seed):
     best = -demands * np.log(3 * prices / (demands @ prices))
     cost = " + ".join(f"{price} * stock[{n}]" for n, price in enumerate(prices))
     stocks = {"stock": {"min": 0.0, "max": 60.0, "length": 6}}
-    return _known(seed, evaluate, stocks, cost, ["short <= 3"], truth, float(prices @ best))
+    return _known(
+        seed, replications, evaluate, stocks, cost, ["short <= 3"], truth, float(prices @ best)
+    )
 
 
 STUDIES = {

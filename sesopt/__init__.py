@@ -34,10 +34,12 @@ __all__ = [
     "Score",
     "Search",
     "SesoptError",
+    "Session",
     "SimulationError",
     "Space",
     "Study",
     "StudyWarning",
+    "Trial",
     "load",
     "open",
 ]
@@ -49,12 +51,15 @@ if TYPE_CHECKING:
     from sesopt.results import Comparison, Interrupted, Result, open
     from sesopt.ses.pruning.design import Design
     from sesopt.ses.pruning.pes import PesNode
+    from sesopt.session import Session, Trial
     from sesopt.study import Study, load
 else:
     # These are imported on first use, so that `sesopt --help` and worker processes start quickly.
     _HOMES = {
         "load": "study",
         "Study": "study",
+        "Session": "session",
+        "Trial": "session",
         "open": "results",
         "Result": "results",
         "Comparison": "results",

@@ -15,6 +15,7 @@ from sesopt.optimize.store.database import Database
 from sesopt.optimize.store.result_data import ResultData
 from sesopt.optimize.store.rows import read_evaluations, read_results
 from sesopt.report import standings, summary, tables
+from sesopt.report.comparable import comparable
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -43,8 +44,8 @@ class Result:
         dropped: The leading designs that failed on a replication of the confirmation.
         optima: The distinct local optima, if the method lists them, the best first.
         simulations: The replications that this search ran; those from a store do not count.
-        stopped: Why it stopped: `budget`, `finished`, `converged`, `exhausted`, `target`,
-            `stall`, `time limit`, `interrupted`, or `unfinished` for a run that was killed.
+        stopped: Why it stopped: `budget`, `simulations`, `finished`, `converged`, `exhausted`,
+            `target`, `stall`, `time limit`, `interrupted`, or `unfinished` if it was killed.
         settings: The method, its options, the budget, the seed and the stop criteria.
 
     Examples:
@@ -94,7 +95,8 @@ class Result:
 
         The columns are the genes, the outputs, the objectives, `feasible` and `violation` if there
         are constraints, `replications` and `error`. The values are the search's own, so the best
-        of a noisy study look better here than they are.
+        of a noisy study look better here than they are. Where `auto` chose the sample sizes, sort
+        by the column `estimate`: its judgement of the objective, from all that it has seen.
         """
         return tables.frame(self.rows())
 
@@ -176,7 +178,7 @@ class Result:
         """
         from sesopt.report.figures import result_figure
 
-        return result_figure(self._data, name, genes)
+        return result_figure(comparable(self._data), name, genes)
 
     def __str__(self) -> str:
         return summary.result_text(self._data)

@@ -27,6 +27,7 @@ from sesopt.results import Comparison, Interrupted, PathLike, Result
 from sesopt.ses.language.domains import plain
 from sesopt.ses.pruning.design import Design
 from sesopt.ses.pruning.pes import PesNode
+from sesopt.session import Session
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -237,6 +238,7 @@ class Study:
         stall: int | None = None,
         time_limit: float | None = None,
         confirm: int | None = None,
+        simulations: int | None = None,
         workers: int = 0,
         engine: str = "fast",
         client: "Client | str | None" = None,
@@ -247,23 +249,26 @@ class Study:
     ) -> Result:
         """Search for the best design.
 
-        The arguments from `method` to `confirm` default to the study's `search` section, and then
-        to the values named here. Those from `workers` on change where the work is done and kept,
-        but not the design that is found. The file's `options`, and for `"exhaustive"` its `budget`,
-        apply only if the file names the same method.
+        The arguments from `method` to `simulations` default to the study's `search` section, and
+        then to the values named here. Those from `workers` on change where the work is done and
+        kept, but not the design that is found. The file's `options`, and for `"exhaustive"` its
+        limits, apply only if the file names the same method.
 
         Args:
             method: A name that `sesopt methods` lists, or a generator function of your own.
                 By default `"auto"`.
-            budget: The most distinct designs to score. By default 300, or all for `"exhaustive"`.
+            budget: The most distinct designs to score. By default 300; all for `"exhaustive"`, and
+                no limit if `simulations` is given.
             seed: The seed of the search, by default 1. The models' seed is in the study file.
             options: The method's own options, by name.
             start: Designs to score first, which also join the method's first population.
             target: Stop once a feasible design has reached this objective.
             stall: Stop after this many designs in a row without a better one.
-            time_limit: Stop after this many seconds.
+            time_limit: End within about this many seconds, confirmation included.
             confirm: The most extra replications for confirming the winner of a noisy search, or 0
                 for none. By default about 400, and as many more as constraints or a front need.
+            simulations: The most replications in all, confirmation included. With this or with
+                `time_limit`, `"auto"` chooses each design's number of replications itself.
             workers: The number of processes that simulate. With 0, models run in this process,
                 where a debugger can reach them and a crash ends everything.
             engine: `"fast"` for sesopt's kernel, or `"xdevs"` for xdevs' own coordinator.
@@ -292,7 +297,7 @@ class Study:
         """
         self._need_objective()
         plan = Plan(method, options or {}, budget, seed, start, target, stall, time_limit, confirm)
-        plan = plan.over(self._defaults)
+        plan = replace(plan, simulations=simulations).over(self._defaults)
         plan.resolve().check(plan.options)
         resources = Resources(workers, engine, client, store, resume, retry_failed)
         try:
@@ -308,6 +313,54 @@ class Study:
             warn(trust.imbalance(result.best))
         return result
 
+    def session(
+        self,
+        store: PathLike,
+        method: str | MethodFunction | None = None,
+        *,
+        simulations: int | None = None,
+        budget: int | None = None,
+        seed: int | None = None,
+        options: Mapping[str, object] | None = None,
+    ) -> Session:
+        """Search with a simulator that sesopt cannot call: ask for trials, and tell their outputs.
+
+        The study must name those outputs, as `evaluate: {told: [cost, wait]}`. To go on after a
+        restart, call this again with the same arguments. They default to the study's `search`
+        section, whose other keys apply too, except `time_limit`.
+
+        Args:
+            store: The path of the store that keeps all that is told.
+            method: As for `optimize`.
+            simulations: The most trials in all, confirmation included.
+            budget: The most distinct designs to score.
+            seed: The seed of the search.
+            options: The method's own options, by name.
+
+        Returns:
+            The session. Close it, or use it in a `with` statement.
+
+        Raises:
+            InputError: An argument or the study is wrong.
+            RunError: The store cannot be used.
+
+        Examples:
+            >>> import sesopt
+            >>> question = {"evaluate": {"told": ["y"]}, "objective": {"minimize": "y"}}
+            >>> study = sesopt.load({"parameters": {"x": [1, 2, 3]}, **question})
+            >>> with study.session("lab.db") as session:
+            ...     while trials := session.ask():
+            ...         for trial in trials:
+            ...             session.tell(trial, {"y": abs(trial.design["x"] - 2)})
+            ...     session.result().best.design
+            {'x': 2}
+        """
+        self._need_objective()
+        plan = Plan(method, options or {}, budget, seed, simulations=simulations)
+        plan = plan.over(replace(self._defaults, time_limit=None))
+        plan.resolve().check(plan.options)
+        return Session(self.space, self._goal, plan, self._describe(), store)
+
     def compare(
         self,
         methods: Sequence[str | MethodFunction] | str = ("auto", "ga", "random"),
@@ -322,6 +375,7 @@ class Study:
         target: float | None = None,
         stall: int | None = None,
         time_limit: float | None = None,
+        simulations: int | None = None,
         workers: int = 0,
         engine: str = "fast",
         client: "Client | str | None" = None,
@@ -333,7 +387,8 @@ class Study:
         """Compare search methods by running each many times on this study.
 
         Runs are measured against the optimum of an exhaustive search where that is affordable, and
-        otherwise against the best design that any run found. Their winners are not confirmed.
+        otherwise against the best design that any run found. Their winners are not confirmed,
+        except under `simulations`: then each run's answer is judged on 200 fresh replications.
 
         Args:
             methods: Names or generator functions, or names separated by commas.
@@ -342,11 +397,13 @@ class Study:
             seed: The seed of each method's first run. Its next run has the next seed.
             options: Options for every method that has them, or for one if written `"ga.elites"`.
             grid: Lists of values for options. Each combination is compared as a method of its own.
-            exhaustive: Whether to search exhaustively first. By default, up to 50,000 designs.
+            exhaustive: Whether to search exhaustively first. By default, up to 50,000 designs,
+                and not under `simulations`.
             start: Designs to score first, which also join the method's first population.
             target: Stop once a feasible design has reached this objective.
             stall: Stop after this many designs in a row without a better one.
             time_limit: Stop after this many seconds.
+            simulations: The most replications of one run, confirmation included.
             workers: The number of processes. With two or more, whole runs go on side by side.
             engine: `"fast"` for sesopt's kernel, or `"xdevs"` for xdevs' own coordinator.
             client: A Dask client, or a scheduler's address, to simulate on instead of `workers`.
@@ -379,7 +436,7 @@ class Study:
             [each.strip() for each in methods.split(",")] if isinstance(methods, str) else methods
         )
         listed = variants(names, options or {}, grid or {})
-        shared = Plan(None, {}, budget, seed, start, target, stall, time_limit)
+        shared = Plan(None, {}, budget, seed, start, target, stall, time_limit, None, simulations)
         plans = [
             replace(shared, method=v.method, options=v.options).over(self._defaults) for v in listed
         ]

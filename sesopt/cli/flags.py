@@ -20,6 +20,10 @@ RunNumber = Annotated[
 ]
 
 Budget = Annotated[int | None, Option(metavar="N", help="Distinct designs to score.")]
+Simulations = Annotated[
+    int | None,
+    Option(metavar="N", help="Replications in all; `auto` then chooses each design's share."),
+]
 Seed = Annotated[int | None, Option(metavar="N", help="The seed of the search.")]
 Options = Annotated[
     list[str] | None, Option("--option", metavar="NAME=VALUE", help="See `sesopt methods`.")

@@ -20,6 +20,7 @@ def optimize(
     study: flags.StudyName,
     method: Annotated[str | None, Option(metavar="NAME", help="[default: auto]")] = None,
     option: flags.Options = None,
+    simulations: flags.Simulations = None,
     budget: flags.Budget = None,
     seed: flags.Seed = None,
     start: flags.Start = None,
@@ -76,6 +77,7 @@ def compare(
             show_default=False,
         ),
     ] = None,
+    simulations: flags.Simulations = None,
     budget: flags.Budget = None,
     seed: flags.Seed = None,
     start: flags.Start = None,
@@ -106,6 +108,7 @@ def compare(
 
 
 _PASSED_ON = (
+    "simulations",
     "budget",
     "seed",
     "target",

@@ -12,7 +12,7 @@ from sesopt.files.entities import SesReader
 from sesopt.files.validation import validate
 from sesopt.modelbase.library.base import ModelBase
 from sesopt.modelbase.library.workspace import Workspace
-from sesopt.modelbase.replication.experiment import Experiment, Settings
+from sesopt.modelbase.replication.experiment import Evaluate, Experiment, Settings
 from sesopt.optimize.scoring.goal import Goal, Objective
 from sesopt.optimize.search.plan import DEFAULT_METHOD, Plan
 from sesopt.optimize.space.completion import positions
@@ -71,25 +71,28 @@ def read_study(
 
 def _evaluate(
     written: object, given: dict[str, Callable[..., object]], where: Location
-) -> str | list[str] | None:
-    """Return `evaluate` as a function's name or a command. A callable is added to `given`."""
+) -> Evaluate | None:
+    """Return `evaluate` in the form of an experiment's. A callable is added to `given`."""
     if callable(written):
         given["evaluate"] = written
         return "evaluate"
     if written is None or isinstance(written, str):
         return written
-    command = written.get("command") if isinstance(written, dict) and len(written) == 1 else None
-    if not isinstance(command, list) or not command:
+    [(key, words)] = (
+        written.items() if isinstance(written, dict) and len(written) == 1 else [("", 0)]
+    )
+    if key not in ("command", "told") or not isinstance(words, list) or not words:
         raise InputError(
-            "'evaluate' is a function's name, or {command: [program, argument, ...]}; "
-            "a command is a list, since no shell reads it",
+            "'evaluate' is a function's name, {command: [program, argument, ...]} or "
+            "{told: [output, ...]}; a command is a list, since no shell reads it",
             where,
         )
-    return [str(word) for word in command]
+    words = [str(word) for word in words]
+    return words if key == "command" else {key: words}
 
 
 def _data(
-    document: Document, study: schema.StudyFile, folder: Path, evaluate: str | list[str] | None
+    document: Document, study: schema.StudyFile, folder: Path, evaluate: Evaluate | None
 ) -> dict[str, Location | None]:
     """Return the data files to track, each with the place that names it.
 

@@ -40,7 +40,7 @@ _RANGE = {
     "type": "object",
     "additionalProperties": False,
     "properties": {
-        **{key: {"type": "number"} for key in ("min", "max", "step")},
+        **{key: {"type": "number"} for key in ("min", "max", "step", "sum")},
         "log": {"type": "boolean"},
         "length": {"type": "integer"},
         "default": {},
@@ -139,6 +139,7 @@ class Search(Section):
     method: str | None = _doc("See `sesopt methods`")
     options: dict[str, object] = _doc("The method's own options", {})
     budget: Whole | None = _doc("Distinct designs to score", ge=1)
+    simulations: Whole | None = _doc("Replications in all, with confirmation", ge=1)
     seed: Whole | None = _doc("The seed of the search", ge=0)
     start: list[dict[str, object]] | None = _doc("Designs to start from")
     target: Number | None = _doc("Stop at this objective")
@@ -162,7 +163,7 @@ class StudyFile(Section):
     conditions: Exprs = _doc("Tests that a design must pass before it is built", [])
     entities: dict[str, Entity] = _doc("Each entity, once, by name", {})
     evaluate: Annotated[object, _shaped(_TEXT, _MAPPING)] = _doc(
-        "A function, or {command: [...]}, that replaces generation and simulation"
+        "In place of simulation: a function, {command: [...]} or {told: [outputs]}"
     )
     simulation: Simulation = Field(default_factory=Simulation)
     outputs: dict[str, Expr] = _doc("What to read from each replication", {})

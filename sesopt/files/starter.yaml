@@ -63,3 +63,5 @@ objective:
   maximize: fee * repairs - total(cost)
 constraints:
   - wait <= 15
+search:
+  simulations: 1500            # all the replications to spend; sesopt divides them among the designs

@@ -10,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.store.result_data import ResultData
 from sesopt.report import charts, standings, summary, trust, words
+from sesopt.report.comparable import comparable
 from sesopt.report.diagram import draw_model
 from sesopt.report.effects import MOST_GENES, Effects
 from sesopt.report.tree import draw_tree
@@ -64,9 +65,10 @@ def _page(template: str, **values: object) -> str:
 
 def result_page(result: ResultData) -> str:
     """Render the report of a search: one HTML page, with plotly's script inside it."""
-    effects, pes = Effects(result), result.pes
+    scored = comparable(result)
+    effects, pes = Effects(scored), result.pes
     factors = effects.factors[:MOST_GENES]
-    figures = {"progress": charts.progress(result), "importance": charts.importance(effects)}
+    figures = {"progress": charts.progress(scored), "importance": charts.importance(effects)}
     figures |= {
         f"values-{place}": charts.values(effects, each) for place, each in enumerate(factors)
     }
@@ -82,7 +84,7 @@ def result_page(result: ResultData) -> str:
         result=result,
         factors=factors,
         hidden_factors=len(effects.factors) - len(factors),
-        leading=_leading(result),
+        leading=_leading(scored),
         tree=draw_tree(result.study["tree"], pes) if result.study["tree"]["children"] else None,
         model=draw_model(pes) if pes and pes["children"] else None,
         data={"figures": figures, "heatmaps": heatmaps},

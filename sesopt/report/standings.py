@@ -12,7 +12,11 @@ from sesopt.report.words import columns, counted, first_rows, show
 def yardstick(data: Mapping[str, Any]) -> str:
     """Say how many runs each method had, and what optimum they are measured against."""
     runs = f"{counted(data['repeats'], 'run')} of each method"
-    runs += f", with at most {counted(data['budget'], 'design')} each." if data["budget"] else "."
+    limits = {"design": data["budget"], "simulation": data["simulations_each"]}
+    most = " and ".join(counted(count, noun) for noun, count in limits.items() if count)
+    runs += f", with at most {most} each." if most else "."
+    if data["simulations_each"]:
+        runs += " Each run's answer is judged on the same fresh replications."
     source = "The best that any run found"
     if data["reference"] == "exhaustive":
         source = f"Exhaustive search of {counted(data['designs'], 'design')}"
@@ -44,7 +48,8 @@ def comparison_rows(data: Mapping[str, Any]) -> list[list[str]]:
                 *(str(row[f"within_{level}"]) for level in (1, 5, 10)),
             ]
         )
-    return rows
+    # A run that is judged by its answer alone has no moment at which it reached the optimum.
+    return [row[:2] + row[3:] for row in rows] if data["simulations_each"] else rows
 
 
 def test_rows(data: Mapping[str, Any]) -> list[list[str]]:

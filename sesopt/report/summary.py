@@ -25,6 +25,7 @@ _MOST_FAILURES = 5
 
 STOPS = {
     "budget": "the budget was spent",
+    "simulations": "it had used its share of the simulations",
     "finished": "the method had finished",
     "converged": "the method proposed nothing new",
     "exhausted": "every valid design was scored",

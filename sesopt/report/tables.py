@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from sesopt.optimize.scoring.scores import SIGNS
 from sesopt.optimize.store.result_data import ResultData
 
 if TYPE_CHECKING:
@@ -12,7 +13,8 @@ def design_rows(result: ResultData) -> list[dict[str, object]]:
     """Return a row for each design, in the order scored. An inactive gene is None.
 
     The columns are the genes, the outputs, the objectives, `feasible` and `violation` if the study
-    has constraints, `replications` and `error`. A name that is taken gets a prefix.
+    has constraints, `replications`, `error`, and `estimate` if the method made any. A name that is
+    taken gets a prefix.
     """
     study, evaluations = result.study, result.evaluations
     genes = [gene["name"] for gene in study["genes"]]
@@ -31,7 +33,7 @@ def design_rows(result: ResultData) -> list[dict[str, object]]:
     ]
     first_output = len(objectives) + len(verdicts)
     header = [*genes, *columns[first_output:], *columns[:first_output]]
-    return [
+    rows = [
         dict(
             zip(
                 header,
@@ -46,6 +48,11 @@ def design_rows(result: ResultData) -> list[dict[str, object]]:
         )
         for each in evaluations
     ]
+    if result.estimates:
+        name, sign = _free("estimate", "result", taken), SIGNS[study["objectives"][0]["sense"]]
+        for row, estimate in zip(rows, result.estimates, strict=True):
+            row[name] = estimate and sign * estimate[1]
+    return rows
 
 
 def _free(name: str, prefix: str, taken: set[str]) -> str:

@@ -41,12 +41,12 @@ def certainty(result: ResultData) -> str:
         return "The models drew no random numbers, and no design's replications differed."
     if result.randomness == "none":
         return (
-            "Each design ran once, and drew none of sesopt's random numbers. A generator of the "
+            "It ran once, and no design drew any of sesopt's random numbers. A generator of the "
             "models' own was not checked for; if they have one, pass --confirm 400."
         )
     if best.replications == 1 and result.randomness == "unknown":
         return (
-            "Each design ran once, so noise was not checked for. If the model is random, this "
+            "It ran once, so its noise was not checked for. If the model is random, this "
             "design may be no more than lucky: set simulation.replications, or pass --confirm 400."
         )
     if result.randomness == "unknown":

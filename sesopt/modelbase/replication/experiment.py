@@ -1,5 +1,6 @@
 """One replication of one design: prune, generate, simulate, read the outputs."""
 
+import math
 from collections.abc import Mapping
 from contextlib import chdir
 from dataclasses import dataclass, field
@@ -7,19 +8,23 @@ from dataclasses import dataclass, field
 from sesopt.devs import Trace, simulate
 from sesopt.devs.protocols import CoupledLike
 from sesopt.devs.run import MAX_EVENTS
-from sesopt.errors import InputError, Location
+from sesopt.errors import InputError, Location, unknown
 from sesopt.modelbase.generation.builder import Builder
 from sesopt.modelbase.library.base import ModelBase
 from sesopt.modelbase.randomness.streams import Streams
 from sesopt.modelbase.replication.balance import backlogs
 from sesopt.modelbase.replication.command import run_command
 from sesopt.modelbase.replication.outputs import OutputScope, read_outputs, storable
-from sesopt.modelbase.replication.replication import Replication
+from sesopt.modelbase.replication.replication import Outputs, Replication
 from sesopt.ses.language.expressions import Expression
 from sesopt.ses.pruning.design import Design, Genome
 from sesopt.ses.pruning.family import Family
 from sesopt.ses.pruning.pes import PesNode
 from sesopt.ses.tree.definitions import Ses
+
+Evaluate = (
+    str | list[str] | dict[str, list[str]]
+)  # a function's name, a command, or {"told": names}
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,11 @@ class Settings:
     timeout: float | None = None
     max_events: int = MAX_EVENTS
 
+    @property
+    def unit(self) -> int:
+        """The replications that make one independent observation."""
+        return 2 if self.antithetic else 1
+
 
 @dataclass(eq=False)
 class Experiment:
@@ -45,7 +55,7 @@ class Experiment:
         base: The models and functions that the study can name.
         settings: The study's `simulation` section.
         outputs: The expression of each output, in the order of evaluation.
-        evaluate: A function's name, or a command line, that replaces generation and simulation.
+        evaluate: What replaces generation and simulation, if anything does.
         evaluate_where: The place of `evaluate` in the study file.
         family: The designs of `ses`. It is made anew on unpickling.
     """
@@ -54,7 +64,7 @@ class Experiment:
     base: ModelBase
     settings: Settings = field(default_factory=Settings)
     outputs: dict[str, Expression] = field(default_factory=dict)
-    evaluate: str | list[str] | None = None
+    evaluate: Evaluate | None = None
     evaluate_where: Location | None = None
 
     def __post_init__(self) -> None:
@@ -70,13 +80,41 @@ class Experiment:
     def _check_outputs(self) -> None:
         """Check the names that the outputs read. Each may read the outputs before it."""
         names, tree = self.family.names, self.family.tree
-        known = {"end_time", *tree.entities}
+        known = {*self.told} or {"end_time", *tree.entities}
         for name, expression in self.outputs.items():
             read = expression.reads["value"]
-            names.check(expression, [tree], also=read if self.evaluate else known)
+            names.check(expression, [tree], also=read if self.evaluate and not self.told else known)
             for entity in () if self.evaluate else sorted(read & tree.entities):
                 names.check_component(entity, expression)
             known.add(name)
+
+    @property
+    def is_outside(self) -> bool:
+        """Whether a simulator outside Python gives the outputs, so that its draws are unseen."""
+        return isinstance(self.evaluate, list | dict)
+
+    @property
+    def told(self) -> list[str]:
+        """The outputs that the user measures and hands in, if the study works that way."""
+        return self.evaluate["told"] if isinstance(self.evaluate, dict) else []
+
+    def plain_seed(self, replication: int) -> int:
+        """The seed of a replication, for a simulator outside Python."""
+        return self._streams(replication).plain_seed()
+
+    def read_told(self, design: Design, answer: object) -> Replication:
+        """Check what a user tells of a replication, and add the study's own outputs."""
+        outputs = self._returned(answer)
+        for name, value in outputs.items():
+            if name not in self.told:
+                raise InputError(unknown("output", name, self.told, list_all=True))
+            items = value if isinstance(value, list) else [value]
+            if not all(each is None or isinstance(each, int | float) for each in items):
+                raise InputError(f"the output {name} must be a number, not {value!r}")
+        if missing := [name for name in self.told if name not in outputs]:
+            raise InputError(f"the output {missing[0]} is missing; tell NaN if there is none")
+        numbers = {name: math.nan if value is None else value for name, value in outputs.items()}
+        return Replication(self._with_own(design, numbers))
 
     def exact_outputs(self) -> set[str]:
         """The outputs that read only the design, and so are the same in every replication."""
@@ -133,15 +171,25 @@ class Experiment:
         where = self.evaluate_where
         if isinstance(self.evaluate, str):
             answer = self.base.find(self.evaluate, where)(design, streams.generator(""))
+        elif isinstance(self.evaluate, list):
+            answer = run_command(self.evaluate, design, streams, where)
         else:
-            answer = run_command(self.evaluate or [], design, streams, where)
-        if not isinstance(answer, Mapping):
-            example = "{'cost': 1.5}"
-            cause = f"{self.evaluate} must return a mapping of outputs like {example}"
-            raise InputError(f"{cause}, not {answer!r}", where)
-        outputs = {str(name): storable(name, value, where) for name, value in answer.items()}
-        if self.outputs:
-            root = self.family.pruning_of(design.genome).root
-            outputs |= read_outputs(self.outputs, OutputScope(root, {}, dict(outputs))).outputs
+            cause = "this study's outputs are told, so sesopt cannot simulate it"
+            raise InputError(f"{cause}; search it with study.session(...) in Python", where)
+        outputs = self._with_own(design, self._returned(answer))
         # What an outside program does with its seed cannot be seen.
-        return Replication(outputs, streams.were_used() if isinstance(self.evaluate, str) else None)
+        return Replication(outputs, None if self.is_outside else streams.were_used())
+
+    def _returned(self, answer: object) -> Outputs:
+        where = self.evaluate_where
+        if not isinstance(answer, Mapping):
+            must = "tell" if self.told else f"{self.evaluate} must return"
+            cause = f"{must} a mapping of outputs like {{'cost': 1.5}}, not {answer!r}"
+            raise InputError(cause, where)
+        return {str(name): storable(name, value, where) for name, value in answer.items()}
+
+    def _with_own(self, design: Design, outputs: Outputs) -> Outputs:
+        if not self.outputs:
+            return outputs
+        root = self.family.pruning_of(design.genome).root
+        return outputs | read_outputs(self.outputs, OutputScope(root, {}, dict(outputs))).outputs

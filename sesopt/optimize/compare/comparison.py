@@ -7,6 +7,7 @@ from typing import Any
 from sesopt.errors import InputError
 from sesopt.optimize.arguments import check_number
 from sesopt.optimize.compare import analysis
+from sesopt.optimize.compare.answers import search_and_judge
 from sesopt.optimize.compare.repeats import run_repeats
 from sesopt.optimize.compare.variants import Variant
 from sesopt.optimize.evaluation.resources import Resources
@@ -40,8 +41,10 @@ def compare(
         raise InputError(
             f"that makes {repeats * len(plans):,} runs, past the limit of {MOST_RUNS:,}"
         )
+    limit = max(each.simulations or 0 for each in plans) or None
+    plans = [replace(each, simulations=limit) for each in plans]  # `exhaustive` may have had none
     if exhaustive is None:
-        exhaustive = space.valid is not None and space.valid <= MOST_ENUMERATED
+        exhaustive = not limit and space.valid is not None and space.valid <= MOST_ENUMERATED
     seeded = [replace(each, seed=(each.seed or 0) + n) for each in plans for n in range(repeats)]
 
     def done(runs: int) -> None:
@@ -49,15 +52,18 @@ def compare(
             progress("comparing", runs, len(seeded), None)
 
     everything: list[Evaluation] = []
+    best: list[Evaluation] = []  # among them is the optimum
     with resources.evaluator(description["name"], goal) as evaluator:
-        if exhaustive:
-            plan = Plan("exhaustive", confirm=0).over(Plan())
-            everything = Optimizer(space, evaluator, plan, description, progress).run().evaluations
+        plan = Plan("exhaustive", confirm=None if limit else 0, seed=0).over(Plan())
+        if exhaustive and limit:
+            result, best = search_and_judge(space, evaluator, plan, description)
+            everything = result.evaluations
+        elif exhaustive:
+            best = Optimizer(space, evaluator, plan, description, progress).run().evaluations
+            everything = best
         simulations = evaluator.simulations
-        searches = run_repeats(description["name"], space, evaluator, resources, seeded, done)
-    scores = [each.score for each in everything] + [
-        s for repeat in searches for _, s in repeat.gains
-    ]
+        searches = run_repeats(description, space, evaluator, resources, seeded, done)
+    scores = [each.score for each in best] + [s for repeat in searches for _, s in repeat.gains]
     yardstick = analysis.Yardstick(scores, goal.objectives[0].sign)
     owners = [variant for variant in variants for _ in range(repeats)]
     runs = [
@@ -75,6 +81,7 @@ def compare(
         "optimum": yardstick.optimum,
         "designs": len(everything) if exhaustive else None,
         "budget": plans[0].describe()["budget"],
+        "simulations_each": limit,
         "repeats": repeats,
         "simulations": simulations + sum(repeat.simulations for repeat in searches),
         "methods": [analysis.summary_row(k, rows, yardstick.sign) for k, rows in groups.items()],

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sesopt.errors import RunError
+from sesopt.optimize.compare.answers import search_and_judge
 from sesopt.optimize.evaluation.evaluator import Evaluator
 from sesopt.optimize.evaluation.resources import Resources
 from sesopt.optimize.executors.worker_pool import WorkerPool, ship
@@ -15,6 +16,8 @@ from sesopt.optimize.search.driver import Driver
 from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.space.space import Space
 from sesopt.ses.pruning.design import Genome
+
+Description = dict[str, Any]  # of a study
 
 _MOST_REMEMBERED = 200_000  # designs; among more, runs rarely score the same ones
 
@@ -31,19 +34,32 @@ class Repeat(NamedTuple):
     simulations: int
 
 
-def run_repeat(space: Space, evaluator: Evaluator, plan: Plan) -> Repeat:
-    """Run one search without confirmation, and note each design that improved on the others."""
-    before, goal = evaluator.simulations, evaluator.goal
+def run_repeat(space: Space, evaluator: Evaluator, plan: Plan, description: Description) -> Repeat:
+    """Run one search. Under a limit on simulations, its only gains are its answer."""
     if len(evaluator.memory.outcomes) > _MOST_REMEMBERED:
         evaluator.memory.outcomes.clear()
+    if not plan.simulations:
+        return _unconfirmed(space, evaluator, plan)
+    before = evaluator.simulations
+    result, judged = search_and_judge(space, evaluator, plan, description)
+    designs, best = len(result.evaluations), dict(result.best.design) if result.best else {}
+    gains = [(designs, each.score) for each in judged if each.error is None]
+    return Repeat(gains, best, designs, evaluator.simulations - before)
+
+
+def _unconfirmed(space: Space, evaluator: Evaluator, plan: Plan) -> Repeat:
+    """Search without confirmation, and note each design that improved on the others."""
+    before, goal = evaluator.simulations, evaluator.goal
     driver = Driver(space, evaluator, plan)
     driver.run()
-    wanted = driver.search.replications
+    wanted = goal.experiment.settings.replications
     scored = [(n, e) for n, e in enumerate(driver.table.values(), 1) if e.error is None]
     full = [(n, each) for n, each in scored if each.replications >= wanted]
     gains: list[tuple[int, Score]] = []
     best = None
     # All methods are judged on the study's replications, whatever they asked for themselves.
+    if leaders := driver.account.leaders:
+        full = [(n, each) for n, each in scored if each.design == leaders[0]]
     for number, each in full or [min(scored, key=lambda pair: pair[1].score)]:
         if each.replications != wanted:
             each = goal.judge(design_of(each), evaluator.one(design_of(each), range(wanted)))
@@ -65,31 +81,34 @@ class _InWorker:
 
     def __init__(
         self,
-        name: str,
+        description: Description,
         goal: Goal,
         resources: Resources,
         known: dict[Genome, dict[int, Outcome]],
         plans: Sequence[Plan],
     ) -> None:
-        self._name, self._goal, self._resources = name, goal, replace(resources, workers=1)
+        self._description, self._goal = description, goal
+        self._resources = replace(resources, workers=1)
         self._known, self._plans = known, plans
         self._open: tuple[Space, Evaluator, ExitStack] | None = None
 
     def __call__(self, place: int) -> Repeat:
         if self._open is None:
             stack = ExitStack()
-            evaluator = stack.enter_context(self._resources.evaluator(self._name, self._goal))
+            evaluator = stack.enter_context(
+                self._resources.evaluator(self._description["name"], self._goal)
+            )
             evaluator.memory.outcomes = self._known
             self._open = Space(self._goal.experiment.family), evaluator, stack
         space, evaluator, _ = self._open
-        repeat = run_repeat(space, evaluator, self._plans[place])
+        repeat = run_repeat(space, evaluator, self._plans[place], self._description)
         if evaluator.memory.store:
             evaluator.memory.store.flush()
         return repeat
 
 
 def run_repeats(
-    name: str,
+    description: Description,
     space: Space,
     evaluator: Evaluator,
     resources: Resources,
@@ -98,7 +117,7 @@ def run_repeats(
 ) -> list[Repeat]:
     """Run one search for each plan, calling `done` with the count of those finished."""
     searches: dict[int, Repeat] = {}
-    with closing(_as_finished(name, space, evaluator, resources, plans)) as finished:
+    with closing(_as_finished(description, space, evaluator, resources, plans)) as finished:
         for place, repeat in finished:
             if isinstance(repeat, Failure):
                 raise RunError(f"a run of {plans[place].resolve().name} failed: {repeat.error}")
@@ -108,13 +127,17 @@ def run_repeats(
 
 
 def _as_finished(
-    name: str, space: Space, evaluator: Evaluator, resources: Resources, plans: Sequence[Plan]
+    description: Description,
+    space: Space,
+    evaluator: Evaluator,
+    resources: Resources,
+    plans: Sequence[Plan],
 ) -> Generator[tuple[int, Repeat | Failure], None, None]:
     if resources.workers < 2 or resources.client is not None:
-        yield from enumerate(run_repeat(space, evaluator, plan) for plan in plans)
+        yield from enumerate(run_repeat(space, evaluator, plan, description) for plan in plans)
         return
     goal = evaluator.goal
-    handler = _InWorker(name, goal, resources, evaluator.memory.outcomes, plans)
+    handler = _InWorker(description, goal, resources, evaluator.memory.outcomes, plans)
     payload = ship(handler, goal.experiment, *(plan.method for plan in plans))
     with closing(WorkerPool[int, Repeat](payload, resources.workers)) as pool:
         yield from pool.map(range(len(plans)))

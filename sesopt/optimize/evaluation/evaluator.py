@@ -1,5 +1,6 @@
 """Turn designs into outcomes, simulating only what the memory lacks."""
 
+import time
 from collections.abc import Generator, Sequence
 from contextlib import closing
 
@@ -17,15 +18,24 @@ Request = tuple[Design, range]  # a design, and the replications wanted of it
 class Evaluator:
     """Gives the outcomes of replications, from the memory or else from the executor.
 
-    `simulations` counts the replications that it had to run.
+    Attributes:
+        simulations: The replications that it had to run.
+        offset: Added to the number of every replication asked for, to give a search its own
+            random numbers.
     """
 
     def __init__(self, goal: Goal, memory: Memory, executor: Executor[Task, Outcome]) -> None:
         self.goal, self.memory, self._executor = goal, memory, executor
-        self.simulations = 0
+        self.simulations, self.offset, self._seconds = 0, 0, 0.0
+
+    def affordable_until(self, deadline: float) -> float:
+        """The replications that would end by `deadline` of `time.monotonic`, at the pace so far."""
+        left = max(0.0, deadline - time.monotonic())
+        return left and left * max(1, self.simulations) / max(self._seconds, 1e-9)
 
     def outcomes(self, requests: Sequence[Request]) -> Generator[list[Outcome], None, None]:
         """Yield the outcomes of each request in the order asked for, whichever finishes first."""
+        requests = [(d, range(r.start + self.offset, r.stop + self.offset)) for d, r in requests]
         designs = {design.genome: design for design, _ in requests}
         missing: dict[Task, None] = {}
         needed = []
@@ -38,10 +48,17 @@ class Evaluator:
                 known = self.memory.of(design)
                 for replication in replications:
                     while replication not in known:
+                        started = time.monotonic()
                         (genome, number), outcome = next(answers)
+                        self._seconds += time.monotonic() - started
                         self.memory.add(designs[genome], number, outcome)
                 self.simulations += simulations
                 yield _unless_the_study_is_wrong(design, [known[n] for n in replications])
+
+    def known(self, design: Design, replications: range) -> list[Outcome]:
+        """The outcomes of replications that have been asked for before."""
+        known = self.memory.of(design)
+        return [known[self.offset + number] for number in replications]
 
     def one(self, design: Design, replications: range) -> list[Outcome]:
         """The outcomes of some replications of one design."""

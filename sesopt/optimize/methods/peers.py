@@ -14,7 +14,7 @@ from sesopt.optimize.methods.operators.population import first_population, unsee
 from sesopt.optimize.methods.options import about
 from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.scoring.scores import WORST, Score
-from sesopt.optimize.space.encoding import Point
+from sesopt.optimize.space.encoding import Point, fill_inactive
 from sesopt.ses.language.domains import Position
 from sesopt.ses.pruning.design import Design
 from sesopt.ses.tree.nodes import Gene
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from pymoo.core.variable import Variable
 
 _REPEATS_BEFORE_RANDOM = 5
+_IDLE_GENERATIONS = 30
 _LARGE = 1e30  # replaces an infinite cost or violation
 
 
@@ -92,7 +93,9 @@ def optuna_tpe(
     while True:
         trial = study.ask()
         pruning = space.family.pruning(partial(_suggest, search, variables, trial))
-        design = space.family.valid_design(pruning)
+        if (design := space.family.valid_design(pruning)) is None:
+            asked = space.encoding.encode(tuple(map(pruning.asked.get, space.genes)))
+            design = space.repair(fill_inactive(asked, search.rng), search.rng)
         [score] = [WORST] if design is None else (yield [design])
         costs, violation = _told(search, score)
         if violation:
@@ -130,7 +133,9 @@ def _suggest(search: Search, variables: _Variables, trial: "Trial", gene: Gene) 
 def pymoo_ga(
     search: Search,
     *,
-    population: Annotated[int, about("members of a generation", ge=2, le=100_000)] = 20,
+    population: Annotated[
+        int | None, about("the square root of the budget if unset", ge=2, le=100_000)
+    ] = None,
 ) -> Proposals[None]:
     """pymoo's mixed-variable genetic algorithm, started from valid designs. An extra."""  # noqa: D403
     _need("pymoo")
@@ -140,6 +145,7 @@ def pymoo_ga(
     from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 
     variables = _Variables(search)
+    population = population or int(np.clip(math.sqrt(search.budget), 4, 100))
     first = yield from first_population(search, population)
     if not variables.names:
         return
@@ -150,13 +156,19 @@ def pymoo_ga(
     )
     seed = int(search.rng.integers(2**31))
     algorithm.setup(_problem(search, variables), termination=NoTermination(), seed=seed)
-    while (offspring := algorithm.ask()) is not None and len(offspring):
+    idle = 0  # generations without a new design; repairs can lead to known ones for ever
+    while (
+        idle < _IDLE_GENERATIONS and (offspring := algorithm.ask()) is not None and len(offspring)
+    ):
+        before = search.spent
         rows = [[each.X[name] for name in variables.names] for each in offspring]
         points = [np.array([variables.unit(*cell) for cell in enumerate(row)]) for row in rows]
-        members = yield from visit(search, points, repair=False)
+        members = yield from visit(search, points)
+        offspring.set("X", [variables.values(member.point) for member in members])  # as repaired
         costs, violations = zip(*(_told(search, member.score) for member in members), strict=True)
         offspring.set("F", np.array(costs), "G", np.array(violations)[:, None])
         algorithm.tell(infills=offspring)
+        idle = 0 if search.spent > before else idle + 1
 
 
 def _problem(search: Search, variables: _Variables) -> "Problem":

@@ -11,6 +11,7 @@ from typing import Concatenate, TypeAlias, TypeVar
 
 import numpy as np
 
+from sesopt.optimize.methods.ledger import Ledger
 from sesopt.optimize.scoring.scores import Score
 from sesopt.optimize.space.space import Space
 from sesopt.ses.pruning.design import Design
@@ -42,12 +43,15 @@ class Search:
     parameters are its options, and are passed by keyword. Annotate it as
     `def method(search: sesopt.Search) -> sesopt.Proposals[None]`.
 
+    `ledger` is for sesopt's own methods, and not promised to users.
+
     Attributes:
         space: The designs to search among.
         rng: The random generator, seeded with the seed of the search. Draw from nothing else, or
             the run cannot be repeated or resumed.
         budget: The largest number of distinct designs that the run may score. Proposing a design
-            again costs none of it, and nor does an invalid design.
+            again costs none of it, and nor does an invalid design. Under a limit on simulations,
+            it is at most the designs that this pays for, and falls once noise is seen.
         spent: The number of distinct designs scored so far. It is up to date after each `yield`.
         start: The user's starting designs. sesopt scores them just before the method's first
             list; yield them to learn their scores.
@@ -82,6 +86,7 @@ class Search:
     replications: int = 1
     objectives: int = 1
     optima: list[Design] = field(default_factory=list)
+    ledger: Ledger | None = field(default=None, repr=False)
 
 
 MethodFunction: TypeAlias = Callable[Concatenate[Search, ...], Proposals[object]]

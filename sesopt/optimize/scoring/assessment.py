@@ -66,7 +66,7 @@ class Assessor:
 
     def __init__(self, goal: Goal, noise: Noise) -> None:
         self.goal, experiment = goal, goal.experiment
-        self.unit = 2 if experiment.settings.antithetic else 1
+        self.unit = experiment.settings.unit
         response, exact = experiment.settings.response, experiment.exact_outputs()
         self._estimator = Estimator(response, self.unit, experiment.outputs, exact, noise)
 

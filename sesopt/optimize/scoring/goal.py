@@ -51,6 +51,8 @@ class Goal:
         for expression in [*(each.expression for each in objectives), *constraints]:
             # What `evaluate` returns is known only once it has run.
             outputs = expression.reads["value"] if experiment.evaluate else experiment.outputs
+            if experiment.told:
+                outputs = {*experiment.told, *experiment.outputs}
             family.names.check(expression, [family.tree], also=outputs)
             self.reads |= expression.reads["value"]
 

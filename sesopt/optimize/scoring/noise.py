@@ -49,7 +49,7 @@ class Noise:
         self._designs = list(designs)
         self.randomness: Randomness = "none"
         self._sizes: dict[tuple[Key, float], tuple[float, float]] = {}
-        if any(map(_is_random, self._designs)):
+        if any(map(is_random, self._designs)):
             self.randomness = "random"
         elif any(each.drew is None for design in self._designs for each in design):
             self.randomness = "unknown"
@@ -77,7 +77,8 @@ class Noise:
         return self._sizes[key, usual]
 
 
-def _is_random(design: Sequence[Replication]) -> bool:
+def is_random(design: Sequence[Replication]) -> bool:
+    """Whether one of a design's replications drew random numbers, or two of them differ."""
     first = design[0].outputs
     # Compared as text, since NaN differs from itself.
     varies = (each.outputs != first and repr(each.outputs) != repr(first) for each in design)

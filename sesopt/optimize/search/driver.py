@@ -1,6 +1,5 @@
 """Drive a method: score what it yields, keep the budget, and stop it."""
 
-import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
@@ -11,8 +10,10 @@ from sesopt.errors import InputError, RunError, SesoptError
 from sesopt.optimize.arguments import check_number
 from sesopt.optimize.evaluation.evaluator import Evaluator, Request
 from sesopt.optimize.methods.protocol import Proposal, Search
+from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.scores import WORST, Evaluation, Failure, Score, design_of
-from sesopt.optimize.search.plan import DEFAULT_BUDGET, Plan
+from sesopt.optimize.search.account import Account
+from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.space.completion import positions
 from sesopt.optimize.space.space import Space
 from sesopt.ses.pruning.design import Design, Genome, spell
@@ -20,6 +21,7 @@ from sesopt.ses.pruning.design import Design, Genome, spell
 FIRST_DESIGNS = 10  # if these all fail, and as many random ones, the run stops
 MOST_REPEATS = 5000  # proposals in a row that ask for nothing new
 _SMALL_SPACE_REPEATS = 50
+_SURE_OF_TARGET = 8  # replications, where the method chooses their number
 
 # Called with a design's place in the table, its evaluation, and whether it is the best so far.
 Observer = Callable[[int, Evaluation, bool], None]
@@ -37,19 +39,27 @@ class Driver:
     ) -> None:
         self._evaluator, self._plan, self._observe = evaluator, plan, observe
         self._goal, self._method = evaluator.goal, plan.resolve()
+        self.account, settings = Account(evaluator, plan), self._goal.experiment.settings
+        replications = settings.unit if plan.is_adaptive else settings.replications
+        if replications > (plan.simulations or replications):
+            raise InputError(
+                f"simulations ({plan.simulations}) is too few for the {replications} "
+                "replications of one design"
+            )
         self.search = Search(
             space,
             np.random.default_rng(plan.seed),
-            plan.budget or DEFAULT_BUDGET,
+            self.account.designs_in_all(replications),
             start=list(dict.fromkeys(map(space.design, plan.start or ()))),
-            replications=self._goal.experiment.settings.replications,
+            replications=replications,
             objectives=len(self._goal.objectives),
+            ledger=self.account if plan.method == "auto" else None,
         )
-        self.table: dict[Genome, Evaluation] = {}
+        self.table = self.account.table
         self._places: dict[Genome, int] = {}
-        self._best, self._best_at, self._repeats = WORST, 0, 0
+        self._best: Evaluation | None = None
+        self._best_at = self._repeats = 0
         self._any_success = False
-        self._deadline = None if plan.time_limit is None else time.monotonic() + plan.time_limit
 
     def run(self) -> str:
         """Search, and say why it stopped."""
@@ -59,6 +69,7 @@ class Driver:
                 self._score(self.search.start)
                 while True:
                     batch = steps.send(self._score(batch))
+                    self._follow_the_leader()
             except StopIteration:
                 reason = "finished"
             except _Stop as stop:
@@ -71,7 +82,7 @@ class Driver:
         if isinstance(batch, Mapping) or not hasattr(batch, "__iter__"):
             raise InputError(f"a method must yield a list of designs, not {batch!r}")
         wanted = [self._request(item) for item in batch]
-        requests = self._affordable([each for each in dict.fromkeys(wanted) if each])
+        requests = self.account.within_budget([each for each in dict.fromkeys(wanted) if each])
         fresh = [each for each in requests if not self._is_known(each)]
         self._repeats = 0 if fresh else self._repeats + max(1, len(wanted))
         scores = {
@@ -79,11 +90,13 @@ class Driver:
         }
         while fresh:
             # Use small batches until a design succeeds, as each may run into the timeout.
-            step = len(fresh) if self._any_success else FIRST_DESIGNS
-            scores |= self._evaluate(fresh[:step])
-            fresh = fresh[step:]
+            step = self.account.next_batch(fresh if self._any_success else fresh[:FIRST_DESIGNS])
+            if not step:
+                raise _Stop("simulations")
+            scores |= self._evaluate(step)
+            fresh = fresh[len(step) :]
             self._check_that_something_works()
-        self._check_limits()
+        self._check_limits(cut_short=len(scores) < len(set(filter(None, wanted))))
         return [scores[each] if each else WORST for each in wanted]
 
     def _request(self, item: Proposal) -> Request | None:
@@ -102,51 +115,62 @@ class Driver:
         known = self.table.get(request[0].genome)
         return known is not None and (known.replications >= len(request[1]) or bool(known.error))
 
-    def _affordable(self, requests: list[Request]) -> list[Request]:
-        new: set[Genome] = set()
-        for place, (design, _) in enumerate(requests):
-            if design.genome not in self.table:
-                new.add(design.genome)
-                if len(self.table) + len(new) > self.search.budget:
-                    return requests[:place]
-        return requests
-
     def _evaluate(self, requests: list[Request]) -> dict[Request, Score]:
-        requests, scores = self._affordable(requests), {}
+        requests, scores = self.account.within_budget(requests), {}
         with closing(self._evaluator.outcomes(requests)) as answers:
             for request, outcomes in zip(requests, answers, strict=True):
                 evaluation = self._goal.judge(request[0], outcomes)
                 scores[request] = evaluation.score
                 if not self._is_known(request):
-                    self._enter(request[0].genome, evaluation)
-                self._check_stop_criteria(evaluation)
+                    self._enter(evaluation, outcomes)
+                if not self.account.leaders:
+                    self._check_stop_criteria(evaluation)
+                self._check_time()
         return scores
 
-    def _enter(self, genome: Genome, evaluation: Evaluation) -> None:
-        self.table[genome] = evaluation
+    def _enter(self, evaluation: Evaluation, outcomes: list[Outcome]) -> None:
+        self.account.enter(evaluation, outcomes)
         self.search.spent = len(self.table)
+        self.search.budget = self.account.designs_in_all(self.search.replications)
         self._any_success |= evaluation.error is None
-        improved = evaluation.score < self._best
+        best = self._best.score if self._best else WORST
+        self._note(evaluation, not self.account.leaders and evaluation.score < best)
+
+    def _note(self, evaluation: Evaluation, improved: bool) -> None:
         if improved:
-            self._best, self._best_at = evaluation.score, len(self.table)
-        self._observe(self._places.setdefault(genome, len(self._places)), evaluation, improved)
+            if self._best is None or self._best.design != evaluation.design:
+                self._best_at = len(self.table)
+            self._best = evaluation
+        place = self._places.setdefault(design_of(evaluation).genome, len(self._places))
+        self._observe(place, evaluation, improved)
+
+    def _follow_the_leader(self) -> None:
+        """A method that ranks the designs itself says which is the best so far."""
+        if self.account.leaders:
+            leader = self.table[self.account.leaders[0].genome]
+            if leader is not self._best:
+                self._note(leader, improved=True)
+            self._check_stop_criteria(leader)
 
     def _check_stop_criteria(self, evaluation: Evaluation) -> None:
-        plan, sign = self._plan, self._goal.objectives[0].sign
-        sure = evaluation.feasible and evaluation.replications >= self.search.replications
+        plan, sign, enough = self._plan, self._goal.objectives[0].sign, self.search.replications
+        if plan.is_adaptive and self.account.noisy:
+            enough = max(_SURE_OF_TARGET, self._goal.experiment.settings.replications)
+        sure = evaluation.feasible and evaluation.replications >= enough
         if plan.target is not None and sure and evaluation.score.cost <= sign * plan.target:
             raise _Stop("target")
         if plan.stall and self._any_success and len(self.table) - self._best_at >= plan.stall:
             raise _Stop("stall")
-        self._check_time()
 
     def _check_time(self) -> None:
-        if self._deadline is not None and self.table and time.monotonic() >= self._deadline:
+        if self.table and self.account.is_late:
             raise _Stop("time limit")
 
-    def _check_limits(self) -> None:
+    def _check_limits(self, cut_short: bool) -> None:
         self._check_time()
-        if len(self.table) >= self.search.budget:
+        # With the last design scored, an adaptive search still has samples to enlarge.
+        goes_on = self._plan.is_adaptive and self._plan.simulations and self.account.noisy
+        if self.account.designs_left <= 0 and (cut_short or not goes_on):
             raise _Stop("budget")
         if self._repeats >= MOST_REPEATS:
             raise _Stop("converged")
@@ -160,7 +184,8 @@ class Driver:
         space, rng = self.search.space, np.random.default_rng(0)
         probes = dict.fromkeys(space.sample(rng) for _ in range(5 * FIRST_DESIGNS))
         unseen = [design for design in probes if design.genome not in self.table][:FIRST_DESIGNS]
-        self._evaluate([(design, range(self.search.replications)) for design in unseen])
+        requests = [(design, range(self.search.replications)) for design in unseen]
+        self._evaluate(self.account.next_batch(requests))
         if not self._any_success:
             raise self._all_failed()
 

@@ -4,12 +4,10 @@ from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
-from sesopt.modelbase.replication.replication import Replication
 from sesopt.optimize.evaluation.evaluator import Evaluator
 from sesopt.optimize.scoring import pareto
 from sesopt.optimize.scoring.assessment import TAIL, Assessor
 from sesopt.optimize.scoring.goal import Outcome
-from sesopt.optimize.scoring.noise import Noise
 from sesopt.optimize.scoring.scores import Evaluation, design_of
 from sesopt.optimize.search.driver import Driver
 from sesopt.optimize.search.plan import Plan
@@ -21,6 +19,9 @@ from sesopt.ses.pruning.design import Design
 Progress = Callable[[str, int, int | None, Evaluation | None], None]
 Searched = dict[Design, Sequence[Outcome]]
 
+_IN_TIME = 0.8  # the share of the time left that is planned for simulating
+_AMPLE = (500, 20_000)  # replications that confirmation rarely exceeds; with constraints or a front
+
 
 class SearchInterrupted(KeyboardInterrupt):
     """Ctrl-C during a search, with what it had found. The public API raises `Interrupted`."""
@@ -31,7 +32,10 @@ class SearchInterrupted(KeyboardInterrupt):
 
 
 class Optimizer:
-    """Carries out one call of `Study.optimize`. `description` is the study as plain data."""
+    """Carries out one call of `Study.optimize`. `description` is the study as plain data.
+
+    Unless it is `recorded`, the store gets its replications but no run.
+    """
 
     def __init__(
         self,
@@ -40,6 +44,7 @@ class Optimizer:
         plan: Plan,
         description: dict[str, Any],
         progress: Progress | None = None,
+        recorded: bool = True,
     ) -> None:
         self._space, self._evaluator, self._goal, self._plan = (
             space,
@@ -47,11 +52,13 @@ class Optimizer:
             evaluator.goal,
             plan,
         )
-        self._store, self._progress = evaluator.memory.store, progress
+        self._store, self._progress = evaluator.memory.store if recorded else None, progress
         self._driver = Driver(space, evaluator, plan, self._observe)
+        self._account = self._driver.account
         started = datetime.now(UTC).isoformat(timespec="seconds")
         self._result = ResultData(description, plan.describe(), started=started)
         limits = [n for n in (self._result.settings["budget"], description["valid"]) if n]
+        limits = [plan.simulations] if plan.simulations else limits
         self._total, self._run = min(limits, default=None), 0
 
     def run(self) -> ResultData:
@@ -82,7 +89,8 @@ class Optimizer:
             result.best = evaluation
             self._save()
         if self._progress:
-            self._progress("searching", len(self._driver.table), self._total, result.best)
+            done = self._account.spent if self._plan.simulations else len(self._driver.table)
+            self._progress("searching", done, self._total, result.best)
 
     def _save(self) -> None:
         """Save the result as it stands. This follows each new best, so a killed run has one too."""
@@ -93,30 +101,29 @@ class Optimizer:
             self._store.save_result(self._run, result)
 
     def _searched(self) -> Searched:
-        """The replications that the search asked for. The memory may hold more, from a store."""
-        known = self._evaluator.memory.of
-        return {
-            design_of(each): [known(design_of(each))[n] for n in range(each.replications)]
-            for each in self._driver.table.values()
-        }
+        designs = map(design_of, self._driver.table.values())
+        return {each: self._account.outcomes(each) for each in designs}
 
     def _leaders(self) -> list[Evaluation]:
-        """The scored designs, the best first, without those that have too few replications."""
-        scored = [each for each in self._result.evaluations if each.error is None]
+        """The designs that did not fail, the best first: by the method's ranking, or else by score.
+
+        A score from fewer replications than the others have does not count.
+        """
+        table = self._driver.table
+        ranked = (table[each.genome] for each in self._account.leaders)
+        if sound := [each for each in ranked if each.error is None]:
+            return sound
+        scored = [each for each in table.values() if each.error is None]
         most = max((each.replications for each in scored), default=0)
         enough = min(most, self._driver.search.replications)
         return sorted((e for e in scored if e.replications >= enough), key=lambda e: e.score)
 
     def _conclude(self, searched: Searched) -> Assessor:
         """Fill in the result as the search alone gives it."""
-        result, table = self._result, self._driver.table
+        result, table, noise = self._result, self._driver.table, self._account.noise()
         result.evaluations = list(table.values())
-        sound = ([r for r in each if isinstance(r, Replication)] for each in searched.values())
-        noise = Noise(filter(None, sound))
-        # A user who replicates an outside program takes it to be random.
-        experiment = self._goal.experiment
-        if isinstance(experiment.evaluate, list) and experiment.settings.replications > 1:
-            noise.randomness = "random"
+        if estimates := self._account.estimates:
+            result.estimates = [estimates.get(design_of(each)) for each in table.values()]
         assessor, result.randomness = Assessor(self._goal, noise), noise.randomness
         if not (leaders := self._leaders()):
             result.best = None
@@ -136,26 +143,39 @@ class Optimizer:
     def _needs_confirming(self) -> bool:
         best, asked = self._result.best, self._plan.confirm
         if self._result.randomness == "random":
-            return asked != 0
+            return bool(best) and self._confirmation_limit() != 0
         # One replication cannot show a model's own random generator, but its user may know of it.
-        return bool(asked and best and best.replications == 1)
+        return bool(asked and best and best.replications == 1 and self._confirmation_limit())
+
+    def _confirmation_limit(self) -> int | None:
+        """The most replications for confirmation, or None if it may take what it needs."""
+        plan, goal = self._plan, self._goal
+        limits = [] if plan.confirm is None else [plan.confirm]
+        if plan.simulations:
+            limits.append(plan.simulations - self._account.spent)
+        in_time = _IN_TIME * self._evaluator.affordable_until(self._account.deadline)
+        ample = _AMPLE[bool(goal.constraints) or len(goal.objectives) > 1]
+        return int(in_time) if in_time < min(limits, default=ample) else min(limits, default=None)
 
     def _confirm(self, assessor: Assessor, searched: Searched) -> None:
         from sesopt.optimize.search.confirmation.front import FrontConfirmation
         from sesopt.optimize.search.confirmation.samples import Sampler
         from sesopt.optimize.search.confirmation.winner import WinnerConfirmation
 
-        result, leaders, limit = self._result, self._leaders(), self._plan.confirm
+        result, leaders, limit = self._result, self._leaders(), self._confirmation_limit()
 
         def report(spent: int) -> None:
             if self._progress:
                 self._progress("confirming", spent, limit, result.best)
 
-        sampler = Sampler(self._evaluator, assessor, searched, limit, report)
+        sampler = Sampler(
+            self._evaluator, assessor, searched, limit, report, self._account.deadline
+        )
         if len(self._goal.objectives) > 1:
             found = FrontConfirmation(sampler, leaders).run()
         else:
-            found = WinnerConfirmation(self._space, sampler, leaders, self._plan.seed or 0).run()
+            seed, ranked = self._plan.seed or 0, bool(self._account.leaders)
+            found = WinnerConfirmation(self._space, sampler, leaders, seed, ranked).run()
         result.dropped = list(sampler.failed.values())
         result.added = sum(d not in searched and s.size > 0 for d, s in sampler.samples.items())
         if found.best:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from sesopt.errors import InputError
 from sesopt.optimize.arguments import check_number
 from sesopt.optimize.methods.protocol import MethodFunction
 from sesopt.optimize.methods.registry import Method, find_method
@@ -28,9 +29,11 @@ class Plan:
     stall: int | None = None
     time_limit: float | None = None
     confirm: int | None = None
+    simulations: int | None = None
 
     def __post_init__(self) -> None:
-        for name, least in {"budget": 1, "seed": 0, "stall": 1, "confirm": 0}.items():
+        wholes = {"budget": 1, "seed": 0, "stall": 1, "confirm": 0, "simulations": 1}
+        for name, least in wholes.items():
             check_number(name, getattr(self, name), least)
         check_number("target", self.target, -float("inf"), whole=False)
         check_number("time_limit", self.time_limit, 0, whole=False)
@@ -38,8 +41,9 @@ class Plan:
     def over(self, defaults: "Plan") -> "Plan":
         """Complete this plan from the study file's, and then from the defaults.
 
-        The file's options apply only to the file's own method. `exhaustive` takes the file's budget
-        only if the file names that method too.
+        The file's options apply only to the file's own method. `exhaustive` takes the file's
+        limits only if the file names that method too. A limit on simulations replaces the default
+        budget.
         """
         given = {name: value for name, value in vars(self).items() if value is not None}
         merged = {**vars(defaults), **given}
@@ -48,11 +52,24 @@ class Plan:
         merged["options"] = {**(defaults.options if same else {}), **self.options}
         if method == "exhaustive":
             merged["budget"] = self.budget or (same and defaults.budget) or UNLIMITED
+            merged["simulations"] = self.simulations or (defaults.simulations if same else None)
+        if total := merged["simulations"]:
+            merged["simulations"], merged["budget"] = int(total), merged["budget"] or UNLIMITED
+            if (merged["confirm"] or 0) >= total:
+                raise InputError(
+                    f"confirm ({merged['confirm']}) is part of simulations ({total}), and leaves "
+                    "none for the search; lower it, or leave it out"
+                )
         merged["budget"] = int(merged["budget"] or DEFAULT_BUDGET)
         merged["seed"] = 1 if merged["seed"] is None else int(merged["seed"])
         start = merged["start"] or []
         merged["start"] = [start] if isinstance(start, Mapping) else list(start)
         return Plan(**merged)
+
+    @property
+    def is_adaptive(self) -> bool:
+        """Whether the method chooses the number of replications, in place of the study."""
+        return self.method == "auto" and bool(self.simulations or self.time_limit is not None)
 
     def resolve(self) -> Method:
         """Look up the method."""

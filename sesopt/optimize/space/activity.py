@@ -50,13 +50,14 @@ class Activity:
         sorted. The rows must hold no NaN on the way in.
         """
         points = self._encoding.snap(points)
-        rows = points.copy()
+        cells = (points * self._encoding.levels).T.astype(np.intp, order="C")
+        inactive = np.zeros(cells.shape, dtype=bool)
         for choices, axes in self._excluded:
             applies = np.ones(len(points), dtype=bool)
             for axis, flags in choices:
-                cells = np.minimum((points[:, axis] * len(flags)).astype(int), len(flags) - 1)
-                applies &= flags[cells]
-            rows[np.ix_(applies, np.array(axes))] = np.nan
+                applies &= flags.take(cells[axis], mode="clip")
+            inactive[axes] |= applies
+        rows = np.where(inactive.T, np.nan, points)
         for group in self._groups:
             copies = rows[:, group]  # by row, copy and axis
             keys = np.nan_to_num(copies, nan=-1.0).transpose(2, 0, 1)[::-1]

@@ -206,7 +206,7 @@ class Encoding:
         """Return `points` clipped to the cube and, on each `even` axis, centred in their cells.
 
         The items of a permutation move to the cells of their ranks, and so keep their order. NaN
-        stays NaN, except in a permutation, where it ranks last. A vector gets its sum, if it has one.
+        stays NaN, except in a permutation, where it ranks last. A vector gets its `sum`.
         """
         points = np.clip(points, 0, 1)
         for axes in self.permutations:

@@ -14,6 +14,8 @@ class ResultData:
     study: dict[str, Any]  # name, source, genes, tree, objectives, constraints, simulation, sizes
     settings: dict[str, Any]  # method, options, budget, seed...
     evaluations: list[Evaluation] = field(default_factory=list)  # in the order first scored
+    # Where samples differ in size: the violation and the cost that the method believed of each.
+    estimates: list[tuple[float, float] | None] = field(default_factory=list)
     best: Evaluation | None = None
     pes: dict[str, Any] | None = None  # of the best design
     front: list[Evaluation] = field(default_factory=list)

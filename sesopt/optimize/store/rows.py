@@ -18,7 +18,16 @@ from sesopt.optimize.scoring.scores import (
 from sesopt.optimize.store.database import Database, to_json
 from sesopt.optimize.store.result_data import ResultData
 
-_PLAIN = ("started", "pes", "simulations", "confirmed", "added", "randomness", "stopped")
+_PLAIN = (
+    "started",
+    "pes",
+    "simulations",
+    "confirmed",
+    "added",
+    "randomness",
+    "stopped",
+    "estimates",
+)
 _LISTS = dict.fromkeys(("front", "optima", "too_close", "dropped"), Evaluation) | {
     "runners_up": RunnerUp
 }

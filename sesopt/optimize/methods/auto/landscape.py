@@ -1,11 +1,12 @@
 """Surrogates of a noisy study's cost and constraints, which know how precise each score is."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import log_ndtr
 
 from sesopt.optimize.methods.auto.surrogate import Features, GaussianProcess
 from sesopt.optimize.scoring.assessment import Assessment
@@ -17,6 +18,7 @@ from sesopt.optimize.space.space import Space
 _TRAINING = 130  # designs that the surrogates are fitted to
 _BORROWED = 2  # degrees of freedom with which the typical spread joins a design's own
 _SHARED = 0.95  # the share of the noise at full depth that is taken as part of the signal
+CLEARANCE = 2.8  # standard errors of a design's test: the slack with which it is likely to pass
 _DEEPEST = -0.7  # the most slack that is ever asked for, as a warped excess
 
 
@@ -36,12 +38,23 @@ class Belief(NamedTuple):
     tightness: Floats
 
 
+Margins = Sequence[Sequence[Margin]]  # for each design, the margin of each constraint
+
+
+class _Prediction(NamedTuple):
+    """A constraint's expected excess, its deviation, and the excess that is wanted; all warped."""
+
+    mean: Floats
+    deviation: Floats
+    wanted: float
+
+
 class _Surface:
     """A Gaussian process of one quantity, warped so that far-off values do not dominate the fit."""
 
     def __init__(self, features: Features, axes: int) -> None:
         self.model = GaussianProcess(features, axes)
-        self.centre, self.scale = 0.0, 1.0
+        self.centre, self.scale, self.spread = 0.0, 1.0, 0.0
 
     def warp(self, values: Floats) -> Floats:
         return np.arcsinh((values - self.centre) / self.scale)
@@ -52,7 +65,7 @@ class _Surface:
         """`errors` are standard errors, or NaN where a design has too few replications for one."""
         spreads = errors * np.sqrt(counts) / np.hypot(self.scale, values - self.centre)
         known = np.isfinite(spreads)
-        typical = np.median(spreads[known]) if known.any() else 1.0
+        typical = self.spread = float(np.median(spreads[known])) if known.any() else 1.0
         freedom = np.where(known, counts - 1, 0)
         pooled = (freedom * np.where(known, spreads, 0) ** 2 + _BORROWED * typical**2) / (
             freedom + _BORROWED
@@ -65,14 +78,67 @@ class _Surface:
         self.model.fit(rows, np.clip(self.warp(values), -12, 12), steps=3, noise=noise)
 
 
+class Limits:
+    """A surrogate for each constraint's excess over its limit."""
+
+    def __init__(self, features: Features, axes: int, constraints: int) -> None:
+        self._surfaces = [_Surface(features, axes) for _ in range(constraints)]
+
+    def fit(self, rows: Floats, margins: Margins, counts: Floats, depth: float) -> None:
+        """Model the constraints as the first `depth` replications would show them."""
+        for place, surface in enumerate(self._surfaces):
+            own = [each[place] for each in margins]
+            excesses = _scaled_excesses(surface, own)
+            unsure = np.array([each.needed > 0 for each in own])
+            guessed = unsure * surface.scale * np.sqrt(20 / counts)
+            errors = [_error(m) if m.measured else g for m, g in zip(own, guessed, strict=True)]
+            surface.fit(rows, excesses, np.array(errors), counts, depth)
+
+    def fit_exact(self, rows: Floats, margins: Margins, steps: int) -> None:
+        """Model constraints whose excesses are taken as they are."""
+        for place, surface in enumerate(self._surfaces):
+            excesses = _scaled_excesses(surface, [each[place] for each in margins])
+            surface.model.fit(rows, np.clip(surface.warp(excesses), -12, 12), steps)
+
+    @property
+    def spread(self) -> float:
+        """The typical standard deviation of one replication in the noisiest constraint, warped."""
+        return max((each.spread for each in self._surfaces), default=0.0)
+
+    def _predictions(self, rows: Floats, slacks: Sequence[float]) -> Iterator[_Prediction]:
+        for surface, slack in zip(self._surfaces, slacks or repeat(0.0), strict=False):
+            wanted = max(-math.asinh(slack / surface.scale), _DEEPEST)
+            yield _Prediction(*surface.model.predict(rows), wanted)
+
+    def log_chance(self, rows: Floats, slacks: Sequence[float] = ()) -> Floats:
+        """The logarithm of the chance that all constraints hold, each with its slack."""
+        each = self._predictions(rows, slacks)
+        return sum((log_ndtr((p.wanted - p.mean) / p.deviation) for p in each), np.zeros(len(rows)))
+
+    def tightness(self, rows: Floats, slacks: Sequence[float]) -> Floats:
+        """The largest of the slacks as a share of the one that is expected; at most 1."""
+        each = self._predictions(rows, slacks)
+        shares = [p.wanted / np.minimum(p.mean, p.wanted - 1e-9) for p in each]
+        return np.max([np.zeros(len(rows)), *shares], axis=0)
+
+    def replications(self, row: Floats, slacks: Sequence[float]) -> float:
+        """The replications that would halve the variance of each constraint that is in doubt."""
+        pairs = zip(self._surfaces, self._predictions(row[None], slacks), strict=True)
+        needed = (
+            (surface.spread / p.deviation[0]) ** 2
+            for surface, p in pairs
+            if abs(p.wanted - p.mean[0]) < 2 * p.deviation[0]
+        )
+        return max(needed, default=0.0)
+
+
 class Landscape:
     """One surrogate for the cost, and one for the excess over the limit of each constraint."""
 
     def __init__(self, space: Space, constraints: int) -> None:
         self._features = Features(space.encoding, space.activity.conditional)
-        self._cost, *self._excesses = (
-            _Surface(self._features, space.dimensions) for _ in range(1 + constraints)
-        )
+        self._cost = _Surface(self._features, space.dimensions)
+        self._limits = Limits(self._features, space.dimensions, constraints)
 
     def fit(
         self, points: Point, assessments: Sequence[Assessment], focus: int, depth: float
@@ -91,8 +157,7 @@ class Landscape:
         self._cost.centre = float(bounded(np.array(assessments[focus].evaluation.score.cost)))
         self._cost.scale = float(np.quantile(np.abs(costs - self._cost.centre), 0.7)) or 1.0
         self._cost.fit(rows, costs, np.where(counts > 1, errors, np.nan), counts)
-        for place, surface in enumerate(self._excesses):
-            _fit_excess(surface, rows, [each.margins[place] for each in chosen], counts, depth)
+        self._limits.fit(rows, [each.margins for each in chosen], counts, depth)
 
     def _training(self, rows: Floats, counts: Floats, focus: int) -> list[int]:
         """The nearest designs, the most replicated, and a spread of the others for the trend."""
@@ -104,30 +169,31 @@ class Landscape:
     def believe(self, points: Point, slacks: Sequence[float]) -> Belief:
         """What to expect at `points`. `slacks` are the distances to keep from the limits."""
         rows, cost = self._features(points), self._cost
-        feasible, safe, tightness = np.ones(len(rows)), np.ones(len(rows)), np.zeros(len(rows))
-        for surface, slack in zip(self._excesses, slacks, strict=True):
-            mean, deviation = surface.model.predict(rows)
-            wanted = max(-math.asinh(slack / surface.scale), _DEEPEST)
-            feasible *= ndtr(-mean / deviation)
-            safe *= ndtr((wanted - mean) / deviation)
-            tightness = np.maximum(tightness, wanted / np.minimum(mean, wanted - 1e-9))
         expected = cost.centre + cost.scale * np.sinh(cost.model.predict(rows)[0])
-        return Belief(expected, feasible, safe, tightness)
+        feasible, safe = (np.exp(self._limits.log_chance(rows, each)) for each in ((), slacks))
+        return Belief(expected, feasible, safe, self._limits.tightness(rows, slacks))
 
 
-def _fit_excess(
-    surface: _Surface, rows: Floats, margins: Sequence[Margin], counts: Floats, depth: float
-) -> None:
-    """The scale is the largest slack seen: for a rare event, its limit."""
+def edge_spread(margins: Sequence[tuple[Margin, int]]) -> tuple[float, Margin] | None:
+    """One replication's standard deviation, at the design that is best known to be near a limit.
+
+    `margins` has a constraint's margin and the replications of each design.
+    """
+    known = [(margin, count) for margin, count in margins if margin.measured and margin.doubt]
+    if not known:
+        return None
+    margin, count = min(known, key=lambda each: abs(each[0].excess) + (each[0].doubt or 0))
+    return (margin.doubt or 0) / 2 * math.sqrt(count), margin
+
+
+def _scaled_excesses(surface: _Surface, margins: Sequence[Margin]) -> Floats:
+    """Set the surface's scale to the largest slack seen, which for a rare event is its limit."""
     excesses = bounded(np.array([each.excess for each in margins]))
     measured = np.array([each.measured for each in margins])
     if measured.any():
-        surface.scale = max(-excesses[measured].min(), np.quantile(np.abs(excesses[measured]), 0.1))
-    errors = np.array(list(map(_error, margins)))
-    unsure = np.array([each.needed > 0 for each in margins])
-    guessed = unsure * surface.scale * np.sqrt(20 / counts)
-    excesses = np.where(measured, excesses, np.sign(excesses) * surface.scale)
-    surface.fit(rows, excesses, np.where(measured, errors, guessed), counts, depth)
+        sizes = -excesses[measured].min(), np.quantile(np.abs(excesses[measured]), 0.1)
+        surface.scale = float(max(sizes)) or 1.0
+    return np.where(measured, excesses, np.sign(excesses) * surface.scale)
 
 
 def _error(margin: Margin) -> float:

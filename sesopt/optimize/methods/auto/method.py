@@ -1,11 +1,7 @@
-"""The function of the default method. `guide.py` holds its search."""
+"""The function of the default method. `guide.py` holds its search, and `course.py` its phases."""
 
-from itertools import islice
 from typing import Annotated
 
-import numpy as np
-
-from sesopt.optimize.methods.operators.population import unseen
 from sesopt.optimize.methods.options import about
 from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.methods.simple import exhaustive
@@ -17,19 +13,16 @@ def auto(
     batch: Annotated[
         int, about("designs proposed at once; at least the workers", ge=1, le=1000)
     ] = 2,
+    rivals: Annotated[
+        float, about("the share of the designs that tunes rival structures", ge=0, le=0.6)
+    ] = 0.5,
 ) -> Proposals[None]:
     """Enumerates if the budget covers the space, and otherwise searches with a surrogate."""
-    space = search.space
-    if space.valid is not None and space.valid <= search.budget:
+    ledger = search.ledger if search.ledger and search.ledger.adaptive else None
+    if ledger is None and search.space.valid is not None and search.space.valid <= search.budget:
         yield from exhaustive(search)
         return
-    from sesopt.optimize.methods.auto.guide import Guide  # imported late, as scipy is slow to load
+    from sesopt.optimize.methods.auto.course import Course  # imported late: scipy is slow to load
 
-    seen = set(search.start)
-    fresh, guide = unseen(search, seen), Guide(search, seen)
-    first = max(batch, int(np.clip(space.dimensions + 4, 8, 20)))
-    designs = [*search.start, *islice(fresh, max(2, first - len(search.start)))]
-    while designs:
-        guide.learn(designs, (yield designs))
-        designs = guide.propose(batch)
-        designs += islice(fresh, batch - len(designs))
+    course = Course(search, batch, rivals)
+    yield from course.adapt(ledger) if ledger else course.follow(course.first_designs())

@@ -23,6 +23,7 @@ class Features:
 
     Attributes:
         axis: For each column, the axis that it comes from.
+        ordered: The number of the first columns, which hold the values of the ordered axes.
     """
 
     def __init__(self, encoding: Encoding, conditional: Mask) -> None:
@@ -33,6 +34,7 @@ class Features:
         self._hot = np.repeat(unordered, widths)
         self._value = np.array([value for width in widths for value in range(width)])
         self._levels = encoding.levels[self._hot]
+        self.ordered = len(self._ordered)
         self.axis = np.concatenate([self._ordered, self._flagged, self._hot])
 
     def __call__(self, points: Point) -> Floats:
@@ -53,14 +55,15 @@ def warp(costs: Floats) -> Floats:
     return (logs - logs.mean()) / (logs.std() or 1)
 
 
-def _matern(squared: Floats) -> tuple[Floats, Floats]:
+def matern(squared: Floats) -> tuple[Floats, Floats]:
     """The Matern 5/2 correlation at squared distances, and its derivative by them."""
     r = np.sqrt(5 * squared)
     decay = np.exp(-r)
     return (1 + r + r * r / 3) * decay, -5 / 6 * (1 + r) * decay
 
 
-def _squared_distances(one: Floats, other: Floats) -> Floats:
+def squared_distances(one: Floats, other: Floats) -> Floats:
+    """The squared Euclidean distance between each row of `one` and each of `other`."""
     squared = (one * one).sum(axis=1)[:, None] + (other * other).sum(axis=1) - 2 * one @ other.T
     return np.maximum(squared, 0, out=squared)
 
@@ -110,6 +113,9 @@ class GaussianProcess:
             # The signal's variance cannot be profiled out beside a known noise, so it is set.
             self._variance = max(2 * float(targets.var()), float(np.median(np.diag(noise))), 1e-6)
             self._noise = noise / self._variance
+        self._tune(rows, targets, steps)
+
+    def _tune(self, rows: Floats, targets: Floats, steps: int) -> None:
         rates, last = np.full(len(self._theta), 0.3), np.zeros(len(self._theta))
         for _ in range(steps):
             sign = np.sign(self._gradient(self._condition(rows, targets)))
@@ -122,7 +128,7 @@ class GaussianProcess:
     def _condition(self, rows: Floats, targets: Floats) -> Floats:
         """Factorize the kernel matrix, and return its derivative by the squared distances."""
         self._rows = self.scaled(rows)
-        kernel, slope = _matern(_squared_distances(self._rows, self._rows))
+        kernel, slope = matern(squared_distances(self._rows, self._rows))
         if self._noise is not None:
             shared = 1 + _SMOOTH_NOISE * self._noise
             kernel, slope = kernel * shared, slope * shared
@@ -142,8 +148,10 @@ class GaussianProcess:
     def _gradient(self, slope: Floats) -> Floats:
         """The gradient of the log posterior by `_theta`, given what `_condition` just returned."""
         pull = np.outer(self._alpha, self._alpha) / self._variance - self._whiten.T @ self._whiten
-        by_noise = 0.5 * np.trace(pull) * np.exp(self._theta[-1]) - (self._theta[-1] + 5) / 9
-        pull *= slope
+        return self._with_priors(pull * slope, 0.5 * np.trace(pull) * np.exp(self._theta[-1]))
+
+    def _with_priors(self, pull: Floats, by_noise: float) -> Floats:
+        """Complete the gradient, from twice the likelihood's by each squared distance."""
         rows = self._rows
         by_column = pull.sum(axis=1) @ rows**2 - ((pull @ rows) * rows).sum(axis=0)
         by_axis = np.bincount(self._axis, by_column, len(self._theta) - 1)
@@ -152,18 +160,18 @@ class GaussianProcess:
         by_axis -= (logs - logs.mean()) / _WEIGHT_SPREAD**2 + (logs.mean() - self._prior) / (
             4 * len(logs)
         )
-        return np.append(by_axis, by_noise)
+        return np.append(by_axis, by_noise - (self._theta[-1] + 5) / 9)
 
     def predict(self, rows: Floats) -> tuple[Floats, Floats]:
         """Return the mean and the standard deviation, without noise, at each row. Needs a `fit`."""
-        kernel, _ = _matern(_squared_distances(self.scaled(rows), self._rows))
+        kernel, _ = matern(squared_distances(self.scaled(rows), self._rows))
         white = kernel @ self._whiten.T
         unexplained = np.maximum(1 - (white * white).sum(axis=1), 1e-12)
         return self._mean + kernel @ self._alpha, np.sqrt(self._variance * unexplained)
 
     def correlations(self, rows: Floats, others: Floats) -> Floats:
         """Return the matrix of prior correlations between `rows` and `others`. Needs no `fit`."""
-        return _matern(_squared_distances(self.scaled(rows), self.scaled(others)))[0]
+        return matern(squared_distances(self.scaled(rows), self.scaled(others)))[0]
 
 
 def log_expected_improvement(mean: Floats, deviation: Floats, best: float) -> Floats:

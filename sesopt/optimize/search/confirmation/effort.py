@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from sesopt.optimize.methods.auto.landscape import CLEARANCE, edge_spread
 from sesopt.optimize.scoring.assessment import Assessment
 from sesopt.optimize.scoring.verdicts import Margin
 from sesopt.optimize.search.confirmation.samples import Sample, Sampler
@@ -11,10 +12,10 @@ DEFAULT_REPLICATIONS = 400  # for selection and estimation together
 _FIRST_LOOK = 20
 _LONGEST_TEST = (1200, 20_000)  # for one design; the rarer the event, the longer
 _PER_RARITY = 50  # replications for each squared ratio of the spread to the limit
-_CLEARANCE = 2.8  # standard errors of the longest test: the slack with which a design passes
 _BEYOND_DOUBT = 2.5  # times the replications that would just show a design to be infeasible
 # A design that screening passes goes on to a test of its own, so screening can be lenient.
 _LENIENCE = 1.8
+_SCREENING = 0.45  # its share of what is left of a limit
 
 
 class Effort:
@@ -28,16 +29,22 @@ class Effort:
         self.total = DEFAULT_REPLICATIONS if self._limit is None else self._limit
         self.estimate = sampler.whole(min(self.total, max(self.total // 4, 4 * unit)))
         self.first_look = max(2 * unit, sampler.whole(min(_FIRST_LOOK, self.total / 10)))
-        self.longest_test = (
-            _LONGEST_TEST[0] if self._limit is None else max(unit, sampler.whole(self.total / 2))
-        )
+        self.longest_test, self._screening_ends = _LONGEST_TEST[0], 0.0
         self.lenience = _LENIENCE
         self.slacks = [0.0] * len(sampler.assessor.goal.constraints)
+        self.share_out()
+
+    def share_out(self) -> None:
+        """Under a limit, divide what is left between screening and the next test."""
+        if self._limit is not None:
+            sampler = self._sampler
+            self.longest_test = max(sampler.assessor.unit, sampler.whole(sampler.left / 2))
+            self._screening_ends = sampler.used + _SCREENING * sampler.left
 
     @property
     def screening(self) -> float:
         """The most replications that may have been spent when screening ends."""
-        return 6 * self.longest_test if self._limit is None else self._limit / 2
+        return 6 * self.longest_test if self._limit is None else self._screening_ends
 
     def adapt(self, assessments: Sequence[Assessment]) -> None:
         """Learn each constraint's noise from the design that is best known to be near its limit."""
@@ -47,18 +54,15 @@ class Effort:
             tested = [
                 (each.margins[place], each.evaluation.replications)
                 for each in assessments
-                if each.evaluation.replications >= self.first_look and each.margins[place].measured
+                if each.evaluation.replications >= self.first_look
             ]
-            if known := [(margin, count) for margin, count in tested if margin.doubt]:
-                margin, count = min(
-                    known, key=lambda each: abs(each[0].excess) + (each[0].doubt or 0)
-                )
-                spreads[place] = (margin.doubt or 0) / 2 * math.sqrt(count)
+            if found := edge_spread(tested):
+                spreads[place], margin = found
                 rarity = max(rarity, spreads[place] / _room(margin))
         if self._limit is None:
             least, most = _LONGEST_TEST
             self.longest_test = self._sampler.whole(min(max(_PER_RARITY * rarity**2, least), most))
-        self.slacks = [_CLEARANCE * each / math.sqrt(self.longest_test) for each in spreads]
+        self.slacks = [CLEARANCE * each / math.sqrt(self.longest_test) for each in spreads]
 
     def passes(self, sample: Sample) -> bool:
         """Whether a fresh test, of at most the longest size, is likely to show it feasible."""

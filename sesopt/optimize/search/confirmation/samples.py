@@ -29,6 +29,8 @@ class Sample:
     @property
     def assessment(self) -> Assessment:
         """The assessment on all its replications."""
+        if not self.outcomes:
+            return Assessment(Evaluation(self.design))
         if self._assessed is None or self._assessed[0] != self.size:
             found = self.assessor.assess(self.design, self.outcomes, self.first)
             self._assessed = self.size, found
@@ -47,7 +49,7 @@ class Sample:
 
 
 class Sampler:
-    """Extends samples, and never spends more than `limit` replications in all.
+    """Extends samples, and never spends more than `limit` replications, or runs past `deadline`.
 
     A replication counts whether it is simulated or comes from a store, so that a resumed run
     makes the same decisions.
@@ -64,7 +66,9 @@ class Sampler:
         searched: Mapping[Design, Sequence[Outcome]],
         limit: int | None,
         report: Callable[[int], None],
+        deadline: float = math.inf,
     ) -> None:
+        self._deadline = deadline
         self._evaluator, self.assessor, self.searched = evaluator, assessor, searched
         self.limit, self._report, self.spent = limit, report, 0
         self.samples: dict[Design, Sample] = {}
@@ -73,13 +77,19 @@ class Sampler:
     @property
     def left(self) -> float:
         """The replications that may still be spent."""
-        return math.inf if self.limit is None else self.limit - self.spent
+        in_time = self._evaluator.affordable_until(self._deadline)
+        return min(in_time, math.inf if self.limit is None else self.limit - self.spent)
 
-    def of(self, design: Design) -> Sample:
-        """A design's sample, which starts with whatever the search has run of it."""
+    @property
+    def used(self) -> float:
+        """Like `spent`, but where time runs short, with the replications that it has cost."""
+        return self.spent if self.limit is None else self.limit - self.left
+
+    def of(self, design: Design, first: int = 0) -> Sample:
+        """A design's sample from number `first`, with whatever the search has run of it."""
         if design not in self.samples:
-            known = list(self.searched.get(design, ()))
-            self.samples[design] = Sample(design, self.assessor, 0, known)
+            known = list(self.searched.get(design, ())[first:])
+            self.samples[design] = Sample(design, self.assessor, first, known)
         return self.samples[design]
 
     def whole(self, size: float) -> int:

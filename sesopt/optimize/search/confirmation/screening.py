@@ -85,6 +85,7 @@ class Screening:
         self.rejected.add(sample)
         sample.outcomes += test.outcomes
         self._effort.lenience = 1
+        self._effort.share_out()
 
     def look_at_close_calls(self, winner: Sample) -> None:
         """Give the better designs that may well be feasible enough replications to be reported."""
@@ -115,11 +116,12 @@ class Screening:
         return min(filter(self._passes, self._outlooks), key=self._rank, default=None)
 
     def _best_bet(self) -> list[Sample]:
-        """The cheapest design that is very likely to be feasible, or else the likeliest."""
+        """The cheapest design that is likely to pass a test, or else the safest."""
 
-        def merit(sample: Sample) -> tuple[float, float, float]:
-            chance = min(self._outlooks[sample].feasible, 0.9)
-            return -round(chance, 2), sample.evaluation.violation, self._outlooks[sample].cost
+        def merit(sample: Sample) -> tuple[float, ...]:
+            cost, feasible, safe, _ = self._outlooks[sample]
+            chances = round(min(safe, 0.7), 1), round(min(feasible, 0.9), 2)
+            return -chances[0], -chances[1], sample.evaluation.violation, cost
 
         return sorted((each for each in self._outlooks if each not in self.rejected), key=merit)[:1]
 
@@ -130,7 +132,7 @@ class Screening:
         self._points.setdefault(sample, self._space.encode(sample.design))
         if sample.size:
             self._first_seen.setdefault(sample, sample.assessment)
-        allowance = self._effort.screening - self._sampler.spent
+        allowance = self._effort.screening - self._sampler.used
         return self._sampler.extend([sample], self._effort.next_size(sample.size), allowance)
 
     def _refit(self) -> bool:

@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 
-from sesopt.optimize.scoring.assessment import TAIL, Assessment
+from sesopt.optimize.scoring.assessment import TAIL, Assessment, Difference
 from sesopt.optimize.scoring.scores import Evaluation, RunnerUp
 from sesopt.optimize.search.confirmation.samples import Sample, Sampler
 
@@ -55,10 +55,29 @@ class Selection:
 
     def _advance(self, alive: list[Sample], stage: int) -> bool:
         stop = self._start + stage * self._assessor.unit
-        if not self._sampler.extend(alive, stop, self._end - self._sampler.spent):
+        size = stop - alive[0].first
+        if not self._sampler.extend(alive, size, self._end - self._sampler.spent):
             return False
-        self._seen |= {each: each.part(self._start, stop, TAIL) for each in alive}
+        self._seen |= {each: self._part(each, stop - self._start, TAIL) for each in alive}
         return True
+
+    def _part(self, sample: Sample, count: int, tail: float) -> Assessment:
+        """The assessment on the first replications of this contest."""
+        start = self._start - sample.first
+        return sample.part(start, start + count, tail)
+
+    def _compared(self, one: Sample, other: Sample, tail: float) -> tuple[Assessment, Difference]:
+        """The first one's assessment, and how far it is behind, on their common replications."""
+        count = min(self._seen[each].evaluation.replications for each in (one, other))
+        own, others = (self._part(each, count, tail) for each in (one, other))
+        return own, self._assessor.difference(own, others)
+
+    def unless_beaten(self, favourite: Sample, winner: Sample) -> Sample:
+        """The search's favourite has much evidence behind it, so a narrow loss does not count."""
+        if favourite not in self._seen or favourite.assessment.fails:
+            return winner
+        _, behind = self._compared(favourite, winner, TAIL)
+        return favourite if behind.value <= behind.error else winner
 
     def _cost(self, sample: Sample) -> float:
         return self._seen[sample].evaluation.score.cost
@@ -95,9 +114,7 @@ class Selection:
     def _runner_up(self, sample: Sample, winner: Sample, rivals: int) -> RunnerUp:
         # They lost on these very replications, so their intervals must allow for the choice.
         tail = TAIL / (rivals + 1)
-        count = min(self._seen[each].evaluation.replications for each in (sample, winner))
-        own, best = (each.part(self._start, self._start + count, tail) for each in (sample, winner))
-        behind = self._assessor.difference(own, best)
+        own, behind = self._compared(sample, winner, tail)
         interval = behind.interval(tail)
         tied = not (sample.assessment.fails or own.fails) and (interval is None or interval[0] <= 0)
         known = {each.name: getattr(own.evaluation, each.name) for each in fields(Evaluation)}

@@ -4,6 +4,7 @@ from sesopt.optimize.search.confirmation.effort import Effort
 from sesopt.optimize.search.confirmation.samples import Sample, Sampler
 
 FRESH = 1_000_000_000  # the number of the first such replication, which no search reaches
+_ANOTHER_TEST = 100  # replications
 _RESERVE = 2.2  # times the replications that would just do, so that bad luck rarely matters
 
 
@@ -29,5 +30,7 @@ def verify(
             break
         if needed > 1.5 * most and (test.size >= most / 4 or not effort.passes(chosen)):
             break
+        if needed > most and sampler.limit and sampler.left >= _ANOTHER_TEST:
+            break  # what is left is better spent on a safer design
         size = sampler.whole(min(max(2 * size, min(1.5 * needed, 4 * size)), most))
     return test

@@ -1,9 +1,11 @@
 """Confirm a study with one objective: screen, select and verify, until a design is verified."""
 
 from collections.abc import Sequence
+from itertools import islice
 
 from sesopt.optimize.scoring.assessment import TAIL
-from sesopt.optimize.scoring.scores import Evaluation, design_of
+from sesopt.optimize.scoring.scores import Evaluation
+from sesopt.optimize.search.confirmation.contenders import contenders
 from sesopt.optimize.search.confirmation.effort import Effort
 from sesopt.optimize.search.confirmation.findings import Findings, close_calls, concluded
 from sesopt.optimize.search.confirmation.samples import Sample, Sampler
@@ -11,22 +13,28 @@ from sesopt.optimize.search.confirmation.screening import Screening
 from sesopt.optimize.search.confirmation.selection import MOST_CONTENDERS, Selection
 from sesopt.optimize.search.confirmation.verification import FRESH, planned_size, verify
 from sesopt.optimize.space.space import Space
+from sesopt.ses.pruning.design import Design
 
 _MOST_ATTEMPTS = 6
 
 
 class WinnerConfirmation:
-    """Finds the winner among or near a search's `leaders`, which are sorted by score."""
+    """Finds the winner among or near a search's `leaders`, the best first.
+
+    `ranked` says that their order is the method's judgement, and not that of their scores.
+    """
 
     def __init__(
-        self, space: Space, sampler: Sampler, leaders: Sequence[Evaluation], seed: int
+        self, space: Space, sampler: Sampler, leaders: Sequence[Evaluation], seed: int, ranked: bool
     ) -> None:
-        self._sampler, self._leaders, self._effort = sampler, leaders, Effort(sampler)
-        self._screening = None
-        if sampler.assessor.goal.constraints:
-            self._screening = Screening(space, sampler, self._effort, leaders, seed)
+        self._sampler, self._ranked, self._effort = sampler, ranked, Effort(sampler)
         used = max(map(len, sampler.searched.values()))
         self._unseen = used + used % sampler.assessor.unit
+        self._screening, self._contenders = None, list[Design]()
+        if sampler.assessor.goal.constraints:
+            self._screening = Screening(space, sampler, self._effort, leaders, seed)
+        else:
+            self._contenders = contenders(space, sampler, leaders, ranked)
         self._tests: dict[Sample, Sample] = {}  # the fresh test of each design that was chosen
 
     def run(self) -> Findings:
@@ -34,11 +42,15 @@ class WinnerConfirmation:
         findings, last = Findings(), None
         for _ in range(_MOST_ATTEMPTS):
             candidates = self._candidates()
-            if not candidates or (last and not any(map(self._effort.passes, candidates))):
+            # Under a limit, screening may have run out before a safe design could pass it.
+            in_vain = last and self._sampler.limit is None
+            if not candidates or (in_vain and not any(map(self._effort.passes, candidates))):
                 break
             selection = self._selection(candidates)
             if (chosen := selection.run(candidates)) is None:
                 continue
+            if self._ranked and self._screening is None:
+                chosen = selection.unless_beaten(candidates[0], chosen)
             test = self._verify(chosen, alone=len(candidates) == 1)
             if not test.size:
                 break
@@ -54,10 +66,8 @@ class WinnerConfirmation:
 
     def _candidates(self) -> list[Sample]:
         if self._screening is None:
-            sound = (design_of(e) for e in self._leaders if e.design not in self._sampler.failed)
-            return [
-                self._sampler.of(d) for d, _ in zip(sound, range(MOST_CONTENDERS), strict=False)
-            ]
+            sound = (each for each in self._contenders if each not in self._sampler.failed)
+            return [self._sampler.of(each, self._unseen) for each in islice(sound, MOST_CONTENDERS)]
         candidates = self._screening.run()
         passing = [each for each in candidates if self._effort.passes(each)]
         # A cost that is known exactly needs no contest.

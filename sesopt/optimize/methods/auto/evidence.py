@@ -1,0 +1,154 @@
+"""What `auto` believes of noisy designs that have run on different numbers of replications."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from sesopt.optimize.methods.auto.archive import Archive, Places
+from sesopt.optimize.methods.auto.candidates import Rating
+from sesopt.optimize.methods.auto.landscape import CLEARANCE, Limits, edge_spread
+from sesopt.optimize.methods.auto.paired import PairedProcess
+from sesopt.optimize.methods.ledger import Ledger
+from sesopt.optimize.scoring.pareto import bounded
+from sesopt.optimize.scoring.readings import Reading
+from sesopt.optimize.scoring.scores import Score, penalized
+from sesopt.optimize.scoring.verdicts import Margin
+from sesopt.optimize.space.encoding import Floats
+from sesopt.optimize.space.space import Space
+from sesopt.ses.pruning.design import Design
+
+_TRAINING, _ALWAYS = 130, 15  # designs in a fit; of them the best, and the most replicated
+_REFIT_AFTER = 8  # the most new samples before the hyperparameters are tuned again
+_LINEAR_PART = 0.6  # the share of the designs whose gaps the warp hardly bends
+_CAUTION = 0.5  # standard deviations that a design's doubt counts against its rank
+_USUAL_TEST = 1200  # the replications of a feasibility test, if confirmation has no limit
+
+
+class Evidence:
+    """The archive of a noisy search, and surrogates that know how precise each score is.
+
+    Every design is compared with the *reference*, the best of the most replicated, on the
+    replications that they share. The archive's scores hold what was last believed: the gap to the
+    reference, and as the violation how unlikely the design is to be shown feasible.
+
+    Attributes:
+        units: The independent observations of each design of the archive; 0 if it failed.
+        reference: Its place in the archive.
+        training: The places of the designs in the last fit, with the reference first.
+        known: The rating of those designs.
+    """
+
+    def __init__(self, space: Space, ledger: Ledger) -> None:
+        self._ledger, self.archive = ledger, Archive(space, 1)
+        self.model = PairedProcess(self.archive.features, space.dimensions)
+        self._limits = Limits(self.archive.features, space.dimensions, ledger.constraints)
+        self._readings: dict[Design, Reading] = {}
+        self._margins: dict[Design, Sequence[Margin]] = {}
+        self._unrated: dict[Design, None] = {}
+        self._slacks: list[float] = []
+        self._unfitted = self.reference = 0
+
+    def learn(self, designs: Sequence[Design]) -> None:
+        """Take in the new replications of these designs, and choose the reference anew."""
+        ledger, archive = self._ledger, self.archive
+        if new := [each for each in designs if each not in set(archive.designs)]:
+            archive.add(new, [Score(1e6, 0, (0,))] * len(new))
+        self._readings |= {each: ledger.read(each) for each in designs}
+        if ledger.constraints:
+            self._margins |= {each: ledger.assess(each).margins for each in designs}
+        self._unrated |= dict.fromkeys(designs)
+        self._unfitted += len(designs)
+        readings = [self._readings[each] for each in archive.designs]
+        self.units = np.array([each.units * bool(each.score.costs) for each in readings])
+        deepest = np.flatnonzero(self.units == self.units.max()).tolist()
+        self.reference = min(deepest, key=lambda p: (*archive.scores[p], readings[p].score))
+        archive.scores[:, 1] -= archive.scores[self.reference, 1]
+
+    @property
+    def costs(self) -> Floats:
+        """One number for each design, which ranks it by what is believed."""
+        return penalized(*self.archive.scores.T)
+
+    def beliefs(self) -> dict[Design, tuple[float, float]]:
+        """The violation and the cost of each design that did not fail, the best first."""
+        designs, ranked = self.archive.designs, np.argsort(self.costs, kind="stable")
+        level = self._readings[designs[self.reference]].score.cost
+        scores = (self.archive.scores + np.array([0, level])).tolist()
+        return {designs[place]: tuple(scores[place]) for place in ranked if self.units[place]}
+
+    def fit(self, nearest: Places) -> None:
+        """Fit the surrogates to the first of `nearest`, and to the designs that always matter."""
+        archive, by_units = self.archive, np.argsort(-self.units, kind="stable")
+        unrated = [p for p, each in enumerate(archive.designs) if each in self._unrated]
+        always = [*np.argsort(self.costs, kind="stable")[:_ALWAYS], *by_units[:_ALWAYS]]
+        listed = list(dict.fromkeys([self.reference, nearest[0], *unrated, *always, *nearest]))
+        self.training = near = np.array(listed[: max(_TRAINING, len(unrated) + 2)])
+        steps = 4 if self._unfitted >= min(_REFIT_AFTER, len(nearest) / 6) else 0
+        self._unfitted *= not steps
+        self._unrated.clear()
+        gaps, spreads = self._paired([self._readings[archive.designs[p]] for p in near])
+        scale = self._scale(gaps)
+        # Poor designs are often far noisier than those that matter.
+        spreads = np.where(gaps <= 3 * scale, spreads, np.nan) / (scale**2 + gaps**2)
+        counts = np.maximum(self.units[near], 1)
+        self.model.observe(archive.rows[near], np.arcsinh(gaps / scale), counts, spreads, steps)
+        self._fit_limits(near[self.units[near] > 0])
+        chance = self._limits.log_chance(archive.rows[near], self._slacks)
+        self.known = Rating(*self.model.fitted(), np.where(self.units[near], chance, -np.inf))
+        cautious = self.known.excess + _CAUTION * self.known.deviation
+        archive.scores[near, 0] = np.maximum(math.log(0.5) - self.known.log_chance, 0)
+        archive.scores[near, 1] = scale * np.sinh(np.clip(cautious, -30, 30))
+
+    def _paired(self, readings: Sequence[Reading]) -> tuple[Floats, Floats]:
+        """Each design's mean difference from the first, and the variance of one difference."""
+        reference = bounded(readings[0].costs)
+        gaps, spreads = np.full((2, len(readings)), np.nan)
+        sizes = np.array([each.units * bool(each.score.costs) for each in readings])
+        for size in set(sizes) - {0}:
+            places = np.flatnonzero(sizes == size).tolist()
+            differences = bounded(np.array([readings[p].costs for p in places])) - reference[:size]
+            gaps[places] = differences.mean(axis=1)
+            spreads[places] = differences.var(axis=1, ddof=1) if size > 1 else np.nan
+        return np.nan_to_num(gaps, nan=np.nanmax(np.abs(gaps))), spreads
+
+    @staticmethod
+    def _scale(gaps: Floats) -> float:
+        """Gaps are warped from this size on, so that very poor designs do not dominate the fit."""
+        sizes = np.abs(gaps[gaps != 0])
+        return float(np.quantile(sizes, _LINEAR_PART)) if len(sizes) else 1.0
+
+    def _fit_limits(self, places: Places) -> None:
+        """Model the constraints as the largest sample would show them; confirmation goes deeper.
+
+        A design must keep enough slack to pass the test that confirmation can afford.
+        """
+        ledger = self._ledger
+        if not ledger.constraints:
+            return
+        margins = [self._margins[self.archive.designs[place]] for place in places]
+        counts = ledger.unit * self.units[places]
+        self._limits.fit(self.archive.rows[places], margins, counts.astype(float), counts.max())
+        test = _USUAL_TEST if ledger.reserve is None else ledger.reserve / 2 or math.inf
+        deep = [place for place, count in enumerate(counts) if 2 * count >= counts.max() > 2]
+        edges = (
+            edge_spread([(margins[place][number], counts[place]) for place in deep])
+            for number in range(ledger.constraints)
+        )
+        self._slacks = [CLEARANCE * edge[0] / math.sqrt(test) if edge else 0.0 for edge in edges]
+
+    @property
+    def units_for_limits(self) -> float:
+        """The observations that would show a design's constraints to a tenth of their scale."""
+        return (10 * self._limits.spread) ** 2 / self._ledger.unit
+
+    def rate(self, rows: Floats) -> Rating:
+        """Rate new rows against the reference."""
+        return Rating(*self.model.predict(rows), self._limits.log_chance(rows, self._slacks))
+
+    def units_for(self, row: Floats, sizes: Floats, share: float) -> float:
+        """The first of `sizes` that would remove `share` of the doubt about a new design."""
+        for_limits = self._limits.replications(row, self._slacks) / self._ledger.unit
+        enough = self.model.resolved(row, sizes) >= share
+        enough &= sizes >= for_limits * share / (1 - share)
+        return sizes[np.argmax(enough) if enough.any() else -1]

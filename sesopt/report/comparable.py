@@ -1,0 +1,28 @@
+"""Scores that charts can compare, for a search whose samples differ in size."""
+
+from dataclasses import replace
+
+from sesopt.optimize.scoring.scores import SIGNS, Evaluation, Score
+from sesopt.optimize.store.result_data import ResultData
+
+
+def comparable(result: ResultData) -> ResultData:
+    """The result with the method's estimates in place of the search's own scores, if it has any.
+
+    On one lucky replication a poor design can outscore the winner on fifty.
+    """
+    if not result.estimates:
+        return result
+    objective = result.study["objectives"][0]
+
+    def estimated(own: Evaluation, estimate: tuple[float, float] | None) -> Evaluation:
+        if own.error is not None:
+            return own
+        if estimate is None:  # the search ended before it had judged this design
+            return replace(own, error="not judged")
+        violation, cost = estimate
+        value, score = SIGNS[objective["sense"]] * cost, Score(violation, cost, (cost,))
+        named = {objective["name"]: value}
+        return replace(own, objective=value, objectives=named, violation=violation, score=score)
+
+    return replace(result, evaluations=list(map(estimated, result.evaluations, result.estimates)))

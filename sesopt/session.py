@@ -1,0 +1,175 @@
+"""The public `Session`: a search that asks for trials and is told their outputs."""
+
+import hashlib
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from sesopt.errors import InputError, RunError
+from sesopt.optimize.evaluation.evaluator import Evaluator
+from sesopt.optimize.evaluation.memory import Memory
+from sesopt.optimize.executors.desk import Desk
+from sesopt.optimize.executors.replicator import Task
+from sesopt.optimize.scoring.goal import Goal, Outcome
+from sesopt.optimize.scoring.scores import Evaluation, Failure
+from sesopt.optimize.search.optimizer import Optimizer, SearchInterrupted
+from sesopt.optimize.search.plan import Plan
+from sesopt.optimize.space.space import Space
+from sesopt.optimize.store.database import design_key
+from sesopt.optimize.store.writer import Writer
+from sesopt.results import PathLike, Result
+from sesopt.ses.pruning.design import Design
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One replication of one design, for you to run.
+
+    Attributes:
+        id: Names the trial, also after a restart. It is safe in a file's name.
+        design: The value of each active gene, by name. `design.pes` is its pruned tree.
+        replication: Its number.
+        seed: A positive 31-bit seed for your simulator. It depends on the replication's number
+            alone, so that designs are compared on common random numbers.
+    """
+
+    id: str
+    design: Design
+    replication: int
+    seed: int
+
+
+class Session:
+    """A search whose simulations you run yourself. `Study.session` makes one.
+
+    Whatever is told is in the store at once. A new session with the same arguments replays the
+    search, and then asks for the trials that are still open.
+
+    Attributes:
+        best: The best design so far, unconfirmed, or None if none has been scored.
+    """
+
+    def __init__(
+        self, space: Space, goal: Goal, plan: Plan, description: dict[str, Any], store: PathLike
+    ) -> None:
+        self._experiment = goal.experiment
+        if not self._experiment.told:
+            raise InputError(
+                "a session needs the outputs that you will tell, in the study: "
+                "'evaluate: {told: [cost, wait]}'"
+            )
+        self.best: Evaluation | None = None
+        self._ending: Result | Exception | None = None
+        self._trials: dict[str, Trial] = {}
+        self._desk, self._store = Desk(), Writer(store, description["name"], self._experiment)
+        self._memory = Memory(self._store, resume=True)
+        evaluator = Evaluator(goal, self._memory, self._desk)
+        arguments = space, evaluator, plan, description
+        self._thread = threading.Thread(target=self._search, args=arguments, daemon=True)
+        self._thread.start()
+        self._is_open = True
+
+    def _search(
+        self, space: Space, evaluator: Evaluator, plan: Plan, description: dict[str, Any]
+    ) -> None:
+        def note(doing: str, done: int, total: int | None, best: Evaluation | None) -> None:
+            self.best = best
+
+        try:
+            self._ending = Result(Optimizer(space, evaluator, plan, description, note).run())
+        except SearchInterrupted:
+            pass
+        except Exception as error:
+            self._ending = error
+        finally:
+            self._desk.close()
+
+    def ask(self) -> list[Trial]:
+        """Give the trials that the search waits for.
+
+        They may be run side by side, and told in any order. New ones come once all have been told.
+
+        Returns:
+            The open trials, or an empty list if the search has ended.
+
+        Raises:
+            InputError: The session is closed, or an expression of the study is wrong.
+            RunError: All the first designs failed, or the store did.
+        """
+        if not self._is_open:
+            raise InputError("this session is closed; open it again with study.session(...)")
+        if not self._trials:
+            self._trials = {each.id: each for each in map(self._trial, self._desk.waiting())}
+        if isinstance(self._ending, Exception):
+            raise self._ending
+        return list(self._trials.values())
+
+    def _trial(self, task: Task) -> Trial:
+        design, number = self._experiment.family.design_of(task[0]), task[1]
+        digest = hashlib.sha256(design_key(design).encode()).hexdigest()[:12]
+        return Trial(f"{digest}-{number}", design, number, self._experiment.plain_seed(number))
+
+    def tell(
+        self,
+        trial: Trial | str,
+        outputs: Mapping[str, object] | None = None,
+        *,
+        error: str | None = None,
+    ) -> None:
+        """Hand in what a trial gave. If this raises an error, the trial stays open.
+
+        Args:
+            trial: An open trial, or its `id`.
+            outputs: A number, or a list of numbers, for each name under `told`. NaN or None says
+                that the trial had nothing to measure for it.
+            error: In place of `outputs`: why the trial failed. Its design has then failed.
+
+        Raises:
+            InputError: The trial is not open, or an output is missing, unknown or no number.
+            RunError: The store cannot be written.
+        """
+        name = trial.id if isinstance(trial, Trial) else trial
+        if not self._trials:
+            self.ask()
+        if name not in self._trials:
+            raise InputError(f"no open trial is called {name!r}; it may have been told already")
+        if (outputs is None) == (error is None):
+            raise InputError("tell a trial's outputs, or else its error")
+        design, number = self._trials[name].design, self._trials[name].replication
+        outcome: Outcome = (
+            Failure(str(error)) if outputs is None else self._experiment.read_told(design, outputs)
+        )
+        self._memory.add(design, number, outcome)
+        self._store.flush()
+        del self._trials[name]
+        self._desk.answer((design.genome, number), outcome)
+
+    def result(self) -> Result:
+        """Give the result of a search that has ended.
+
+        Returns:
+            The same as `Study.optimize` does. Its `simulations` are those told in this session.
+
+        Raises:
+            RunError: Trials are still open.
+        """
+        if self._is_open:
+            self.ask()
+        if not isinstance(self._ending, Result):
+            raise RunError("the search has not ended; `best` is its best design so far")
+        return self._ending
+
+    def close(self) -> None:
+        """Stop the search and close the store. Open trials are asked for again next time."""
+        if self._is_open:
+            self._is_open, self._trials = False, {}
+            self._desk.close()
+            self._thread.join()
+            self._store.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

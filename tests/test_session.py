@@ -1,0 +1,87 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import sesopt
+
+WRITTEN = {
+    "parameters": {"x": {"min": 0, "max": 200}, "kind": ["a", "b"]},
+    "evaluate": {"told": ["y"]},
+    "objective": {"minimize": "y"},
+}
+
+
+def measure(trial):
+    x = trial.design["x"] - np.random.default_rng(trial.seed).normal(70, 10)
+    return {"y": x * x + 300 * (trial.design["kind"] == "a")}
+
+
+def work(session, most=10**6):
+    told = []
+    while len(told) < most and (trials := session.ask()):
+        session.tell(trials[-1].id, measure(trials[-1]))
+        told.append(trials[-1].id)
+    return told
+
+
+@pytest.mark.parametrize("method", ["auto", "ga"])
+def test_a_session_that_is_restarted_ends_like_one_that_is_not(method):
+    study = sesopt.load(WRITTEN)
+    with study.session("whole.db", method, simulations=150) as session:
+        whole, expected = work(session), session.result()
+    parts = []
+    for most in (1, 12, 0, 70, 60, 10**6):
+        with study.session("parts.db", method, simulations=150) as session:
+            parts += work(session, most)
+    assert parts == whole and len(whole) <= 150
+    assert session.result().best == expected.best == sesopt.open("parts.db").run().best
+    assert expected.best.design["kind"] == "b" and abs(expected.best.design["x"] - 70) < 12
+
+
+def test_what_was_told_survives_a_kill():
+    program = f"""import os, sesopt
+session = sesopt.load({WRITTEN}).session("s.db")
+session.tell(session.ask()[0], {{"y": 1}})
+print(*(each.id for each in session.ask()), flush=True)
+os._exit(1)"""
+    left = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout
+    with sesopt.load(WRITTEN).session("s.db") as session:
+        assert [each.id for each in session.ask()] == left.split()
+
+
+@pytest.mark.parametrize(
+    ("outputs", "cause"),
+    [({"why": 1}, "unknown output"), ({}, "missing"), ({"y": "3,5"}, "a number"), (3, "mapping")],
+)
+def test_wrong_outputs_leave_the_trial_open(outputs, cause):
+    with sesopt.load(WRITTEN).session("s.db") as session:
+        trials = session.ask()
+        with pytest.raises(sesopt.InputError, match=cause):
+            session.tell(trials[0], outputs)
+        assert session.ask() == trials
+        session.tell(trials[0], {"y": 1})
+        with pytest.raises(sesopt.InputError, match="told already"):
+            session.tell(trials[0], {"y": 2})
+        with pytest.raises(sesopt.RunError, match="not ended"):
+            session.result()
+
+
+def test_a_failed_trial_fails_its_design():
+    written = WRITTEN | {"parameters": {"x": [1, 2, 3]}, "outputs": {"z": "2 * y"}}
+    with sesopt.load(written).session("s.db") as session:
+        while trials := session.ask():
+            x = trials[0].design["x"]
+            session.tell(trials[0], **({"error": "jam"} if x == 1 else {"outputs": {"y": x}}))
+        result = session.result()
+    assert (result.best.outputs, result.failed) == ({"y": 2, "z": 4}, 1)
+
+
+def test_told_outputs_and_simulated_ones_are_not_mixed_up():
+    with pytest.raises(sesopt.InputError, match="session"):
+        sesopt.load(WRITTEN).optimize()
+    with pytest.raises(sesopt.InputError, match="told"):
+        sesopt.load("eggs").session("s.db")
+    with pytest.raises(sesopt.InputError, match="cost"):
+        sesopt.load(WRITTEN | {"objective": {"minimize": "cost"}})
