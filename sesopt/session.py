@@ -45,21 +45,18 @@ class Session:
 
     Whatever is told is in the store at once. A new session with the same arguments replays the
     search, and then asks for the trials that are still open.
-
-    Attributes:
-        best: The best design so far, unconfirmed, or None if none has been scored.
     """
 
     def __init__(
         self, space: Space, goal: Goal, plan: Plan, description: dict[str, Any], store: PathLike
     ) -> None:
-        self._experiment = goal.experiment
+        self._goal, self._experiment = goal, goal.experiment
         if not self._experiment.told:
             raise InputError(
                 "a session needs the outputs that you will tell, in the study: "
                 "'evaluate: {told: [cost, wait]}'"
             )
-        self.best: Evaluation | None = None
+        self._best: Evaluation | None = None
         self._ending: Result | Exception | None = None
         self._trials: dict[str, Trial] = {}
         self._desk, self._store = Desk(), Writer(store, description["name"], self._experiment)
@@ -74,7 +71,7 @@ class Session:
         self, space: Space, evaluator: Evaluator, plan: Plan, description: dict[str, Any]
     ) -> None:
         def note(doing: str, done: int, total: int | None, best: Evaluation | None) -> None:
-            self.best = best
+            self._best = best
 
         try:
             self._ending = Result(Optimizer(space, evaluator, plan, description, note).run())
@@ -84,6 +81,12 @@ class Session:
             self._ending = error
         finally:
             self._desk.close()
+
+    @property
+    def best(self) -> Evaluation | None:
+        """The best design so far, unconfirmed, or None if none has been scored."""
+        self._desk.waiting()
+        return self._best
 
     def ask(self) -> list[Trial]:
         """Give the trials that the search waits for.
@@ -129,7 +132,7 @@ class Session:
             InputError: The trial is not open, or an output is missing, unknown or no number.
             RunError: The store cannot be written.
         """
-        name = trial.id if isinstance(trial, Trial) else trial
+        name = trial.id if isinstance(trial, Trial) else str(trial)
         if not self._trials:
             self.ask()
         if name not in self._trials:
@@ -140,6 +143,11 @@ class Session:
         outcome: Outcome = (
             Failure(str(error)) if outputs is None else self._experiment.read_told(design, outputs)
         )
+        if outputs and any(isinstance(each, list | tuple) for each in outputs.values()):
+            # A list where a number is needed would fail the design for good.
+            problem = self._goal.judge(design, [outcome]).error or ""
+            if "TypeError" in problem or "must be a number" in problem:
+                raise InputError(problem)
         self._memory.add(design, number, outcome)
         self._store.flush()
         del self._trials[name]

@@ -85,3 +85,12 @@ def test_told_outputs_and_simulated_ones_are_not_mixed_up():
         sesopt.load("eggs").session("s.db")
     with pytest.raises(sesopt.InputError, match="cost"):
         sesopt.load(WRITTEN | {"objective": {"minimize": "cost"}})
+
+
+def test_a_list_where_a_number_is_needed_is_refused():
+    with sesopt.load(WRITTEN).session("s.db") as session:
+        with pytest.raises(sesopt.InputError, match="must be a number"):
+            session.tell(session.ask()[0], {"y": [1, 2]})
+        work(session, 30)
+    with sesopt.load(WRITTEN).session("s.db") as session:
+        assert session.best is not None

@@ -21,7 +21,7 @@ def yardstick(data: Mapping[str, Any]) -> str:
     if data["reference"] == "exhaustive":
         source = f"Exhaustive search of {counted(data['designs'], 'design')}"
     if data["optimum"] is None:
-        return f"{runs} No feasible design was found."
+        return f"{runs} No run ended with a feasible design that did not fail."
     if data["measure"] == "hypervolume":
         return (
             f"{runs} {source} gives the reference front; a run scores its share of its hypervolume."

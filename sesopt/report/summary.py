@@ -25,7 +25,7 @@ _MOST_FAILURES = 5
 
 STOPS = {
     "budget": "the budget was spent",
-    "simulations": "it had used its share of the simulations",
+    "simulations": "the search had used its share of the limit",
     "finished": "the method had finished",
     "converged": "the method proposed nothing new",
     "exhausted": "every valid design was scored",
@@ -216,7 +216,7 @@ def _tie_lines(result: ResultData, best: Evaluation) -> list[str]:
     tied = [
         (
             differences(each.design, best.design),
-            f"behind by {each.behind:.3g}",
+            f"behind by {each.behind:.3g}" + " (so perhaps ahead)" * (each.behind < 0),
             _ranged(each.behind_interval),
         )
         for each in result.runners_up

@@ -35,19 +35,21 @@ def certainty(result: ResultData) -> str:
     if result.confirmed:
         fresh = counted(best.replications, "fresh replication")
         return f"These figures come from {fresh}, which the search had not seen.{_doubt(best)}"
+    if any(each.design == best.design for each in result.dropped):
+        return "These are the search's figures. The design failed on a later replication."
     unchecked = " Whether it keeps the constraints in the long run was not checked."
     unchecked *= bool(result.study["constraints"]) and not is_shown_feasible(best)
     if result.randomness == "none" and best.replications > 1:
-        return "The models drew no random numbers, and no design's replications differed."
+        return "The models drew none of sesopt's random numbers, and no repeated run differed."
     if result.randomness == "none":
         return (
             "It ran once, and no design drew any of sesopt's random numbers. A generator of the "
-            "models' own was not checked for; if they have one, pass --confirm 400."
+            "models' own was not checked for; if they have one, pass --confirm N."
         )
     if best.replications == 1 and result.randomness == "unknown":
         return (
             "It ran once, so its noise was not checked for. If the model is random, this "
-            "design may be no more than lucky: set simulation.replications, or pass --confirm 400."
+            "design may be no more than lucky: set simulation.replications, or pass --confirm N."
         )
     if result.randomness == "unknown":
         return (
@@ -150,6 +152,8 @@ def front_note(result: ResultData) -> str:
     """Say where the values of a Pareto front come from."""
     if result.randomness == "none" or not result.front:
         return ""
+    if any(each.unproven for each in result.front):
+        return "None of these designs was shown to be feasible; a larger --confirm may show some."
     if result.confirmed and result.front[0].first_replication:
         return "Its values come from fresh replications, on which no point is clearly dominated."
     return "Its values are the search's own, and may flatter it if the study is random."

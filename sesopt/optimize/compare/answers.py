@@ -8,8 +8,10 @@ from sesopt.optimize.search.optimizer import Optimizer
 from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.space.space import Space
 from sesopt.optimize.store.result_data import ResultData
+from sesopt.ses.pruning.design import Design
 
 JUDGING = 200  # replications, the same for every answer
+_FIRST_LOOK = 20
 _JUDGING_FROM = 1_900_000_000
 _APART = 2_000_000_000  # between the replications of runs with different seeds
 
@@ -27,8 +29,13 @@ def search_and_judge(
         result = Optimizer(space, evaluator, plan, description, recorded=False).run()
     finally:
         evaluator.offset = 0
-    count = JUDGING if result.randomness == "random" else 1
-    numbers = range(_JUDGING_FROM, _JUDGING_FROM + count)
     designs = [design_of(each) for each in result.front or filter(None, [result.best])]
-    outcomes = list(evaluator.outcomes([(design, numbers) for design in designs]))
-    return result, list(map(evaluator.goal.judge, designs, outcomes))
+    return result, [_judge(evaluator, each, result.randomness == "random") for each in designs]
+
+
+def _judge(evaluator: Evaluator, design: Design, noisy: bool) -> Evaluation:
+    """A method that runs each design once may have missed the noise, so look for it here too."""
+    outcomes = evaluator.one(design, range(_JUDGING_FROM, _JUDGING_FROM + _FIRST_LOOK))
+    if noisy or len(set(map(repr, outcomes))) > 1:
+        outcomes = evaluator.one(design, range(_JUDGING_FROM, _JUDGING_FROM + JUDGING))
+    return evaluator.goal.judge(design, outcomes)

@@ -35,7 +35,7 @@ class Repeat(NamedTuple):
 
 
 def run_repeat(space: Space, evaluator: Evaluator, plan: Plan, description: Description) -> Repeat:
-    """Run one search. Under a limit on simulations, its only gains are its answer."""
+    """Run one search. Under a limit on simulations, only its final answer is judged."""
     if len(evaluator.memory.outcomes) > _MOST_REMEMBERED:
         evaluator.memory.outcomes.clear()
     if not plan.simulations:

@@ -17,6 +17,7 @@ class Ledger(Protocol):
         spent: The replications that the search has asked for so far.
         reserve: The replications that are kept for confirmation, or None if it has no limit.
         noisy: Whether a model has drawn random numbers, or a design's replications have differed.
+        is_blind: Whether the simulator is outside Python, so that its draws cannot be seen.
         leaders: Set by the method: designs in its order of merit. Scores from samples of
             different sizes cannot be compared, so the driver goes by this list.
         estimates: Set by the method: the violation and the cost that it believes of each design.
@@ -28,6 +29,7 @@ class Ledger(Protocol):
     spent: int
     reserve: int | None
     noisy: bool
+    is_blind: bool
     leaders: list[Design]
     estimates: dict[Design, tuple[float, float]]
 

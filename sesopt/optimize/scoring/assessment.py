@@ -18,6 +18,7 @@ from sesopt.optimize.scoring.verdicts import Margin, judge_constraint, shown_int
 from sesopt.ses.pruning.design import Design
 
 TAIL = 0.025  # the chance that a 95% interval misses the truth on one side
+_EVENTS_IN_ROOM = 3  # about so many unseen events fit into an interval's room for them
 
 
 class Assessment(NamedTuple):
@@ -65,7 +66,7 @@ class Assessor:
     """Assesses the designs of one study, given what is known of its `noise`."""
 
     def __init__(self, goal: Goal, noise: Noise) -> None:
-        self.goal, experiment = goal, goal.experiment
+        self.goal, self.noise, experiment = goal, noise, goal.experiment
         self.unit = experiment.settings.unit
         response, exact = experiment.settings.response, experiment.exact_outputs()
         self._estimator = Estimator(response, self.unit, experiment.outputs, exact, noise)
@@ -107,7 +108,23 @@ class Assessor:
         error = float(np.linalg.norm(own.errors - others.errors))
         # Rounding must not pass for noise where the two move exactly together.
         error = error if error > 1e-9 * own.error else 0.0
-        return Difference(value, error, one.evaluation.replications // self.unit)
+        units = one.evaluation.replications // self.unit
+        return Difference(value, max(error, *(_one_event(e, units) for e in (own, others))), units)
+
+
+def _one_event(estimate: Estimate, units: int) -> float:
+    """What one more rare event would change, in an estimate that has them; otherwise 0.
+
+    Two designs whose few events fell on the same replications have paired differences that all
+    agree, and that prove little.
+    """
+    if estimate.interval is None or units < 2:
+        return 0.0
+    errors = estimate.errors
+    is_lumpy = units > 4 and np.count_nonzero(errors == np.median(errors)) > len(errors) / 2
+    reach = max(abs(end - estimate.value) for end in estimate.interval)
+    room = (reach - 2 * t_quantile(units - 1, TAIL) * estimate.error) / _EVENTS_IN_ROOM
+    return max(float(np.ptp(errors)) * is_lumpy, room, 0.0)
 
 
 def _estimate(

@@ -14,7 +14,9 @@ from sesopt.optimize.scoring.scores import Interval
 
 # Shares of the way to each end of an interval. A function need not have its extremes at the ends.
 _STEPS = (0.05, 0.12, 0.25, 0.5, 0.75, 1.0)
-_MOST_CORNERS = 256
+_MOST_CORNERS, _FEW_INPUTS = 256, 4
+
+Numbers = Callable[[Outputs], Sequence[float]]
 
 
 class Estimate(NamedTuple):
@@ -54,7 +56,7 @@ class Responses:
         """The same responses, for a function that reads only the outputs with these names."""
         return Responses(self.outputs, {k: v for k, v in self.inputs.items() if k.name in names})
 
-    def propagate(self, function: Callable[[Outputs], Sequence[float]]) -> list[Estimate]:
+    def propagate(self, function: Numbers) -> list[Estimate]:
         """Estimate each of the numbers that `function` computes from the outputs.
 
         Each input is moved through its interval while the others stay, and the resulting changes
@@ -64,14 +66,26 @@ class Responses:
         """
         centre = np.array(function(self.outputs), dtype=float)
         effects = [self._effect(function, centre, key) for key in self.inputs]
-        return [
+        found = [
             self._combined(float(value), [each[:, place] for each in effects])
             for place, value in enumerate(centre)
         ]
+        return [self._in_range(each, function, centre, n) for n, each in enumerate(found)]
 
-    def _effect(
-        self, function: Callable[[Outputs], Sequence[float]], centre: Values, key: Key
-    ) -> Values:
+    def _in_range(self, found: Estimate, function: Numbers, centre: Values, place: int) -> Estimate:
+        """Combined changes can overshoot 0 or 1, where no corner of the inputs' intervals does."""
+        if found.interval is None or not 1 < len(self.inputs) <= _FEW_INPUTS:
+            return found
+        (low, high), value = found.interval, found.value
+        if not (low < 0 <= value or value <= 1 < high):
+            return found
+        reached = np.array([_try(function, each, centre)[place] for each in self.corners()])
+        low = 0.0 if low < 0 <= min(reached.min(), value) else low
+        return found._replace(
+            interval=(low, 1.0 if max(reached.max(), value) <= 1 < high else high)
+        )
+
+    def _effect(self, function: Numbers, centre: Values, key: Key) -> Values:
         """Rows for the largest fall, the largest rise and the slope that one input causes."""
         value, interval, _, _ = own = self.inputs[key]
         # An input without a range is still moved, to learn whether the function depends on it.
@@ -125,6 +139,13 @@ class Responses:
                 )
             yield self._with({key: ends[key][side] for key, side in zip(ends, sides, strict=True)})
 
+    def shifted(self) -> Outputs:
+        """The outputs with every uncertain number changed, each by another amount."""
+        changes = enumerate(self.inputs.items(), 2)
+        return self._with(
+            {key: each.value + (1 + abs(each.value)) / n for n, (key, each) in changes}
+        )
+
     def _with(self, values: Mapping[Key, float]) -> Outputs:
         outputs = dict(self.outputs)
         for (name, indexes), value in values.items():
@@ -151,7 +172,7 @@ def _around(estimate: Estimate) -> Interval:
     return estimate.value - reach, estimate.value + reach
 
 
-def _try(function: Callable[[Outputs], Sequence[float]], outputs: Outputs, like: Values) -> Values:
+def _try(function: Numbers, outputs: Outputs, like: Values) -> Values:
     """The function's numbers, or NaNs where it is undefined, as a logarithm is below 0."""
     try:
         return np.array(function(outputs), dtype=float).reshape(like.shape)

@@ -53,15 +53,31 @@ class Estimator:
         inputs = {}
         for key, value in numbers_in(wanted):
             values = np.array([column.get(key, math.nan) for column in columns], dtype=float)
-            if key.name in self.exact or not self._can_vary(values):
+            # No further replication could bring an infinite mean back.
+            is_lost = math.isinf(value) and self.response == "mean"
+            if key.name in self.exact or is_lost or not self._can_vary(values):
                 continue
             pooled = sketches_of(replications, key.name)
             if pooled:
                 found = self._percentile(value, pooled[key.indexes[0] if key.indexes else 0], tail)
             else:
                 found = self._response(key, value, values, tail)
+                found = self._with_room_for_jumps(key, found, values[~np.isnan(values)], tail)
             inputs[key] = found._replace(interval=self._in_range(key, found.interval, values))
         return Responses(outputs, inputs)
+
+    def _with_room_for_jumps(
+        self, key: Key, found: Estimate, seen: Values, tail: float
+    ) -> Estimate:
+        """Widen a mean's interval for a jump that other designs have made, and this one not yet."""
+        if self.response != "mean" or found.interval is None:
+            return found
+        share = 1 - tail ** (self.unit / len(seen))
+        down, up = (share * size for size in self.noise.unseen_jumps(key, seen))
+        (low, high), value = found.interval, found.value
+        if found.quiet:  # its interval has such room already, though perhaps too little
+            return found._replace(interval=(min(low, value - down), max(high, value + up)))
+        return found._replace(interval=(low - down, high + up))
 
     def _can_vary(self, values: Values) -> bool:
         return self.noise.randomness != "none" or bool(np.nanmin(values) < np.nanmax(values))

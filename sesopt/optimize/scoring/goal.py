@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from sesopt.errors import InputError
 from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.modelbase.replication.outputs import OutputScope
 from sesopt.modelbase.replication.replication import Outputs, Replication
@@ -72,12 +73,25 @@ class Goal:
                 return evaluation
             replications.append(outcome)
         evaluation.outputs = respond(replications, self.experiment.settings.response)
+        self._check_truths(replications)
         try:
             self._check_combined(replications, evaluation.outputs)
             self._score(evaluation, self.scopes(design)(evaluation.outputs))
         except EvaluationError as error:
             evaluation.error = str(error)
         return evaluation
+
+    def _check_truths(self, replications: Sequence[Replication]) -> None:
+        """The mean of a flag is true if it ever was, which nobody means by a constraint."""
+        for constraint in self.constraints:
+            for name in constraint.taken_as_true:
+                values = [each.outputs.get(name) for each in replications]
+                if len({repr(_truths(value)) for value in values}) > 1:
+                    raise InputError(
+                        f"in '{constraint}': {name} is true in only some replications; say how "
+                        f"often it must be, as in '{name} >= 0.95'",
+                        constraint.where,
+                    )
 
     def _check_combined(self, replications: Sequence[Replication], outputs: Outputs) -> None:
         """An answer must not rest on the first replication alone, without a word."""
@@ -92,13 +106,14 @@ class Goal:
     def _score(self, evaluation: Evaluation, scope: OutputScope) -> None:
         values = {each.name: each.value(scope) for each in self.objectives}
         costs = tuple(each.sign * values[each.name] for each in self.objectives)
-        empty = [name for name, value in evaluation.outputs.items() if value != value]
+        empty = [name for name, value in evaluation.outputs.items() if _has_nan(value)]
         if any(map(math.isnan, costs)):
             evaluation.error = "the objective is NaN" + "".join(f"; {n} is NaN" for n in empty)
             return
         for constraint in self.constraints:
             violation = constraint.violation(scope)
-            if violation and (lacking := [n for n in empty if n in constraint.reads["value"]]):
+            lacking = [name for name in empty if name in constraint.reads["value"]]
+            if lacking and _rests_on_nan(constraint, scope, violation):
                 evaluation.error = f"cannot test '{constraint}': {lacking[0]} is always NaN"
                 return
             evaluation.violation += violation
@@ -113,3 +128,18 @@ class Goal:
             for each in self.objectives
         ]
         return {"objectives": objectives, "constraints": [each.text for each in self.constraints]}
+
+
+def _truths(value: object) -> object:
+    return [_truths(item) for item in value] if isinstance(value, list) else bool(value)
+
+
+def _has_nan(value: object) -> bool:
+    return any(map(_has_nan, value)) if isinstance(value, list) else value != value
+
+
+def _rests_on_nan(constraint: Expression, scope: OutputScope, violation: float) -> bool:
+    """Whether a NaN among the outputs decides a constraint. `max(waits)` would skip one."""
+    if clauses := constraint.clauses(scope):
+        return any(math.isnan(each.left) or math.isnan(each.right) for each in clauses)
+    return violation > 0

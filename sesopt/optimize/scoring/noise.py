@@ -5,7 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from sesopt.modelbase.replication.replication import Outputs, Replication
+from sesopt.optimize.scoring.intervals import Values
+from sesopt.optimize.scoring.jumps import FEWEST, Jump, unseen_size, upward_jump
 from sesopt.optimize.scoring.responses import is_empty
 
 Randomness = Literal["random", "none", "unknown"]
@@ -43,11 +47,14 @@ class Noise:
     Attributes:
         randomness: `random` if a model drew random numbers or any design's outputs varied, `none`
             if neither happened, and `unknown` if outputs did not vary and draws cannot be seen.
+        revision: Grows when a kind of jump is first seen, which outdates all earlier intervals.
     """
 
     def __init__(self, designs: Iterable[Sequence[Replication]]) -> None:
         self._designs = list(designs)
         self.randomness: Randomness = "none"
+        self.revision = 0
+        self._jumps: dict[tuple[Key, int], dict[object, Jump]] = {}  # by direction, then by sample
         self._sizes: dict[tuple[Key, float], tuple[float, float]] = {}
         if any(map(is_random, self._designs)):
             self.randomness = "random"
@@ -58,13 +65,34 @@ class Noise:
     def _spans(self) -> dict[Key, list[tuple[float, float]]]:
         """For each number among the outputs, its least and largest value in each design."""
         spans: dict[Key, list[tuple[float, float]]] = {}
-        for design in self._designs[:: 1 + len(self._designs) // _MOST_SURVEYED]:
-            values: dict[Key, list[float]] = {}
-            for key, value in (pair for each in design for pair in numbers_in(each.outputs)):
-                values.setdefault(key, []).append(value)
-            for key, found in values.items():
+        for design in self._surveyed:
+            for key, found in _columns(design).items():
                 spans.setdefault(key, []).append((min(found), max(found)))
         return spans
+
+    def learn(self, sample: object, replications: Sequence[Replication]) -> None:
+        """Note the jumps in more replications. They replace those noted for the same `sample`."""
+        for key, found in _columns(replications).items():
+            values = np.array(found, dtype=float)
+            for sign in (-1, 1) if len(values) >= FEWEST and np.isfinite(values).all() else ():
+                jump, known = upward_jump(sign * values), self._jumps.setdefault((key, sign), {})
+                if jump:
+                    self.revision += all(jump.size > 2 * each.size for each in known.values())
+                    known[sample] = jump
+
+    @cached_property
+    def _surveyed(self) -> list[Sequence[Replication]]:
+        surveyed = self._designs[:: 1 + len(self._designs) // _MOST_SURVEYED]
+        for number, design in enumerate(surveyed):
+            if len(design) >= FEWEST:
+                self.learn(number, design)
+        return surveyed
+
+    def unseen_jumps(self, key: Key, values: Values) -> tuple[float, float]:
+        """How far down and up other designs have jumped from values like these; 0 if never."""
+        _ = self._surveyed
+        down, up = (list(self._jumps.get((key, sign), {}).values()) for sign in (-1, 1))
+        return (down and unseen_size(down, -values)) or 0.0, (up and unseen_size(up, values)) or 0.0
 
     def event_sizes(self, key: Key, usual: float) -> tuple[float, float]:
         """How far down and up an output goes when it leaves its `usual` value; 0 if never seen."""
@@ -75,6 +103,13 @@ class Noise:
                 _event_size(spans, usual),
             )
         return self._sizes[key, usual]
+
+
+def _columns(replications: Sequence[Replication]) -> dict[Key, list[float]]:
+    values: dict[Key, list[float]] = {}
+    for key, value in (pair for each in replications for pair in numbers_in(each.outputs)):
+        values.setdefault(key, []).append(value)
+    return values
 
 
 def is_random(design: Sequence[Replication]) -> bool:

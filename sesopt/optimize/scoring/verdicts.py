@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from sesopt.errors import InputError
@@ -50,11 +52,17 @@ def judge_constraint(test: Expression, responses: Responses, scope: Scopes, coun
         return [side for each in found for side in (each.left, each.right, each.left - each.right)]
 
     estimates = responses.propagate(sides)
+    moved = test.clauses(scope(responses.shifted())) or []
+    moved = moved if len(moved) == len(clauses) else clauses
     margins = [
-        _by_interval(test, clause, estimates[3 * place : 3 * place + 3], count)
+        _by_interval(test, clause, estimates[3 * place : 3 * place + 3], count, moved[place])
         for place, clause in enumerate(clauses)
     ]
-    return max(margins, key=_severity)
+    worst = max(margins, key=_severity)
+    if any(one[:2] == other[:2] and one.sign != other.sign for one, other in pairwise(clauses)):
+        # No number of replications shows a noisy mean to be equal to anything.
+        return worst._replace(check=replace(worst.check, replications_needed=None))
+    return worst
 
 
 def _severity(margin: Margin) -> tuple[bool, bool, float]:
@@ -62,13 +70,19 @@ def _severity(margin: Margin) -> tuple[bool, bool, float]:
     return margin.check.verdict == FAILS, broken, -margin.needed if broken else margin.needed
 
 
-def _by_interval(test: Expression, clause: Clause, sides: list[Estimate], count: int) -> Margin:
-    """The side that is uncertain is compared with the other; if both are, their difference."""
+def _by_interval(
+    test: Expression, clause: Clause, sides: list[Estimate], count: int, moved: Clause
+) -> Margin:
+    """The side that is uncertain is compared with the other; if both are, their difference.
+
+    Without intervals, a side counts as the limit if it is the same in `moved`, for other outputs.
+    """
     left, right, difference = sides
     estimate, limit, sign = difference, 0.0, clause.sign
-    if right.is_exact:
+    unsure = left.interval is None and right.interval is None
+    if right.is_exact or (unsure and moved.right == clause.right):
         estimate, limit = left, right.value
-    elif left.is_exact:
+    elif left.is_exact or (unsure and moved.left == clause.left):
         estimate, limit, sign = right, left.value, -sign
     excess = sign * (estimate.value - limit)
     satisfied = excess < 0 or (excess == 0 and not clause.strict)

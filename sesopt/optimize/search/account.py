@@ -2,6 +2,8 @@
 
 import math
 import time
+from bisect import bisect_right
+from itertools import accumulate
 
 from sesopt.modelbase.replication.replication import Replication
 from sesopt.optimize.evaluation.evaluator import Evaluator, Request
@@ -38,7 +40,8 @@ class Account:
         self.estimates: dict[Design, tuple[float, float]] = {}
         self.adaptive, self.spent = plan.is_adaptive, 0
         # A user who replicates an outside simulator takes it to be random.
-        self.noisy = goal.experiment.is_outside and goal.experiment.settings.replications > 1
+        self.is_blind = goal.experiment.is_outside
+        self.noisy = self.is_blind and goal.experiment.settings.replications > 1
         share = _TO_PROVE if goal.constraints or len(goal.objectives) > 1 else _TO_ESTIMATE
         self.reserve = plan.confirm
         if plan.simulations and plan.confirm is None:
@@ -91,14 +94,12 @@ class Account:
         """
         if self._total == math.inf:
             return requests
-        for limit in (self._total - (self.reserve or 0), self.limit if self.table else self._total):
-            spent, count = self.spent, 0
-            for design, replications in requests:
-                spent += len(replications) - self._replications_of(design)
-                count += spent <= limit
-            if count:
-                return requests[: count if self.table or limit < self._total else 1]
-        return []
+        costs = (len(numbers) - self._replications_of(design) for design, numbers in requests)
+        totals = [self.spent + each for each in accumulate(costs)]
+        count = bisect_right(totals, self._total - (self.reserve or 0))
+        if count == 0:  # a first design must be scored, whatever the reserve
+            count = bisect_right(totals, self.limit) if self.table else 1
+        return requests[:count]
 
     def _replications_of(self, design: Design) -> int:
         known = self.table.get(design.genome)

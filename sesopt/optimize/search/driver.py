@@ -169,7 +169,7 @@ class Driver:
     def _check_limits(self, cut_short: bool) -> None:
         self._check_time()
         # With the last design scored, an adaptive search still has samples to enlarge.
-        goes_on = self._plan.is_adaptive and self._plan.simulations and self.account.noisy
+        goes_on = self._plan.is_adaptive and self._plan.simulations
         if self.account.designs_left <= 0 and (cut_short or not goes_on):
             raise _Stop("budget")
         if self._repeats >= MOST_REPEATS:

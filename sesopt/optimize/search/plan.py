@@ -42,11 +42,13 @@ class Plan:
         """Complete this plan from the study file's, and then from the defaults.
 
         The file's options apply only to the file's own method. `exhaustive` takes the file's
-        limits only if the file names that method too. A limit on simulations replaces the default
-        budget.
+        limits only if the file names that method too. A budget or a limit on
+        simulations replaces both of the file's, and the latter also the default budget.
         """
         given = {name: value for name, value in vars(self).items() if value is not None}
         merged = {**vars(defaults), **given}
+        if self.budget or self.simulations:
+            merged |= {"budget": self.budget, "simulations": self.simulations}
         merged["method"] = method = merged["method"] or DEFAULT_METHOD
         same = method == (defaults.method or DEFAULT_METHOD)
         merged["options"] = {**(defaults.options if same else {}), **self.options}

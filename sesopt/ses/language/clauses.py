@@ -72,3 +72,15 @@ def _compare(left: float, comparison: str, right: float) -> list[Clause] | None:
 def _join(parts: list[list[Clause] | None]) -> list[Clause] | None:
     lists = [part for part in parts if part is not None]
     return list(chain(*lists)) if len(lists) == len(parts) else None
+
+
+def names_taken_as_true(test: ast.expr) -> set[str]:
+    """The names whose values a test, as written, takes as true or false without a comparison."""
+    match test:
+        case ast.Name(name):
+            return {name}
+        case ast.BoolOp(_, parts) | ast.Call(ast.Name("all" | "any" | "bool"), parts):
+            return set().union(*map(names_taken_as_true, parts))
+        case ast.Subscript(inner):
+            return names_taken_as_true(inner)
+    return set()

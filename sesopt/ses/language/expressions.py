@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, Protocol
 
 from sesopt.errors import InputError, Location, SesoptError, unknown
-from sesopt.ses.language.clauses import Clause, compile_clauses
+from sesopt.ses.language.clauses import Clause, compile_clauses, names_taken_as_true
 from sesopt.ses.language.syntax import Rewriter, as_function, as_violation, scaled_attribute
 
 MAX_LENGTH = 10_000
@@ -119,6 +119,11 @@ class Expression:
     def scaled_attribute(self) -> str | None:
         """The last name, if this reads one attribute and at most scales it: `60 * Exit.name`."""
         return scaled_attribute(ast.parse(f"({self._source()}\n)", mode="eval").body)
+
+    @cached_property
+    def taken_as_true(self) -> set[str]:
+        """The names that this test needs to be true in themselves, as `ok` in `ok and x < 1`."""
+        return names_taken_as_true(ast.parse(f"({self._source()}\n)", mode="eval").body)
 
     def __reduce__(self) -> tuple[type["Expression"], tuple[str, Location | None]]:
         return Expression, (self.text, self.where)

@@ -1,6 +1,7 @@
 """The phases of an `auto` search: the first designs, a look at the noise, and the guided steps."""
 
 import math
+from collections.abc import Generator
 from itertools import islice
 
 import numpy as np
@@ -11,13 +12,20 @@ from sesopt.optimize.methods.ledger import Ledger
 from sesopt.optimize.methods.operators.population import unseen
 from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.methods.simple import exhaustive
+from sesopt.optimize.scoring.pareto import bounded
+from sesopt.optimize.scoring.readings import Reading
 from sesopt.optimize.scoring.scores import Score
 from sesopt.ses.pruning.design import Design
 
 _ENUMERATED = 0.2  # the share of a noisy search that may go into one look at every design
 _FRONT_DESIGNS = 80  # the fewest that a noisy search for a front should be able to score
 _FRONT_PRECISION = 50  # replications for a noise whose variance equals that between designs
-_MOST_ENUMERATED, _LISTED_AT_ONCE = 300, 50
+_FEWEST_WITH_LIMITS = 3  # replications of a front's designs, if there are constraints
+_MOST_ENUMERATED = 300  # designs, under noise
+_PROBED = 3  # designs
+_PROBES_APART = 8  # the factor by which a search without noise grows between two second runs
+
+Steps = Generator[list[Design], list[Score], None]
 
 
 class Course:
@@ -35,7 +43,7 @@ class Course:
         size = max(self._batch, int(np.clip(search.space.dimensions + 4, 8, 20)))
         return [*search.start, *islice(self._fresh, max(2, size - len(search.start)))]
 
-    def follow(self, designs: list[Design]) -> Proposals[None]:
+    def follow(self, designs: list[Design]) -> Steps:
         """Search from these designs, and take every score as it is."""
         guide = Guide(self._search, self._seen, self._rivals)
         while designs:
@@ -53,43 +61,65 @@ class Course:
             self._seen.intersection_update(self._scores)  # some were proposed but never scored
             yield from self._front(ledger) if self._search.objectives > 1 else self._noisy(ledger)
 
-    def _listed(self, first: list[Design]) -> Proposals[None]:
+    def _listed(self, first: list[Design]) -> Steps:
+        """Every design, in batches small enough to change course once noise shows."""
         yield first
         rest = (each for each in self._search.space if each not in self._scores)
-        while batch := list(
-            islice(rest, max(self._batch, min(_LISTED_AT_ONCE, len(self._scores) // 4)))
-        ):
+        while batch := list(islice(rest, max(self._batch, len(self._scores) // 4))):
             self._seen.update(batch)
             yield batch
 
-    def _until_noisy(self, steps: Proposals[None], ledger: Ledger) -> Proposals[None]:
-        """Pass on the steps. A model's own generator shows only in a second run, so try a few."""
-        designs, next_probe = next(steps), 0
+    def _until_noisy(self, steps: Steps, ledger: Ledger) -> Proposals[None]:
+        """Pass on the steps, and probe for noise at the start, now and then, and at the end."""
+        # Where the simulations just cover the space, a second run would leave a design out.
+        valid, designs = self._search.space.valid or math.inf, next(steps)
+        probe_at = math.inf if valid <= ledger.limit < valid + _PROBED else 0
         while True:
             scores = yield designs
-            self._scores |= dict(zip(designs, scores, strict=True))  # type: ignore[arg-type]
-            is_last_chance = self._search.space.valid == self._search.budget
-            if not ledger.noisy and ledger.spent >= next_probe and not is_last_chance:
-                next_probe = 8 * ledger.spent
-                yield [(min(self._scores, key=self._scores.__getitem__), 2 * ledger.unit)]
+            self._scores |= zip(designs, scores, strict=True)
+            if ledger.spent >= probe_at:
+                probe_at = _PROBES_APART * ledger.spent
+                yield from self._probe(ledger, _PROBED)
             if ledger.noisy and any(each.costs for each in self._scores.values()):
                 return
             try:
                 designs = steps.send(scores)
             except StopIteration:
+                yield from self._probe(ledger, 2 * _PROBED)
                 return
+
+    def _probe(self, ledger: Ledger, count: int) -> Proposals[None]:
+        """Run designs again: only that shows a generator of the model's own, or of a program.
+
+        A count or a flag often repeats by chance, so there are several, from the best to the worst.
+        """
+        if ledger.noisy:
+            return
+        ranked = [each for each in self._ranked() if self._scores[each].costs]
+        once = [each for each in ranked if ledger.read(each).units == 1]
+        count *= 1 + 2 * ledger.is_blind
+        if once:
+            places = np.linspace(0, len(once) - 1, count).astype(int)
+            yield [(once[place], 2 * ledger.unit) for place in places]
+
+    def _ranked(self) -> list[Design]:
+        return sorted(self._scores, key=self._scores.__getitem__)
 
     def _measure(self, ledger: Ledger) -> Proposals[None]:
         """Run the better designs a second time, which shows how noisy their differences are."""
-        ranked = sorted(self._scores, key=self._scores.__getitem__)
-        yield [(each, 2 * ledger.unit) for each in ranked[: min(10, max(2, len(ranked) // 2))]]
+        count = int(np.clip(len(self._scores) // 2, 2, 10))
+        yield [(each, 2 * ledger.unit) for each in self._ranked()[:count]]
 
     def _noisy(self, ledger: Ledger) -> Proposals[None]:
         valid, designs = self._search.space.valid, list(self._scores)
         room = min(_ENUMERATED * ledger.limit / ledger.unit, len(designs) + ledger.designs_left)
         if valid is not None and valid <= min(room, _MOST_ENUMERATED):
             designs += self._fresh
-            self._scores |= zip(designs, (yield designs), strict=True)
+            # In a small space, none is judged by the first one or two replications alone.
+            each = ledger.unit * int(
+                np.clip(_ENUMERATED * ledger.limit / ledger.unit / valid, 1, 8)
+            )
+            self._scores |= zip(designs, (yield [(d, each) for d in designs]), strict=True)
         yield from self._measure(ledger)
         guide = NoisyGuide(self._search, ledger, self._seen, self._rivals)
         while len(self._scores) > 1:
@@ -102,22 +132,24 @@ class Course:
     def _front(self, ledger: Ledger) -> Proposals[None]:
         """All designs of a front matter alike, so all get one number of replications."""
         yield from self._measure(ledger)
-        search, readings = self._search, [ledger.read(each) for each in self._scores]
-        twice = [each for each in readings if each.score.costs and each.units > 1]
-        units = 1.0
-        if len(twice) > 1:
-            noise = 2 * np.var([each.deviations[0] for each in twice], axis=0, ddof=1)
-            signal = np.var([each.score.costs for each in twice], axis=0, ddof=1)
-            ratio = np.nan_to_num(noise / np.maximum(signal, 1e-300)).max()
-            units = max(_FRONT_PRECISION * ratio, 3 if ledger.constraints else 1)
-        designs = min(_FRONT_DESIGNS, search.space.valid or math.inf)
-        most = min(ledger.limit / ledger.unit / designs, _FRONT_PRECISION)
-        search.replications = ledger.unit * max(1, int(min(math.ceil(units), most)))
-        if (search.space.valid or math.inf) <= min(
-            search.budget, ledger.limit / search.replications
-        ):
+        search, size = self._search, self._search.space.valid or math.inf
+        needed = _units_for_a_front(
+            [ledger.read(each) for each in self._scores], ledger.constraints
+        )
+        affordable = ledger.limit / ledger.unit / min(_FRONT_DESIGNS, size)
+        search.replications = ledger.unit * max(1, int(min(needed, affordable)))
+        if size <= min(search.budget, ledger.limit / search.replications):
             yield from exhaustive(search)
         else:
-            yield from self.follow(
-                sorted(self._scores, key=self._scores.__getitem__)[: _FRONT_DESIGNS // 2]
-            )
+            yield from self.follow(self._ranked()[: _FRONT_DESIGNS // 2])
+
+
+def _units_for_a_front(readings: list[Reading], constraints: int) -> int:
+    """The observations that make the noise small beside the differences between designs."""
+    twice = [each for each in readings if each.units > 1 and np.isfinite(each.score.cost)]
+    if len(twice) < 2:
+        return _FEWEST_WITH_LIMITS
+    noise = 2 * np.var([each.deviations[0] for each in twice], axis=0, ddof=1)
+    signal = np.var([bounded(np.array(each.score.costs)) for each in twice], axis=0, ddof=1)
+    ratio = (noise / np.maximum(noise, signal + 1e-300)).max()
+    return max(math.ceil(_FRONT_PRECISION * ratio), _FEWEST_WITH_LIMITS if constraints else 1)

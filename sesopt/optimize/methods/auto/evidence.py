@@ -20,8 +20,11 @@ from sesopt.ses.pruning.design import Design
 
 _TRAINING, _ALWAYS = 130, 15  # designs in a fit; of them the best, and the most replicated
 _REFIT_AFTER = 8  # the most new samples before the hyperparameters are tuned again
+_UNRATED = Score(1e6, 0, (0,))  # ranks a new design last, until it has been in a fit
 _LINEAR_PART = 0.6  # the share of the designs whose gaps the warp hardly bends
+_FINEST = 1e-3  # the least scale of the gaps, as a share of that among the first designs
 _CAUTION = 0.5  # standard deviations that a design's doubt counts against its rank
+_LIKELY = math.log(0.5)  # the chance from which a design is ranked as feasible
 _USUAL_TEST = 1200  # the replications of a feasibility test, if confirmation has no limit
 
 
@@ -37,6 +40,7 @@ class Evidence:
         reference: Its place in the archive.
         training: The places of the designs in the last fit, with the reference first.
         known: The rating of those designs.
+        leader: The place of the best of them.
     """
 
     def __init__(self, space: Space, ledger: Ledger) -> None:
@@ -46,14 +50,16 @@ class Evidence:
         self._readings: dict[Design, Reading] = {}
         self._margins: dict[Design, Sequence[Margin]] = {}
         self._unrated: dict[Design, None] = {}
+        self._finest = 0.0
         self._slacks: list[float] = []
         self._unfitted = self.reference = 0
 
     def learn(self, designs: Sequence[Design]) -> None:
         """Take in the new replications of these designs, and choose the reference anew."""
         ledger, archive = self._ledger, self.archive
-        if new := [each for each in designs if each not in set(archive.designs)]:
-            archive.add(new, [Score(1e6, 0, (0,))] * len(new))
+        known = set(archive.designs)
+        if new := [each for each in designs if each not in known]:
+            archive.add(new, [_UNRATED] * len(new))
         self._readings |= {each: ledger.read(each) for each in designs}
         if ledger.constraints:
             self._margins |= {each: ledger.assess(each).margins for each in designs}
@@ -83,22 +89,26 @@ class Evidence:
         unrated = [p for p, each in enumerate(archive.designs) if each in self._unrated]
         always = [*np.argsort(self.costs, kind="stable")[:_ALWAYS], *by_units[:_ALWAYS]]
         listed = list(dict.fromkeys([self.reference, nearest[0], *unrated, *always, *nearest]))
-        self.training = near = np.array(listed[: max(_TRAINING, len(unrated) + 2)])
+        near = np.array(listed[: max(_TRAINING, len(unrated) + 2)])
+        self.training: list[int] = near.tolist()
         steps = 4 if self._unfitted >= min(_REFIT_AFTER, len(nearest) / 6) else 0
-        self._unfitted *= not steps
+        self._unfitted = 0 if steps else self._unfitted
         self._unrated.clear()
         gaps, spreads = self._paired([self._readings[archive.designs[p]] for p in near])
         scale = self._scale(gaps)
-        # Poor designs are often far noisier than those that matter.
-        spreads = np.where(gaps <= 3 * scale, spreads, np.nan) / (scale**2 + gaps**2)
+        # Poor designs are often far noisier than good ones, so only their largest samples count.
+        spreads = np.where(
+            (gaps <= 3 * scale) | (self.units[near] == self.units.max()), spreads, np.nan
+        ) / (scale**2 + gaps**2)
         counts = np.maximum(self.units[near], 1)
         self.model.observe(archive.rows[near], np.arcsinh(gaps / scale), counts, spreads, steps)
         self._fit_limits(near[self.units[near] > 0])
         chance = self._limits.log_chance(archive.rows[near], self._slacks)
         self.known = Rating(*self.model.fitted(), np.where(self.units[near], chance, -np.inf))
         cautious = self.known.excess + _CAUTION * self.known.deviation
-        archive.scores[near, 0] = np.maximum(math.log(0.5) - self.known.log_chance, 0)
+        archive.scores[near, 0] = np.maximum(_LIKELY - self.known.log_chance, 0)
         archive.scores[near, 1] = scale * np.sinh(np.clip(cautious, -30, 30))
+        self.leader = self.training[np.argmin(self.costs[near])]
 
     def _paired(self, readings: Sequence[Reading]) -> tuple[Floats, Floats]:
         """Each design's mean difference from the first, and the variance of one difference."""
@@ -112,11 +122,15 @@ class Evidence:
             spreads[places] = differences.var(axis=1, ddof=1) if size > 1 else np.nan
         return np.nan_to_num(gaps, nan=np.nanmax(np.abs(gaps))), spreads
 
-    @staticmethod
-    def _scale(gaps: Floats) -> float:
-        """Gaps are warped from this size on, so that very poor designs do not dominate the fit."""
+    def _scale(self, gaps: Floats) -> float:
+        """Gaps are warped from this size on, so that very poor designs do not dominate the fit.
+
+        It has a floor, or the search would go on polishing digits that are only noise.
+        """
         sizes = np.abs(gaps[gaps != 0])
-        return float(np.quantile(sizes, _LINEAR_PART)) if len(sizes) else 1.0
+        scale = float(np.quantile(sizes, _LINEAR_PART)) if len(sizes) else 0.0
+        self._finest = self._finest or _FINEST * scale
+        return max(scale, self._finest) or 1.0
 
     def _fit_limits(self, places: Places) -> None:
         """Model the constraints as the largest sample would show them; confirmation goes deeper.
@@ -129,7 +143,9 @@ class Evidence:
         margins = [self._margins[self.archive.designs[place]] for place in places]
         counts = ledger.unit * self.units[places]
         self._limits.fit(self.archive.rows[places], margins, counts.astype(float), counts.max())
-        test = _USUAL_TEST if ledger.reserve is None else ledger.reserve / 2 or math.inf
+        test = _USUAL_TEST if ledger.reserve is None else ledger.reserve / 2
+        if not test:  # nothing will be tested, so no slack is needed
+            return
         deep = [place for place, count in enumerate(counts) if 2 * count >= counts.max() > 2]
         edges = (
             edge_spread([(margins[place][number], counts[place]) for place in deep])
@@ -145,6 +161,14 @@ class Evidence:
     def rate(self, rows: Floats) -> Rating:
         """Rate new rows against the reference."""
         return Rating(*self.model.predict(rows), self._limits.log_chance(rows, self._slacks))
+
+    def against(self, place: int, rating: Rating) -> Rating:
+        """Rate against a fitted design. If that looks infeasible, only feasibility counts."""
+        at = self.training.index(place)
+        if self.known.log_chance[at] < _LIKELY:
+            same = np.ones(len(rating.excess))
+            return Rating(-same, same / 10, rating.log_chance)
+        return rating._replace(excess=rating.excess - self.known.excess[at])
 
     def units_for(self, row: Floats, sizes: Floats, share: float) -> float:
         """The first of `sizes` that would remove `share` of the doubt about a new design."""

@@ -120,7 +120,7 @@ class Guide:
         """Fit the surrogates to the designs nearest the focus."""
         archive, near = self._archive, self._scout.nearest(focus.centre)[:_TRAINING]
         steps = 4 if self._unfitted >= min(_REFIT_AFTER, len(costs) / 6) else 0
-        self._unfitted *= not steps
+        self._unfitted = 0 if steps else self._unfitted
         violations, own = archive.scores[near, 0], bounded(archive.scores[near, 1])
         sound = np.isfinite(violations)
         # Once the focus is feasible, the cost and each constraint get a surrogate of their own.

@@ -18,7 +18,6 @@ from sesopt.optimize.methods.auto.surrogate import (
 from sesopt.optimize.space.encoding import Floats
 
 _OWN_TO_SMOOTH = np.logspace(-6, 3, 28)  # the ratios of the two variances that are tried
-_MOST_FREEDOM = 10  # of one design's variance; heavy tails make more no more reliable
 
 
 class PairedProcess(GaussianProcess):
@@ -52,7 +51,9 @@ class PairedProcess(GaussianProcess):
         known = np.isfinite(self._spreads)
         if not known.any():
             return
-        freedom = np.minimum(self._counts[known] - 1, _MOST_FREEDOM)
+        # Designs of one size share their replications, so many of them say little more than one.
+        _, size, alike = np.unique(self._counts[known], return_inverse=True, return_counts=True)
+        freedom = (self._counts[known] - 1) / alike[size] ** 0.75
         shapes = distances[known] + 2 * _OWN_TO_SMOOTH[:, None]
         scales = (self._spreads[known] / shapes) @ freedom / freedom.sum()
         best = np.argmin(np.log(shapes * scales[:, None] + 1e-300) @ freedom)

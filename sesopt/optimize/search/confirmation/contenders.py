@@ -32,9 +32,13 @@ def contenders(
     the order is a method's judgement, and not that of the scores.
     """
     designs, goal = list(map(design_of, leaders)), sampler.assessor.goal
+    surveyed = list(leaders[: _TRUSTED if ranked else _SURVEYED])
+    if ranked:  # a method's first choices may all be near copies, but its largest samples are not
+        deepest = sorted(leaders, key=lambda each: -each.replications)[:MOST_CONTENDERS]
+        surveyed += [each for each in leaders[_TRUSTED:] if each in deepest]
     costs = {
         design: bounded(read(goal, design, sampler.searched[design], each.score).costs)
-        for design, each in zip(designs[: _TRUSTED if ranked else _SURVEYED], leaders, strict=False)
+        for design, each in zip(map(design_of, surveyed), surveyed, strict=True)
     }
     plausible = list(costs) if ranked else _plausible(costs)
     coarse = ~space.encoding.ordered | (space.encoding.levels > 0) & (

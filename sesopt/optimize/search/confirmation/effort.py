@@ -9,7 +9,7 @@ from sesopt.optimize.scoring.verdicts import Margin
 from sesopt.optimize.search.confirmation.samples import Sample, Sampler
 
 DEFAULT_REPLICATIONS = 400  # for selection and estimation together
-_FIRST_LOOK = 20
+_FIRST_LOOK = _FAIR_ESTIMATE = 20
 _LONGEST_TEST = (1200, 20_000)  # for one design; the rarer the event, the longer
 _PER_RARITY = 50  # replications for each squared ratio of the spread to the limit
 _BEYOND_DOUBT = 2.5  # times the replications that would just show a design to be infeasible
@@ -27,7 +27,8 @@ class Effort:
     def __init__(self, sampler: Sampler) -> None:
         self._sampler, self._limit, unit = sampler, sampler.limit, sampler.assessor.unit
         self.total = DEFAULT_REPLICATIONS if self._limit is None else self._limit
-        self.estimate = sampler.whole(min(self.total, max(self.total // 4, 4 * unit)))
+        fair = min(self.total // 2, _FAIR_ESTIMATE)
+        self.estimate = sampler.whole(min(self.total, max(self.total // 4, fair, 4 * unit)))
         self.first_look = max(2 * unit, sampler.whole(min(_FIRST_LOOK, self.total / 10)))
         self.longest_test, self._screening_ends = _LONGEST_TEST[0], 0.0
         self.lenience = _LENIENCE

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from sesopt.modelbase.replication.replication import Replication
 from sesopt.optimize.evaluation.evaluator import Evaluator
 from sesopt.optimize.scoring.assessment import Assessment, Assessor
 from sesopt.optimize.scoring.goal import Outcome
@@ -19,7 +20,7 @@ class Sample:
     assessor: Assessor
     first: int = 0
     outcomes: list[Outcome] = field(default_factory=list)
-    _assessed: tuple[int, Assessment] | None = None
+    _assessed: tuple[tuple[int, int], Assessment] | None = None
 
     @property
     def size(self) -> int:
@@ -31,9 +32,10 @@ class Sample:
         """The assessment on all its replications."""
         if not self.outcomes:
             return Assessment(Evaluation(self.design))
-        if self._assessed is None or self._assessed[0] != self.size:
+        state = self.size, self.assessor.noise.revision
+        if self._assessed is None or self._assessed[0] != state:
             found = self.assessor.assess(self.design, self.outcomes, self.first)
-            self._assessed = self.size, found
+            self._assessed = state, found
         return self._assessed[1]
 
     @property
@@ -86,7 +88,7 @@ class Sampler:
         return self.spent if self.limit is None else self.limit - self.left
 
     def of(self, design: Design, first: int = 0) -> Sample:
-        """A design's sample from number `first`, with whatever the search has run of it."""
+        """A design's one sample. A new one starts at `first`, with what the search has run."""
         if design not in self.samples:
             known = list(self.searched.get(design, ())[first:])
             self.samples[design] = Sample(design, self.assessor, first, known)
@@ -105,6 +107,8 @@ class Sampler:
         requests = [(s.design, range(s.first + s.size, s.first + size)) for s in short]
         for sample, outcomes in zip(short, self._evaluator.outcomes(requests), strict=True):
             sample.outcomes += outcomes
+            runs = [each for each in sample.outcomes if isinstance(each, Replication)]
+            self.assessor.noise.learn(sample, runs)
             if sample.evaluation.error is not None:
                 self.failed[sample.design] = sample.evaluation
         self.spent += cost

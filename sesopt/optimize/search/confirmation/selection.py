@@ -77,7 +77,7 @@ class Selection:
         if favourite not in self._seen or favourite.assessment.fails:
             return winner
         _, behind = self._compared(favourite, winner, TAIL)
-        return favourite if behind.value <= behind.error else winner
+        return favourite if behind.value <= behind.error / 2 else winner
 
     def _cost(self, sample: Sample) -> float:
         return self._seen[sample].evaluation.score.cost

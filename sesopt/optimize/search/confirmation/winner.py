@@ -16,6 +16,7 @@ from sesopt.optimize.space.space import Space
 from sesopt.ses.pruning.design import Design
 
 _MOST_ATTEMPTS = 6
+_TO_MEET_EVENTS = 300  # replications
 
 
 class WinnerConfirmation:
@@ -86,7 +87,9 @@ class WinnerConfirmation:
         """Each test has replications of its own, so that an unlucky one is not met twice."""
         effort, sampler = self._effort, self._sampler
         first = FRESH + sum(each.size for each in self._tests.values())
-        least = effort.total if alone and self._screening is None else effort.estimate
+        least = effort.total if alone else effort.estimate
+        if self._screening:  # enough to meet an event of 1%, but never all that is left
+            least = max(effort.estimate, int(min(_TO_MEET_EVENTS, sampler.left / 2)))
         most = 1.25 * effort.longest_test if sampler.limit is None else sampler.left
         self._tests[chosen] = verify(sampler, effort, chosen, first, least, most)
         return self._tests[chosen]
