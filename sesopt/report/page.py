@@ -123,6 +123,8 @@ def _in_words(result: ResultData) -> list[str]:
 def comparison_page(data: Mapping[str, Any]) -> str:
     """Render the report of a comparison: one HTML page, with plotly's script inside it."""
     figures = {"success": charts.success(data), "boxes": charts.boxes(data)}
+    if data["simulations_each"]:  # only final answers were judged, so there is no course to draw
+        del figures["success"]
     levels = {level: charts.success(data, level) for level in _LEVELS}
     return _page(
         "comparison.html",

@@ -31,7 +31,7 @@ _FURTHER_OFF = 0.15  # the share of the observations that may go to good designs
 _AUDITED_FROM = 0.9  # the better share of the designs, from which far ones are chosen
 _QUICK_WEAR = 3  # such steps are few, so each counts for more against the place that it tried
 _FEWEST_TO_END = 20  # observations of the leader, before the search may take it as settled
-_HOPELESS = math.log(1e-5)  # a promise for which no design is run
+_HOPELESS = math.log(1e-5)  # a promise for which no known design is run again
 
 
 class NoisyGuide:
@@ -116,7 +116,7 @@ class NoisyGuide:
         again = self._promising(most)
         # A new leader must catch up with the reference, before it can replace it.
         urgent = [evidence.leader] if evidence.units[evidence.leader] < deepest else []
-        to_beat = max((again[p] for p in again if p not in urgent), default=_HOPELESS)
+        to_beat = max((again[p] for p in again if p not in urgent), default=-np.inf)
         samples = self._new(focus, count - len(urgent), to_beat, sizes)
         for place in list(dict.fromkeys([*urgent, *again]))[: count - len(samples)]:
             doubled = _size_from(2 * evidence.units[place])

@@ -59,7 +59,9 @@ class Effort:
             ]
             if found := edge_spread(tested):
                 spreads[place], margin = found
-                rarity = max(rarity, spreads[place] / _room(margin))
+                slack = -min(each.margins[place].excess for each in assessments)
+                room = min(_room(margin), slack if slack > 0 else math.inf)
+                rarity = max(rarity, spreads[place] / room)
         if self._limit is None:
             least, most = _LONGEST_TEST
             self.longest_test = self._sampler.whole(min(max(_PER_RARITY * rarity**2, least), most))

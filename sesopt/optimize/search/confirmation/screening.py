@@ -121,7 +121,9 @@ class Screening:
         def merit(sample: Sample) -> tuple[float, ...]:
             cost, feasible, safe, _ = self._outlooks[sample]
             chances = round(min(safe, 0.7), 1), round(min(feasible, 0.9), 2)
-            return -chances[0], -chances[1], sample.evaluation.violation, cost
+            # Among doubtful designs that look alike, the dearest is likely to be the safest.
+            by_cost = cost if feasible >= 0.9 else -cost
+            return -chances[0], -chances[1], sample.evaluation.violation, by_cost
 
         return sorted((each for each in self._outlooks if each not in self.rejected), key=merit)[:1]
 
