@@ -1,6 +1,7 @@
 """The library `bayesian-optimization` as a method: a Gaussian process with expected improvement."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 
@@ -30,12 +31,15 @@ def bayes_opt(search):
 
     designs = list(dict.fromkeys(space.sample(rng) for _ in range(10)))
     scores = yield designs
+    expected_improvement = acquisition.ExpectedImprovement(xi=0.0)
+    # By default it polishes ten candidates by finite differences, which takes seconds a design.
+    expected_improvement.suggest = partial(expected_improvement.suggest, n_smart=1)
     while True:
         # The cost of an infeasible design depends on all others, so the data are given anew.
         optimizer = BayesianOptimization(
             None,
             dict.fromkeys(names, (0, 1)),
-            acquisition.ExpectedImprovement(xi=0.0),
+            expected_improvement,
             random_state=int(rng.integers(2**31)),
             verbose=0,
             allow_duplicate_points=True,

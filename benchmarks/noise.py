@@ -79,7 +79,7 @@ def own_cost(name, replications, seed):
 def cell(own, other, tie):
     """The other's median, marked if it differs from `auto`'s by Mann-Whitney at p < 0.05."""
     gap = np.median(other) - np.median(own)
-    differs = abs(gap) > tie and stats.mannwhitneyu(own, other).pvalue < 0.05
+    differs = bool(abs(gap) > tie and stats.mannwhitneyu(own, other).pvalue < 0.05)
     return f"{np.median(other):.5g}" + differs * (" (worse)" if gap > 0 else " (BETTER)")
 
 
