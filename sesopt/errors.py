@@ -21,9 +21,11 @@ class SesoptError(Exception):
 
     Attributes:
         design: The design that failed, if the error is about one; otherwise None.
+        replication: The number of the replication that failed, if the error is about one.
     """
 
     design: dict[str, Any] | None = None
+    replication: int | None = None
 
 
 class InputError(SesoptError, ValueError):

@@ -1,6 +1,5 @@
 """The public `Result` and `Comparison`, and `open` for a store."""
 
-import os
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -9,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 from sesopt.errors import InputError
-from sesopt.files.output import write_text
+from sesopt.files.output import PathLike, check_outputs, write_text
 from sesopt.optimize.scoring.scores import Evaluation, RunnerUp
 from sesopt.optimize.store.database import Database
 from sesopt.optimize.store.result_data import ResultData
@@ -22,8 +21,6 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
     from sesopt.report.svg import Svg
-
-PathLike = str | os.PathLike[str]
 
 
 class Result:
@@ -47,6 +44,7 @@ class Result:
         stopped: Why it stopped: `budget`, `simulations`, `finished`, `converged`, `exhausted`,
             `target`, `stall`, `time limit`, `interrupted`, or `unfinished` if it was killed.
         settings: The method, its options, the budget, the seed and the stop criteria.
+        data_files: The study's data files, where they were at the time of the search.
 
     Examples:
         >>> import sesopt
@@ -64,6 +62,7 @@ class Result:
         self._partial, self._load = data, load
         self.name: str = data.study["name"]
         self.settings: dict[str, Any] = data.settings
+        self.data_files: list[Path] = [Path(each) for each in data.study.get("data_files", ())]
         self.stopped: str = data.stopped
         self.simulations: int = data.simulations
         self.best: Evaluation = data.best
@@ -149,11 +148,13 @@ class Result:
             The path that was written.
 
         Raises:
-            InputError: The folder is missing, or the path holds a study, a model or a store.
+            InputError: The folder is missing, or the path holds a study, its data, a model or a
+                store.
             RunError: The file cannot be written.
         """
         from sesopt.report.page import result_page
 
+        check_outputs([path], self.data_files)
         return write_text(path, result_page(self._data))
 
     @overload

@@ -12,6 +12,7 @@ from sesopt.devs import Trace
 from sesopt.devs.engines import check_engine
 from sesopt.errors import InputError, SesoptError, unknown, warn
 from sesopt.files.document import Document, read_document
+from sesopt.files.output import PathLike
 from sesopt.files.reader import Contents, read_study
 from sesopt.optimize.evaluation.resources import Resources
 from sesopt.optimize.evaluation.single import simulate_design
@@ -23,7 +24,7 @@ from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.space.coverage import check_models
 from sesopt.optimize.space.space import Space
 from sesopt.report import trust, words
-from sesopt.results import Comparison, Interrupted, PathLike, Result
+from sesopt.results import Comparison, Interrupted, Result
 from sesopt.ses.language.domains import plain
 from sesopt.ses.pruning.design import Design
 from sesopt.ses.pruning.pes import PesNode
@@ -482,9 +483,11 @@ class Study:
         except SesoptError as error:
             if error.design is None:
                 raise
-            again = words.simulate_command(self._source, error.design)
+            numbers = {"replications": 1, "first_replication": error.replication or 0}
+            numbers = {} if error.replication is None else numbers
+            again = words.simulate_command(self._source, error.design, **numbers)
             failure = type(error)(f"{error}\nreproduce it with: {again}")
-            failure.design = error.design
+            failure.design, failure.replication = error.design, error.replication
             raise failure from None
 
     def __repr__(self) -> str:

@@ -1,6 +1,5 @@
 """The commands that write files: `new`, `report`, `export` and `import`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -19,12 +18,12 @@ def new(
 ) -> None:
     """Write a small study to start from."""
     from sesopt.files.starter import write_starter
+    from sesopt.report.words import command_line
 
     with terminal(json) as out:
         study, schema = write_starter(folder, force)
-        steps = "".join(
-            f"\n  sesopt {verb} {shlex.quote(str(study))}" for verb in ("check", "optimize")
-        )
+        lines = (command_line(["sesopt", verb, str(study)]) for verb in ("check", "optimize"))
+        steps = "".join(f"\n  {line}" for line in lines)
         text = f"Wrote {study}, and {schema.name} for your editor. Next:{steps}"
         out.answer({"study": str(study), "schema": str(schema)}, text)
 
@@ -51,7 +50,7 @@ def export(
     json: flags.Json = False,
 ) -> None:
     """Write the table of a stored run as CSV or JSON."""
-    from sesopt.files.output import as_csv, as_json
+    from sesopt.files.output import as_csv, as_json, check_outputs
     from sesopt.report.words import columns
 
     with terminal(json) as out:
@@ -73,6 +72,7 @@ def export(
             )
             return
         result = opened.run(run)
+        check_outputs([output], result.data_files)
         rows = result.rows()
         whole = {**result.to_dict(), "table": rows}
         out.data = result.to_dict() if output else whole

@@ -22,11 +22,13 @@ def check(
 ) -> None:
     """Validate a study; show its tree, its genes and its size."""
     from sesopt.files.export import ses_dot
-    from sesopt.files.output import as_json
+    from sesopt.files.output import as_json, check_outputs
     from sesopt.report.summary import check_text
 
     with terminal(json) as out:
-        out.data = checked = sesopt.load(study).check()
+        loaded = sesopt.load(study)
+        check_outputs([output], loaded.data_files)
+        out.data = checked = loaded.check()
         writers = {"text": check_text, "dot": lambda data: ses_dot(data["tree"]), "json": as_json}
         deliver(out, applied(writers, checked), format, output)
 
@@ -40,10 +42,11 @@ def prune(
 ) -> None:
     """Show or export the pruned tree of one design."""
     from sesopt.files.export import pes_dot, pes_xml
-    from sesopt.files.output import as_json
+    from sesopt.files.output import as_json, check_outputs
 
     with terminal(json) as out:
         loaded, values = sesopt.load(study), flags.assignments(set, "--set")
+        check_outputs([output], loaded.data_files)
         pes, design = loaded.prune(values), loaded.space.design(values)
         out.data = data = {"design": design, "pes": pes.to_dict()}
         trees = applied({"xml": pes_xml, "dot": pes_dot}, data["pes"])
@@ -67,14 +70,15 @@ def simulate(
 ) -> None:
     """Evaluate one design."""
     from sesopt.devs import Trace
-    from sesopt.files.output import check_target
+    from sesopt.files.output import check_outputs
     from sesopt.report.summary import evaluation_text
 
     with terminal(json) as out:
         if component and not trace:
             raise InputError("--component filters a trace; add --trace FILE")
-        recorder = Trace(component or ()) if trace and check_target(trace) else None
+        recorder = Trace(component or ()) if trace else None
         loaded, design = sesopt.load(study), flags.assignments(set, "--set")
+        check_outputs([trace], loaded.data_files)
         try:
             evaluation = loaded.simulate(
                 design,

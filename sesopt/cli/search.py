@@ -1,7 +1,6 @@
 """The commands that search: `optimize` and `compare`."""
 
 import re
-import shlex
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -126,7 +125,8 @@ def _prepare(out: Terminal, given: dict[str, Any]) -> tuple["sesopt.Study", dict
 
     `given` holds the command's own arguments. It also refuses output files that cannot be written.
     """
-    from sesopt.files.output import check_target
+    from sesopt.files.output import check_outputs
+    from sesopt.report.words import command_line
 
     study, store = sesopt.load(given["study"]), given["store"]
     if given["no_store"] and store:
@@ -136,11 +136,8 @@ def _prepare(out: Terminal, given: dict[str, Any]) -> tuple["sesopt.Study", dict
             (re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", study.name).lstrip(".")[:100] or "study") + ".db"
         )
         again = ["sesopt", *sys.argv[1:], *([] if given["resume"] else ["--resume"])]
-        out.farewell = f"To go on where it stopped: {shlex.join(again)}"
-    inputs = {path.resolve() for path in (*study.data_files, store) if path}
-    for file in filter(None, (given["table"], given["report"])):  # checked before the long search
-        if check_target(file).resolve() in inputs:
-            raise InputError(f"{file} is the store or a data file of this run; name another file")
+        out.farewell = f"To go on where it stopped: {command_line(again)}"
+    check_outputs([given["table"], given["report"]], [*study.data_files, store])
     return study, {name: given[name] for name in _PASSED_ON} | {
         "options": flags.assignments(given["option"], "--option"),
         "start": flags.designs(given["start"]),

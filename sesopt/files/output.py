@@ -6,18 +6,20 @@ import json
 import math
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from sesopt.errors import InputError, Location, RunError
 from sesopt.ses.language.domains import plain
+
+PathLike = str | os.PathLike[str]
 
 _SOURCES = (".yaml", ".yml", ".py", ".jsonsestree")
 _STUDY_KEY = re.compile(rb'^(sesopt|entities)\s*:|"(sesopt|entities|evaluate)"\s*:', re.MULTILINE)
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def check_target(target: str | os.PathLike[str], force: bool = False) -> Path:
+def check_target(target: PathLike, force: bool = False) -> Path:
     """Return the path to write to, with `~` expanded.
 
     Raises:
@@ -34,6 +36,45 @@ def check_target(target: str | os.PathLike[str], force: bool = False) -> Path:
     return path
 
 
+def check_outputs(targets: Iterable[PathLike | None], inputs: Iterable[PathLike | None]) -> None:
+    """Refuse, before any work is done, outputs that would lose something or cannot be written.
+
+    Raises:
+        InputError: `check_target` refuses one, it is among the `inputs`, two are the same file, or
+            its folder cannot be written to.
+    """
+    read, written = [Path(each).expanduser() for each in inputs if each], list[Path]()
+    for target in filter(None, targets):
+        path, where = check_target(target), Location(os.fspath(target))
+        if _is_special(path):
+            continue
+        if any(_is_same(path, each) for each in read):
+            raise InputError("this is the store or a data file of the study; name another", where)
+        if any(_is_same(path, each) for each in written):
+            raise InputError("two outputs have this path; name another for one of them", where)
+        try:
+            _draft_of(path).touch()
+            _draft_of(path).unlink()
+        except OSError as error:
+            raise InputError(f"this file cannot be written: {error.strerror}", where) from None
+        written.append(path)
+
+
+def _is_same(one: Path, other: Path) -> bool:
+    """Links, and names that differ only in case where that does not count, are the same file."""
+    both_exist = os.path.exists(one) and os.path.exists(other)
+    return one.samefile(other) if both_exist else one.resolve() == other.resolve()
+
+
+def _is_special(path: Path) -> bool:
+    """Whether it is a device or a pipe, such as /dev/stdout."""
+    return path.exists() and not path.is_file()
+
+
+def _draft_of(path: Path) -> Path:
+    return path.resolve().with_name(f".{path.name}.{os.getpid()}.tmp")
+
+
 def _is_precious(path: Path) -> bool:
     """Whether the file is a study, a model or a store, going by its suffix and its content."""
     with path.open("rb") as file:
@@ -42,7 +83,7 @@ def _is_precious(path: Path) -> bool:
     return path.suffix.lower() in _SOURCES or head.startswith(b"SQLite format") or bool(is_study)
 
 
-def write_text(target: str | os.PathLike[str], text: str, force: bool = False) -> Path:
+def write_text(target: PathLike, text: str, force: bool = False) -> Path:
     """Write UTF-8 text through a temporary file, so that a failure leaves no partial file.
 
     Raises:
@@ -50,8 +91,8 @@ def write_text(target: str | os.PathLike[str], text: str, force: bool = False) -
         RunError: The system could not write the file.
     """
     path = check_target(target, force)
-    special = path.exists() and not path.is_file()  # such as /dev/stdout
-    draft = path if special else path.resolve().with_name(f".{path.name}.{os.getpid()}.tmp")
+    special = _is_special(path)
+    draft = path if special else _draft_of(path)
     try:
         draft.write_text(text, encoding="utf-8", errors="replace", newline="")
         if not special:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
@@ -76,7 +77,20 @@ def simulate_command(source: str | None, design: Mapping[str, object], **numbers
         words += ["--set", f"{name}={written}"]
     for name, number in numbers.items():
         words += [f"--{name.replace('_', '-')}", str(number)]
-    return shlex.join(words)
+    return command_line(words)
+
+
+def command_line(words: Iterable[str], windows: bool = os.name == "nt") -> str:
+    """Return a command as this system's shell reads it. Windows' cmd knows only double quotes."""
+    return " ".join(map(_double_quoted, words)) if windows else shlex.join(words)
+
+
+def _double_quoted(word: str) -> str:
+    if re.fullmatch(r"[\w.:=/\\+-]+", word):
+        return word
+    # Backslashes count double before a quote, and so before the closing one.
+    escaped = re.sub(r'(\\*)("|\Z)', lambda found: 2 * found[1] + '\\"' * len(found[2]), word)
+    return f'"{escaped}"'
 
 
 def pick(values: Mapping[str, object], names: Iterable[str]) -> list[object]:

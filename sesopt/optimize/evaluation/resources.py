@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sesopt.devs.engines import check_engine
-from sesopt.errors import InputError
+from sesopt.errors import InputError, warn
 from sesopt.optimize.arguments import check_number
 from sesopt.optimize.evaluation.evaluator import Evaluator
 from sesopt.optimize.evaluation.memory import Memory
@@ -43,6 +44,12 @@ class Resources:
         with ExitStack() as stack:
             store = None
             if self.store is not None:
+                if (self.resume or self.retry_failed) and not Path(
+                    self.store
+                ).expanduser().exists():
+                    warn(
+                        f"there is no store {self.store} to resume from, so this run starts afresh"
+                    )
                 store = stack.enter_context(closing(Writer(self.store, name, goal.experiment)))
             memory = Memory(store, self.resume or self.retry_failed, self.retry_failed)
             replicator = Replicator(goal.experiment, self.engine)

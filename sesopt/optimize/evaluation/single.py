@@ -23,9 +23,10 @@ def simulate_design(
     tasks = [(design.genome, first + n) for n in range(count or experiment.settings.replications)]
     outcomes: list[Outcome] = []
     if trace:  # in this process, whatever the timeout
-        outcomes.append(_unless_failed(design, Replicator(experiment, engine, trace)(tasks.pop(0))))
+        traced = Replicator(experiment, engine, trace)(tasks.pop(0))
+        outcomes.append(_unless_failed(design, traced, first))
     with open_executor(Replicator(experiment, engine), workers=0) as executor:
-        outcomes += [_unless_failed(design, outcome) for _, outcome in executor.map(tasks)]
+        outcomes += [_unless_failed(design, each, n) for (_, n), each in executor.map(tasks)]
     noise = Noise([[each for each in outcomes if isinstance(each, Replication)]])
     evaluation = Assessor(goal, noise).assess(design, outcomes, first).evaluation
     if evaluation.error is not None:
@@ -33,10 +34,11 @@ def simulate_design(
     return evaluation
 
 
-def _unless_failed(design: Design, outcome: Outcome) -> Outcome:
+def _unless_failed(design: Design, outcome: Outcome, replication: int | None = None) -> Outcome:
     if not isinstance(outcome, Failure):
         return outcome
     kind = RunError if outcome.blame == "model" else InputError
     error = kind(f"{outcome.error}\nin the design {spell(design)}\n{outcome.details}".rstrip())
     error.design = design if outcome.blame == "model" else None
+    error.replication = replication
     raise error

@@ -51,7 +51,10 @@ class Cluster:
 
     def _count_threads(self) -> int:
         if time.monotonic() - self._counted > 2:
+            before = self._threads
             self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+            if before and not self._threads:
+                warn("the cluster has no workers left; waiting for some")
         return self._threads
 
     def map(self, tasks: Sequence[Task]) -> Generator[tuple[Task, Outcome], None, None]:

@@ -9,7 +9,7 @@ import signal
 import sys
 import threading
 import time
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from multiprocessing import Pipe, current_process
@@ -31,6 +31,7 @@ A = TypeVar("A")  # its answer
 _CHUNK_SECONDS = 0.05
 _MOST_IN_CHUNK = 64
 _PIPE_BYTES = 3000  # what can be sent to a busy worker without blocking, on any system
+_MOST_TERMINATIONS = 3
 _STARTING = threading.Lock()
 
 
@@ -101,6 +102,7 @@ class WorkerPool(Generic[T, A]):
     def __init__(self, payload: bytes, size: int, timeout: float | None = None) -> None:
         self._payload, self._size, self._timeout = payload, size, timeout
         self._workers: list[_Worker[T]] = []
+        self._terminations: Counter[T | None] = Counter()
         self._seconds = _CHUNK_SECONDS  # a running mean of the time of a task
 
     def map(self, tasks: Sequence[T]) -> Generator[tuple[T, A | Failure], None, None]:
@@ -166,7 +168,13 @@ class WorkerPool(Generic[T, A]):
     def _lose(
         self, worker: _Worker[T], waiting: deque[T], timed_out: bool
     ) -> tuple[T, A | Failure] | None:
-        cause = _cause_of_death(self._retire(worker))
+        exit_code = self._retire(worker)
+        cause, running = _cause_of_death(exit_code), next(iter(worker.tasks), None)
+        if exit_code == -signal.SIGTERM and self._terminations[running] < _MOST_TERMINATIONS:
+            # That comes from outside, unless it keeps coming during the same task.
+            self._terminations[running] += 1
+            waiting.extendleft(reversed(worker.tasks))
+            return None
         if not worker.ready:
             raise RunError(f"a worker process died while loading the models ({cause})")
         if not worker.tasks:

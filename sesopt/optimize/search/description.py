@@ -21,5 +21,6 @@ def describe(name: str, about: str, source: str | None, space: Space, goal: Goal
         "valid": space.valid,
         "simulation": dataclasses.asdict(experiment.settings),
         "evaluate": experiment.evaluate,
+        "data_files": [str(each) for each in experiment.base.workspace.data],
         **goal.describe(),
     }

@@ -201,5 +201,5 @@ class Driver:
             f"for example the design {spell(example.design)}\n{example.details}"
         )
         failure = (InputError if in_file else RunError)(text.rstrip())
-        failure.design = example.design
+        failure.design, failure.replication = example.design, example.failed_replication
         return failure

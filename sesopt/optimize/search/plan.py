@@ -13,6 +13,7 @@ from sesopt.ses.language.domains import plain
 
 DEFAULT_METHOD = "auto"
 DEFAULT_BUDGET = 300
+MOST_TO_CONFIRM = 4_000_000  # a quarter of them are in memory at once
 UNLIMITED = sys.maxsize
 
 
@@ -35,6 +36,8 @@ class Plan:
         wholes = {"budget": 1, "seed": 0, "stall": 1, "confirm": 0, "simulations": 1}
         for name, least in wholes.items():
             check_number(name, getattr(self, name), least)
+        if (self.confirm or 0) > MOST_TO_CONFIRM:
+            raise InputError(f"confirm is past the limit of {MOST_TO_CONFIRM:,} replications")
         check_number("target", self.target, -float("inf"), whole=False)
         check_number("time_limit", self.time_limit, 0, whole=False)
 

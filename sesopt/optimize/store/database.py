@@ -1,12 +1,14 @@
 """Open a store safely, and turn SQLite's errors into clear ones."""
 
 import json
+import os
 import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
+from urllib.parse import quote
 
 from sesopt.errors import InputError, Location, RunError
 
@@ -41,6 +43,12 @@ def design_key(design: Mapping[str, object]) -> str:
     return to_json(dict(sorted(design.items())))
 
 
+def store_uri(file: PurePath) -> str:
+    """The URI of an absolute path. SQLite takes no host in it, so a UNC path's goes in the path."""
+    path = quote(os.fsencode(file.as_posix()), safe="/:")
+    return f"file://{'' if path.startswith('/') else '/'}{path}"
+
+
 class Database:
     """A connection to a store, which has been checked to be sound and of a known format.
 
@@ -56,7 +64,7 @@ class Database:
             )
         with self.errors():
             self.connection = sqlite3.connect(
-                f"{file.as_uri()}?mode={'rwc' if create else 'rw'}",
+                f"{store_uri(file)}?mode={'rwc' if create else 'rw'}",
                 uri=True,
                 timeout=_BUSY_SECONDS,
                 isolation_level=None,

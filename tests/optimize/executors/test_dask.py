@@ -1,4 +1,5 @@
 import shutil
+import warnings
 
 import pytest
 from distributed import Client
@@ -58,3 +59,18 @@ def test_files_travel_and_a_lost_worker_costs_no_result(cluster, write):
         remote = study.optimize(client=client, progress=disturb)
         assert len(client.nthreads()) == 1
     assert remote.table.equals(local.table) and remote.failed == 1
+
+
+def test_a_cluster_that_has_lost_all_workers_says_so(cluster):
+    address, processes = cluster
+
+    def disturb(doing, done, total, best):
+        for each in processes[1:]:
+            kill_tree(each.pid)
+
+    # As an error, the warning also ends the waiting.
+    with (
+        warnings.catch_warnings(action="error", category=sesopt.StudyWarning),
+        pytest.raises(sesopt.StudyWarning, match="no workers left"),
+    ):
+        sesopt.load("eggs").optimize(client=address, budget=50, progress=disturb)

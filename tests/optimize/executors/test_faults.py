@@ -29,6 +29,12 @@ def dangerous(design, rng):
     if design["a"] == 11: sys.exit(3)
     return {"y": design["a"]}
 
+def evicted(design, rng):
+    if design["a"] == 3 or not os.path.exists("calls.log"):
+        open("calls.log", "a").write("x")
+        os.kill(os.getpid(), 15)
+    return {"y": design["a"]}
+
 def stuck(design, rng):
     if design["a"] > 1:
         subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])
@@ -83,6 +89,12 @@ def test_a_crash_or_a_hang_fails_only_its_own_design(study, workers):
         11: "SystemExit: 3",
     }
     assert table.objective.count() == 35
+
+
+def test_a_terminated_worker_fails_no_design_unless_it_keeps_happening(study):
+    result = sesopt.load(study("evicted", 4)).optimize(workers=1)
+    assert result.best.design == {"a": 1}
+    assert [row["a"] for row in result.rows() if row["error"]] == [3]
 
 
 @pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
