@@ -187,3 +187,13 @@ def test_compare_does_not_judge_on_one_lucky_draw():
 def test_a_limit_in_the_call_replaces_those_of_the_file():
     assert newsvendor(search={"simulations": 10}).optimize(budget=30, confirm=0).designs == 30
     assert newsvendor(search={"budget": 5}).optimize(simulations=100).designs > 5
+
+
+def test_leaders_with_samples_of_different_sizes_still_meet_in_a_contest():
+    def evaluate(design, rng):
+        own = rng.normal(size=30)[design["x"]]
+        return {"cost": abs(design["x"] - 9) / 10 + own, "wait": rng.normal(design["x"], 0.1)}
+
+    written = {"evaluate": evaluate, "parameters": {"x": {"min": 0, "max": 29}}, **COST}
+    result = sesopt.load(written | {"constraints": ["wait <= 20"]}).optimize(simulations=2500)
+    assert result.table.replications.max() > 50 and len(result.runners_up) > 2

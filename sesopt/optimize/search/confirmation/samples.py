@@ -100,11 +100,15 @@ class Sampler:
 
     def extend(self, samples: Iterable[Sample], size: int, allowance: float = math.inf) -> bool:
         """Bring all these samples up to `size`, or do nothing if that costs too much."""
-        short = [each for each in samples if each.size < size]
-        cost = sum(size - each.size for each in short)
+        return self.extend_each(dict.fromkeys(samples, size), allowance)
+
+    def extend_each(self, sizes: Mapping[Sample, int], allowance: float = math.inf) -> bool:
+        """Like `extend`, with a size for each sample."""
+        short = [each for each, size in sizes.items() if each.size < size]
+        cost = sum(sizes[each] - each.size for each in short)
         if cost > min(self.left, allowance):
             return False
-        requests = [(s.design, range(s.first + s.size, s.first + size)) for s in short]
+        requests = [(s.design, range(s.first + s.size, s.first + sizes[s])) for s in short]
         for sample, outcomes in zip(short, self._evaluator.outcomes(requests), strict=True):
             sample.outcomes += outcomes
             runs = [each for each in sample.outcomes if isinstance(each, Replication)]

@@ -33,6 +33,7 @@ class Selection:
         self._end, self._passes = sampler.spent + allowance, passes
         self._units = int(allowance // self._assessor.unit)
         self._seen: dict[Sample, Assessment] = {}  # on the replications of this contest
+        self._entries: dict[Sample, Sample] = {}
 
     def run(self, candidates: Sequence[Sample]) -> Sample | None:
         """The winner among the first of `candidates`; None if all fail or break a constraint."""
@@ -54,17 +55,26 @@ class Selection:
         return min(alive, key=lambda each: (not self._passes(each), self._cost(each)), default=None)
 
     def _advance(self, alive: list[Sample], stage: int) -> bool:
-        stop = self._start + stage * self._assessor.unit
-        size = stop - alive[0].first
-        if not self._sampler.extend(alive, size, self._end - self._sampler.spent):
+        count = stage * self._assessor.unit
+        entries = list(map(self._entry, alive))
+        sizes = {each: self._start + count - each.first for each in entries}
+        if not self._sampler.extend_each(sizes, self._end - self._sampler.spent):
             return False
-        self._seen |= {each: self._part(each, stop - self._start, TAIL) for each in alive}
+        self._seen |= {each: self._part(each, count, TAIL) for each in alive}
         return True
+
+    def _entry(self, sample: Sample) -> Sample:
+        """The sample that runs in the contest: the design's own, unless that is far behind."""
+        if sample not in self._entries:
+            is_near = sample.first + sample.size + 2 * _FIRST_STAGE >= self._start
+            fresh = Sample(sample.design, self._assessor, self._start)
+            self._entries[sample] = sample if is_near else fresh
+        return self._entries[sample]
 
     def _part(self, sample: Sample, count: int, tail: float) -> Assessment:
         """The assessment on the first replications of this contest."""
-        start = self._start - sample.first
-        return sample.part(start, start + count, tail)
+        entry = self._entry(sample)
+        return entry.part(self._start - entry.first, self._start - entry.first + count, tail)
 
     def _compared(self, one: Sample, other: Sample, tail: float) -> tuple[Assessment, Difference]:
         """The first one's assessment, and how far it is behind, on their common replications."""
