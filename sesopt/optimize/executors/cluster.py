@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 from sesopt.optimize.executors.worker_pool import ship
 
 _MOST_LOSSES = 10  # of one chunk
+_FETCH_SECONDS = 20  # for a finished chunk's outcomes, which may have been lost with their worker
 
 
 def connect(address: str) -> "Client":
@@ -97,8 +98,8 @@ class Cluster:
         from distributed import KilledWorker
 
         try:
-            seconds, outcomes = pickle.loads(future.result())
-        except (KilledWorker, CancelledError) as error:
+            seconds, outcomes = pickle.loads(future.result(timeout=_FETCH_SECONDS))
+        except (KilledWorker, CancelledError, TimeoutError) as error:
             losses[chunk[0]] = losses.get(chunk[0], 0) + 1
             if losses[chunk[0]] > _MOST_LOSSES or self._client.status != "running":
                 raise RunError(f"the cluster keeps losing our tasks: {error}") from None

@@ -24,10 +24,11 @@ class Effort:
     By default they grow where a constraint needs it. Under a limit, they are shares of it.
     """
 
-    def __init__(self, sampler: Sampler) -> None:
+    def __init__(self, sampler: Sampler, ranked: bool = False) -> None:
         self._sampler, self._limit, unit = sampler, sampler.limit, sampler.assessor.unit
         self.total = DEFAULT_REPLICATIONS if self._limit is None else self._limit
-        fair = min(self.total // 2, _FAIR_ESTIMATE)
+        # A method that has ranked the designs itself leaves less for a contest to find out.
+        fair = min(self.total // 2, _FAIR_ESTIMATE) if ranked else 0
         self.estimate = sampler.whole(min(self.total, max(self.total // 4, fair, 4 * unit)))
         self.first_look = max(2 * unit, sampler.whole(min(_FIRST_LOOK, self.total / 10)))
         self.longest_test, self._screening_ends = _LONGEST_TEST[0], 0.0

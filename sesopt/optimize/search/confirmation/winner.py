@@ -28,7 +28,7 @@ class WinnerConfirmation:
     def __init__(
         self, space: Space, sampler: Sampler, leaders: Sequence[Evaluation], seed: int, ranked: bool
     ) -> None:
-        self._sampler, self._ranked, self._effort = sampler, ranked, Effort(sampler)
+        self._sampler, self._ranked, self._effort = sampler, ranked, Effort(sampler, ranked)
         used = max(map(len, sampler.searched.values()))
         self._unseen = used + used % sampler.assessor.unit
         self._screening, self._contenders = None, list[Design]()
@@ -88,8 +88,8 @@ class WinnerConfirmation:
         effort, sampler = self._effort, self._sampler
         first = FRESH + sum(each.size for each in self._tests.values())
         least = effort.total if alone else effort.estimate
-        if self._screening:  # enough to meet an event of 1%, but never all that is left
-            least = max(effort.estimate, int(min(_TO_MEET_EVENTS, sampler.left / 2)))
+        if self._screening:  # enough to meet an event of 1%, but leaving room for another attempt
+            least = max(effort.estimate, int(min(_TO_MEET_EVENTS, sampler.left / 3)))
         most = 1.25 * effort.longest_test if sampler.limit is None else sampler.left
         self._tests[chosen] = verify(sampler, effort, chosen, first, least, most)
         return self._tests[chosen]
