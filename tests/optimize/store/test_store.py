@@ -135,18 +135,17 @@ def test_failed_designs_stay_failed_until_they_are_retried():
     assert (retried.failed, retried.simulations) == (0, 2)
 
 
-def test_a_store_of_format_1_opens_whole():
-    shutil.copy(FIXTURES / "format-1.db", "old.db")
-    expected = json.loads((FIXTURES / "format-1.json").read_text())
+@pytest.mark.parametrize(("format", "limit"), [(1, None), (2, 200)])
+def test_a_store_of_a_released_format_opens_whole(format, limit):
+    shutil.copy(FIXTURES / f"format-{format}.db", "old.db")
+    expected = json.loads((FIXTURES / f"format-{format}.json").read_text())
     result = sesopt.open("old.db").run()
     assert result.best.design == expected["best"]["design"]
     assert list(result.best.interval) == expected["best"]["interval"]
     assert result.rows() == expected["table"] and result.failed == 1
     assert "Runners-up" in result.report("old.html").read_text(encoding="utf-8")
-    assert (
-        sesopt.load(FIXTURES / "format-1.yaml").optimize(store="old.db", resume=True).simulations
-        == 0
-    )
+    study = sesopt.load(FIXTURES / "format-1.yaml")
+    assert study.optimize(simulations=limit, store="old.db", resume=True).simulations == 0
 
 
 def sql(statement):
