@@ -34,7 +34,7 @@ def row(pool, name, seeds):
     return name, *counts, f"{excess.mean():.1%}", f"{np.median(extra):,.0f}"
 
 
-def main(count=100, *names):
+def main(count=24, *names):
     seeds = range(FIRST_SEED, FIRST_SEED + int(count))
     header = [
         f"Study, {count} seeds",

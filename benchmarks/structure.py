@@ -28,7 +28,7 @@ def row(pool, instances, name):
     return name, *cells
 
 
-def main(count=60):
+def main(count=40):
     instances = range(FIRST_INSTANCE, FIRST_INSTANCE + int(count))
     header = [f"Family, {count} instances", "Wrong choices", "Mean cost"]
     header += ["Wrong with `rivals=0`", "Mean cost"]
