@@ -41,10 +41,11 @@ class Result:
         dropped: The leading designs that failed on a replication of the confirmation.
         optima: The distinct local optima, if the method lists them, the best first.
         simulations: The replications that this search ran; those from a store do not count.
+        reused: The replications that it took from the store.
         stopped: Why it stopped: `budget`, `simulations`, `finished`, `converged`, `exhausted`,
             `target`, `stall`, `time limit`, `interrupted`, or `unfinished` if it was killed.
         settings: The method, its options, the budget, the seed and the stop criteria.
-        data_files: The study's data files, where they were at the time of the search.
+        data_files: The files that the study lists or the models read, where they were then.
 
     Examples:
         >>> import sesopt
@@ -62,9 +63,12 @@ class Result:
         self._partial, self._load = data, load
         self.name: str = data.study["name"]
         self.settings: dict[str, Any] = data.settings
-        self.data_files: list[Path] = [Path(each) for each in data.study.get("data_files", ())]
+        self.data_files: list[Path] = list(
+            map(Path, data.inputs or data.study.get("data_files", ()))
+        )
         self.stopped: str = data.stopped
         self.simulations: int = data.simulations
+        self.reused: int = data.reused
         self.best: Evaluation = data.best
         self.runners_up: list[RunnerUp] = data.runners_up
         self.front: list[Evaluation] = data.front
@@ -130,6 +134,7 @@ class Result:
             "feasible": self.best.feasible,
             "designs": self.designs,
             "simulations": self.simulations,
+            "reused": self.reused,
             "confirmed": data.confirmed,
             "randomness": data.randomness,
             "failed": self.failed,

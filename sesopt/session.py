@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from sesopt.errors import InputError, RunError
 from sesopt.files.output import PathLike
+from sesopt.modelbase.inputs.digests import digest
 from sesopt.optimize.evaluation.evaluator import Evaluator
 from sesopt.optimize.evaluation.memory import Memory
 from sesopt.optimize.executors.desk import Desk
@@ -61,7 +62,9 @@ class Session:
         self._ending: Result | Exception | None = None
         self._trials: dict[str, Trial] = {}
         self._desk, self._store = Desk(), Writer(store, description["name"], self._experiment)
-        self._memory = Memory(self._store, resume=True)
+        # A replay is the same run, so it gets no second row.
+        self._store.token = digest(description, plan.describe())
+        self._memory = Memory(self._experiment, self._store, resume=True)
         evaluator = Evaluator(goal, self._memory, self._desk)
         arguments = space, evaluator, plan, description
         self._thread = threading.Thread(target=self._search, args=arguments, daemon=True)

@@ -103,18 +103,23 @@ class Study:
 
     @property
     def data_files(self) -> list[Path]:
-        """The files that the study lists under `data`, takes samples from, or runs as a command."""
-        return list(self._experiment.base.workspace.data)
+        """The files that the study names as data or in a command, or that its models have read."""
+        return self._experiment.base.workspace.inputs
 
-    def check(self) -> dict[str, Any]:
+    def check(self, *, simulate: bool = True) -> dict[str, Any]:
         """Count the designs, and build enough of them to try the wiring of every alternative.
 
-        Nothing is simulated. Doubtful wiring is reported as a `StudyWarning`, and so is a study
-        without a model base, whose models cannot be checked.
+        Doubtful wiring is reported as a `StudyWarning`, and so is a study without a model base,
+        whose models cannot be checked.
+
+        Args:
+            simulate: Whether to run one design twice, if the study has models of its own, and to
+                warn if the results differ.
 
         Returns:
             What `sesopt check --json` prints. The main keys are `genes`, the counts `structures`,
                 `designs` and `valid`, and `built`, the number of designs that were built.
+                `reproducible` is None if it was not tried, or a replication took over 10 seconds.
 
         Raises:
             InputError: No design is valid, or a model, an argument or a port is wrong.
@@ -128,7 +133,15 @@ class Study:
         if space.valid == 0:
             raise space.unsatisfiable()
         built = check_models(experiment, space, bool(experiment.outputs or self._goal.objectives))
-        return {**self._describe(), "structures": space.structures, "built": built}
+        has_code = experiment.base.has_own_code
+        runs = bool(experiment.evaluate or (built and experiment.outputs and has_code))
+        same = None
+        if simulate and runs and not experiment.told:
+            from sesopt.optimize.evaluation.repeatability import check_repeatability
+
+            same = check_repeatability(experiment, space.design())
+        found = {"structures": space.structures, "built": built, "reproducible": same}
+        return self._describe() | found
 
     def prune(self, design: Values | None = None) -> PesNode:
         """Prune the SES to the tree of one design. This needs no models.

@@ -17,6 +17,9 @@ def check(
     format: Annotated[
         str | None, Option(metavar="text|dot|json", help="dot draws the SES.")
     ] = None,
+    simulate: Annotated[
+        bool, Option(help="Run one design twice, to see that its results can be reproduced.")
+    ] = True,
     output: flags.Output = None,
     json: flags.Json = False,
 ) -> None:
@@ -28,7 +31,8 @@ def check(
     with terminal(json) as out:
         loaded = sesopt.load(study)
         check_outputs([output], loaded.data_files)
-        out.data = checked = loaded.check()
+        out.data = checked = loaded.check(simulate=simulate)
+        check_outputs([output], loaded.data_files)  # with those that the models have read
         writers = {"text": check_text, "dot": lambda data: ses_dot(data["tree"]), "json": as_json}
         deliver(out, applied(writers, checked), format, output)
 
@@ -93,12 +97,10 @@ def simulate(
                     f"no component matches {', '.join(component or ())}; see `sesopt prune`"
                 )
         finally:
-            if (
-                trace and recorder and recorder.events
-            ):  # after a failure too, to help find its cause
-                out.wrote(
-                    "trace", write_rows(trace, [event._asdict() for event in recorder.events])
-                )
+            # After a failure too, to help find its cause.
+            if trace and recorder and recorder.events:
+                check_outputs([trace], loaded.data_files)  # with those that the models have read
+                out.wrote("trace", write_rows(trace, [each._asdict() for each in recorder.events]))
 
 
 def cases(json: flags.Json = False) -> None:

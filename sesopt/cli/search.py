@@ -55,9 +55,9 @@ def optimize(
                 result = loaded.optimize(method, confirm=confirm, progress=progress, **shared)
         except sesopt.Interrupted as stop:
             if stop.result:
-                _show(out, stop.result, stop.result.rows, table, None)
+                _show(out, loaded, stop.result, stop.result.rows, table, None)
             raise
-        _show(out, result, result.rows, table, report)
+        _show(out, loaded, result, result.rows, table, report)
 
 
 def compare(
@@ -103,7 +103,7 @@ def compare(
         with showing_progress() as progress:
             values = flags.assignments(grid, "--grid", "[{}]")
             comparison = loaded.compare(methods, grid=values, progress=progress, **shared)
-        _show(out, comparison, lambda: comparison.to_dict()["runs"], table, report)
+        _show(out, loaded, comparison, lambda: comparison.to_dict()["runs"], table, report)
 
 
 _PASSED_ON = (
@@ -148,13 +148,17 @@ def _prepare(out: Terminal, given: dict[str, Any]) -> tuple["sesopt.Study", dict
 
 def _show(
     out: Terminal,
+    study: "sesopt.Study",
     result: "sesopt.Result | sesopt.Comparison",
     rows: Callable[[], Sequence[Mapping[str, object]]],
     table: Path | None,
     report: Path | None,
 ) -> None:
     """Answer with a result, and write the files asked for. Only a `table` calls `rows`."""
+    from sesopt.files.output import check_outputs
+
     out.answer(result.to_dict(), f"{result}\n")
+    check_outputs([table, report], study.data_files)  # only now is all that the models read known
     if table:
         out.wrote("table", write_rows(table, rows()))
     if report:

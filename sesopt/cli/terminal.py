@@ -96,7 +96,17 @@ def terminal(as_json: bool) -> Iterator[Terminal]:
     out.flush()
     if code:
         print(problem, file=sys.stderr)
+    _mark_redirections()
+    if code:
         raise typer.Exit(code)
+
+
+def _mark_redirections() -> None:
+    """A file that the shell has sent our output to is no data of the study either."""
+    from sesopt.modelbase.inputs.marks import mark_as_output
+
+    for descriptor in (1, 2):
+        mark_as_output(descriptor)
 
 
 def _prepare_process() -> None:

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from sesopt.errors import InputError, Location, RunError
+from sesopt.modelbase.inputs.marks import mark_as_output
 from sesopt.ses.language.domains import plain
 
 PathLike = str | os.PathLike[str]
@@ -96,6 +97,7 @@ def write_text(target: PathLike, text: str, force: bool = False) -> Path:
     try:
         draft.write_text(text, encoding="utf-8", errors="replace", newline="")
         if not special:
+            mark_as_output(draft)
             draft.replace(path.resolve())
     except OSError as error:
         if not special:

@@ -5,12 +5,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from sesopt.errors import InputError, Location, warn
+from sesopt.errors import InputError, Location
 from sesopt.files import schema
 from sesopt.files.document import Document, Trail
 from sesopt.files.entities import SesReader
 from sesopt.files.validation import validate
 from sesopt.modelbase.library.base import ModelBase
+from sesopt.modelbase.library.data import Data
 from sesopt.modelbase.library.workspace import Workspace
 from sesopt.modelbase.replication.experiment import Evaluate, Experiment, Settings
 from sesopt.optimize.scoring.goal import Goal, Objective
@@ -55,7 +56,7 @@ def read_study(
     entries = {entry: where("models", place) for place, entry in enumerate(study.models)}
     named = [evaluate, *(entity.model for entity in ses.entities.values())]
     modules = [each.rpartition(":")[0] for each in named if isinstance(each, str) and ":" in each]
-    workspace = Workspace(folder, entries, _data(document, study, folder, evaluate), modules)
+    workspace = Workspace(folder, entries, _data(document, study, evaluate), modules)
     experiment = Experiment(
         ses,
         ModelBase(workspace, entries, given),
@@ -91,19 +92,15 @@ def _evaluate(
     return words if key == "command" else {key: words}
 
 
-def _data(
-    document: Document, study: schema.StudyFile, folder: Path, evaluate: Evaluate | None
-) -> dict[str, Location | None]:
-    """Return the data files to track, each with the place that names it.
-
-    They are those under `data`, the files of `samples`, and local files in an `evaluate` command.
-    """
-    data: dict[str, Location | None] = {}
-    for word in evaluate if isinstance(evaluate, list) else ():
-        if 0 < len(word) < 250 and not Path(word).is_absolute() and (folder / word).is_file():
-            data[word] = document.where("evaluate")
-    data |= {file: document.where(*trail) for file, trail in _sample_files(document.data, ())}
-    return data | {entry: document.where("data", place) for place, entry in enumerate(study.data)}
+def _data(document: Document, study: schema.StudyFile, evaluate: Evaluate | None) -> Data:
+    """Collect what the study says of the files that it needs."""
+    listed = {entry: document.where("data", place) for place, entry in enumerate(study.data)}
+    return Data(
+        listed if "data" in document.data else None,
+        {file: document.where(*trail) for file, trail in _sample_files(document.data, ())},
+        evaluate if isinstance(evaluate, list) else (),
+        sorted({Path(place.file).name for place in document.places.values()}),
+    )
 
 
 def _sample_files(value: object, trail: Trail) -> Iterator[tuple[str, Trail]]:
@@ -113,9 +110,7 @@ def _sample_files(value: object, trail: Trail) -> Iterator[tuple[str, Trail]]:
         and trail[-1:] == ("samples",)
         and isinstance(value.get("file"), str)
     ):
-        if value["file"].startswith("="):
-            warn("a file that an expression names is not tracked; list it under 'data'")
-        else:
+        if not value["file"].startswith("="):
             yield value["file"], (*trail, "file")
     elif isinstance(value, dict | list):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):

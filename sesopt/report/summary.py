@@ -152,9 +152,11 @@ def effort(result: ResultData) -> str:
     valid, scored = result.study["valid"], len(result.evaluations)
     share = f"all {scored:,}" if scored == valid else f"{scored:,}"
     among = f" of {counted(valid, 'valid design')}" if valid and scored != valid else " designs"
+    reused = f" It reused {result.reused:,} from the store." * bool(result.reused)
     return (
         f"{result.settings['method']} scored {share}{among}, and ran "
-        f"{counted(result.simulations, 'simulation')}. It stopped because {STOPS[result.stopped]}."
+        f"{counted(result.simulations, 'simulation')}.{reused} "
+        f"It stopped because {STOPS[result.stopped]}."
     ) + f" Confirmation tried {counted(result.added, 'more design')}." * bool(result.added)
 
 

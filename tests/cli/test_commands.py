@@ -48,7 +48,8 @@ def test_json_is_alone_on_standard_output_even_if_a_model_prints(cli, shop, writ
     write("models.py", "print('imported')" + SHOP_MODELS.replace("\n    return", noise))
     assert set(cli("simulate", shop, "--json").json) >= {"design", "outputs", "objective"}
     done = cli("optimize", shop, "--budget", 5, "--confirm", 0, "--json", "--table", "t.csv")
-    assert (done.json["designs"], done.json["simulations"], done.json["failed"]) == (5, 10, 0)
+    # Two of the designs differ only in clerks, and so share their model's replications.
+    assert (done.json["designs"], done.json["simulations"], done.json["failed"]) == (5, 8, 0)
     assert min(float(row["objective"]) for row in rows("t.csv")) == done.json["best"]["objective"]
     assert "made" in done.err and "best" in done.err and Path("shop.db").exists()
 

@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 
 from sesopt.decoding import read_text
 from sesopt.errors import InputError, Location, unknown
+from sesopt.modelbase.inputs.digests import file_digest
+from sesopt.modelbase.inputs.reads import note_file
 
 MAX_BYTES = 50_000_000
 _DELIMITERS = ";\t|,"  # the comma last, since it may be a decimal mark
@@ -43,8 +45,8 @@ def read_samples(file: str, column: str | int, decimal: str | None) -> NDArray[n
     if decimal not in (None, ".", ","):
         raise InputError(f"'decimal' must be '.' or ',', not {decimal!r}")
     path = Path(file.replace("\\", "/")).resolve()
-    stat = path.stat() if path.exists() else None
-    return _read(path, file, column, decimal, stat and (stat.st_mtime_ns, stat.st_size))
+    note_file(Path(file.replace("\\", "/")))
+    return _read(path, file, column, decimal, file_digest(path))
 
 
 @lru_cache(maxsize=64)

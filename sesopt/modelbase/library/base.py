@@ -3,7 +3,8 @@
 import inspect
 import sys
 from collections.abc import Callable, Mapping
-from functools import reduce
+from contextlib import AbstractContextManager
+from functools import cached_property, reduce
 from types import ModuleType
 from typing import cast
 
@@ -11,6 +12,8 @@ from xdevs.models import Atomic, Coupled, Port
 
 from sesopt import modelbase
 from sesopt.errors import InputError, Location, unknown
+from sesopt.modelbase.inputs.facts import Facts
+from sesopt.modelbase.inputs.reads import is_recording
 from sesopt.modelbase.library import failures
 from sesopt.modelbase.library.workspace import Workspace
 
@@ -62,6 +65,33 @@ class ModelBase:
     def is_empty(self) -> bool:
         """Whether the study brings no models of its own."""
         return not (self._entries or self.given)
+
+    @property
+    def has_own_code(self) -> bool:
+        """Whether the study can run anything but the ready-made blocks."""
+        return bool(self.given or self.workspace.sources or self.workspace.elsewhere)
+
+    @cached_property
+    def keeps_state(self) -> bool:
+        """Whether the models may keep something, such as a file's content, between replications."""
+        return bool(self.given) or self.workspace.code.keeps_state
+
+    def running(self) -> AbstractContextManager[Facts]:
+        """Run models in the study's folder, and record what they read; see `Workspace.running`."""
+        return self.workspace.running(self.keeps_state)
+
+    def function(self, name: str) -> UserCallable | None:
+        """Do as `get`, for an expression. The function may fill a cache that a model uses later."""
+        if (found := self.get(name)) is None or not self.keeps_state:
+            return found
+
+        def recorded(*arguments: object, **keywords: object) -> object:
+            if is_recording():
+                return found(*arguments, **keywords)
+            with self.running():
+                return found(*arguments, **keywords)
+
+        return recorded
 
     def get(self, name: str) -> UserCallable | None:
         """Return the model or function called `name`, or None. It imports nothing."""

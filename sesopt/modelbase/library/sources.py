@@ -1,16 +1,14 @@
 """Find the Python files that a model base consists of, without running them."""
 
 import ast
-import site
 import sys
-import sysconfig
 from collections.abc import Iterator
-from functools import cache
-from importlib.util import find_spec, resolve_name
+from importlib.util import resolve_name
 from pathlib import Path
 from typing import NamedTuple
 
-PACKAGE = Path(__file__).resolve().parents[2]
+from sesopt.modelbase.inputs.digests import parse
+from sesopt.modelbase.inputs.installation import is_installed, origin_of
 
 
 class ModuleSource(NamedTuple):
@@ -25,32 +23,12 @@ class ModuleSource(NamedTuple):
         return self.path.name == "__init__.py" or self.path.suffix != ".py"
 
 
-@cache
-def _installation() -> tuple[Path, ...]:
-    """Return the folders of the standard library, of installed packages and of sesopt."""
-    paths = sysconfig.get_paths()
-    folders = [paths[key] for key in ("stdlib", "platstdlib", "purelib", "platlib")]
-    folders += [*site.getsitepackages(), site.getusersitepackages(), str(PACKAGE)]
-    return tuple(Path(folder).resolve() for folder in folders)
-
-
-def is_installed(path: str | Path | None) -> bool:
-    """Return whether a module's file belongs to Python, to sesopt or to an installed package.
-
-    A module without a file, such as a built-in one, counts as installed.
-    """
-    if path is None:
-        return True
-    resolved = Path(path).resolve()
-    return any(resolved.is_relative_to(folder) for folder in _installation())
-
-
 class SourceFinder:
     """A collector of the model files and of all that they import, by their import statements.
 
     Attributes:
         local: The source of the model files and of the modules found in `roots`, by module name.
-        elsewhere: The files of other modules that can change a result: those of a package that
+        elsewhere: The source of other modules that can change a result: those of a package that
             the study names, and those that are not installed.
     """
 
@@ -58,7 +36,7 @@ class SourceFinder:
         self._roots = roots
         self._seen: set[str] = set()
         self.local: dict[str, ModuleSource] = {}
-        self.elsewhere: dict[str, Path] = {}
+        self.elsewhere: dict[str, ModuleSource] = {}
 
     def add_file(self, name: str, path: Path) -> None:
         """Add a file as the module `name`, and follow its imports."""
@@ -92,7 +70,7 @@ class SourceFinder:
                 return
         relevant = outside and (top == named or not is_installed(outside / top))
         if outside and relevant and (source := _find(outside, name)) and source.path.is_file():
-            self.elsewhere[name] = source.path
+            self.elsewhere[name] = source
             self._follow(name, source, named)
 
     def _follow(self, name: str, source: ModuleSource, named: str | None) -> None:
@@ -112,22 +90,15 @@ def _find(root: Path, name: str) -> ModuleSource | None:
 
 def _root_of(top: str) -> Path | None:
     """Return the folder from which Python would import a top-level module, if there is one."""
-    try:
-        spec = find_spec(top)
-    except (ImportError, ValueError):
+    if (origin := origin_of(top)) is None:
         return None
-    if spec and spec.submodule_search_locations:
-        return Path(next(iter(spec.submodule_search_locations))).parent
-    return Path(spec.origin).parent if spec and spec.has_location and spec.origin else None
+    return Path(origin).parents[Path(origin).stem == "__init__"]
 
 
 def _imports(code: bytes, package: str) -> Iterator[str]:
     """Yield the absolute names that the source imports. `from a import b` gives `a.b`."""
-    try:
-        nodes = list(ast.walk(ast.parse(code)))
-    except (SyntaxError, ValueError):
-        return  # importing the file will report this, with its line
-    for node in nodes:
+    tree = parse(code)  # if it is not valid, importing the file will say so, with the line
+    for node in ast.walk(tree) if tree else ():
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and node.level <= package.count(".") + bool(package):

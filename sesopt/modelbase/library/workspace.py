@@ -4,23 +4,30 @@ Its modules are imported from this snapshot and never from the disk. So an edit 
 mix into the results, two studies can each have a `models.py`, and workers need no shared folder.
 """
 
-import hashlib
-import os
 import sys
-from collections.abc import Iterable, Mapping
-from contextlib import chdir
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import chdir, contextmanager
+from functools import cached_property
 from importlib import import_module
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import spec_from_file_location
 from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, ClassVar, cast
 
-from sesopt.errors import InputError, Location, unknown
-from sesopt.modelbase.library.sources import ModuleSource, SourceFinder, is_installed
+from sesopt.errors import Location
+from sesopt.modelbase.inputs.digests import file_digest, source_digest
+from sesopt.modelbase.inputs.facts import FILE, Facts, label_of, path_of
+from sesopt.modelbase.inputs.installation import is_installed
+from sesopt.modelbase.inputs.reads import Recording, is_recording
+from sesopt.modelbase.library.code import Code
+from sesopt.modelbase.library.data import Data, existing
+from sesopt.modelbase.library.sources import ModuleSource, SourceFinder
 
 if TYPE_CHECKING:
     from importlib.abc import Loader
+
+Packed = Mapping[str, tuple[bytes, int]]  # the content and the mode of each file, by its path
 
 
 class Workspace:
@@ -32,31 +39,36 @@ class Workspace:
     Args:
         folder: The folder to which the study's paths are relative.
         models: The entries of the study's `models`, each with its place in the study file.
-        data: The entries of its `data` (files, folders or patterns), likewise.
+        declared: What the study says of its data.
         modules: Further modules that the study names, as in `module:Class`.
 
     Attributes:
         module_names: For each entry of `models`, the name under which it is imported.
         sources: The snapshot, by module name.
-        data: The data files, and the user's modules that turned up only during an import.
+        elsewhere: The other modules that can change a result, which Python imports itself.
+        strays: The user's modules that turned up only as code ran, such as by `import_module`.
+        data: The data files.
+        program: The files that the study's command names, and the local modules that they import.
+        kept: What the code has read in this process, and may still hold.
+        opened: The keys of the facts that replications have reported, from any process.
     """
 
     _active: ClassVar["Workspace | None"] = None
     # The files from `pack`, and the folder to unpack them into. A worker that cannot see the
     # study's folder sets this before it unpickles a study, since unpickling imports the models.
-    arrival: ClassVar[tuple[Mapping[Path, tuple[bytes, int]], Path] | None] = None
+    arrival: ClassVar[tuple[Packed, Path] | None] = None
 
     def __init__(
         self,
         folder: Path,
         models: Mapping[str, Location | None],
-        data: Mapping[str, Location | None],
+        declared: Data,
         modules: Iterable[str] = (),
     ) -> None:
         Workspace._deactivate()
-        self.folder = folder
-        files = {e: self._existing(e, where) for e, where in models.items() if _is_file(e)}
-        self.data = [file for e, where in data.items() for file in self._data_files(e, where)]
+        self.folder, self.declared = folder, declared
+        files = {e: existing(folder, e, where) for e, where in models.items() if _is_file(e)}
+        self.data = declared.files(folder)
         scripts = [file for file in self.data if file.suffix == ".py"]
         self._roots = list(
             dict.fromkeys([*(f.parent for f in (*files.values(), *scripts)), folder])
@@ -68,60 +80,68 @@ class Workspace:
             found.add_file(name, path)
         for name in [*(entry for entry in models if entry not in files), *modules]:
             found.add_module(name, named=name.partition(".")[0])
+        of_models = set(found.local)
         for script in scripts:
             found.add_file(_free_name(script, found.local), script)
-        self.sources = found.local
-        self._watched: dict[str, _Watched] = {}
-        self._watch({os.path.relpath(file, folder): file for file in self.data} | found.elsewhere)
+        self.sources, self.elsewhere = found.local, found.elsewhere
+        helpers = [each.path for name, each in self.sources.items() if name not in of_models]
+        self.program = [*declared.command_files(folder), *filter(Path.is_file, helpers)]
+        watched = [*self.data, *self.program, *(each.path for each in self.elsewhere.values())]
+        self._digests = {path: file_digest(path) for path in watched}
+        self.strays: dict[str, ModuleSource] = {}
+        self.kept, self.opened = Facts(), set[str]()
         self._imported: dict[str, ModuleType] = {}
         self._displaced: dict[str, ModuleType] = {}
-        self._strays: set[str] = set()
 
-    def _existing(self, entry: str, where: Location | None) -> Path:
-        """Return the path of an entry, or raise an `InputError` that suggests a similar file."""
-        path = Path(os.path.normpath(self.folder / entry.replace("\\", "/")))
-        if not path.exists():
-            beside = [each.name for each in path.parent.glob("*" + path.suffix)]
-            raise InputError(f"{unknown('file', entry, beside)}; looked for {path}", where)
-        return path
+    @cached_property
+    def code(self) -> Code:
+        """The statements of all the study's modules."""
+        return Code(self.elsewhere | self.sources)
 
-    def _data_files(self, entry: str, where: Location | None) -> list[Path]:
-        """Expand an entry of `data`, which is a file, a folder or a pattern with `*`."""
-        if "*" in entry and (matches := sorted(self.folder.glob(entry))):
-            return [path for path in matches if path.is_file()]
-        path = self._existing(entry, where)
-        inside = sorted(path.rglob("*")) if path.is_dir() else [path]
-        return [file for file in inside if file.is_file() and "__pycache__" not in file.parts]
-
-    def _watch(self, files: Mapping[str, Path]) -> None:
-        self._watched |= {label: _Watched(path) for label, path in files.items()}
-
-    def digests(self) -> dict[str, str]:
-        """Return each file's hash, under a name that does not depend on where the folder is."""
-        code = {name: hashlib.sha256(each.code).hexdigest() for name, each in self.sources.items()}
-        return code | {label: watched.digest for label, watched in self._watched.items()}
+    @property
+    def inputs(self) -> list[Path]:
+        """The data files, and the other files that the study's code is known to have read."""
+        keys = (key.partition(":") for key in sorted({*self.kept, *self.opened}))
+        read = [path_of(label, self.folder) for kind, _, label in keys if kind == FILE]
+        return list(dict.fromkeys([*self.data, *filter(Path.is_file, read)]))
 
     def changed_file(self) -> Path | None:
         """Return a data file or an outside module that was edited or removed since loading."""
-        return next((each.path for each in self._watched.values() if each.has_changed()), None)
+        return next((p for p, digest in self._digests.items() if file_digest(p) != digest), None)
+
+    def outdated_module(self) -> str | None:
+        """Return an outside module that Python had imported before its file was last edited."""
+        for name, source in self.elsewhere.items():
+            spec, digest = (
+                getattr(sys.modules.get(name), "__spec__", None),
+                source_digest(source.code),
+            )
+            # A reload makes a new spec, and so forgets this note.
+            if spec and vars(spec).setdefault("_sesopt_digest", digest) != digest:
+                return name
+        return None
 
     def load(self, name: str) -> ModuleType:
         """Activate this workspace and import a module, with the study's folder as the cwd."""
-        self.activate()
-        before = set(sys.modules)
-        try:
-            with chdir(self.folder):
-                return import_module(name)
-        finally:
-            self._adopt_strays(set(sys.modules) - before - set(self.sources))
+        with self.running(keeping=True):
+            return import_module(name)
 
-    def _adopt_strays(self, names: set[str]) -> None:
-        """Watch the user's modules that `SourceFinder` missed, such as those of `import_module`."""
-        files = {name: getattr(sys.modules.get(name), "__file__", None) for name in sorted(names)}
-        strays = {n: Path(f) for n, f in files.items() if not is_installed(f) and f}
-        self._strays.update(name for name in strays if name not in self._watched)
-        self.data += [path for name, path in strays.items() if name in self._strays]
-        self._watch(strays)
+    @contextmanager
+    def running(self, keeping: bool) -> Iterator[Facts]:
+        """Run the study's code in its folder. Afterwards, the facts hold all that it depended on.
+
+        Code that is `keeping` state may hold a file's content in a cache. So what it reads counts
+        for all that runs later in this process too.
+        """
+        self.activate()
+        recording = Recording(self.folder)
+        try:
+            with chdir(self.folder), recording:
+                yield recording.facts
+        finally:
+            if keeping or self.strays:
+                self.kept |= recording.facts
+            recording.facts |= self.kept | recording.facts
 
     def activate(self) -> None:
         """Make `import` find this workspace's modules, in place of the active workspace's."""
@@ -141,7 +161,7 @@ class Workspace:
         if (self := Workspace._active) is None:
             return
         Workspace._active = None
-        own = [*self.sources, *self._strays]
+        own = [*self.sources, *self.strays]
         self._imported = {name: sys.modules.pop(name) for name in own if name in sys.modules}
         sys.modules.update(self._displaced)
         sys.meta_path[:] = [finder for finder in sys.meta_path if finder is not self]
@@ -149,9 +169,9 @@ class Workspace:
 
     # The three methods of Python's import protocol.
 
-    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
-        """Claim the import of a module that is in the snapshot."""
-        if (source := self.sources.get(name)) is None:
+    def find_spec(self, name: str, path: Sequence[str] | None, *_: object) -> ModuleSpec | None:
+        """Claim the import of a module that is in the snapshot, or that belongs there."""
+        if (source := self.sources.get(name) or self._stray(name, path)) is None:
             return None
         folder = source.path.parent if source.path.suffix == ".py" else source.path
         inside = [str(folder)] if source.is_package else None
@@ -160,28 +180,47 @@ class Workspace:
             name, source.path, loader=loader, submodule_search_locations=inside
         )
 
+    def _stray(self, name: str, path: Sequence[str] | None) -> ModuleSource | None:
+        """Read a module of the user's that the study's code imports and `SourceFinder` missed."""
+        if not is_recording() or name in self.elsewhere or name in sys.stdlib_module_names:
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if not (spec and spec.origin) or is_installed(spec.origin):
+            return None
+        file = Path(spec.origin).absolute()
+        key = f"{FILE}:{label_of(file, self.folder)}"
+        if file.suffix != ".py":  # it is compiled, so Python loads it
+            self.kept[key] = file_digest(file)
+            return None
+        self.strays[name] = source = ModuleSource(file, file.read_bytes())
+        self.kept[key] = source_digest(source.code)
+        return source
+
     def create_module(self, _spec: ModuleSpec) -> None:
         """Let Python create the module object in its default way."""
 
     def exec_module(self, module: ModuleType) -> None:
         """Run a module's source from the snapshot."""
-        path, code = self.sources[module.__name__]
+        path, code = self.sources.get(module.__name__) or self.strays[module.__name__]
         exec(compile(code, str(path), "exec", dont_inherit=True), module.__dict__)
 
     def __getstate__(self) -> dict[str, object]:
-        return {**vars(self), "_imported": {}, "_displaced": {}}
+        state = {name: each for name, each in vars(self).items() if name != "code"}
+        return state | {"_imported": {}, "_displaced": {}, "strays": {}, "kept": {}}
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state)
         if Workspace.arrival:
             self._unpack(*Workspace.arrival)
 
-    def pack(self) -> dict[Path, tuple[bytes, int]]:
+    def pack(self) -> Packed:
         """Return each source and data file's content and mode, to send to another machine."""
-        code = {s.path: (s.code, 0o644) for s in self.sources.values() if s.path.suffix == ".py"}
-        return code | {path: (path.read_bytes(), path.stat().st_mode) for path in self.data}
+        modules = (self.sources | self.strays).values()
+        code = {each.path: (each.code, 0o644) for each in modules if each.path.suffix == ".py"}
+        data = {path: (path.read_bytes(), path.stat().st_mode) for path in self.data}
+        return {path.as_posix(): each for path, each in (code | data).items()}
 
-    def _unpack(self, files: Mapping[Path, tuple[bytes, int]], into: Path) -> None:
+    def _unpack(self, files: Packed, into: Path) -> None:
         """Write packed files below `into`, in their old layout, and point this workspace there."""
 
         def moved(path: Path) -> Path:
@@ -190,36 +229,11 @@ class Workspace:
         self.folder, self._roots = moved(self.folder), [moved(root) for root in self._roots]
         self.sources = {n: ModuleSource(moved(s.path), s.code) for n, s in self.sources.items()}
         self.folder.mkdir(parents=True, exist_ok=True)
-        for path, (content, mode) in files.items():
-            moved(path).parent.mkdir(parents=True, exist_ok=True)
-            moved(path).write_bytes(content)
-            moved(path).chmod(mode & 0o777)
-
-
-class _Watched:
-    """A file's hash at load time. It is hashed again only if its time or size changes."""
-
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self._stamp, self.digest = self._stat(), self._hash()
-
-    def _stat(self) -> tuple[int, int]:
-        stat = self.path.stat()
-        return stat.st_mtime_ns, stat.st_size
-
-    def _hash(self) -> str:
-        with self.path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-
-    def has_changed(self) -> bool:
-        try:
-            stamp = self._stat()
-            if stamp != self._stamp and self._hash() != self.digest:
-                return True
-        except OSError:
-            return True
-        self._stamp = stamp
-        return False
+        for name, (content, mode) in files.items():
+            path = moved(Path(name))
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+            path.chmod(mode & 0o777)
 
 
 def _is_file(entry: str) -> bool:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from contextlib import chdir
 from dataclasses import dataclass, field
 
 from sesopt.devs import Trace, simulate
@@ -68,7 +67,7 @@ class Experiment:
     evaluate_where: Location | None = None
 
     def __post_init__(self) -> None:
-        self.family = Family(self.ses, self.base.get, self.base.names)
+        self.family = Family(self.ses, self.base.function, self.base.names)
         if isinstance(self.evaluate, str):
             self.base.find(self.evaluate, self.evaluate_where, "function")
         self._check_outputs()
@@ -134,7 +133,7 @@ class Experiment:
 
     def build(self, design: Design, builder: Builder | None = None) -> CoupledLike:
         """Generate a design's model without running it, by default with a new `builder()`."""
-        with chdir(self.base.workspace.folder):
+        with self.base.running():
             return (builder or self.builder()).build(design.pes)
 
     def replicate(
@@ -142,29 +141,27 @@ class Experiment:
     ) -> Replication:
         """Run one replication of a design, and return what it gave.
 
-        This seeds the global random generators. The models run in the study's folder, so that a
-        relative path means the same on every worker. Replications are numbered from 0.
+        Call it under `base.running()`, so that a relative path means the same on every worker.
+        It seeds the global random generators. Replications are numbered from 0.
         """
-        self.base.workspace.activate()
         streams = self._streams(replication)
         streams.seed_globals()
-        with chdir(self.base.workspace.folder):
-            if self.evaluate:
-                return self._call(self.family.design_of(genome), streams)
-            root = self.family.pruning_of(genome).root
-            builder, settings = Builder(self.base, streams, self.settings.warmup), self.settings
-            model = builder.build(PesNode(root))
-            run = simulate(
-                model,
-                settings.until,
-                engine=engine,
-                max_events=settings.max_events,
-                clock=builder.clock,
-                trace=trace,
-            )
-            scope = OutputScope(root, builder.components, {"end_time": run.end_time})
-            found = read_outputs(self.outputs, scope)
-            return found._replace(drew=streams.were_used(), backlog=backlogs(model))
+        if self.evaluate:
+            return self._call(self.family.design_of(genome), streams)
+        root = self.family.pruning_of(genome).root
+        builder, settings = Builder(self.base, streams, self.settings.warmup), self.settings
+        model = builder.build(PesNode(root))
+        run = simulate(
+            model,
+            settings.until,
+            engine=engine,
+            max_events=settings.max_events,
+            clock=builder.clock,
+            trace=trace,
+        )
+        scope = OutputScope(root, builder.components, {"end_time": run.end_time})
+        found = read_outputs(self.outputs, scope)
+        return found._replace(drew=streams.were_used(), backlog=backlogs(model))
 
     def _call(self, design: Design, streams: Streams) -> Replication:
         """Run `evaluate`, and add the study's own outputs to those that it returns."""

@@ -1,6 +1,6 @@
 """Run every variant many times against one memory."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Hashable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -15,7 +15,6 @@ from sesopt.optimize.scoring.scores import Failure, Score, design_of
 from sesopt.optimize.search.driver import Driver
 from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.space.space import Space
-from sesopt.ses.pruning.design import Genome
 
 Description = dict[str, Any]  # of a study
 
@@ -37,7 +36,7 @@ class Repeat(NamedTuple):
 def run_repeat(space: Space, evaluator: Evaluator, plan: Plan, description: Description) -> Repeat:
     """Run one search. Under a limit on simulations, only its final answer is judged."""
     if len(evaluator.memory.outcomes) > _MOST_REMEMBERED:
-        evaluator.memory.outcomes.clear()
+        evaluator.memory.clear()
     if not plan.simulations:
         return _unconfirmed(space, evaluator, plan)
     before = evaluator.simulations
@@ -84,7 +83,7 @@ class _InWorker:
         description: Description,
         goal: Goal,
         resources: Resources,
-        known: dict[Genome, dict[int, Outcome]],
+        known: dict[Hashable, dict[int, Outcome]],
         plans: Sequence[Plan],
     ) -> None:
         self._description, self._goal = description, goal

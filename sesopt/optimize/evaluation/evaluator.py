@@ -1,7 +1,7 @@
 """Turn designs into outcomes, simulating only what the memory lacks."""
 
 import time
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Hashable, Sequence
 from contextlib import closing
 
 from sesopt.errors import InputError
@@ -37,13 +37,13 @@ class Evaluator:
         """Yield the outcomes of each request in the order asked for, whichever finishes first."""
         requests = [(d, range(r.start + self.offset, r.stop + self.offset)) for d, r in requests]
         designs = {design.genome: design for design, _ in requests}
-        missing: dict[Task, None] = {}
+        missing: dict[tuple[Hashable, int], Task] = {}
         needed = []
         for design, replications in requests:
-            known, before = self.memory.of(design), len(missing)
-            missing |= {(design.genome, n): None for n in replications if n not in known}
+            known, model, before = self.memory.of(design), self.memory.model(design), len(missing)
+            missing |= {(model, n): (design.genome, n) for n in replications if n not in known}
             needed.append(len(missing) - before)
-        with closing(self._executor.map(list(missing))) as answers:
+        with closing(self._executor.map(list(missing.values()))) as answers:
             for (design, replications), simulations in zip(requests, needed, strict=True):
                 known = self.memory.of(design)
                 for replication in replications:
@@ -53,6 +53,7 @@ class Evaluator:
                         self._seconds += time.monotonic() - started
                         self.memory.add(designs[genome], number, outcome)
                 self.simulations += simulations
+                self.memory.count_reuse(design, replications)
                 yield _unless_the_study_is_wrong(design, [known[n] for n in replications])
 
     def known(self, design: Design, replications: range) -> list[Outcome]:

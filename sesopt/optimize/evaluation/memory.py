@@ -1,7 +1,10 @@
 """The known outcomes of replications. They are outputs, so any objective can reuse them."""
 
+from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING
 
+from sesopt.modelbase.replication.experiment import Experiment
+from sesopt.modelbase.replication.identity import Identities, Identity
 from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.scores import Failure
 from sesopt.ses.pruning.design import Design, Genome
@@ -11,25 +14,71 @@ if TYPE_CHECKING:
 
 
 class Memory:
-    """Keeps outcomes, and passes them on to `store`. With `resume` it also reads from there."""
+    """Keeps outcomes, and passes them on to `store`. With `resume` it also reads from there.
+
+    Designs that generate the same model share their outcomes.
+
+    Attributes:
+        outcomes: For each model, its outcomes by replication.
+        reused: How many of the outcomes that were asked for came from the store.
+    """
 
     def __init__(
-        self, store: "Writer | None" = None, resume: bool = False, retry_failed: bool = False
+        self,
+        experiment: Experiment,
+        store: "Writer | None" = None,
+        resume: bool = False,
+        retry_failed: bool = False,
     ) -> None:
         self.store, self._resume, self._retry_failed = store, resume, retry_failed
-        self.outcomes: dict[Genome, dict[int, Outcome]] = {}
+        self._workspace = experiment.base.workspace
+        self._identities = store.identities if store else Identities(experiment, False)
+        self._by_genome = bool(experiment.evaluate) and not store  # then no two are the same
+        self._models: dict[Genome, Identity] = {}
+        self._unasked: dict[Hashable, set[int]] = {}
+        self.outcomes: dict[Hashable, dict[int, Outcome]] = {}
+        self.reused = 0
+
+    def model(self, design: Design) -> Hashable:
+        """What a design has in common with those that give the same outcomes."""
+        return design.genome if self._by_genome else self._identity(design)
+
+    def _identity(self, design: Design) -> Identity:
+        if design.genome not in self._models:
+            self._models[design.genome] = self._identities.of(design)
+        return self._models[design.genome]
 
     def of(self, design: Design) -> dict[int, Outcome]:
         """The known outcomes of a design, by replication."""
-        if design.genome not in self.outcomes:
-            known = self.store.recall(design) if self.store and self._resume else {}
-            if self._retry_failed:
-                known = {n: each for n, each in known.items() if not isinstance(each, Failure)}
-            self.outcomes[design.genome] = known
-        return self.outcomes[design.genome]
+        if (model := self.model(design)) not in self.outcomes:
+            self.outcomes[model] = known = self._recalled(design)
+            if known:
+                self._unasked[model] = set(known)
+        return self.outcomes[model]
+
+    def _recalled(self, design: Design) -> dict[int, Outcome]:
+        if not (self.store and self._resume):
+            return {}
+        known = self.store.recall(self._identity(design), design).items()
+        return {n: each for n, each in known if not (self._retry_failed and type(each) is Failure)}
+
+    def count_reuse(self, design: Design, replications: Iterable[int]) -> None:
+        """Note that these known outcomes were used."""
+        if unasked := self._unasked.get(self.model(design)):
+            before = len(unasked)
+            unasked.difference_update(replications)
+            self.reused += before - len(unasked)
 
     def add(self, design: Design, replication: int, outcome: Outcome) -> None:
         """Remember an outcome. A mistake in the study is not stored, since it will be mended."""
+        if reads := outcome.reads:
+            self._workspace.opened.update(reads)
+            outcome = outcome._replace(reads={})
         self.of(design)[replication] = outcome
         if self.store and not (isinstance(outcome, Failure) and outcome.blame == "study"):
-            self.store.save_replication(design, replication, outcome)
+            self.store.save_replication(self._identity(design), replication, outcome, reads)
+
+    def clear(self) -> None:
+        """Forget all, to make room."""
+        for each in (self.outcomes, self._models, self._unasked):
+            each.clear()

@@ -42,16 +42,12 @@ class Resources:
     def evaluator(self, name: str, goal: Goal) -> Iterator[Evaluator]:
         """Open the store and the executor for the study `name`, and close both afterwards."""
         with ExitStack() as stack:
-            store = None
-            if self.store is not None:
-                if (self.resume or self.retry_failed) and not Path(
-                    self.store
-                ).expanduser().exists():
-                    warn(
-                        f"there is no store {self.store} to resume from, so this run starts afresh"
-                    )
-                store = stack.enter_context(closing(Writer(self.store, name, goal.experiment)))
-            memory = Memory(store, self.resume or self.retry_failed, self.retry_failed)
-            replicator = Replicator(goal.experiment, self.engine)
+            store, resume, experiment = None, self.resume or self.retry_failed, goal.experiment
+            if (path := self.store) is not None:
+                if resume and not Path(path).expanduser().exists():
+                    warn(f"there is no store {path} to resume from, so this run starts afresh")
+                store = stack.enter_context(closing(Writer(path, name, experiment, self.engine)))
+            memory = Memory(experiment, store, resume, self.retry_failed)
+            replicator = Replicator(experiment, self.engine)
             executor = stack.enter_context(open_executor(replicator, self.workers, self.client))
             yield Evaluator(goal, memory, executor)

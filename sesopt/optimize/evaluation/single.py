@@ -24,6 +24,7 @@ def simulate_design(
     outcomes: list[Outcome] = []
     if trace:  # in this process, whatever the timeout
         traced = Replicator(experiment, engine, trace)(tasks.pop(0))
+        experiment.base.workspace.opened.update(traced.reads or ())
         outcomes.append(_unless_failed(design, traced, first))
     with open_executor(Replicator(experiment, engine), workers=0) as executor:
         outcomes += [_unless_failed(design, each, n) for (_, n), each in executor.map(tasks)]

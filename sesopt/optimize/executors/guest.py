@@ -8,15 +8,13 @@ import pickle
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 
-from sesopt.modelbase.library.workspace import Workspace
+from sesopt.modelbase.library.workspace import Packed, Workspace
 from sesopt.optimize.executors.replicator import Replicator, Task
 from sesopt.optimize.executors.worker_pool import WorkerPool
 from sesopt.optimize.scoring.goal import Outcome
-
-Files = Mapping[Path, tuple[bytes, int]]  # the content and the mode of each
 
 CHUNK_SECONDS = 0.25
 _IDLE_SECONDS = 30  # after which a pool ends by itself, in case the driver was killed
@@ -41,14 +39,14 @@ class _Guest:
 class _Moved:
     """Unpickles as the replicator, with its study's files in `folder`."""
 
-    def __init__(self, payload: bytes, files: Files, folder: str) -> None:
+    def __init__(self, payload: bytes, files: Packed, folder: str) -> None:
         self._arguments = payload, files, folder
 
     def __reduce__(self) -> tuple[object, ...]:
         return _move_in, self._arguments
 
 
-def _move_in(payload: bytes, files: Files, folder: str) -> Replicator:
+def _move_in(payload: bytes, files: Packed, folder: str) -> Replicator:
     Workspace.arrival = (files, Path(folder))
     return pickle.loads(payload)
 

@@ -23,7 +23,12 @@ class Replicator:
     trace: Trace | None = None
 
     def __call__(self, task: Task) -> Replication | Failure:
-        """Run one replication."""
+        """Run one replication, and note what it reads."""
+        with self.experiment.base.running() as reads:
+            outcome = self._outcome(task)
+        return outcome._replace(reads=reads) if reads or type(outcome) is Failure else outcome
+
+    def _outcome(self, task: Task) -> Replication | Failure:
         try:
             return self.experiment.replicate(*task, self.engine, self.trace)
         except (Exception, SystemExit) as error:

@@ -3,6 +3,7 @@
 import os
 import pickle
 import signal
+import subprocess
 import sys
 import threading
 import traceback
@@ -62,6 +63,14 @@ def _die_with_parent(lifeline: Connection) -> None:
 def _await_close(lifeline: Connection) -> None:
     with suppress(EOFError, OSError):
         lifeline.recv_bytes()
-    if sys.platform != "win32":
-        os.killpg(0, signal.SIGKILL)
+    kill_family(os.getpid())
     os._exit(1)
+
+
+def kill_family(worker: int) -> None:
+    """End a worker and the programs that it has started."""
+    with suppress(OSError):
+        if sys.platform == "win32":  # it has no groups to signal, but knows each process's parent
+            subprocess.run(["taskkill", "/T", "/F", "/PID", str(worker)], capture_output=True)
+        else:
+            os.killpg(worker, signal.SIGKILL)

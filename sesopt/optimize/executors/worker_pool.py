@@ -4,6 +4,7 @@ An executor of futures cannot say which task killed a worker, nor end one task a
 starts loky's processes itself, and hears from each after every task.
 """
 
+import io
 import os
 import signal
 import sys
@@ -14,15 +15,16 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from multiprocessing import Pipe, current_process
 from multiprocessing.connection import wait
+from pathlib import Path
 from typing import Generic, TypeVar
 
 import cloudpickle
 from loky.backend import get_context
 
 from sesopt.errors import InputError, RunError
-from sesopt.modelbase.library.sources import is_installed
+from sesopt.modelbase.inputs.installation import is_installed
 from sesopt.modelbase.replication.experiment import Experiment
-from sesopt.optimize.executors.worker import ENVIRONMENT, serve
+from sesopt.optimize.executors.worker import ENVIRONMENT, kill_family, serve
 from sesopt.optimize.scoring.scores import Failure
 
 T = TypeVar("T")  # a task
@@ -35,6 +37,14 @@ _MOST_TERMINATIONS = 3
 _STARTING = threading.Lock()
 
 
+class _PortablePickler(cloudpickle.Pickler):
+    def reducer_override(self, thing: object) -> object:
+        """Let the receiver choose the class of a path: Linux cannot make a `WindowsPath`."""
+        if isinstance(thing, Path):
+            return Path, (thing.as_posix(),)
+        return super().reducer_override(thing)
+
+
 def ship(handler: object, experiment: Experiment, *more: object) -> bytes:
     """Pickle `handler`. Models given as objects go by value: a worker may not find their module."""
     objects = [*experiment.base.given.values(), *more]
@@ -43,7 +53,8 @@ def ship(handler: object, experiment: Experiment, *more: object) -> bytes:
     for module in own:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return bytes(cloudpickle.dumps(handler))
+        _PortablePickler(stream := io.BytesIO()).dump(handler)
+        return stream.getvalue()
     except Exception as error:
         raise InputError(f"cannot send the models to workers ({error}); use workers=0") from None
     finally:
@@ -83,8 +94,7 @@ class _Worker(Generic[T]):
     def kill(self) -> int | None:
         """End the worker and whatever it has started. Returns the exit code, if it had one."""
         pid = self._process.pid
-        with suppress(OSError, AttributeError):
-            os.killpg(pid, signal.SIGKILL)
+        kill_family(pid)
         with suppress(OSError):
             os.kill(pid, getattr(signal, "SIGKILL", signal.SIGTERM))
         self._process.join()

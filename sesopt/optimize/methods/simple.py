@@ -6,6 +6,7 @@ from itertools import islice
 from sesopt.errors import InputError
 from sesopt.optimize.methods.operators.population import unseen
 from sesopt.optimize.methods.protocol import Proposals, Search
+from sesopt.optimize.methods.room import memory_for, usable_memory
 from sesopt.ses.pruning.design import Design
 
 MOST_DESIGNS = 10_000_000
@@ -24,6 +25,12 @@ def exhaustive(search: Search) -> Proposals[None]:
         raise InputError(
             f"this study has {size:,} designs, past the limit of {MOST_DESIGNS:,} for exhaustive "
             "search; choose another method"
+        )
+    need = memory_for(int(size), search.replications)
+    if size > _BATCH and need > (usable := usable_memory() or need):
+        raise InputError(
+            f"exhaustive search would need about {need / 1e9:.1f} GB to remember {size:,} designs, "
+            f"and {usable / 1e9:.1f} GB can be had here; choose another method"
         )
     if space.valid == 0:
         raise space.unsatisfiable()

@@ -1,7 +1,7 @@
 """What is known about a design once it has been simulated."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Final, Literal, NamedTuple
 
@@ -41,11 +41,15 @@ WORST = Score(math.inf, math.inf)
 
 
 class Failure(NamedTuple):
-    """A replication that gave no outputs. `blame` is "model", "expression" or "study"."""
+    """A replication that gave no outputs. `blame` is "model", "expression" or "study".
+
+    `reads` is as for a `Replication`, or None if the worker was lost before it could tell.
+    """
 
     error: str
     details: str = ""
     blame: str = "model"
+    reads: Mapping[str, str] | None = None
 
 
 @dataclass(frozen=True, slots=True)

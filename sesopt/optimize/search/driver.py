@@ -194,7 +194,7 @@ class Driver:
             return RunError(f"the method {self._method.name} proposed no valid design")
         error, _ = Counter(each.error for each in self.table.values()).most_common(1)[0]
         example = next(each for each in self.table.values() if each.error == error)
-        outcomes = self._evaluator.memory.outcomes[design_of(example).genome].values()
+        outcomes = self._evaluator.memory.of(design_of(example)).values()
         in_file = any(isinstance(each, Failure) and each.blame == "expression" for each in outcomes)
         text = (
             f"all of the first {len(self.table)} designs failed, most with: {error}\n"

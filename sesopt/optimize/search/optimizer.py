@@ -59,7 +59,7 @@ class Optimizer:
         self._result = ResultData(description, plan.describe(), started=started)
         limits = [n for n in (self._result.settings["budget"], description["valid"]) if n]
         limits = [plan.simulations] if plan.simulations else limits
-        self._total, self._run = min(limits, default=None), 0
+        self._total, self._has_begun = min(limits, default=None), False
 
     def run(self) -> ResultData:
         """Search, confirm, and return the result, which is also saved if there is a store."""
@@ -77,14 +77,18 @@ class Optimizer:
             raise SearchInterrupted(result) from None
         finally:
             result.simulations = self._evaluator.simulations - before
+            result.reused = self._evaluator.memory.reused
+            result.inputs = list(map(str, self._goal.experiment.base.workspace.inputs))
             self._save()
         return result
 
     def _observe(self, place: int, evaluation: Evaluation, improved: bool) -> None:
         result = self._result
         if self._store:
-            self._run = self._run or self._store.begin_run(result)
-            self._store.save_score(self._run, place, evaluation)
+            if not self._has_begun:
+                self._store.begin_run(result)
+                self._has_begun = True
+            self._store.save_score(place, evaluation)
         if improved:
             result.best = evaluation
             self._save()
@@ -95,10 +99,10 @@ class Optimizer:
     def _save(self) -> None:
         """Save the result as it stands. This follows each new best, so a killed run has one too."""
         result, best = self._result, self._result.best
-        if best and (self._run or result.stopped != "unfinished"):
+        if best and (self._has_begun or result.stopped != "unfinished"):
             result.pes = design_of(best).pes.to_dict()
-        if self._store and self._run:
-            self._store.save_result(self._run, result)
+        if self._store and self._has_begun:
+            self._store.save_result(result)
 
     def _searched(self) -> Searched:
         designs = map(design_of, self._driver.table.values())

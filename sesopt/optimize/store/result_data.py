@@ -25,6 +25,8 @@ class ResultData:
     dropped: list[Evaluation] = field(default_factory=list)  # they failed during confirmation
     randomness: Randomness = "unknown"
     simulations: int = 0
+    reused: int = 0  # replications that came from the store
+    inputs: list[str] = field(default_factory=list)  # the files that it is known to have read
     added: int = 0  # designs that confirmation simulated, and the search had not
     confirmed: int = 0  # replications spent on confirmation, if that gave the best design
     stopped: str = "unfinished"

@@ -15,13 +15,16 @@ from sesopt.optimize.scoring.scores import (
     RunnerUp,
     Score,
 )
-from sesopt.optimize.store.database import Database, to_json
+from sesopt.optimize.store.batches import to_json
+from sesopt.optimize.store.database import Database
 from sesopt.optimize.store.result_data import ResultData
 
 _PLAIN = (
     "started",
     "pes",
     "simulations",
+    "reused",
+    "inputs",
     "confirmed",
     "added",
     "randomness",
@@ -51,7 +54,7 @@ def score_row(evaluation: Evaluation) -> str:
 def replication_columns(outcome: Outcome) -> tuple[str | None, str | None, str | None]:
     """The JSON of a replication's outputs, of its failure, and of the notes on its outputs."""
     if isinstance(outcome, Failure):
-        return None, to_json(outcome), None
+        return None, to_json(outcome[:3]), None
     notes = {name: value for name, value in outcome._asdict().items() if value or value is False}
     notes.pop("outputs", None)
     return to_json(outcome.outputs), None, to_json(notes) if notes else None
@@ -86,7 +89,7 @@ def read_results(database: Database) -> dict[int, ResultData]:
     """Every run, without its evaluations."""
     query = "SELECT id, description, settings, outcome FROM runs ORDER BY id"
     with database.errors():
-        rows = database.connection.execute(query).fetchall()
+        rows = database.view.execute(query).fetchall()
         return {run: _result(*map(json.loads, texts)) for run, *texts in rows}
 
 
@@ -108,7 +111,7 @@ def read_evaluations(database: Database, run: int, study: dict[str, Any]) -> lis
     genes = [gene["name"] for gene in study["genes"]]
     evaluations = []
     with database.errors():
-        for design, row in database.connection.execute(query, (run,)).fetchall():
+        for design, row in database.view.execute(query, (run,)).fetchall():
             values = json.loads(design)
             in_order = {name: values[name] for name in genes if name in values}
             evaluations.append(_evaluation({"design": in_order, **json.loads(row)}, study))

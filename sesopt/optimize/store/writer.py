@@ -1,51 +1,65 @@
 """One run's connection to a store."""
 
-import json
-import sqlite3
 import threading
+import uuid
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping
 from os import PathLike
 from typing import TypeVar
 
-from sesopt.errors import RunError, warn
+from sesopt.errors import warn
+from sesopt.modelbase.inputs.digests import digest
+from sesopt.modelbase.inputs.facts import UNSEEN, Facts
+from sesopt.modelbase.replication.dependence import Dependence, Dependences
 from sesopt.modelbase.replication.experiment import Experiment
+from sesopt.modelbase.replication.identity import Identities, Identity
 from sesopt.optimize.scoring.goal import Outcome
-from sesopt.optimize.scoring.scores import Evaluation, design_of
-from sesopt.optimize.store.database import Database, design_key, to_json
-from sesopt.optimize.store.fingerprint import fingerprint
+from sesopt.optimize.scoring.scores import Evaluation, Failure, design_of
+from sesopt.optimize.store.basis import ENGINE, Bases
+from sesopt.optimize.store.batches import Batch, Row, to_json
+from sesopt.optimize.store.database import Database, design_key
+from sesopt.optimize.store.legacy import old_replications
+from sesopt.optimize.store.recall import Recall
 from sesopt.optimize.store.result_data import ResultData
-from sesopt.optimize.store.rows import read_outcomes, replication_columns, result_row, score_row
+from sesopt.optimize.store.rows import replication_columns, result_row, score_row
 from sesopt.ses.pruning.design import Design
 
 T = TypeVar("T")
+Reads = Mapping[str, str] | None
 
 FLUSH_SECONDS = 0.5
 
-# A failure, such as a timeout on a busy machine, never replaces a success.
-_SAVE_REPLICATIONS = """INSERT INTO replications {rows} WHERE true
-    ON CONFLICT (design, replication) DO UPDATE
-    SET outputs = excluded.outputs, failure = excluded.failure, notes = excluded.notes
-    WHERE excluded.failure IS NULL OR replications.failure IS NOT NULL"""
-
 
 class Writer:
-    """Queues what a search saves, and reads back what earlier searches of the study saved.
+    """Queues what a search saves, and reads back what earlier searches saved.
 
     A thread commits the queue twice a second, however long a simulation or the method is busy.
+
+    Attributes:
+        identities: Gives the identity under which a design's replications are filed.
+        token: Names the run that is saved. A run with the same token is replaced.
     """
 
-    def __init__(self, path: str | PathLike[str], name: str, experiment: Experiment) -> None:
-        self._workspace = experiment.base.workspace
-        self._check_files()
-        self._database = Database(path, create=True)
+    def __init__(
+        self, path: str | PathLike[str], name: str, experiment: Experiment, engine: str = "fast"
+    ) -> None:
+        self._name, self._path, self.token = name, path, uuid.uuid4().hex
+        self._code = Dependences(experiment).of
+        evaluate = experiment.evaluate
+        words = self._code(frozenset([evaluate])).words if isinstance(evaluate, str) else ()
+        self.identities = Identities(experiment, experiment.is_outside or "pes" in words)
         self._lock = threading.Lock()
-        self._replications: deque[tuple[Design, int, Outcome]] = deque()
-        self._scores: deque[tuple[int, int, Design, Evaluation]] = deque()
-        self._results: deque[tuple[str, int]] = deque()
+        self._replications: deque[tuple[Identity, int, Outcome, Reads]] = deque()
+        self._scores: deque[tuple[int, Evaluation]] = deque()
+        self._runs: deque[Row] = deque()
+        self._results: deque[Row] = deque()
+        self._saved_bases: set[str] = set()
         self._failure: Exception | None = None
+        self._database = Database(path, create=True)
         try:
-            self._register(fingerprint(experiment), name)
+            self._bases = Bases(experiment, engine)
+            self._adopt(experiment)
+            self._recall = Recall(self._database, self._bases, name)
         except BaseException:
             self._database.close()
             raise
@@ -53,59 +67,55 @@ class Writer:
         self._thread = threading.Thread(target=self._keep_flushing, daemon=True)
         self._thread.start()
 
-    def _register(self, digest: str, name: str) -> None:
-        with self._database.transaction() as sql:
-            sql.execute("INSERT OR IGNORE INTO studies VALUES (NULL, ?, ?)", (digest, name))
-            [self._study] = sql.execute(
-                "SELECT id FROM studies WHERE fingerprint = ?", (digest,)
-            ).fetchone()
-            known = sql.execute("SELECT design, id FROM designs WHERE study = ?", (self._study,))
-            self._ids: dict[str, int] = dict(known)
-            older = """SELECT 1 FROM studies WHERE name = ? AND id != ?
-                AND EXISTS (SELECT 1 FROM designs WHERE study = studies.id)"""
-            edited = not self._ids and sql.execute(older, (name, self._study)).fetchone()
-        if edited:
+    def _adopt(self, experiment: Experiment) -> None:
+        """File the replications of an older format anew, if the study is as it was then."""
+        fingerprint, rows = old_replications(self._database, experiment)
+        if not rows:
+            return
+        code, reads = self._code(None), dict(experiment.base.workspace.kept)
+        if code.may_read and experiment.base.workspace.declared.listed is None:
+            reads[UNSEEN] = ""
             warn(
-                "the study, its models, its data or sesopt's blocks have changed, so the old "
-                "results in the store do not apply; they are kept, and this run simulates afresh"
+                "this store's older format did not record which files the models read; "
+                "if one has changed since its last run, start another store"
             )
+        batch = Batch(self._name, adopted=fingerprint)
+        basis = self._file(self._bases.of(reads, code), batch)
+        models = {each: self._key(self.identities.of(each)) for each in {row[0] for row in rows}}
+        batch.replications = [(models[design], n, basis, *rest) for design, n, *rest in rows]
+        self._database.write_and_see(batch)
 
-    def _check_files(self) -> None:
-        if changed := self._workspace.changed_file():
-            raise RunError(
-                f"{changed} has changed since the study was loaded, so new results would be filed "
-                "under the old content; start again, or load the study again"
-            )
+    def _key(self, identity: Identity) -> str:
+        return digest(identity.digest, self._code(identity.calls).digest)
 
-    def recall(self, design: Design) -> dict[int, Outcome]:
-        """The stored outcomes of a design, by replication."""
-        if not self._ids or (row_id := self._ids.get(design_key(design))) is None:
-            return {}
-        query = "SELECT replication, outputs, failure, notes FROM replications WHERE design = ?"
-        with self._lock, self._database.errors():
-            rows = self._database.connection.execute(query, (row_id,)).fetchall()
-            outcomes = read_outcomes([row[1:] for row in rows])
-        return dict(zip((row[0] for row in rows), outcomes, strict=True))
+    def recall(self, identity: Identity, design: Design) -> dict[int, Outcome]:
+        """The stored outcomes that still apply to a design, by replication."""
+        key = self._key(identity)
+        with self._lock:
+            return self._recall.outcomes(key, design)
 
-    def begin_run(self, result: ResultData) -> int:
-        """Add a run to the store at once, and return its number."""
-        row = (self._study, to_json(result.study), to_json(result.settings), result_row(result))
-        with self._lock, self._database.transaction() as sql:
-            return sql.execute("INSERT INTO runs VALUES (NULL, ?, ?, ?, ?)", row).lastrowid or 0
+    def begin_run(self, result: ResultData) -> None:
+        """Add the run to the store at once."""
+        texts = to_json(result.study), to_json(result.settings), result_row(result)
+        self._runs.append((self.token, *texts))
+        self.flush()
 
-    def save_replication(self, design: Design, replication: int, outcome: Outcome) -> None:
-        """Queue the outcome of one replication."""
+    def save_replication(
+        self, identity: Identity, replication: int, outcome: Outcome, reads: Reads
+    ) -> None:
+        """Queue the outcome of one replication, with the facts about what it read."""
         self._raise_failure()
-        self._replications.append((design, replication, outcome))
+        self._code(identity.calls)  # this may import, which the writing thread must not do
+        self._replications.append((identity, replication, outcome, reads))
 
-    def save_score(self, run: int, position: int, evaluation: Evaluation) -> None:
-        """Queue one row of a run's table."""
+    def save_score(self, position: int, evaluation: Evaluation) -> None:
+        """Queue one row of the run's table."""
         self._raise_failure()
-        self._scores.append((run, position, design_of(evaluation), evaluation))
+        self._scores.append((position, evaluation))
 
-    def save_result(self, run: int, result: ResultData) -> None:
-        """Queue a run's result as it now stands, to replace the one saved before."""
-        self._results.append((result_row(result), run))
+    def save_result(self, result: ResultData) -> None:
+        """Queue the run's result as it now stands, to replace the one saved before."""
+        self._results.append((result_row(result), self.token))
 
     def _raise_failure(self) -> None:
         if self._failure:
@@ -120,54 +130,59 @@ class Writer:
             self._failure = error
 
     def flush(self) -> None:
-        """Commit all that is queued."""
+        """Commit all that is queued, or keep it beside the store if that is locked."""
         with self._lock:
-            self._commit()
+            # In this order, no score is saved before its replications, nor before its run.
+            batch = Batch(self._name, results=_drain(self._results)[-1:])
+            for place, each in _drain(self._scores):
+                batch.scores.append(
+                    (self.token, place, design_key(design_of(each)), score_row(each))
+                )
+            batch.runs = _drain(self._runs)
+            self._add_replications(batch)
+            if batch.replications or batch.scores or batch.results or batch.runs:
+                self._database.write(batch)
 
-    def _commit(self) -> None:
-        # In this order, no score is saved before its replications.
-        results, scores = _drain(self._results), _drain(self._scores)
-        replications = _drain(self._replications)
-        if not (results or scores or replications):
-            return
-        self._check_files()
-        designs = {each: design_key(each) for each, *_ in replications}
-        designs |= {design: design_key(design) for *_, design, _ in scores}
-        with self._database.transaction() as sql:
-            self._add_designs(sql, [key for key in designs.values() if key not in self._ids])
-            ids = {design: self._ids[key] for design, key in designs.items()}
-            rows: list[tuple[object, ...]] = [
-                (ids[design], n, *replication_columns(outcome))
-                for design, n, outcome in replications
-            ]
-            _insert(sql, _SAVE_REPLICATIONS, rows)
-            rows = [
-                (run, place, ids[design], score_row(each)) for run, place, design, each in scores
-            ]
-            _insert(sql, "INSERT OR REPLACE INTO scores {rows}", rows)
-            sql.executemany("UPDATE runs SET outcome = ? WHERE id = ?", results)
+    def _add_replications(self, batch: Batch) -> None:
+        if replications := _drain(self._replications):
+            self._bases.check_files()
+        bases: dict[Hashable, str] = {}
+        keys = {each: self._key(each) for each in {row[0] for row in replications}}
+        for identity, number, outcome, reads in replications:
+            failed = isinstance(outcome, Failure)
+            kind = identity.calls, failed, None if reads is None else tuple(reads.items())
+            if kind not in bases:
+                bases[kind] = self._file(
+                    self._basis(reads, self._code(identity.calls), failed), batch
+                )
+            batch.replications.append(
+                (keys[identity], number, bases[kind], *replication_columns(outcome))
+            )
 
-    def _add_designs(self, sql: sqlite3.Connection, keys: list[str]) -> None:
-        listed = (self._study, to_json(keys))
-        sql.execute("INSERT OR IGNORE INTO designs SELECT NULL, ?, value FROM json_each(?)", listed)
-        found = """SELECT json_group_object(design, id) FROM designs
-            WHERE study = ? AND design IN (SELECT value FROM json_each(?))"""
-        self._ids |= json.loads(sql.execute(found, listed).fetchone()[0])
+    def _basis(self, reads: Reads, code: Dependence, failed: bool) -> Facts:
+        return self._bases.of(reads, code) | ({ENGINE: self._bases.engine} if failed else {})
+
+    def _file(self, facts: Facts, batch: Batch) -> str:
+        """Add a basis to the batch if it is new, and return its id."""
+        if (basis := digest(sorted(facts.items()))[:16]) not in self._saved_bases:
+            self._saved_bases.add(basis)
+            batch.bases.append((basis, to_json(facts)))
+        return basis
 
     def close(self) -> None:
         """Commit the rest, and raise any error that the thread has met."""
         self._closing.set()
         self._thread.join()
-        self._database.close()
-        self._raise_failure()
-
-
-def _insert(sql: sqlite3.Connection, statement: str, rows: Sequence[tuple[object, ...]]) -> None:
-    """Insert all rows with one statement, since this thread waits for the GIL after each."""
-    if not rows:
-        return
-    columns = ", ".join(f"json_extract(value, '$[{place}]')" for place in range(len(rows[0])))
-    sql.execute(statement.format(rows=f"SELECT {columns} FROM json_each(?)"), (to_json(rows),))
+        try:
+            self._raise_failure()
+            if self._database.pending.files() and not self._database.write(None):
+                warn(
+                    f"another program has {self._path} open, so the latest results are kept in "
+                    f"{self._database.pending.folder}; sesopt reads them from there, and the next "
+                    "run moves them into the store"
+                )
+        finally:
+            self._database.close()
 
 
 def _drain(pending: deque[T]) -> list[T]:

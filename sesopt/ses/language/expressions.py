@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, Protocol
 
 from sesopt.errors import InputError, Location, SesoptError, unknown
+from sesopt.ses.language.allowance import Allowance, current, kept
 from sesopt.ses.language.clauses import Clause, compile_clauses, names_taken_as_true
 from sesopt.ses.language.syntax import Rewriter, as_function, as_violation, scaled_attribute
 
@@ -77,8 +78,13 @@ class Expression:
 
     def __call__(self, scope: Namespace) -> object:
         """Evaluate the expression. An InputError that it raises names its place in the study."""
+        outer = current.set(Allowance(timed=not self.reads["function"]))
         try:
-            return self._evaluate(scope)
+            value = self._evaluate(scope)
+            if isinstance(value, list | tuple | dict | str):
+                current.set(Allowance(timed=False))  # its elements have been charged once
+                kept(value)
+            return value
         except SesoptError as error:
             if isinstance(error, InputError) and error.where is None:
                 raise type(error)(f"in '{self}': {error.cause}", self.where) from None
@@ -90,6 +96,8 @@ class Expression:
             elif isinstance(error, TypeError) and re.search("list|Copies", str(error)):
                 cause += " (a value of several copies is a list; take its sum() or mean())"
             raise EvaluationError(cause, self.where) from error
+        finally:
+            current.reset(outer)
 
     @cached_property
     def _violation(self) -> Callable[[Namespace], float]:

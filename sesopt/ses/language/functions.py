@@ -1,10 +1,15 @@
 """The functions and constants that every expression can use."""
 
 import math
+import operator
+import re
 from collections.abc import Callable, Iterable
+from functools import reduce
 from typing import Any
 
-# One expression must not be able to fill the memory or hang the search.
+from sesopt.ses.language.allowance import kept
+
+# The limits of one operation. Those of a whole evaluation are in `allowance`.
 MAX_ITEMS = 1_000_000
 MAX_BITS = 100_000
 
@@ -57,25 +62,58 @@ def power(base: complex, exponent: complex) -> complex:
     return base**exponent
 
 
-def times(left: Any, right: Any) -> object:
-    """Return `left * right`, but refuse to repeat a sequence past `MAX_ITEMS` items."""
+def times(left: Any, right: Any) -> Any:
+    """Return `left * right`, but refuse a sequence or an integer that would be far too long."""
+    if type(left) is float or type(right) is float:
+        return left * right
     for items, repeats in ((left, right), (right, left)):
-        if isinstance(items, str | list | tuple) and len(items) * repeats > MAX_ITEMS:
-            raise OverflowError(f"a list can have at most {MAX_ITEMS:,} items")
-    return left * right
+        if isinstance(items, str | list | tuple) and isinstance(repeats, int):
+            if len(items) * repeats > MAX_ITEMS:
+                raise OverflowError(f"a list can have at most {MAX_ITEMS:,} items")
+            kept(items, max(repeats, 0))
+    if isinstance(product := left * right, int) and product.bit_length() > MAX_BITS:
+        raise OverflowError("the product is too large")
+    return product
+
+
+def remainder(left: Any, right: Any) -> object:
+    """Return `left % right`, but refuse to format text to a huge width."""
+    if isinstance(left, str):
+        if re.search(r"%(\([^)]*\))?[-+ #.\d]*(\d{4}|\*)", left):
+            raise OverflowError("a format's width and precision must be numbers below 1,000")
+        kept(right)
+    return left % right
+
+
+def _product(factors: Iterable[float], *, start: float = 1) -> float:
+    return reduce(times, factors, start)
+
+
+def _round(number: Any, ndigits: int | None = None) -> object:
+    if ndigits is not None and ndigits < -MAX_BITS:
+        raise OverflowError("these are too many digits to round")
+    return round(number, ndigits)
+
+
+def _sum(values: Iterable[Any], start: Any = 0) -> object:
+    if isinstance(start, list | tuple):  # Python's own way takes quadratic time
+        parts = kept([start, *values])
+        return type(start)(each for part in parts for each in operator.add(start[:0], part))
+    return sum(values, start)
 
 
 def _range(*bounds: int) -> list[int]:
     numbers = range(*bounds)
     if len(numbers) > MAX_ITEMS:
         raise OverflowError(f"a range can have at most {MAX_ITEMS:,} items")
+    kept(0, len(numbers))
     return list(numbers)
 
 
-_BUILT_IN = (sum, abs, round, len, all, any, int, float, bool, str, sorted, set, zip)
+_BUILT_IN = (abs, len, all, any, int, float, bool, sorted, set, zip)
 _MATH = (
     "sqrt exp expm1 log log2 log10 log1p sin cos tan asin acos atan atan2 sinh cosh tanh floor "
-    "ceil trunc fabs fmod hypot erf erfc gamma gcd prod degrees radians isnan isinf isfinite "
+    "ceil trunc fabs fmod hypot erf erfc gamma gcd degrees radians isnan isinf isfinite "
     "isclose"
 )
 
@@ -87,7 +125,11 @@ FUNCTIONS: dict[str, Callable[..., object]] = {
     "mean": mean,
     "min": _skipping_nan(min),
     "pow": power,
+    "prod": _product,
     "range": _range,
+    "round": _round,
+    "str": lambda value="": str(kept(value)),
+    "sum": _sum,
 }
 
 # A name that the study defines hides the constant of that name.

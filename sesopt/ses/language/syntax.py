@@ -5,6 +5,7 @@
 """
 
 import ast
+import copy
 import math
 import operator
 import re
@@ -12,8 +13,9 @@ import unicodedata
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from sesopt.ses.language.allowance import element, timed
 from sesopt.ses.language.domains import is_number
-from sesopt.ses.language.functions import FUNCTIONS, divide, power, times
+from sesopt.ses.language.functions import FUNCTIONS, divide, power, remainder, times
 
 _ALLOWED = (
     *(ast.Constant, ast.Name, ast.Attribute, ast.Subscript, ast.Slice, ast.Call, ast.keyword),
@@ -22,6 +24,7 @@ _ALLOWED = (
     *(ast.Add, ast.Sub, ast.Mult, ast.Div, ast.FloorDiv, ast.Mod, ast.Pow),
     *(ast.UAdd, ast.USub, ast.Not, ast.boolop, ast.cmpop, ast.expr_context),
 )
+_GUARDS = {ast.Pow: "__power", ast.Mult: "__times", ast.Div: "__divide", ast.Mod: "__remainder"}
 _COMPARISONS = {
     "Lt": operator.lt,
     "LtE": operator.le,
@@ -92,9 +95,9 @@ class Rewriter(ast.NodeTransformer):
         return node
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
-        """Replace `**` and `*` by functions that limit their result, and `/` by `divide`."""
+        """Replace `**`, `*` and `%` by functions that limit their result, and `/` by `divide`."""
         self.generic_visit(node)
-        guard = {ast.Pow: "__power", ast.Mult: "__times", ast.Div: "__divide"}.get(type(node.op))
+        guard = _GUARDS.get(type(node.op))
         return call(guard, node.left, node.right) if guard else node
 
     def visit_ListComp(self, node: ast.ListComp | ast.GeneratorExp) -> ast.expr:
@@ -170,12 +173,27 @@ def _gap(left: Any, comparison: str, right: Any) -> float:
     return math.inf if math.isnan(gap) else max(float(gap), 1e-12)  # above 0 even for `1 < 1`
 
 
-_HELPERS = {"__power": power, "__times": times, "__divide": divide, "__gap": _gap}
+class _Metered(ast.NodeTransformer):
+    """Makes comprehensions draw on the evaluation's allowance."""
+
+    def visit_ListComp(self, node: ast.ListComp) -> ast.expr:
+        self.generic_visit(node)
+        for loop in node.generators:
+            loop.iter = call("__timed", loop.iter)
+        return ast.ListComp(call("__element", node.elt), node.generators)
+
+
+_HELPERS = {
+    f"__{each.__name__.lstrip('_')}": each
+    for each in (power, times, divide, remainder, _gap, element, timed)
+}
 
 
 def as_function(body: ast.expr, helpers: Mapping[str, object] = {}) -> Callable[[object], Any]:
     """Compile a rewritten expression into a function of the scope, without Python's builtins."""
     parameters = ast.arguments([], [ast.arg("__scope")], None, [], [], None, [])
+    if any(isinstance(node, ast.ListComp) for node in ast.walk(body)):
+        body = _Metered().visit(copy.deepcopy(body))
     tree = ast.fix_missing_locations(ast.Expression(ast.Lambda(parameters, body)))
     namespace = {"__builtins__": {}, **FUNCTIONS, **_HELPERS, **helpers}
     return eval(compile(tree, "<expression>", "eval"), namespace)

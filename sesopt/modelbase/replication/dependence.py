@@ -1,0 +1,91 @@
+"""The code that a design's replications depend on."""
+
+import os
+from functools import cache
+from typing import NamedTuple
+
+from sesopt.errors import InputError
+from sesopt.modelbase.inputs.digests import digest
+from sesopt.modelbase.inputs.installation import own_code, version_of
+from sesopt.modelbase.library.code import Extract
+from sesopt.modelbase.library.objects import READING, describe
+from sesopt.modelbase.replication.experiment import Experiment
+
+# These open files in C or in other processes, where Python's audit events do not reach.
+_UNWATCHED = frozenset(
+    """cffi concurrent ctypes cv2 duckdb fiona geopandas h5py joblib lxml multiprocessing
+    netCDF4 polars pyarrow python_calamine rasterio tables xarray read_parquet
+    read_feather read_hdf read_orc""".split()
+)
+_SIMULATOR = ("devs", "modelbase/blocks", "modelbase/generation", "modelbase/replication")
+
+
+class Dependence(NamedTuple):
+    """What is known of the code behind some models.
+
+    Attributes:
+        digest: A hash of the user's code, of sesopt's, and of the versions of packages.
+        is_unwatched: Whether it reads files in a way that cannot be recorded.
+        may_read: Whether it may read any file at all.
+        doubt: Why a change to the code might go unnoticed, if it might.
+        words: The names that the code uses.
+    """
+
+    digest: str
+    is_unwatched: bool
+    may_read: bool
+    doubt: str
+    words: frozenset[str]
+
+
+class Dependences:
+    """Gives the dependence of a set of models. Objects are described as they are at the start."""
+
+    def __init__(self, experiment: Experiment) -> None:
+        self._experiment, self._base = experiment, experiment.base
+        with self._base.running():
+            self._given = {name: describe(each) for name, each in self._base.given.items()}
+        self.of = cache(self._of)
+
+    def _of(self, calls: frozenset[str] | None) -> Dependence:
+        code, is_outside = self._code(calls), self._experiment.is_outside
+        versions = {name: version for name in code.packages if (version := version_of(name))}
+        reads_environment = code.words & {"environ", "getenv"}
+        variables = {n: os.environ[n] for n in code.texts if reads_environment and n in os.environ}
+        facts = code.parts, sorted(versions.items()), sorted(variables.items()), self._own(code)
+        named = code.words | code.packages
+        is_unwatched = bool(named & _UNWATCHED) or bool(self._base.workspace.declared.command)
+        if module := self._base.workspace.outdated_module():
+            code.doubt = f"{module} was edited after Python had imported it; restart Python"
+        may_read = is_unwatched or (bool(named & READING) and not is_outside)
+        return Dependence(digest(facts), is_unwatched, may_read, code.doubt, frozenset(code.words))
+
+    def _code(self, calls: frozenset[str] | None) -> Extract:
+        code, names = Extract(), set[str]()
+        for call in sorted(self._given if calls is None else calls):
+            if given := self._given.get(call) or self._given.get(call.rpartition("/")[2]):
+                code.add(given)
+                names |= given.words
+            else:
+                code.parts.append(home := self._home(call))
+                code.packages.add(home.partition(".")[0])
+                names |= set(call.rpartition("/")[2].rpartition(":")[2].split("."))
+        if calls is None or calls:
+            code.add(self._base.workspace.code.reached_from(None if calls is None else names))
+        return code
+
+    def _home(self, call: str) -> str:
+        """The module that supplies a name, since several of the study's may define it."""
+        try:
+            found = self._base.find(call, None)
+        except InputError:
+            return ""
+        return f"{getattr(found, '__module__', '')}.{call}"
+
+    def _own(self, code: Extract) -> object:
+        """What sesopt adds. An outside simulator gets nothing from it but a seed."""
+        if self._experiment.is_outside:
+            return None
+        simulates = not self._experiment.evaluate or "sesopt" in code.packages
+        simulator = (own_code(*_SIMULATOR), version_of("xdevs")) if simulates else None
+        return simulator, own_code("modelbase/randomness"), version_of("numpy")

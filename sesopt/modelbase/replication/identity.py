@@ -1,0 +1,107 @@
+"""What a design simulates, apart from code and data. Designs of one identity give equal outputs."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+from anytree import PreOrderIter
+
+from sesopt.modelbase.inputs.digests import digest
+from sesopt.modelbase.library import failures
+from sesopt.modelbase.library.objects import describe
+from sesopt.modelbase.replication.experiment import Experiment
+from sesopt.modelbase.replication.outputs import OutputScope
+from sesopt.ses.pruning.design import Design
+from sesopt.ses.pruning.pes import PesNode
+
+_PLAIN = {type(None), bool, int, float, str}
+
+
+class Identity(NamedTuple):
+    """A hash of a generated model, its settings and its outputs, and the names that it calls.
+
+    `calls` is None if the design cannot be pruned, so that they are not known.
+    """
+
+    digest: str
+    calls: frozenset[str] | None
+
+
+class Identities:
+    """Gives the identity of a study's designs.
+
+    `sees_tree` says whether the study's `evaluate` may read a design's pruned tree.
+    """
+
+    def __init__(self, experiment: Experiment, sees_tree: bool) -> None:
+        self._experiment, self._sees_tree = experiment, sees_tree
+        outputs, settings = experiment.outputs, experiment.settings
+        reads = {
+            how: sorted({name for each in outputs.values() for name in each.reads[how]})
+            for how in ("value", "count", "total", "function")
+        }
+        evaluate = experiment.evaluate
+        self._calls = {*reads.pop("function"), *([evaluate] if isinstance(evaluate, str) else [])}
+        self._reads = reads
+        self._words = {word for each in outputs.values() for word in re.findall(r"\w+", each.text)}
+        until = None if settings.until is None else float(settings.until)
+        self._shared = digest(
+            [(name, each.text) for name, each in outputs.items()],
+            (evaluate, until, settings.seed, float(settings.warmup), settings.antithetic),
+        )
+
+    def of(self, design: Design) -> Identity:
+        """The identity of one design."""
+        try:
+            with self._experiment.base.running():
+                model, calls = self._model(design)
+        except Exception as error:  # its replications will fail in the same way
+            return Identity(digest(self._shared, dict(design), failures.summary(error)), None)
+        return Identity(digest(self._shared, model), frozenset(self._calls | calls))
+
+    def _model(self, design: Design) -> tuple[object, set[str]]:
+        experiment = self._experiment
+        if experiment.evaluate:
+            tree = _exact(design.pes.to_dict()) if self._sees_tree else None
+            genes = sorted(design.items()) if experiment.told else list(design.items())
+            root = experiment.family.pruning_of(design.genome).root
+            return (_exact(genes), tree, self._read_by_outputs(OutputScope(root, {}, {}))), set()
+        nodes: list[PesNode] = list(PreOrderIter(design.pes))
+        places: dict[Any, Any] = {node.instance: place for place, node in enumerate(nodes)}
+        read = self._read_by_outputs(OutputScope(nodes[0].instance, places, {}))
+        models = {node.model for node in nodes if node.model and not node.aspect}
+        return ([self._component(node) for node in nodes], read), models
+
+    def _component(self, node: PesNode) -> object:
+        named = sorted(self._words.intersection(node.kinds))  # an output may pick it by its kind
+        if node.aspect is None and not node.removed:
+            return node.name, named, node.model, _exact(node.args)
+        return node.name, named, len(node.children), [link[:4] for link in node.couplings]
+
+    def _read_by_outputs(self, scope: OutputScope) -> list[object]:
+        """The values of the tree that the outputs read, and the components that they pick."""
+        readers: dict[str, Callable[[str], object]] = {
+            how: getattr(scope, how) for how in self._reads
+        }
+        return [_tried(readers[how], name) for how, names in self._reads.items() for name in names]
+
+
+def _tried(read: Callable[[str], object], name: str) -> object:
+    try:
+        return _exact(read(name))
+    except Exception:  # it is another output, or it fails unless the expression skips it
+        return None
+
+
+def _exact(value: object) -> object:
+    """A value whose `repr` tells it from any other, as that of a large array would not."""
+    return value if _is_plain([value]) else describe(value).parts
+
+
+def _is_plain(values: Iterable[Any]) -> bool:
+    return all(
+        type(each) in _PLAIN
+        or (isinstance(each, list | tuple) and _is_plain(each))
+        or (type(each) is dict and _is_plain(each.items()))
+        for each in values
+    )
