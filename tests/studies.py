@@ -65,7 +65,8 @@ def numeric(function, parameters, sense="minimize", **sections):
     """A study of `function(design)`, or of `function(design, rng)` if it is called `noisy`."""
 
     def evaluate(design, rng):
-        value = function(design, rng) if function.__name__ == "noisy" else function(design)
+        is_noisy = getattr(function, "__name__", "") == "noisy"
+        value = function(design, rng) if is_noisy else function(design)
         return value if isinstance(value, dict) else {"y": value}
 
     question = {} if "objectives" in sections else {"objective": {sense: "y"}}

@@ -9,6 +9,13 @@ import pytest
 
 from sesopt.optimize.executors import worker, worker_pool
 
+STUDY = """
+root: Exit
+entities: {{Exit: {{model: Sink}}}}
+parameters: {{a: {{min: 1, max: {most}}}}}
+objective: {{minimize: "{objective}"}}
+"""
+
 
 def cap():
     resource.setrlimit(resource.RLIMIT_DATA, (2_000_000_000,) * 2)
@@ -27,12 +34,12 @@ def cap():
     ],
 )
 def test_an_expression_that_builds_a_huge_value_is_refused(write, cli, expression):
-    write("s.yaml", f'parameters: {{a: [1]}}\nobjective: {{minimize: "a + {expression}"}}')
+    write("s.yaml", STUDY.format(most=1, objective=f"a + {expression}"))
     assert "OverflowError" in cli("simulate", "s.yaml", expect=1, preexec_fn=cap).err
 
 
 def test_exhaustive_search_is_refused_where_its_scores_would_not_fit(write, cli):
-    write("s.yaml", "parameters: {a: {min: 1, max: 9000000}}\nobjective: {minimize: a}")
+    write("s.yaml", STUDY.format(most=9_000_000, objective="a"))
     done = cli("optimize", "s.yaml", "--method", "exhaustive", expect=2, preexec_fn=cap)
     assert "GB to remember 9,000,000 designs" in done.err
 

@@ -55,11 +55,11 @@ def test_an_edit_costs_only_the_models_that_it_changes(shop, name, old, new, sim
 
 
 STUDY = """
-    {head}
-    parameters: {{a: [1, 2]}}
-    objective: {{minimize: y}}
+{head}
+parameters: {{a: [1, 2]}}
+objective: {{minimize: y}}
 """
-IN_PYTHON = "models: [model.py]\n    evaluate: run\n    "
+IN_PYTHON = "models: [model.py]\nevaluate: run\n"
 READ = "float(open('{}').read())"
 
 
@@ -81,7 +81,7 @@ def test_whatever_a_model_reads_counts(write, file, value, data, workers):
     Path("l").mkdir()
     Path("l/m").symlink_to("../d")
     write("s.yaml", STUDY.format(head=IN_PYTHON + data))
-    write("model.py", f"def run(design):\n    return {{'y': design['a'] * {value}}}")
+    write("model.py", f"def run(design, rng):\n    return {{'y': design['a'] * {value}}}")
     assert run(workers=workers).best.objective == 1 and run().simulations == 0
     edit(file, "1", "3")
     assert run(workers=workers).best.objective == 3
@@ -93,7 +93,7 @@ def test_a_file_that_a_model_has_cached_counts_for_later_designs_too(write):
     model = """
         import functools
         rate = functools.cache(lambda: float(open("x.txt").read()))
-        def run(design):
+        def run(design, rng):
             return {"y": design["a"] * rate()}
     """
     write("model.py", model)
@@ -177,7 +177,10 @@ def test_a_reader_neither_delays_a_run_nor_costs_it_a_result():
 
 def test_check_warns_of_a_generator_that_outlives_a_replication(write, cli):
     write("s.yaml", STUDY.format(head=IN_PYTHON))
-    write("model.py", "import random\nR = random.Random(1)\nrun = lambda design: {'y': R.random()}")
+    write(
+        "model.py",
+        "import random\nR = random.Random(1)\nrun = lambda design, rng: {'y': R.random()}",
+    )
     done = cli("check", "s.yaml", "--json")
     assert done.json["reproducible"] is False and "not reproducible" in done.err
     write("model.py", "run = lambda design, rng: {'y': rng.random()}")
