@@ -8,6 +8,7 @@ from pathlib import Path
 from sesopt.modelbase.inputs.marks import is_ours
 
 EVERYTHING = "**"
+MOST_FILES = 10_000  # of a folder that is assumed whole
 _CLUTTER = frozenset(
     """__pycache__ .git .hg .svn .idea .vscode .ipynb_checkpoints .mypy_cache .pytest_cache
     .ruff_cache .DS_Store Thumbs.db""".split()

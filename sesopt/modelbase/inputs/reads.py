@@ -4,6 +4,7 @@ The events and their arguments are those of the table in Python's manual, "Audit
 """
 
 import os
+import re
 import sys
 import threading
 from functools import cache
@@ -21,7 +22,7 @@ _FLAGS |= dict.fromkeys(("socket.connect", "socket.sendto"), NETWORK)
 _KINDS = {"open": FILE, "sqlite3.connect": FILE, "os.listdir": FOLDER, "os.scandir": FOLDER}
 _EVENTS = frozenset([*_FLAGS, *_KINDS, "os.rename", "os.mkdir"])
 _DEVICES = ("/dev/", "/proc/", "/sys/")
-_HOUSEKEEPERS = ("linecache.py", "tempfile.py", os.path.join("metadata", "__init__.py"))
+_HOUSEKEEPERS = ("traceback.py", "warnings.py", "inspect.py", "tempfile.py", "metadata/__init__.py")
 
 _recordings: list["Recording"] = []
 
@@ -59,6 +60,8 @@ class Recording:
         try:
             if event in _FLAGS:
                 self._note(_FLAGS[event], None)
+                for file in _named_in(arguments) if event in _STARTS else ():
+                    self._touch("open", file, (file, "r", os.O_RDONLY))
             elif path := _path_in(event, arguments):
                 self._touch(event, path, arguments)
         finally:
@@ -87,6 +90,16 @@ def is_recording() -> bool:
     return bool(_recordings)
 
 
+def is_users_import() -> bool:
+    """Whether the import that is under way was asked for by a user's code, and not a library's."""
+    frame: FrameType | None = sys._getframe(1)  # noqa: SLF001
+    while frame and "importlib" not in frame.f_code.co_filename:
+        frame = frame.f_back
+    while frame and "importlib" in frame.f_code.co_filename:
+        frame = frame.f_back
+    return frame is not None and not is_installed(frame.f_code.co_filename)
+
+
 def note_file(path: Path) -> None:
     """Count a file as read by the running code, although its content comes from a cache."""
     for recording in _recordings[-1:]:
@@ -113,7 +126,19 @@ def _path_in(event: str, arguments: tuple[Any, ...]) -> Path | None:
         name = unquote(urlsplit(name).path)
     if name in ("", ":memory:") or "\0" in name or name.startswith(_DEVICES):
         return None
+    before, up, after = name.rpartition(os.pardir + os.sep)
+    if up and os.path.realpath(before + up) != os.path.abspath(before + up):  # up from a link
+        name = os.path.join(os.path.realpath(before + up), after)
     return Path(os.path.abspath(name))
+
+
+def _named_in(arguments: tuple[Any, ...]) -> list[Path]:
+    """The existing files that the command line of a new process names, but does not print to."""
+    lines = [each if isinstance(each, list | tuple) else [each] for each in arguments[:2]]
+    words = [os.fsdecode(w) for line in lines for w in line if isinstance(w, str | bytes | Path)]
+    unprinted = [re.sub(r">\s*\S+", "", word) for word in words]
+    pieces = [piece for word in unprinted for piece in re.split(r"""[\s=,;|&<()"']+""", word)]
+    return [Path(os.path.abspath(each)) for each in (*words, *pieces) if os.path.isfile(each)]
 
 
 def _is_housekeeping(frame: FrameType | None) -> bool:
@@ -122,7 +147,9 @@ def _is_housekeeping(frame: FrameType | None) -> bool:
     That is so if such a frame lies between the event and the nearest frame of the user's code.
     """
     while frame and is_installed(file := frame.f_code.co_filename):
-        if frame.f_code.co_name == "_find_and_load" or file.endswith(_HOUSEKEEPERS):
+        if frame.f_code.co_name == "_find_and_load" or file.replace("\\", "/").endswith(
+            _HOUSEKEEPERS
+        ):
             return True
         frame = frame.f_back
     return False

@@ -17,7 +17,8 @@ from sesopt.modelbase.library.sources import ModuleSource
 _REFLECTION = frozenset(
     """globals locals vars eval exec getattr getmembers attrgetter methodcaller modules
     __dict__ __subclasses__ __init_subclass__ __set_name__ __getattr__ __import__
-    import_module runpy spec_from_file_location pickle cloudpickle dill joblib""".split()
+    import_module runpy spec_from_file_location pickle
+    query read_pickle load Unpickler cloudpickle dill joblib""".split()
 )
 # Calls and decorators that change nothing else. The first kind also gives what cannot change.
 _CONSTANT = frozenset(
@@ -25,7 +26,16 @@ _CONSTANT = frozenset(
     frozenset range len sum min max round log sqrt exp namedtuple TypeVar auto field
     dataclass property setter staticmethod classmethod abstractmethod total_ordering""".split()
 )
-_HARMLESS = _CONSTANT | {"cache", "lru_cache", "cached_property", "dict", "list", "set", "array"}
+_HARMLESS = _CONSTANT | {
+    "cache",
+    "lru_cache",
+    "cached_property",
+    "getLogger",
+    "dict",
+    "list",
+    "set",
+    "array",
+}
 _CONTAINERS = ast.List | ast.Dict | ast.Set | ast.ListComp | ast.DictComp | ast.SetComp
 
 
@@ -36,7 +46,7 @@ class Extract:
     Attributes:
         parts: Hashes of what it does.
         words: The names that it uses.
-        texts: Its short strings, among which are the names of any environment variables.
+        texts: The starts of its strings, among which are the names of any environment variables.
         packages: The top-level modules that it imports.
         doubt: Why a change to it might go unnoticed, if it might.
     """
@@ -185,8 +195,8 @@ def _extract(module: str, statement: ast.stmt) -> Extract:
                 on_self.add(function)
             case ast.Name(word) | ast.Attribute(_, word) if node not in on_self:
                 found.words.add(word)
-            case ast.Constant(str(text)) if len(text) < 100:
-                found.texts.add(text)
+            case ast.Constant(str(text)):
+                found.texts.add(text[:200])
             case ast.Import(names):
                 found.packages |= {each.name.partition(".")[0] for each in names}
                 found.words |= {each.name.partition(".")[0] for each in names} & _REFLECTION

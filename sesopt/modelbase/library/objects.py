@@ -5,6 +5,7 @@ import dis
 import hashlib
 import io
 import random
+import re
 import sys
 import threading
 from collections.abc import Iterator
@@ -24,10 +25,15 @@ _BOOKKEEPING = frozenset(
     __spec__ __loader__ __file__ __cached__ __path__ __warningregistry__ __annotations__""".split()
 )
 _BY_NAME = ("globals", "eval", "exec", "__import__")  # builtins that reach what code does not name
-READING = frozenset(
-    """open read read_text read_bytes read_csv read_excel read_json read_table load loadtxt
-    genfromtxt fromfile connect glob listdir iterdir subprocess system import_module""".split()
+_READING = re.compile(
+    r"^(open|read(?!y)|load|parse|connect|glob|rglob|walk|subprocess|system|import_module)"
+    r"|[a-z](read(?!y)|file|dir)|fromtxt|Reader|File"
 )
+
+
+def may_read(words: set[str]) -> bool:
+    """Whether code that uses these names may read a file."""
+    return any(_READING.search(word) for word in words)
 
 
 def describe(thing: object) -> Extract:
@@ -53,7 +59,7 @@ class _Walk:
                 waiting += (parts := self._parts(thing))
                 hashed.update(f"{type(thing).__name__}({len(parts)})".encode())
         self.found.parts.append(hashed.hexdigest())
-        if self._has_full_cache and self.found.words & READING:
+        if self._has_full_cache and may_read(self.found.words):
             self.found.doubt = "a cached function has already read its files; clear its cache"
 
     def _parts(self, thing: Any) -> list[Any]:

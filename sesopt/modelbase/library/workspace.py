@@ -11,15 +11,17 @@ from functools import cached_property
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import spec_from_file_location
+from itertools import islice
 from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, ClassVar, cast
 
 from sesopt.errors import Location
-from sesopt.modelbase.inputs.digests import file_digest, source_digest
-from sesopt.modelbase.inputs.facts import FILE, Facts, label_of, path_of
+from sesopt.modelbase.inputs.digests import ABSENT, file_digest, source_digest
+from sesopt.modelbase.inputs.facts import FILE, UNSEEN, Facts, label_of, path_of
 from sesopt.modelbase.inputs.installation import is_installed
-from sesopt.modelbase.inputs.reads import Recording, is_recording
+from sesopt.modelbase.inputs.patterns import EVERYTHING, MOST_FILES, files_of
+from sesopt.modelbase.inputs.reads import Recording, is_recording, is_users_import
 from sesopt.modelbase.library.code import Code
 from sesopt.modelbase.library.data import Data, existing
 from sesopt.modelbase.library.sources import ModuleSource, SourceFinder
@@ -46,6 +48,7 @@ class Workspace:
         module_names: For each entry of `models`, the name under which it is imported.
         sources: The snapshot, by module name.
         elsewhere: The other modules that can change a result, which Python imports itself.
+        imported_before: Those of them that were imported before the study was loaded.
         strays: The user's modules that turned up only as code ran, such as by `import_module`.
         data: The data files.
         program: The files that the study's command names, and the local modules that they import.
@@ -84,6 +87,7 @@ class Workspace:
         for script in scripts:
             found.add_file(_free_name(script, found.local), script)
         self.sources, self.elsewhere = found.local, found.elsewhere
+        self.imported_before = sorted(name for name in self.elsewhere if name in sys.modules)
         helpers = [each.path for name, each in self.sources.items() if name not in of_models]
         self.program = [*declared.command_files(folder), *filter(Path.is_file, helpers)]
         watched = [*self.data, *self.program, *(each.path for each in self.elsewhere.values())]
@@ -100,9 +104,11 @@ class Workspace:
 
     @property
     def inputs(self) -> list[Path]:
-        """The data files, and the other files that the study's code is known to have read."""
+        """The data files, those that the study's code has read, and all that a program may read."""
         keys = (key.partition(":") for key in sorted({*self.kept, *self.opened}))
         read = [path_of(label, self.folder) for kind, _, label in keys if kind == FILE]
+        if self.declared.listed is None and (self.declared.command or UNSEEN in self.opened):
+            read += islice(files_of(self.folder, EVERYTHING), MOST_FILES)
         return list(dict.fromkeys([*self.data, *filter(Path.is_file, read)]))
 
     def changed_file(self) -> Path | None:
@@ -185,6 +191,10 @@ class Workspace:
         if not is_recording() or name in self.elsewhere or name in sys.stdlib_module_names:
             return None
         spec = PathFinder.find_spec(name, path)
+        if spec is None and is_users_import():  # it counts that there is no such module yet
+            for folder in map(Path, path or self._roots):
+                missing = folder / f"{name.rpartition('.')[2]}.py"
+                self.kept[f"{FILE}:{label_of(missing, self.folder)}"] = ABSENT
         if not (spec and spec.origin) or is_installed(spec.origin):
             return None
         file = Path(spec.origin).absolute()

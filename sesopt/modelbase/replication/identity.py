@@ -3,16 +3,19 @@
 import re
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
+from uuid import uuid4
 
 from anytree import PreOrderIter
 
 from sesopt.modelbase.inputs.digests import digest
+from sesopt.modelbase.inputs.installation import version_of
 from sesopt.modelbase.library import failures
 from sesopt.modelbase.library.objects import describe
 from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.modelbase.replication.outputs import OutputScope
 from sesopt.ses.pruning.design import Design
 from sesopt.ses.pruning.pes import PesNode
+from sesopt.ses.pruning.scope import Copies
 
 _PLAIN = {type(None), bool, int, float, str}
 
@@ -95,13 +98,17 @@ def _tried(read: Callable[[str], object], name: str) -> object:
 
 def _exact(value: object) -> object:
     """A value whose `repr` tells it from any other, as that of a large array would not."""
-    return value if _is_plain([value]) else describe(value).parts
+    if _is_plain([value]):
+        return value
+    found = describe(value)
+    # What cannot be described, such as a generator, must equal nothing else.
+    return uuid4().hex if found.doubt else (found.parts, sorted(map(version_of, found.packages)))
 
 
 def _is_plain(values: Iterable[Any]) -> bool:
     return all(
         type(each) in _PLAIN
-        or (isinstance(each, list | tuple) and _is_plain(each))
+        or (type(each) in (list, tuple, Copies) and _is_plain(each))
         or (type(each) is dict and _is_plain(each.items()))
         for each in values
     )

@@ -11,11 +11,11 @@ from pathlib import Path
 
 from sesopt.errors import RunError, warn
 from sesopt.modelbase.inputs.facts import FILE, FOLDER, NETWORK, UNSEEN, Facts, observe, path_of
-from sesopt.modelbase.inputs.patterns import EVERYTHING
+from sesopt.modelbase.inputs.patterns import EVERYTHING, MOST_FILES
 from sesopt.modelbase.replication.dependence import Dependence
 from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.optimize.scoring.scores import Failure
-from sesopt.optimize.store.watch import MOST_BYTES, MOST_FILES, PATTERN, Listing, Watch
+from sesopt.optimize.store.watch import MOST_BYTES, PATTERN, Listing, Watch
 
 DOUBT = "doubt"  # the fact that says why a result can never be reused
 ENGINE = "engine"  # the fact that a failure came on this engine
@@ -109,6 +109,7 @@ class Bases:
         """Say why results with this basis cannot be reused now, or give None if they can."""
         if DOUBT in facts:
             return facts[DOUBT]
+        self._workspace.opened.update(facts)  # no output may replace what a reused result read
         for key, then in facts.items():
             kind, _, label = key.partition(":")
             if (

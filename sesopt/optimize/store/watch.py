@@ -7,10 +7,10 @@ from pathlib import Path
 
 from sesopt.modelbase.inputs.digests import digest, file_digest, stamp_of
 from sesopt.modelbase.inputs.facts import FILE, Facts, label_of
-from sesopt.modelbase.inputs.patterns import files_of
+from sesopt.modelbase.inputs.patterns import MOST_FILES, files_of
 
 PATTERN = "pattern"  # the kind of fact that says which files an entry of `data` stands for
-MOST_FILES, MOST_BYTES = 10_000, 1_000_000_000  # of a folder that is assumed whole
+MOST_BYTES = 1_000_000_000  # of a folder that is assumed whole
 
 
 class Listing:

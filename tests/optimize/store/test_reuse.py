@@ -185,3 +185,63 @@ def test_check_warns_of_a_generator_that_outlives_a_replication(write, cli):
     assert done.json["reproducible"] is False and "not reproducible" in done.err
     write("model.py", "run = lambda design, rng: {'y': rng.random()}")
     assert cli("check", "s.yaml", "--json").json["reproducible"] is True
+
+
+def test_arguments_that_cannot_be_told_apart_are_not_taken_as_equal(write):
+    model = """
+        from sesopt.modelbase import Source
+        def gaps(x):
+            return (x for _ in range(3))
+        def door(gaps):
+            return Source(interval=1, limit=sum(gaps))
+    """
+    write("model.py", model)
+    head = "models: [model.py]\nroot: D\nentities: {D: {model: door, args: {gaps: =gaps(a)}}}"
+    write("s.yaml", STUDY.format(head=f"{head}\noutputs: {{y: D.count}}"))
+    assert list(run().table["objective"]) == [3, 6]
+
+
+@pytest.mark.parametrize(
+    ("value", "change"),
+    [
+        ("float(LINK.read_text())", "ln -sf three.txt link.txt"),
+        ("float(open('down/../x.txt').read())", "echo 3 > d/x.txt"),
+        ("float(subprocess.check_output(['sh', 'sim.sh']))", "echo echo 3 > sim.sh"),
+        (
+            "float(linecache.getline('one.txt', 1)) + bool(linecache.clearcache())",
+            "echo 3 > one.txt",
+        ),
+        ("late()", "echo X = 3 > optional.py"),
+    ],
+)
+def test_roundabout_ways_to_a_file_count(write, value, change):
+    os.system("mkdir -p d/e; ln -s d/e down; ln -s one.txt link.txt; echo echo 1 > sim.sh")
+    os.system("echo 1 > one.txt; echo 1 > d/x.txt; echo 3 > three.txt")
+    model = f"""
+        import importlib, linecache, pathlib, subprocess
+        LINK = pathlib.Path("link.txt").resolve()
+        def late():
+            try:
+                importlib.invalidate_caches()
+                return importlib.import_module("opt" + "ional").X
+            except ImportError:
+                return 1
+        def run(design, rng):
+            return {{"y": design["a"] * ({value})}}
+    """
+    write("model.py", model)
+    write("s.yaml", STUDY.format(head=IN_PYTHON + "data: []"))
+    assert run().best.objective == 1 and run().simulations == 0
+    os.system(change)
+    assert run().best.objective == 3
+
+
+@pytest.mark.parametrize("head", [IN_PYTHON, "evaluate: {command: [sh, sim.sh]}"])
+def test_no_output_replaces_a_file_that_is_read_but_not_listed(write, cli, head):
+    write("x.csv", "1")
+    write("sim.sh", """echo '{"y":' $(cat x.csv) '}'""")
+    write("model.py", f"run = lambda design, rng: {{'y': {READ.format('x.csv')}}}")
+    write("s.yaml", STUDY.format(head=head))
+    run()
+    cli("optimize", "s.yaml", "--store", "s.db", "--resume", "--table", "x.csv", expect=2)
+    assert Path("x.csv").read_text() == "1"
