@@ -6,6 +6,7 @@ nav:
   - Home: index.md
   - Tutorial: tutorial.md
   - How-to guides:
+      - plants.md
       - models.md
       - methods.md
       - results.md
@@ -32,6 +33,7 @@ nav:
           - steelworks: cases/steelworks.md
           - deceptive: cases/deceptive.md
           - flowline: cases/flowline.md
+          - textbook: cases/textbook.md
       - repository/CHANGELOG.md
   - Explanation:
       - concepts.md

@@ -116,7 +116,12 @@ def parse_document(text: str, file: str) -> Document:
 
 
 def _with_plain_indents(text: str) -> str:
-    """Replace no-break spaces in pasted indentation, which YAML would read as letters."""
+    """Replace no-break spaces in pasted indentation, which YAML would read as letters.
+
+    Tabs after a colon or a dash, before a comment or at the end of a line become spaces too: YAML
+    allows them, but the parser does not.
+    """
+    text = re.sub(r"(?m)(?<=\S)[ \t]+(?=#|$)|(?<=[-:,])[ \t]+", lambda run: " " * len(run[0]), text)
     return re.sub(r"(?m)^[ \xa0]+|(?<=[:-])\xa0+|\xa0+$", lambda run: " " * len(run[0]), text)
 
 
@@ -188,6 +193,7 @@ class _Reader:
             return self._mapping(node, trail)
         if isinstance(node, SequenceNode) and node.flow_style:
             self._check_unsplit(node.value)
+            self._check_commas_in_numbers(node.value)
         return [self.read(item, (*trail, place)) for place, item in enumerate(node.value)]
 
     def _scalar(self, node: ScalarNode) -> Hashable:
@@ -233,6 +239,21 @@ class _Reader:
             unquoted = isinstance(node, ScalarNode) and not node.style
             if unquoted and node.value.count("(") > node.value.count(")"):
                 raise self._error(f"{_QUOTES}: {node.value}, ...", node)
+
+    def _check_commas_in_numbers(self, items: list[Node]) -> None:
+        """Refuse `[1,5, 2,5]` and `[1,000]`, in which commas may be a part of the numbers."""
+        if not all(each.tag in (_TAG + "int", _TAG + "float") for each in items):
+            return
+        text = "".join(
+            each.value + ("," if later.start_mark.index == each.end_mark.index + 1 else " ")
+            for each, later in zip(items, [*items[1:], *items[:1]], strict=True)
+        )
+        numbers = text.split()
+        joined = [each for each in numbers if "," in each]
+        is_plausible = all(re.fullmatch(r"-?\d+(,\d+|(,\d{3})+(\.\d+)?)", each) for each in joined)
+        if joined and is_plausible and (len(numbers) > 1 or re.search(r",0\d", text)):
+            cause = f"{joined[0]} could be one number or several; write a number without commas"
+            raise self._error(f"{cause}, and put a space after each comma of a list", items[0])
 
     def _check_decimal_commas(self, node: MappingNode) -> None:
         """Refuse `{mean: 2,5}`, which YAML reads as the two keys `mean` and `5`."""

@@ -165,8 +165,9 @@ class SesReader:
             cause = f"{twice} is a part twice; use a multi-aspect, or a second entity"
             raise InputError(cause, self._where(*trail, "parts"))
         aspect.couplings = [
-            self._coupling(text, aspect, (*trail, "couplings", place))
+            coupling
             for place, text in enumerate(written.couplings)
+            for coupling in self._couplings(text, aspect, (*trail, "couplings", place))
         ]
         aspect.variables = self._values(written.variables, (*trail, "variables"))
         aspect.conditions = self.expressions(written.conditions, (*trail, "conditions"))
@@ -189,19 +190,22 @@ class SesReader:
             return count
         raise InputError(f"the count of {name!r} must be whole numbers, 0 or more", where)
 
-    def _coupling(self, text: str, aspect: Aspect, trail: Trail) -> Coupling | Expression:
+    def _couplings(
+        self, text: str, aspect: Aspect, trail: Trail
+    ) -> Iterator[Coupling | Expression]:
         if text.startswith("="):
-            return self.expression(text, trail)
-        coupling = Coupling.parse(text, self._where(*trail))
+            yield self.expression(text, trail)
+            return
         # The parts of the entity's other aspects may be named, so that aspects can share a list.
         owner = self._study.entities[str(trail[1])]
         others = [*owner.aspects.values(), *owner.multi_aspects.values()]
         known = {name for each in others for name in (*each.parts, getattr(each, "of", ""))}
-        coupling.check(aspect.parts, aspect.of, known)
-        if aspect.copies == "unordered" and coupling.is_chain:
-            cause = f"'{text}' chains copies that have no order; use 'copies: distinct'"
-            raise InputError(cause, coupling.where)
-        return coupling
+        for coupling in Coupling.parse(text, self._where(*trail)):
+            coupling.check(aspect.parts, aspect.of, known)
+            if aspect.copies == "unordered" and coupling.is_chain:
+                cause = f"'{text}' chains copies that have no order; use 'copies: distinct'"
+                raise InputError(cause, coupling.where)
+            yield coupling
 
     def _specialization(self, name: str, written: object, owner: Trail) -> Specialization:
         trail = (*owner, "specializations", name)

@@ -1,5 +1,6 @@
 """Read a whole study: its SES, its model base, its question and its defaults for the search."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -104,14 +105,12 @@ def _data(document: Document, study: schema.StudyFile, evaluate: Evaluate | None
 
 
 def _sample_files(value: object, trail: Trail) -> Iterator[tuple[str, Trail]]:
-    """Yield the file of each `samples: {file: ...}` in `value`, with its trail."""
-    if (
-        isinstance(value, dict)
-        and trail[-1:] == ("samples",)
-        and isinstance(value.get("file"), str)
-    ):
-        if not value["file"].startswith("="):
-            yield value["file"], (*trail, "file")
+    """Yield the file of each column that a block reads in `value`, with its trail."""
+    file = value.get("file") if isinstance(value, dict) else None
+    if isinstance(file, str) and trail[-1:] in (("samples",), ("values",), ("at",)):
+        is_table = trail[-1] == "samples" or re.search(r"\.(csv|tsv|txt|xls.?|ods)$", file, re.I)
+        if is_table and not file.startswith("="):
+            yield file, (*trail, "file")
     elif isinstance(value, dict | list):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):
             yield from _sample_files(item, (*trail, key))

@@ -124,6 +124,10 @@ class Simulation(Section):
     antithetic: bool = _doc("Run replications as mirrored pairs", False)
     timeout: Number | None = _doc("Seconds after which a replication has failed", gt=0)
     max_events: Whole = _doc("Transitions after which a replication has failed", MAX_EVENTS, ge=1)
+    time_unit: Literal["seconds", "minutes", "hours", "days", "weeks"] | None = _doc(
+        "The unit into which durations and timestamps in files are converted"
+    )
+    start: str | None = _doc("The timestamp, or the time of day, that is time 0")
 
 
 class Objective(Section):

@@ -16,9 +16,7 @@ parameters:                    # numbers to be optimized
 entities:                      # the family of systems, from the top down
   Shop:
     parts: [Arrivals, Workshop, Done]
-    couplings:
-      - Arrivals.out -> Workshop.in
-      - Workshop.out -> Done.in
+    couplings: [Arrivals -> Workshop -> Done]
 
   Arrivals:                    # Source, Queue, Server and Sink are ready-made blocks
     model: Source
@@ -32,11 +30,8 @@ entities:                      # the family of systems, from the top down
         of: Bench
         count: {min: 1, max: 5}
         parts: [WaitingRoom]
-        couplings:             # `self` is the Workshop, and i runs over the benches
-          - self.in -> WaitingRoom.in
-          - WaitingRoom.out{i} -> Bench[i].in
-          - Bench[i].ready -> WaitingRoom.ready{i}
-          - Bench.out -> self.out
+        couplings:             # `self` is the Workshop
+          - self -> WaitingRoom -> Bench -> self
   WaitingRoom:
     model: Queue
     args: {capacity: =seats}   # = starts an expression

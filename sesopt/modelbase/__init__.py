@@ -9,28 +9,47 @@ A *time* argument is a number of 0 or more, or a mapping as in a study file:
 - a distribution, such as `{"exponential": {"mean": 2}}`. The others are `uniform`, `triangular`,
   `normal`, `lognormal`, `gamma`, `erlang`, `weibull`, `choice` and `samples`;
 - an attribute of the job: `{"attribute": "work"}`;
-- a time for each value of an attribute: `{"by": "size", "small": 3, "large": 5}`.
+- a time for each value of an attribute: `{"by": "size", "small": 3, "large": 5}`;
+- a formula of the job's attributes, `{"formula": "2 * size"}`, or a schedule.
+
+A *schedule* is `{"every": 60, "values": [...]}` or `{"at": [0, 480], "values": [...]}`. With
+`"repeat": True` it goes round.
 
 The subpackages, which turn a pruned tree into a model and run it, are internal.
 """
 
 from sesopt.modelbase.blocks.batches import Batch, Unbatch
-from sesopt.modelbase.blocks.flow import Delay, Sink, Source
-from sesopt.modelbase.blocks.job import Job
+from sesopt.modelbase.blocks.core.job import Job
+from sesopt.modelbase.blocks.custom import Block
+from sesopt.modelbase.blocks.flow import Assign, Checkpoint, Delay, Sink
+from sesopt.modelbase.blocks.holding import Release, Seize
+from sesopt.modelbase.blocks.parts import Assemble, Join, Split
 from sesopt.modelbase.blocks.pool import Pool
 from sesopt.modelbase.blocks.queue import Queue
 from sesopt.modelbase.blocks.router import Router
-from sesopt.modelbase.blocks.server import Server
+from sesopt.modelbase.blocks.source import Source
+from sesopt.modelbase.blocks.stations import Server, Station
+from sesopt.modelbase.blocks.stock import Stock
 
 __all__ = [
+    "Assemble",
+    "Assign",
     "Batch",
+    "Block",
+    "Checkpoint",
     "Delay",
     "Job",
+    "Join",
     "Pool",
     "Queue",
+    "Release",
     "Router",
+    "Seize",
     "Server",
     "Sink",
     "Source",
+    "Split",
+    "Station",
+    "Stock",
     "Unbatch",
 ]

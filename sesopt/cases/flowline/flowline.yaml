@@ -11,9 +11,7 @@ constants:
 entities:
   Plant:
     parts: [Orders, Line, Done]
-    couplings:
-      - Orders.out -> Line.in
-      - Line.out -> Done.in
+    couplings: [Orders -> Line -> Done]
   Orders:   # an order that finds the first buffer full is lost
     model: Source
     args: {interval: {exponential: {mean: 0.9}}}
@@ -26,10 +24,9 @@ entities:
         count: 5
         copies: distinct
         couplings:
-          - self.in -> Station[1].in
-          - Station[i].out -> Station[i+1].in
-          - Station[i+1].room -> Station[i].room   # a full buffer blocks the machines before it
-          - Station[-1].out -> self.out
+          - self -> Station[1]
+          - Station[i] -> Station[i+1]   # a full buffer blocks the machines before it
+          - Station[-1] -> self
   Station:
     parameters:
       places: {min: 0, max: 9, default: 3}
@@ -40,13 +37,7 @@ entities:
         of: Machine
         count: {min: 1, max: 3, default: 2}
         parts: [Buffer]
-        couplings:
-          - self.in -> Buffer.in
-          - Buffer.room -> self.room
-          - Buffer.out{i} -> Machine[i].in
-          - Machine[i].ready -> Buffer.ready{i}
-          - self.room -> Machine.room
-          - Machine.out -> self.out
+        couplings: [self -> Buffer -> Machine -> self]
   Buffer:
     model: Queue
     args: {capacity: =places}

@@ -1,16 +1,24 @@
 """The blocks that join jobs into batches and split them again."""
 
-from sesopt.devs.protocols import TypedPort
 from sesopt.devs.run import Clock
-from sesopt.modelbase.blocks.block import Backlog, Block, whole
-from sesopt.modelbase.blocks.job import Job
+from sesopt.modelbase.blocks.arguments import whole
+from sesopt.modelbase.blocks.base import Rng
+from sesopt.modelbase.blocks.core.dice import mix
+from sesopt.modelbase.blocks.core.instants import late
+from sesopt.modelbase.blocks.core.job import Job, attribute_of
+from sesopt.modelbase.blocks.core.messages import Inlet
+from sesopt.modelbase.blocks.core.passing import Call
+from sesopt.modelbase.blocks.gathering import GatheringBlock
+from sesopt.modelbase.blocks.instant import InstantBlock
+from sesopt.modelbase.blocks.statistics import Counts
+from sesopt.modelbase.blocks.values import Time
 
 
-class Batch(Block):
+class Batch(GatheringBlock):
     """A block that collects `size` jobs and sends them on as one job.
 
     The batch holds the jobs in `members`. It has the first one's number and a copy of its
-    attributes, and the `born` of the oldest. An incomplete batch is never sent.
+    attributes, and the `born` of the oldest.
 
     Ports:
         - `in` (input): the jobs.
@@ -19,15 +27,16 @@ class Batch(Block):
     Args:
         name: The component's name. The default is the name of the class.
         size: The number of jobs in a batch, 1 or more.
+        max_wait: The time after its first job at which a batch leaves, full or not. The default is
+            never.
+        by: A job attribute. With it, only jobs with equal values are put together.
+        rng: Seeds its random numbers. The default is the study's seed, or else none.
         clock: The clock from which the block learns when the run ends, if xdevs' own coordinator
             runs it. `simulate` and a study give it theirs.
         warmup: The time from which the statistics count. The default is the study's, or else 0.
 
-    Attributes:
-        count: The number of batches sent.
-
     Raises:
-        InputError: If `size` is not a whole number of 1 or more.
+        InputError: If `size` or `max_wait` is not valid.
 
     Examples:
         >>> from xdevs.models import Coupled
@@ -48,51 +57,42 @@ class Batch(Block):
         name: str | None = None,
         *,
         size: int,
+        max_wait: Time | None = None,
+        by: str | None = None,
+        rng: Rng | None = None,
         clock: Clock | None = None,
         warmup: float | None = None,
     ) -> None:
-        super().__init__(name, clock, warmup)
-        self._in: TypedPort[Job] = self._input("in")
-        self._out: TypedPort[Job] = self._output("out")
-        self._size = whole("size", size, 1)
-        self._collected: list[Job] = []
-        self._arrivals: list[float] = []  # when each of the collected jobs came
-        self._arrived, self._area = 0, 0.0  # the jobs, and the sent ones' total time here
-        self.count: int = 0
+        super().__init__(name, clock, warmup, rng)
+        self._size, self._by = whole("size", size, 1), by
+        self._max_wait = self._values.optional_time("max_wait", max_wait)
+        self._deadlines: dict[object, Call] = {}
 
-    def _receive(self) -> None:
-        for job in self._in.values:
-            self._collected.append(job)
-            self._arrivals.append(self._now)
-            self._arrived += self._now >= self._warmup
-            if len(self._collected) == self._size:
-                self._send()
+    def _on_job(self, job: Job, inlet: Inlet) -> None:
+        kind = None if self._by is None else attribute_of(job, self._by)
+        collected = self._keep(kind, job)
+        if collected == self._size:
+            self._close(kind)
+        elif collected == 1 and self._max_wait:
+            time = self._after(self._max_wait(job, self._ticket(job)))
+            self._deadlines[kind] = self._call_at(late(max(time, self._at)), self._close, kind)
 
-    def _send(self) -> None:
-        """Send the collected jobs as one batch."""
-        members, self._collected = self._collected, []
-        born = min(member.born for member in members)
-        batch = Job(born, members[0].number, dict(members[0].attributes))
-        batch.members = members
-        self._outgoing.append((self._out, batch))
-        self.count += self._now >= self._warmup
-        self._area += sum(self._observed(since, self._now) for since in self._arrivals)
-        self._arrivals.clear()
-
-    @property
-    def length(self) -> int:
-        """The number of jobs collected so far for the next batch."""
-        return len(self._collected)
-
-    def backlog(self) -> Backlog:
-        """Return the jobs that waited for their batch to fill."""
-        return Backlog(self.length, self._mean_held(self._area, self._arrivals), self._arrived)
+    def _close(self, kind: object) -> None:
+        if deadline := self._deadlines.pop(kind, None):
+            self._agenda.remove(deadline)
+        members = self._release(kind)
+        first = members[0]
+        batch = Job(min(each.born for each in members), first.number, dict(first.attributes))
+        batch.members, batch._marks, batch._step = members, first._marks, first._step
+        batch._key = mix(self._ticket(first) | 1, 0)
+        self._pass(batch)
 
 
-class Unbatch(Block):
+class Unbatch(Counts, InstantBlock):
     """A block that splits each batch into its jobs, and sends them on at once and in order.
 
     A job that is not a batch passes unchanged. A batch of batches is split by one level only.
+    What the batch has seized goes with its last job.
 
     Ports:
         - `in` (input): the batches.
@@ -103,21 +103,21 @@ class Unbatch(Block):
         clock: The clock from which the block learns when the run ends, if xdevs' own coordinator
             runs it. `simulate` and a study give it theirs.
         warmup: The time from which the statistics count. The default is the study's, or else 0.
-
-    Attributes:
-        count: The number of jobs sent.
     """
 
     def __init__(
-        self, name: str | None = None, *, clock: Clock | None = None, warmup: float | None = None
+        self,
+        name: str | None = None,
+        *,
+        clock: Clock | None = None,
+        warmup: float | None = None,
     ) -> None:
         super().__init__(name, clock, warmup)
-        self._in: TypedPort[Job] = self._input("in")
-        self._out: TypedPort[Job] = self._output("out")
-        self.count: int = 0
 
-    def _receive(self) -> None:
-        for batch in self._in.values:
-            for job in batch.members or [batch]:
-                self._outgoing.append((self._out, job))
-                self.count += self._now >= self._warmup
+    def _on_job(self, job: Job, inlet: Inlet) -> None:
+        members = job.members or [job]
+        if job.members and job._loans:
+            members[-1]._loans = [*(members[-1]._loans or ()), *job._loans]
+        for each in members:
+            each._step = job._step
+            self._pass(each)

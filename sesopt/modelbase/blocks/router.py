@@ -1,21 +1,26 @@
 """The block that sends each job one of several ways."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from sesopt.devs.protocols import PortLike, TypedPort
+from sesopt.devs.protocols import PortLike
 from sesopt.devs.run import Clock
-from sesopt.errors import InputError, SimulationError
-from sesopt.modelbase.blocks.block import Block, one_of, port_number
-from sesopt.modelbase.blocks.distributions import Draw, Rng, stream, weighted
-from sesopt.modelbase.blocks.job import Job
-from sesopt.modelbase.blocks.notice import Notice
-from sesopt.modelbase.blocks.queue import Queue
-from sesopt.ses.language.domains import is_number
+from sesopt.errors import InputError
+from sesopt.modelbase.blocks.arguments import one_of, port_number
+from sesopt.modelbase.blocks.base import BlockBase, Rng
+from sesopt.modelbase.blocks.core import routing
+from sesopt.modelbase.blocks.core.draws import Computed
+from sesopt.modelbase.blocks.core.job import Job
+from sesopt.modelbase.blocks.core.line import Line
+from sesopt.modelbase.blocks.core.passing import Delaying
+from sesopt.modelbase.blocks.core.routing import Routing, Way
+from sesopt.modelbase.blocks.formulas import Formula
+from sesopt.modelbase.blocks.plant.survey import Survey, WiringError
+from sesopt.modelbase.blocks.statistics import Counts
 
 
-class Router(Block):
+class Router(Routing, Counts, BlockBase):
     """A block that sends each job, without delay, to one of its numbered outputs.
 
     A job for which the rule picks an output that does not exist ends the run with a
@@ -23,28 +28,32 @@ class Router(Block):
 
     Ports:
         - `in` (input): the jobs.
-        - `out1`, `out2`... (outputs): made on demand by `get_out_port`, so in a study there are as
-          many as are coupled.
-        - `room1`, `room2`... (inputs): made on demand by `get_in_port`. For `"shortest_queue"`,
-          couple the `room` of the queue behind `out1` to `room1`, and so on.
+        - `out1`, `out2`... (outputs): made on demand by `get_out_port`. Flows get them in the order
+          written.
+        - `room1`, `room2`... (inputs): made on demand by `get_in_port`. A queue's `room` that is
+          coupled to `room1` gives the load of `out1`, in place of the block that follows it.
 
     Args:
         name: The component's name. The default is the name of the class.
         rule: How the output is chosen. `"round_robin"` takes each in turn, and `"random"` draws
-            one. `"shortest_queue"` takes the queue with the fewest jobs, those in service
-            included, and the lowest number among equals. `"attribute"` reads it from the job.
+            one. `"shortest_queue"` takes the one with the fewest jobs, those in service included,
+            and `"least_load"` the fewest for each server; among equals, the lowest number.
+            `"attribute"` reads it from the job. `"route"` takes the job's next stop, and after the
+            last stop the last output. `"condition"` takes the first whose condition holds, or else
+            the next after those. The default follows from the other arguments, or is the first.
         weights: For `"random"`, the weights of `out1`, `out2` and so on. The default is equal ones.
-        attribute: For `"attribute"`, the job attribute whose value is the output's number.
-        routes: For `"attribute"`, the output's number for each value of the attribute. A value
-            that is not listed is taken as the number itself.
-        rng: The source of random numbers. The default is an unseeded generator.
+        attribute: For `"attribute"`, the job attribute that has the output's number, or the name of
+            its target. For `"route"`, the one that has a list of those; the default is `"route"`.
+        routes: The output for each value of the attribute, where that is not the value itself.
+        conditions: For `"condition"`, a formula for each output. It can read the job's attributes,
+            `now`, `age`, and the jobs behind each output as `load1`, `load2`...
+        rng: Seeds its random numbers. The default is the study's seed, or else none.
         clock: The clock from which the block learns when the run ends, if xdevs' own coordinator
             runs it. `simulate` and a study give it theirs.
         warmup: The time from which the statistics count. The default is the study's, or else 0.
 
     Raises:
-        InputError: If `rule` is unknown, `"attribute"` lacks its `attribute`, or an argument does
-            not go with the rule.
+        InputError: If `rule` is unknown, or an argument does not go with it.
 
     Examples:
         >>> from xdevs.models import Coupled
@@ -62,99 +71,129 @@ class Router(Block):
         [3, 2]
     """
 
-    RULES = ("round_robin", "random", "shortest_queue", "attribute")
+    RULES = routing.RULES
+    _numbers_outputs = _is_instant = True
 
     def __init__(
         self,
         name: str | None = None,
         *,
-        rule: str = "round_robin",
+        rule: str | None = None,
         weights: list[float] | list[int] | None = None,
         attribute: str | None = None,
-        routes: Mapping[Any, int] | None = None,
+        routes: Mapping[Any, int | str] | None = None,
+        conditions: list[Any] | None = None,
         rng: Rng | None = None,
         clock: Clock | None = None,
         warmup: float | None = None,
     ) -> None:
-        super().__init__(name, clock, warmup)
-        self._rule = one_of("rule", rule, self.RULES)
-        if (self._rule == "attribute") != (attribute is not None) or (routes and not attribute):
+        BlockBase.__init__(self, name, clock, warmup, rng)
+        implied = "random" if weights else "condition" if conditions else attribute and "attribute"
+        rule = one_of("rule", rule or implied or "round_robin", self.RULES)
+        attribute = attribute or ("route" if rule == "route" else None)
+        if (rule in ("attribute", "route")) != (attribute is not None) or (
+            routes and not attribute
+        ):
             raise InputError("'attribute' and 'routes' go with 'rule: attribute', which needs one")
-        if weights is not None and (self._rule != "random" or not isinstance(weights, list)):
+        if weights is not None and (rule != "random" or not isinstance(weights, list)):
             raise InputError(
                 "'weights' is a list with a number for each output, for 'rule: random'"
             )
-        self._weights, self._attribute, self._routes, self._rng = weights, attribute, routes, rng
-        self._in: TypedPort[Job] = self._input("in")
-        self._outs: dict[int, TypedPort[Job]] = {}
-        self._rooms: dict[int, TypedPort[Notice[Queue]]] = {}
-        self._queues: dict[int, Queue] = {}  # the queue behind each output, from its notice
-        self._turn = -1
-        self._counts: Counter[int] = Counter()
+        if (rule == "condition") != isinstance(conditions, list):
+            raise InputError("'conditions' is a list of formulas, for 'rule: condition'")
+        self._open_routing(self.RULES.index(rule), attribute, routes or {})
+        self._inlet("in")
+        self._weights, self._rooms = weights, dict[int, Any]()
+        written = (
+            each if isinstance(each, Mapping) else {"formula": each} for each in conditions or ()
+        )
+        self._conditions = [Formula(each, self._known) for each in written]
+        for number in range(1, len(weights or ()) + 1):
+            self.get_out_port(f"out{number}")
 
     def get_out_port(self, name: str) -> PortLike | None:
         """Return an output port, or None. A name such as `out2` makes the port."""
         if name not in self.output and (number := port_number(name, "out")):
-            self._outs[number] = self._output(name)
+            self._named[number] = Way(number, self._outlet(name))
+            self._ways = sorted([*self._ways, self._named[number]], key=lambda way: way.number)
         return self.output.get(name)
 
     def get_in_port(self, name: str) -> PortLike | None:
         """Return an input port, or None. A name such as `room2` makes the port."""
         if name not in self.input and (number := port_number(name, "room")):
-            self._rooms[number] = self._input(name, None)
+            self._rooms[number] = self._port(name, inward=True)
         return self.input.get(name)
 
-    def _begin(self) -> None:
-        self._numbers = sorted(self._outs)
-        if self._rule == "random" and self._outs:
-            if self._weights and len(self._weights) < self._numbers[-1]:
-                raise SimulationError(f"{self.name} has more outputs than 'weights'")
-            shares = {n: self._weights[n - 1] if self._weights else 1 for n in self._numbers}
-            self._random: Draw[int] = stream(weighted(shares), self._rng)
+    def _connect(self, survey: Survey) -> None:
+        if self._rule == routing.RANDOM and self._ways:
+            self._choice = self._values.value("weights", {"choice": self._shares()})
+        if self._conditions:
+            self._choice = Computed(self._first_that_holds)
+            if len(self._ways) > len(self._conditions) + 1:
+                cause = (
+                    f"{self.name} has outputs that no condition leads to; only the last needs none"
+                )
+                raise WiringError(cause, self)
+        self._name_ways(survey)
+        read = {name for each in self._conditions for name in each.expression.reads["value"]}
+        self._watched = {}
+        for way in self._ways:
+            if (
+                self._rule in (routing.SHORTEST_QUEUE, routing.LEAST_LOAD)
+                or f"load{way.number}" in read
+            ):
+                survey.watch(self, block := self._loaded(way, survey))
+                self._watched.setdefault(block, []).append(way)
+        self._is_limited = bool(self._watched)
 
-    def _receive(self) -> None:
-        if len(self._queues) < len(self._rooms):
-            self._queues |= {n: port.get().sender for n, port in self._rooms.items() if port}
-        for job in self._in.values:
-            number = self._choose(job) if self._outs or self._attribute else 1
-            if number not in self._outs:
-                raise self._no_output(number, job)
-            self._outgoing.append((self._outs[number], job))
-            self._counts[number] += self._now >= self._warmup
+    def _shares(self) -> dict[int, float]:
+        if self._weights and len(self._weights) < self._ways[-1].number:
+            raise WiringError(f"{self.name} has more outputs than 'weights'", self)
+        return {
+            way.number: self._weights[way.number - 1] if self._weights else 1 for way in self._ways
+        }
 
-    def _no_output(self, number: object, job: Job) -> SimulationError:
-        """Make the error for a job whose output does not exist."""
-        if not is_number(number):
-            cause = f"{self.name} has no output for the {self._attribute} {number!r} of {job}"
-            return SimulationError(f"{cause}; give that value an output's number in 'routes'")
-        hint = "; outputs are numbered from 1" if number < 1 else ""
-        return SimulationError(f"{self.name} has no coupled port out{number} for {job}{hint}")
+    def _name_ways(self, survey: Survey) -> None:
+        """Let a way be called by the name of its target, or of a model around that alone."""
+        names: list[tuple[str, Way]] = []
+        for way in self._ways if self._attribute else ():
+            model = next((end.model for end in survey.targets(way.outlet.port)), None)
+            while model is not None and model.parent is not None:
+                names.append((model.name, way))
+                model = model.parent
+        uses = Counter(name for name, _ in names)
+        self._named |= {name: way for name, way in names if uses[name] == 1}
 
-    def _choose(self, job: Job) -> int:
-        """Return the number of the job's output. One read from an attribute is not checked here."""
-        if self._rule == "round_robin":
-            self._turn += 1
-            return self._numbers[self._turn % len(self._numbers)]
-        if self._rule == "random":
-            return self._random(job)
-        if self._rule == "shortest_queue":
-            return min(self._numbers, key=self._load)
-        value = job[self._attribute or ""]
-        return self._routes.get(value, value) if self._routes else value
+    def _loaded(self, way: Way, survey: Survey) -> Any:
+        """The block whose load counts for a way."""
+        named = survey.sources(self._rooms.get(way.number))
+        block, passed = named[0].model if named else way.outlet.target, {self}
+        while block and block not in passed and block._is_instant and len(block._outlets) == 1:
+            passed.add(block)
+            block = block._outlets[0].target
+        if not isinstance(block, Line | Delaying):
+            cause = f"{self.name} compares loads, but no queue or station follows out{way.number}"
+            raise WiringError(f"{cause}; couple one's 'room' to {self.name}.room{way.number}", self)
+        return block
 
-    def _load(self, number: int) -> float:
-        """Return the load of an output's queue, plus the jobs routed to it in this step."""
-        if number not in self._queues:
-            raise SimulationError(f"couple the queue's 'room' port to {self.name}.room{number}")
-        on_the_way = sum(port is self._outs[number] for port, _ in self._outgoing)
-        return float(self._queues[number].load + on_the_way)
+    def _known(self) -> dict[str, Any]:
+        loads = {f"load{way.number}": way.jobs for ways in self._watched.values() for way in ways}
+        return {"now": self._now, **loads}
+
+    def _first_that_holds(self, job: Job, ticket: int) -> int:
+        holding = (n for n, each in enumerate(self._conditions, 1) if each(job, ticket))
+        return next(holding, len(self._conditions) + 1)
+
+    def _doubts(self, survey: Survey) -> Iterable[str]:
+        for way in self._ways:
+            if way.outlet.is_exit and self._weights and self._weights[way.number - 1]:
+                lost = self._weights[way.number - 1] / sum(self._weights)
+                yield (
+                    f"{self.name} sends {lost:.0%} of its jobs to out{way.number}, which is not "
+                    "coupled, so they vanish; lead it to a Sink"
+                )
 
     @property
     def counts(self) -> list[int]:
         """The number of jobs sent to each output from the warm-up on, in the order of numbers."""
-        return [self._counts[number] for number in sorted(self._outs)]
-
-    @property
-    def count(self) -> int:
-        """The number of jobs sent from the warm-up on."""
-        return self._counts.total()
+        return [way.count for way in self._ways]

@@ -2,6 +2,7 @@
 
 import inspect
 from functools import lru_cache
+from typing import cast
 
 from xdevs.models import Component, Coupled
 
@@ -9,9 +10,11 @@ from sesopt.devs.flatten import flatten
 from sesopt.devs.lifecycle import limit_to_one_run
 from sesopt.devs.protocols import ComponentLike, CoupledLike
 from sesopt.errors import InputError, Location, unknown
-from sesopt.modelbase.blocks.block import Block, StudyClock
+from sesopt.modelbase.blocks.base import BlockBase, StudyClock
+from sesopt.modelbase.blocks.plant.plant import Plant
+from sesopt.modelbase.blocks.plant.survey import WiringError
 from sesopt.modelbase.generation.wiring import Wiring
-from sesopt.modelbase.library.base import ModelBase, UserCallable
+from sesopt.modelbase.library.base import BLOCKS, ModelBase, UserCallable
 from sesopt.modelbase.randomness.streams import Streams
 from sesopt.ses.pruning.instances import Instance
 from sesopt.ses.pruning.pes import PesNode
@@ -23,13 +26,15 @@ class Builder:
     Attributes:
         clock: The clock given to the models' constructors. Run the model with it.
         components: The component built for each entity of the pruned tree.
+        plant: The model's blocks, once it is built, if it has any.
         making: The place in the study of the leaf whose constructor was called last, at which to
             report an exception from it.
     """
 
-    def __init__(self, base: ModelBase, streams: Streams, warmup: float) -> None:
-        self._base, self._streams, self._warmup = base, streams, warmup
-        self.clock, self._wiring = StudyClock(warmup=warmup), Wiring()
+    def __init__(self, base: ModelBase, streams: Streams, clock: StudyClock) -> None:
+        self._base, self._streams, self._warmup = base, streams, clock.warmup
+        self.clock, self._wiring = clock, Wiring()
+        self.plant: Plant | None = None
         self.components: dict[Instance, ComponentLike] = {}
         self.making: Location | None = None
 
@@ -40,18 +45,34 @@ class Builder:
         attribute `clock`, unless it has one already. It can be run once.
         """
         model = self._component(pes, pes.name)
-        self._wiring.check_types()
+        self._wiring.finish(model)
         if not isinstance(model, Coupled):
             model, leaf = Coupled(pes.name), model
             model.add_component(leaf)
         if not hasattr(model, "clock"):
             model.clock = self.clock
         limit_to_one_run(model)
-        for atomic in flatten(model).atomics:
+        atomics = flatten(model).atomics
+        for atomic in atomics:
             limit_to_one_run(atomic)
-            if isinstance(atomic, Block):  # a user's factory may have made it without a clock
-                atomic.follow_clock(self.clock)
+        if blocks := [each for each in atomics if BlockBase in type(each).__mro__]:
+            self._connect(model, cast("list[BlockBase]", blocks))
         return model
+
+    def _connect(self, model: CoupledLike, blocks: list[BlockBase]) -> None:
+        for block in blocks:  # a user's factory may have made it without a clock
+            block.follow_clock(self.clock)
+        try:
+            self.plant = Plant(model)
+        except WiringError as error:
+            raise InputError(error.cause, self.place_of(error.block)) from None
+
+    def place_of(self, component: ComponentLike | None) -> Location | None:
+        """The place in the study of the entity that a component is, or is inside."""
+        entities = {id(each): instance.node.entity for instance, each in self.components.items()}
+        while component is not None and id(component) not in entities:
+            component = component.parent
+        return entities[id(component)].where if component else None
 
     def _component(self, node: PesNode, path: str) -> ComponentLike:
         """Build a node and all below it. `path` keys the leaves' random streams."""
@@ -135,4 +156,6 @@ def _signature(
     for name in own:
         if name not in given and named[name].default is inspect.Parameter.empty:
             return [], (name, f"needs the argument {name!r}; add it to 'args'")
-    return [name for name in _SUPPLIED if name in named and name not in given], None
+    # A ready-made block takes its seed from the clock, which costs less than a generator.
+    supplied = ("name",) if factory in BLOCKS.values() else _SUPPLIED
+    return [name for name in supplied if name in named and name not in given], None

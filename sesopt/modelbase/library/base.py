@@ -21,7 +21,7 @@ from sesopt.modelbase.library.workspace import Workspace
 UserCallable = Callable[..., object]
 
 BLOCKS: dict[str, UserCallable] = {
-    name: getattr(modelbase, name) for name in modelbase.__all__ if name != "Job"
+    name: getattr(modelbase, name) for name in modelbase.__all__ if name not in ("Job", "Block")
 }
 _XDEVS_BASES = (Atomic, Coupled, Port)
 

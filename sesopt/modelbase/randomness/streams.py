@@ -7,12 +7,13 @@ it, which is the technique of common random numbers.
 import hashlib
 import random
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 
 @lru_cache(maxsize=4096)
-def _key(path: str) -> int:
+def key_of(path: str) -> int:
     """Hash a path to 64 bits. Unlike `hash`, this gives the same in every process."""
     return int.from_bytes(hashlib.blake2b(path.encode(), digest_size=8).digest())
 
@@ -27,9 +28,10 @@ class Streams:
         self._seed, self.replication, self._antithetic = seed, replication, antithetic
         self._handed_out: list[tuple[np.random.PCG64, object]] = []  # each with its first state
         self._global_states: object = None
+        self._is_shared = False
 
     def _bits(self, path: str, replication: int) -> np.random.PCG64:
-        sequence = np.random.SeedSequence(self._seed, spawn_key=(replication, _key(path)))
+        sequence = np.random.SeedSequence(self._seed, spawn_key=(replication, key_of(path)))
         bits = np.random.PCG64(sequence)
         self._handed_out.append((bits, _state_of(bits)))
         return bits
@@ -44,9 +46,23 @@ class Streams:
         shared = self._bits(f"{path}/pair", self.replication // 2)
         return Mirrored(own, np.random.default_rng(shared), flipped=self.replication % 2 == 1)
 
+    def has_made(self, generator: np.random.Generator) -> bool:
+        """Whether a generator is one of these streams, or was spawned from one."""
+        sequence: Any = generator.bit_generator.seed_seq
+        is_ours = getattr(sequence, "entropy", None) == self._seed
+        return bool(
+            is_ours and sequence.spawn_key[:1] == (self.replication,) and sequence.spawn_key[1:]
+        )
+
+    def shared_seed(self) -> tuple[int, bool]:
+        """Return the seed of all blocks, and whether they are to mirror their numbers."""
+        self._is_shared = True
+        pair, second = divmod(self.replication, 2 if self._antithetic else 1)
+        return key_of(f"{self._seed}/{pair}/blocks"), bool(second)
+
     def plain_seed(self) -> int:
         """Return a positive 31-bit seed for outside generators, such as another simulator's."""
-        return _key(f"{self._seed}/{self.replication}") % (2**31 - 1) + 1
+        return key_of(f"{self._seed}/{self.replication}") % (2**31 - 1) + 1
 
     def seed_globals(self) -> None:
         """Seed `random` and `numpy.random`, for models that do not use their `rng`."""
@@ -58,7 +74,7 @@ class Streams:
     def were_used(self) -> bool:
         """Whether anything has drawn or spawned from these streams, or used the global ones."""
         moved = any(_state_of(bits) != first for bits, first in self._handed_out)
-        return moved or _global_states() != self._global_states
+        return self._is_shared or moved or _global_states() != self._global_states
 
 
 def _state_of(bits: np.random.PCG64) -> object:

@@ -21,7 +21,10 @@ _UNWATCHED = frozenset(
     netCDF4 polars pyarrow python_calamine rasterio tables xarray read_parquet
     read_feather read_hdf read_orc""".split()
 )
-_SIMULATOR = ("devs", "modelbase/blocks", "modelbase/generation", "modelbase/replication")
+_SIMULATOR = (
+    "devs",
+    *(f"modelbase/{each}" for each in ("blocks", "tables", "generation", "replication")),
+)
 
 
 class Dependence(NamedTuple):

@@ -1,20 +1,25 @@
 """One replication of one design: prune, generate, simulate, read the outputs."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from sesopt.devs import Trace, simulate
 from sesopt.devs.protocols import CoupledLike
 from sesopt.devs.run import MAX_EVENTS
 from sesopt.errors import InputError, Location, unknown
+from sesopt.modelbase.blocks.base import StudyClock
+from sesopt.modelbase.blocks.core.instants import on_grid
 from sesopt.modelbase.generation.builder import Builder
 from sesopt.modelbase.library.base import ModelBase
 from sesopt.modelbase.randomness.streams import Streams
-from sesopt.modelbase.replication.balance import backlogs
+from sesopt.modelbase.replication.balance import backlogs, doubts_of
 from sesopt.modelbase.replication.command import run_command
 from sesopt.modelbase.replication.outputs import OutputScope, read_outputs, storable
 from sesopt.modelbase.replication.replication import Outputs, Replication
+from sesopt.modelbase.tables.columns import calendar
 from sesopt.ses.language.expressions import Expression
 from sesopt.ses.pruning.design import Design, Genome
 from sesopt.ses.pruning.family import Family
@@ -38,6 +43,8 @@ class Settings:
     antithetic: bool = False
     timeout: float | None = None
     max_events: int = MAX_EVENTS
+    time_unit: str | None = None
+    start: str | None = None
 
     @property
     def unit(self) -> int:
@@ -126,7 +133,23 @@ class Experiment:
     def builder(self) -> Builder:
         """Activate the study's workspace, and return a builder for the first replication."""
         self.base.workspace.activate()
-        return Builder(self.base, self._streams(0), self.settings.warmup)
+        streams = self._streams(0)
+        return Builder(self.base, streams, StudyClock(0.0, self.settings.warmup, streams))
+
+    def _generate(self, builder: Builder, pes: PesNode) -> CoupledLike:
+        before = calendar.set((self.settings.time_unit, self.settings.start))
+        try:
+            return builder.build(pes)
+        finally:
+            calendar.reset(before)
+
+    @cached_property
+    def _details(self) -> tuple[bool, bool]:
+        """Whether the outputs may read the blocks' single times, and their statistics by type."""
+        text = " ".join(each.text for each in self.outputs.values())
+        patterns = r"\b(p\d\d_\w+|waits|flow_times|within)\b", r"\.\s*of\b"
+        times, by_type = (self.base.has_own_code or bool(re.search(p, text)) for p in patterns)
+        return times, by_type
 
     def _streams(self, replication: int) -> Streams:
         return Streams(self.settings.seed, replication, self.settings.antithetic)
@@ -134,7 +157,7 @@ class Experiment:
     def build(self, design: Design, builder: Builder | None = None) -> CoupledLike:
         """Generate a design's model without running it, by default with a new `builder()`."""
         with self.base.running():
-            return (builder or self.builder()).build(design.pes)
+            return self._generate(builder or self.builder(), design.pes)
 
     def replicate(
         self, genome: Genome, replication: int, engine: str = "fast", trace: Trace | None = None
@@ -149,19 +172,23 @@ class Experiment:
         if self.evaluate:
             return self._call(self.family.design_of(genome), streams)
         root = self.family.pruning_of(genome).root
-        builder, settings = Builder(self.base, streams, self.settings.warmup), self.settings
-        model = builder.build(PesNode(root))
+        settings = self.settings
+        builder = Builder(
+            self.base, streams, StudyClock(0.0, settings.warmup, streams, *self._details)
+        )
+        model, plant = self._generate(builder, PesNode(root)), builder.plant
         run = simulate(
             model,
-            settings.until,
+            on_grid(settings.until) if plant and settings.until else settings.until,
             engine=engine,
             max_events=settings.max_events,
             clock=builder.clock,
             trace=trace,
         )
-        scope = OutputScope(root, builder.components, {"end_time": run.end_time})
-        found = read_outputs(self.outputs, scope)
-        return found._replace(drew=streams.were_used(), backlog=backlogs(model))
+        end = on_grid(run.end_time) if plant else run.end_time
+        found = read_outputs(self.outputs, OutputScope(root, builder.components, {"end_time": end}))
+        backlog, doubts = backlogs(plant.blocks if plant else ()), doubts_of(builder)
+        return found._replace(drew=streams.were_used(), backlog=backlog, doubts=doubts)
 
     def _call(self, design: Design, streams: Streams) -> Replication:
         """Run `evaluate`, and add the study's own outputs to those that it returns."""

@@ -51,6 +51,7 @@ class Identities:
         self._shared = digest(
             [(name, each.text) for name, each in outputs.items()],
             (evaluate, until, settings.seed, float(settings.warmup), settings.antithetic),
+            (settings.time_unit, settings.start),
         )
 
     def of(self, design: Design) -> Identity:

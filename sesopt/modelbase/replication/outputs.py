@@ -5,9 +5,12 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from sesopt.devs.flatten import walk
 from sesopt.devs.protocols import ComponentLike
 from sesopt.errors import InputError, Location, unknown
-from sesopt.modelbase.blocks.block import Block
+from sesopt.modelbase.blocks.base import BlockBase
+from sesopt.modelbase.blocks.plant.accounts import account_of
+from sesopt.modelbase.blocks.statistics import Counts, samples_of
 from sesopt.modelbase.replication.replication import Outputs, Replication
 from sesopt.modelbase.replication.sketches import Sketch, sketch
 from sesopt.ses.language.domains import is_number, plain
@@ -47,13 +50,18 @@ class OutputScope(Scope):
             raise InputError(unknown("output", name, self.known)) from None
 
     def attribute(self, owner: object, name: str) -> object:
-        """Return `owner.name`. On a coupled model, an entity's name gives that component."""
-        if isinstance(owner, Block) and _PERCENTILE.match(name):
+        """Return `owner.name`. On a coupled model, an entity's name gives that component.
+
+        A coupled model also has `wip`, `mean_wip` and `account`, of the blocks in it.
+        """
+        if isinstance(owner, Counts) and _PERCENTILE.match(name):
             self.read_a_percentile = True
         if getattr(owner, "components", None) is not None:
             for instance, component in self.components.items():
                 if component is owner and any(name in n.entities for n in instance.node.members):
                     return self._component_below(instance, name)
+            if name in ("wip", "mean_wip", "account") and not hasattr(owner, name):
+                return _of_all_blocks(owner, name)
         return super().attribute(owner, name)
 
     def _component(self, instance: Instance, entity: str) -> object:
@@ -74,6 +82,12 @@ class OutputScope(Scope):
         return Copies(each for each in flatten(iter(found)) if each is not None)
 
 
+def _of_all_blocks(coupled: Any, name: str) -> object:
+    """A statistic of the blocks in a coupled model together."""
+    blocks = [each for each in walk(coupled, []) if isinstance(each, BlockBase)]
+    return account_of(blocks) if name == "account" else sum(getattr(each, name) for each in blocks)
+
+
 class _PercentileScope(OutputScope):
     """Reads each percentile of a block as 1, and notes the observations behind it.
 
@@ -85,7 +99,7 @@ class _PercentileScope(OutputScope):
         self.samples: list[tuple[Sequence[float], float]] = []
 
     def attribute(self, owner: object, name: str) -> object:
-        if isinstance(owner, Block) and (found := owner.samples(name)):
+        if isinstance(owner, Counts) and (found := samples_of(owner, name)):
             self.samples.append(found)
             return 1.0
         return super().attribute(owner, name)

@@ -19,6 +19,7 @@ class Replication(NamedTuple):
             output that lists the percentiles of several copies has one sketch for each.
         from_percentiles: The other outputs that were computed from a percentile.
         backlog: The jobs left at the end in each block that did not keep up, by its path.
+        doubts: Warnings about the wiring of the blocks.
         reads: The facts about the files that it read, on their way to the store.
     """
 
@@ -28,3 +29,4 @@ class Replication(NamedTuple):
     from_percentiles: Sequence[str] = ()
     backlog: Mapping[str, int] = {}
     reads: Mapping[str, str] = {}
+    doubts: Sequence[str] = ()

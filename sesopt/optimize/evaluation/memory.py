@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING
 
+from sesopt.errors import warn
 from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.modelbase.replication.identity import Identities, Identity
 from sesopt.optimize.scoring.goal import Outcome
@@ -38,6 +39,7 @@ class Memory:
         self._unasked: dict[Hashable, set[int]] = {}
         self.outcomes: dict[Hashable, dict[int, Outcome]] = {}
         self.reused = 0
+        self._doubts: set[str] = set()
 
     def model(self, design: Design) -> Hashable:
         """What a design has in common with those that give the same outcomes."""
@@ -54,6 +56,7 @@ class Memory:
             self.outcomes[model] = known = self._recalled(design)
             if known:
                 self._unasked[model] = set(known)
+                self._pass_on_doubts(next(iter(known.values())))
         return self.outcomes[model]
 
     def _recalled(self, design: Design) -> dict[int, Outcome]:
@@ -75,8 +78,15 @@ class Memory:
             self._workspace.opened.update(reads)
             outcome = outcome._replace(reads={})
         self.of(design)[replication] = outcome
+        self._pass_on_doubts(outcome)
         if self.store and not (isinstance(outcome, Failure) and outcome.blame == "study"):
             self.store.save_replication(self._identity(design), replication, outcome, reads)
+
+    def _pass_on_doubts(self, outcome: Outcome) -> None:
+        for doubt in getattr(outcome, "doubts", ()):
+            if doubt not in self._doubts:
+                self._doubts.add(doubt)
+                warn(doubt)
 
     def clear(self) -> None:
         """Forget all, to make room."""

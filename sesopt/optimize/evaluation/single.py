@@ -1,7 +1,7 @@
 """Evaluate one design. Unlike in a search, a failed replication raises an error."""
 
 from sesopt.devs import Trace
-from sesopt.errors import InputError, RunError
+from sesopt.errors import InputError, RunError, warn
 from sesopt.modelbase.replication.replication import Replication
 from sesopt.optimize.arguments import check_number
 from sesopt.optimize.executors import open_executor
@@ -28,6 +28,8 @@ def simulate_design(
         outcomes.append(_unless_failed(design, traced, first))
     with open_executor(Replicator(experiment, engine), workers=0) as executor:
         outcomes += [_unless_failed(design, each, n) for (_, n), each in executor.map(tasks)]
+    for doubt in getattr(outcomes[0], "doubts", ()):
+        warn(doubt)
     noise = Noise([[each for each in outcomes if isinstance(each, Replication)]])
     evaluation = Assessor(goal, noise).assess(design, outcomes, first).evaluation
     if evaluation.error is not None:

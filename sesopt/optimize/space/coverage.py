@@ -85,7 +85,7 @@ def _build(experiment: Experiment, design: Design, strict: bool) -> int:
             raise InputError(cause, builder.making) from None
         warn(f"some designs will fail: {failures.summary(error)}", builder.making)
         return 0
-    check_blocks(experiment, builder.components)
+    check_blocks(experiment, builder)
     return len(builder.components)
 
 

@@ -2,11 +2,13 @@
 
 A *coupling* is a pattern, such as `Till[i].out -> Till[i+1].in`. Once the number of copies is
 known it expands to *links*, each from one port of one component to one port of another.
+A *flow*, such as `Door -> Till`, leaves out one port or both; such a port's name is empty.
 """
 
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from sesopt.errors import InputError, Location, unknown
@@ -16,7 +18,7 @@ SELF = "self"  # in a coupling, the entity that is being decomposed
 _END = re.compile(
     r"""(?P<entity>[^\s.\[\]]+)
         (?:\[\s*(?:(?P<number>-?\d+)|i\s*(?P<offset>[+-]\s*\d+)?)\s*\](?P<indexed>))?
-        \.(?P<port>\S+)""",
+        (?:\.(?P<port>\S+))?""",
     re.VERBOSE,
 )
 _NUMBER = re.compile(r"\{i([+-]\d+)?\}")
@@ -34,9 +36,9 @@ class Link(NamedTuple):
 
     Attributes:
         source: The name of the sending component, or `self` for the entity that holds the link.
-        out_port: The port of `source` on which messages leave.
+        out_port: The port of `source` on which messages leave. In a flow it may be empty.
         target: The name of the receiving component, or `self`.
-        in_port: The port of `target` on which messages arrive.
+        in_port: The port of `target` on which messages arrive, likewise.
         where: The place in the study of the coupling that gave this link.
     """
 
@@ -47,7 +49,13 @@ class Link(NamedTuple):
     where: Location | None
 
     def __str__(self) -> str:
-        return f"{self.source}.{self.out_port} -> {self.target}.{self.in_port}"
+        source, target = f"{self.source}.{self.out_port}", f"{self.target}.{self.in_port}"
+        return f"{source.removesuffix('.')} -> {target.removesuffix('.')}"
+
+    @property
+    def is_flow(self) -> bool:
+        """Whether it leaves a port to the generator."""
+        return not (self.out_port and self.in_port)
 
 
 def split_link(text: str) -> tuple[str, str, str, str]:
@@ -115,12 +123,21 @@ class Coupling:
     where: Location | None
 
     @classmethod
-    def parse(cls, text: object, where: Location | None) -> "Coupling":
-        """Parse `From.port -> To.port`, or raise an InputError. Names are left to `check`."""
-        ends = [_END.fullmatch(side.strip()) for side in str(text).split("->")]
-        if len(ends) != 2 or not ends[0] or not ends[1]:
-            raise InputError(f"write the coupling '{text}' as 'From.port -> To.port'", where)
-        return cls(_end(ends[0], where), _end(ends[1], where), str(text), where)
+    def parse(cls, text: object, where: Location | None) -> list["Coupling"]:
+        """Parse `From.port -> To.port` or `A -> B -> C`, into one coupling for each arrow.
+
+        Bad syntax raises an InputError. Names are left to `check`.
+        """
+        sides = [_END.fullmatch(side.strip()) for side in str(text).split("->")]
+        ends = [_end(side, where) for side in sides if side]
+        if len(sides) < 2 or len(ends) < len(sides):
+            cause = f"write the coupling '{text}' as 'A -> B -> C' or 'From.port -> To.port'"
+            raise InputError(cause, where)
+        for end in ends[1:-1]:
+            if end.port or end.entity == SELF:
+                cause = f"in '{text}': a port or 'self' can only stand at an end; make it two flows"
+                raise InputError(cause, where)
+        return [cls(source, target, str(text), where) for source, target in pairwise(ends)]
 
     @property
     def is_chain(self) -> bool:
@@ -174,7 +191,7 @@ class Coupling:
 
 
 def _end(found: re.Match[str], where: Location | None) -> End:
-    entity, port = found["entity"], found["port"]
+    entity, port = found["entity"], found["port"] or ""
     if re.search("[{}]", _NUMBER.sub("", port)):
         raise InputError(f"in the port '{port}', only {{i}} or {{i+1}} can stand in braces", where)
     if "[i]" in port:

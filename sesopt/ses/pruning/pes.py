@@ -43,7 +43,8 @@ class PesNode(NodeMixin):
         aspect: The name of the chosen aspect or multi-aspect, or None if it is not decomposed. An
             entity written with plain `parts` has the aspect `parts`.
         couplings: The links among its children and its own ports, each with `source`, `out_port`,
-            `target` and `in_port`. In a link, this node is called `self`.
+            `target` and `in_port`. In a link, this node is called `self`. A port that a flow
+            leaves out is empty.
         removed: Whether the alternative `none` has removed it. Only a root can be so marked: any
             other removed entity is left out of the tree.
         parent: The node above, or None for the root.
@@ -216,7 +217,6 @@ def _parsed(written: Coupling | _Computed, node: AspectNode) -> Iterator[Couplin
         return
     function, texts = written
     in_any_aspect = {member.name for each in node.owner.aspects for member in each.members}
-    for text in texts:
-        coupling = Coupling.parse(text, function.where)
+    for coupling in (each for text in texts for each in Coupling.parse(text, function.where)):
         coupling.check(node.aspect.parts, node.aspect.of, in_any_aspect)
         yield coupling

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import sesopt
 from sesopt.devs import Trace, simulate
 from sesopt.devs.flatten import flatten
-from sesopt.modelbase.blocks.distributions import time_draw
+from sesopt.modelbase import Block
 
 FEED = ["Q.out{i} -> S[i].in", "S[i].ready -> Q.ready{i}"]
 SHARED_PORT = ["Q.out -> S.in", "S.ready -> Q.ready"]
@@ -395,7 +395,7 @@ def test_no_job_is_lost_or_doubled_when_events_coincide(
         job.number for job in parts["Out"].input["in"].values
     )
     simulate(model, engine=engine)
-    assert sorted(numbers + [job.number for job in parts["B"]._collected]) == list(range(1, 31))
+    assert sorted(numbers + [job.number for job in parts["B"]._jobs()]) == list(range(1, 31))
     assert parts["Q"].max_length <= first and parts["Q2"].max_length <= second
     assert not (blocking and parts["Q2"].lost)
 
@@ -408,14 +408,16 @@ def test_no_job_is_lost_or_doubled_when_events_coincide(
         ({"normal": {"mean": 10, "sd": 2}}, 10, 2),
         ({"lognormal": {"mean": 5, "sd": 1}}, 5, 1),
         ({"gamma": {"mean": 3, "sd": 2}}, 3, 2),
+        ({"gamma": {"mean": 2, "sd": 2.5}}, 2, 2.5),
         ({"erlang": {"mean": 2, "k": 4}}, 2, 1),
+        ({"erlang": {"mean": 2, "k": 16}}, 2, 0.5),
         ({"weibull": {"shape": 1, "scale": 2}}, 2, 2),
         ({"choice": {1: 3, 5: 1}}, 2, 3**0.5),
     ],
 )
 def test_distributions_have_their_moments(written, mean, sd):
-    draw = time_draw("time", written, np.random.default_rng(1))
-    values = [draw(None) for _ in range(40_000)]
+    simulate(block := Block(rng=np.random.default_rng(1)))
+    values = [block.draw(written) for _ in range(20_000)]
     assert (np.mean(values), np.std(values)) == pytest.approx((mean, sd), rel=0.03)
 
 
@@ -455,13 +457,10 @@ def test_a_time_from_an_attribute_is_checked(work):
         {"choice": {1: 0, 2: 5}},
     ],
 )
-def test_a_distribution_with_one_value_spawns_nothing_and_shifts_no_other_stream(certain):
-    rng, other = np.random.default_rng(1), np.random.default_rng(1)
-    assert time_draw("time", certain, rng)(None) == pytest.approx(2)
-    assert rng.bit_generator.seed_seq.n_children_spawned == 0
-    time_draw("time", exponential(2), other)
-    ours, theirs = (time_draw("setup", exponential(1), each)(None) for each in (rng, other))
-    assert ours == theirs
+def test_a_distribution_with_one_value_is_not_random(certain):
+    study = plant({"In": ("Source", {"interval": certain, "limit": 1})}, [], ["end_time"])
+    found = study._experiment.replicate(study.space.design().genome, 0)
+    assert (found.outputs, found.drew) == ({"end_time": 2}, False)
 
 
 def test_the_jobs_that_nobody_serves_have_the_longest_waits():

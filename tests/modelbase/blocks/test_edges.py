@@ -8,13 +8,14 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from sesopt.modelbase.blocks.core.units import PHASES
 from xdevs.sim import Coordinator
 
 import sesopt
 from sesopt.devs import Trace, simulate
 from sesopt.devs.flatten import flatten
 from sesopt.modelbase import Batch, Delay, Pool, Queue, Router, Server, Sink, Source, Unbatch
-from sesopt.modelbase.blocks.server import PHASES
+from sesopt.modelbase.blocks.statistics import samples_of
 from tests.devs.models import coupled
 from tests.devs.test_dynamic import Manager
 
@@ -269,10 +270,10 @@ def test_samples_are_what_a_percentile_is_computed_from():
     model, blocks = shop(1, 2, None, "fifo", 1, 1)
     simulate(model, 30)
     for name, statistic in [("Q", "p95_wait"), ("P", "p50_wait"), ("Out", "p99_flow_time")]:
-        values, level = blocks[name].samples(statistic)
+        values, level = samples_of(blocks[name], statistic)
         assert np.quantile(values, level) == pytest.approx(getattr(blocks[name], statistic))
     others = ["mean_wait", "max_wait", "p75_wait", "p95_flow_time", "waits"]
-    assert [blocks["Q"].samples(name) for name in others] == [None] * 5
+    assert samples_of([blocks["Q"], name) for name in others] == [None] * 5
     assert blocks["S1"].backlog() is None and {"samples", "backlog"}.isdisjoint(dir(blocks["Q"]))
 
 

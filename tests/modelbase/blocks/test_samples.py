@@ -3,14 +3,14 @@ from pathlib import Path
 import pytest
 
 import sesopt
-from sesopt.modelbase.blocks.samples import read_samples
+from sesopt.modelbase.tables.columns import read_numbers
 
 CLEAN = "job,Größe\n1,2.5\n2,1200.75\n3,4\n"
 
 
-def read(content, column="Größe", decimal=None):
+def read(content, column="Größe", **more):
     Path("times.csv").write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_samples("times.csv", column, decimal).tolist()
+    return read_numbers({"file": "times.csv", "column": column, **more})
 
 
 @pytest.mark.filterwarnings("ignore:.*Windows-1252")

@@ -74,7 +74,10 @@ def test_a_quiet_day_is_left_out(output):
         {"interval": exponential(240)}, 10, {"t": output}, "t", until=480, replications=30
     )
     found = study.simulate()
-    assert (found.objective, found.empty) == (pytest.approx(10), {"t": 5})
+    counting = clinic({"interval": exponential(240)}, 10, {"n": "Exit.count"}, "n", until=480)
+    genome = counting.space.design().genome
+    quiet = sum(not counting._experiment.replicate(genome, n).outputs["n"] for n in range(30))
+    assert quiet and (found.objective, found.empty) == (pytest.approx(10), {"t": quiet})
 
 
 def test_an_output_that_is_always_empty_fails_the_design():

@@ -1,0 +1,125 @@
+"""The job, which is the message that flows through the blocks."""
+
+import copyreg
+from copy import copy
+from typing import Any
+
+from sesopt.errors import SimulationError
+from sesopt.modelbase.blocks.core.dice import mix
+
+_NOTHING = object()
+
+
+class Job:
+    """A customer, part or order that flows through the blocks.
+
+    A `Source` makes jobs, and so can a model of your own. `job["size"]` reads an attribute, and
+    raises a `SimulationError` if the job has none of that name.
+
+    Args:
+        born: The time at which the job enters the system.
+        number: A serial number.
+        attributes: Values by name. The job keeps this dictionary, and does not copy it.
+
+    Attributes:
+        born: The time at which it entered the system, from which a `Sink` measures its flow time.
+        number: Its serial number. Each source numbers its own jobs from 1.
+        attributes: Its values by name, which can decide times, priorities and routes.
+        members: The jobs in it if it is a batch, or else None.
+        taker: The server to which a queue has just sent it, or None.
+
+    Examples:
+        >>> from sesopt.modelbase import Job
+        >>> job = Job(born=2.5, number=7, attributes={"size": "large"})
+        >>> job["size"]
+        'large'
+        >>> job
+        job 7 {'size': 'large'}
+    """
+
+    def __init__(
+        self, born: float = 0.0, number: int = 0, attributes: dict[str, Any] | None = None
+    ) -> None:
+        self.born: float = born
+        self.number: int = number
+        self._attributes = attributes  # most jobs have none, and then need no dictionary
+        self.members: list[Job] | None = None
+        self.taker: object = None
+        self._key = 0  # decides its random numbers; 0 until a block has given it one
+        self._visits = 0  # sixteen counters of four bits, of its visits to places
+        self._step = 0  # the stops of its route that it has been sent to
+        self._via: Any = None  # the outlet that it has just left
+        self._hold: Any = None  # its parcel, while the sender waits for it to be let in
+        self._loans: list[Any] | None = None  # what it has seized
+        self._marks: dict[str, float] | None = None  # when it last passed each checkpoint
+        self._family: Any = None  # the job that it was split from, and the number of parts
+
+    @property
+    def attributes(self) -> dict[str, Any]:
+        """Its values by name."""
+        if self._attributes is None:
+            self._attributes = {}
+        return self._attributes
+
+    @attributes.setter
+    def attributes(self, values: dict[str, Any]) -> None:
+        self._attributes = values
+
+    def addressed_to(self, taker: object) -> "Job":
+        """Copy the job, and address the copy to one server.
+
+        Args:
+            taker: The server that is to take the copy, or None for any.
+
+        Returns:
+            A shallow copy, which shares `attributes` and `members` with this job.
+        """
+        job = copy(self)
+        job.attributes, job.taker = self.attributes, taker
+        return job
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A copy draws random numbers of its own, and holds nothing that the original has seized.
+        kept = ("born", "number", "_attributes", "members", "taker", "_step", "_family")
+        slots = [name for each in type(self).__mro__ for name in getattr(each, "__slots__", ())]
+        state = {**getattr(self, "__dict__", {}), "_marks": self._marks and dict(self._marks)}
+        state |= {name: getattr(self, name) for name in (*kept, *slots) if hasattr(self, name)}
+        state |= {"_key": 0, "_visits": 0, "_via": None, "_hold": None, "_loans": None}
+        return copyreg.__newobj__, (type(self),), (None, state)  # type: ignore[attr-defined]
+
+    def __getitem__(self, attribute: str) -> Any:
+        return attribute_of(self, attribute)
+
+    def __repr__(self) -> str:
+        label = f"job {self.number}" if self.members is None else f"batch of {len(self.members)}"
+        return f"{label} {self._attributes}" if self._attributes else label
+
+
+def attribute_of(job: Job, name: object) -> Any:
+    """Return an attribute, or raise a `SimulationError`."""
+    value = _NOTHING if job._attributes is None else job._attributes.get(name, _NOTHING)  # type: ignore[call-overload]
+    if value is _NOTHING:
+        raise SimulationError(
+            f"a job has no attribute {name!r}; set it in its source's 'attributes'"
+        )
+    return value
+
+
+def weight_of(job: Job) -> int:
+    """The number of jobs that this one counts as: a batch counts as its members."""
+    if job.members is None:
+        return 1
+    total = 0
+    for member in job.members:
+        total += weight_of(member)
+    return total
+
+
+def twin_of(job: Job, key: int) -> Job:
+    """Make a copy with attributes and members of its own, whose random numbers come from `key`."""
+    twin = copy(job)
+    twin._attributes = None if job._attributes is None else dict(job._attributes)
+    twin._key = key
+    if job.members is not None:
+        twin.members = [twin_of(each, mix(key, n)) for n, each in enumerate(job.members)]
+    return twin

@@ -1,0 +1,86 @@
+"""The mechanisms of the blocks that only absorb, delay or time jobs, or leave all to Python."""
+
+from math import inf
+from typing import Any
+
+from sesopt.modelbase.blocks.core.draws import Draw
+from sesopt.modelbase.blocks.core.heap import Entry
+from sesopt.modelbase.blocks.core.job import Job, weight_of
+from sesopt.modelbase.blocks.core.mechanism import Mechanism
+from sesopt.modelbase.blocks.core.messages import Inlet, Outlet, Parcel, Report
+from sesopt.modelbase.blocks.core.records import DEPARTED, TIMED
+
+
+class Absorbing(Mechanism):
+    """Times each job, and returns what it has seized."""
+
+    def _take(self, job: Job, inlet: Inlet) -> None:
+        self._note(TIMED, job, max(0.0, self._now - job.born))
+        self._inside.change(self._now, -weight_of(job))
+        self._give_back(job, None)
+
+
+class Delaying(Mechanism):
+    """Keeps each job for its time."""
+
+    _time: Draw
+    _out: Outlet
+
+    def _take(self, job: Job, inlet: Inlet) -> None:
+        self._send_after(job, self._out, self._time.number(job, self._ticket(job)))
+        self._length.change(self._now, 1)
+
+    def _gone(self, parcel: Parcel) -> None:
+        self._note(DEPARTED, parcel.job, 0.0)
+        self._length.change(self._now, -1)
+
+    def _act(self) -> None:
+        self.phase = "holding" if self._length.value else "passive"
+
+    def _load(self) -> Report:
+        return Report(self, self._length.value, 1.0, inf)
+
+
+class Call(Entry):
+    """A timer that calls a function."""
+
+    def __init__(self, function: Any, arguments: tuple[Any, ...]) -> None:
+        Entry.__init__(self)
+        self.function, self.arguments = function, arguments
+
+
+class Scripted(Mechanism):
+    """Hands each hook to a method that a subclass in plain Python can define."""
+
+    def _on_job(self, job: Job, inlet: Inlet) -> None:
+        """See `Mechanism._take`."""
+
+    def _on_notice(self, message: Any) -> None:
+        """See `Mechanism._hear`."""
+
+    def _on_change(self) -> None:
+        """See `Mechanism._act`."""
+
+    def _admits(self, inlet: Inlet, job: Job) -> bool:
+        """See `Mechanism._has_room`."""
+        return True
+
+    def _take(self, job: Job, inlet: Inlet) -> None:
+        self._on_job(job, inlet)
+
+    def _hear(self, message: Any, inlet: Inlet) -> None:
+        self._on_notice(message)
+
+    def _act(self) -> None:
+        self._on_change()
+
+    def _has_room(self, inlet: Inlet, job: Job) -> bool:
+        return self._admits(inlet, job)
+
+    def _ring(self, timer: Entry) -> None:
+        if isinstance(timer, Call):
+            timer.function(*timer.arguments)
+
+    def _gone(self, parcel: Parcel) -> None:
+        if parcel.outlet.port.name not in ("lost", "order"):
+            self._note(DEPARTED, parcel.job, 0.0)

@@ -1,0 +1,1 @@
+"""Columns of CSV files and workbooks, as people really keep them."""
