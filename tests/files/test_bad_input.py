@@ -18,7 +18,7 @@ def line_of(text, study=SHOP):
         ("copies: unordered", "copies: unorderd", "did you mean 'unordered'"),
         ("[Door, Checkout, Exit]", "[Door, Chekout, Exit]", "did you mean 'Checkout'"),
         ("Door.out ->", "Dor.out ->", "did you mean 'Door'"),
-        ("Door.out ->", "Door.out =>", "as 'From.port -> To.port'"),
+        ("Door.out ->", "Door.out =>", "'From.port -> To.port'"),
         ("<= clerks", "<= clerk", "unknown name 'clerk'; did you mean 'clerks'"),
         ("count(Staffed)", "count(Stafed)", "did you mean 'Staffed'"),
         ("count(Staffed)", "cuont(Staffed)", "did you mean 'count'"),

@@ -7,10 +7,11 @@ the pool walks that operator over, and the workstation hands the operator back a
 from collections import deque
 from typing import Any, NamedTuple
 
+from numpy.random import Generator
 from xdevs import INFINITY
 from xdevs.models import Atomic, Port
 
-from sesopt.modelbase import Job
+from sesopt.modelbase import Job, Source
 
 LOOK_AROUND = 0.05  # before a controller decides, so that a station's next call is heard too
 
@@ -23,6 +24,14 @@ class Call(NamedTuple):
 class Operator(NamedTuple):
     number: int
     station: str | None
+
+
+def orders(name: str, rng: Generator, count: int, most_films: int) -> Source:
+    """The night's orders, all there at the start. Each has from 1 to `most_films` films."""
+    [own] = rng.spawn(1)
+    films = (own.random(count) * most_films + 1).astype(int).tolist()
+    listed = {"formula": "listed[number - 1]", "listed": films}
+    return Source(name, interval=0, limit=count, attributes={"films": listed})
 
 
 def staffed(stations: list[str]) -> list[str]:

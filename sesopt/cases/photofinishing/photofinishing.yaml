@@ -25,9 +25,7 @@ entities:
       - DEP_PC.out -> Shipping.in
     conditions:
       - splicers <= operators_ls
-  Orders:
-    model: Source
-    args: {interval: 0, limit: 200, attributes: {films: {choice: [1, 2, 3, 4, 5, 6]}}}
+  Orders: {model: orders, args: {count: 200, most_films: 6}}
   FilmDeveloper: {model: Delay, args: {time: 20}}
   PaperDeveloper: {model: Delay, args: {time: 12}}
   Shipping: {model: Shipping}

@@ -49,7 +49,8 @@ def make_flows(
         for source, route in zip(_outputs(start, found, named), found, strict=True):
             target, link = route.target, route.links[-1]
             if isinstance(target, Unnamed):
-                target = inputs.get((target, _sender(link))) or _only(target, link)
+                key = target, _sender(link)
+                target = inputs[key] if key in inputs else _only(target, link)
             connect(source, target, is_flow=True)
             if isinstance(source.parent, Dispatch) and source.name.startswith("out"):
                 _couple_ready(source, target, link)

@@ -31,7 +31,7 @@ class Mechanism:
         self._at = self._next_at = 0.0  # the engine's time, and that of the next internal event
         self._agenda, self._turns = Heap(), 0
         self._firing: Entry | None = None
-        self._is_confluent = False
+        self._is_confluent, self._rounds = False, True
         self._parcels: list[Parcel] = []  # to send in the next step
         self._notices: list[Any] = []  # likewise: an outlet, its message, the next outlet...
         self._inlets: list[Inlet] = []
@@ -388,7 +388,7 @@ class Mechanism:
 
     def _after(self, delay: float) -> float:
         """The time at which a delay from now ends."""
-        return on_grid(self._now + delay) if delay else self._at
+        return on_grid(self._now + delay) if delay and self._rounds else self._at + delay
 
     def _set(self, timer: Entry, time: float) -> None:
         """Put a timer on the agenda, or move it. Timers of one time ring in the order set."""

@@ -68,9 +68,9 @@ class Supply(Mechanism):
         if self._log is not None:
             return self._log[self._arrival] if self._arrival < len(self._log) else inf
         if self._first is not None and not self._arrival:
-            return on_grid(self._now + self._first.number(job, ticket))
+            return self._after(self._first.number(job, ticket))
         if self._interval is not None:
-            return on_grid(self._now + self._interval.number(job, ticket))
+            return self._after(self._interval.number(job, ticket))
         if self._rate_schedule is not None:
             return on_grid(self._rate_schedule.time_for(self._now, -log(1 - uniform(ticket, 0))))
         return self._now

@@ -57,6 +57,7 @@ class Survey:
         for port in root.in_ports if root not in atomics else ():
             self._trace(port, root)
         self._name_blocks()
+        self._choose_rounding()
         for port, ends in self._targets.items():
             self._note_copies(port, ends)
         for block in self.blocks:
@@ -87,6 +88,17 @@ class Survey:
             seen[path] += 1
             for name in {block.name, block.name.partition("[")[0]}:
                 self._by_name[name].append(block)
+
+    def _choose_rounding(self) -> None:
+        """Where blocks get jobs from other models, and no flow is used, they add times as those do.
+
+        Otherwise a block's event and another model's would no longer coincide.
+        """
+        if self.has_others and not any(e.is_flow for each in self._targets.values() for e in each):
+            doors = (door for block in self.blocks for door in block._doors)
+            if any(e.model not in self.paths for door in doors for e in self.sources(door.port)):
+                for block in self.blocks:
+                    block._rounds = False
 
     def _note_copies(self, port: Any, ends: list[End]) -> None:
         """Have blocks copy a job that others get too. A queue's servers get one each."""
