@@ -1,183 +1,131 @@
-"""Models made of blocks against the same models in SimPy. Both collect the same statistics."""
+"""Studies of blocks against the same plants in SimPy, Ciw and Cimba, and how their cost grows."""
 
-import random
-from collections import deque
+import importlib.util
+import tracemalloc
 from functools import partial
 
 import numpy as np
-import simpy
 
 import sesopt
+from benchmarks import simpy_models
 from benchmarks.measure import best_times, print_table
+from benchmarks.simpy_models import DAYS, PLACES, SERVERS, STATIONS, STATISTICS, UNTIL
 
-UNTIL = 20_000
-SERVERS, STATIONS, PLACES = 4, 5, 3
-STATISTICS = ("throughput", "flow_time", "p95_flow_time", "wait", "p95_wait", "length", "busy")
-
-
-def _study(entities, queue, server):
-    entities |= {
-        "Plant": {
-            "parts": ["In", "Works", "Out"],
-            "couplings": ["In.out -> Works.in", "Works.out -> Out.in"],
-        },
-        "In": {"model": "Source", "args": {"interval": {"exponential": {"mean": 1}}}},
-        "Out": {"model": "Sink"},
-        "Q": {"model": "Queue", "args": queue},
-        "M": {"model": "Server", "args": {"time": {"exponential": {"mean": server}}}},
-    }
-    per_queue = [
-        f"mean([q.{name} for q in queues])" for name in ("mean_wait", "p95_wait", "mean_length")
-    ]
-    queues = "Q" if "Station" in entities else "[Q]"
-    read = ["Out.throughput", "Out.mean_flow_time", "Out.p95_flow_time"]
-    read += [*(each.replace("queues", queues) for each in per_queue), "mean(M.utilization)"]
-    outputs = dict(zip(STATISTICS, read, strict=True))
-    return sesopt.load(
-        {"root": "Plant", "entities": entities, "outputs": outputs, "simulation": {"until": UNTIL}}
+EVERYTHING = dict(
+    zip(
+        STATISTICS,
+        ["Out.throughput", "Out.mean_flow_time", "Out.p95_flow_time", "mean(S.mean_wait)"]
+        + ["mean(S.p95_wait)", "mean(S.mean_length)", "mean(S.utilization)"],
+        strict=True,
     )
+)
+MEANS = {"length": "mean(S.mean_length)"}
 
 
-def blocks_mmc():
-    couplings = [
-        "self.in -> Q.in",
-        "Q.out{i} -> M[i].in",
-        "M[i].ready -> Q.ready{i}",
-        "M.out -> self.out",
-    ]
-    servers = {"of": "M", "count": SERVERS, "parts": ["Q"], "couplings": couplings}
-    return _study({"Works": {"multi_aspects": {"servers": servers}}}, {}, 0.8 * SERVERS)
-
-
-def blocks_line():
-    chain = ["self.in -> Station[1].in", "Station[i].out -> Station[i+1].in"]
-    chain += ["Station[i+1].room -> Station[i].room", "Station[-1].out -> self.out"]
-    inside = ["self.in -> Q.in", "Q.out -> M.in", "M.ready -> Q.ready", "M.out -> self.out"]
-    inside += ["Q.room -> self.room", "self.room -> M.room"]
+def line(count, work, outputs, until=UNTIL, **station):
+    flows = ["In -> S[1]", "S[i] -> S[i+1]", "S[-1] -> Out"]
+    stations = {"of": "S", "count": count, "parts": ["In", "Out"], "couplings": flows}
     entities = {
-        "Works": {
-            "multi_aspects": {"stations": {"of": "Station", "count": STATIONS, "couplings": chain}}
-        },
-        "Station": {"parts": ["Q", "M"], "couplings": inside},
+        "Plant": {"multi_aspects": {"stations": stations}},
+        "In": {"model": "Source", "args": {"rate": 1}},
+        "S": {"model": "Station", "args": {"time": {"exponential": {"mean": work}}, **station}},
+        "Out": {"model": "Sink"},
     }
-    return _study(entities, {"capacity": PLACES}, 0.8)
+    simulation = {"until": until, "max_events": 10**9}
+    study = {"root": "Plant", "entities": entities, "outputs": outputs, "simulation": simulation}
+    return sesopt.load(study).simulate
 
 
-class Station:
-    """A queue and its servers in SimPy, with what a user would collect about them.
-
-    A deque and wake-up events need fewer events than `simpy.Resource` or `simpy.Store`.
-    """
-
-    def __init__(self):
-        self.jobs = deque()
-        self.idle = deque()  # an event for each server that waits for a job
-        self.blocked = deque()  # an event for each server upstream that waits for a place
-        self.waits, self.busy = [], 0.0
+PLANTS = {
+    "M/M/4": ("mmc", lambda: line(1, 0.8 * SERVERS, EVERYTHING, servers=SERVERS)),
+    "Line of five": ("line", lambda: line(STATIONS, 0.8, EVERYTHING, capacity=PLACES)),
+    "Job shop": ("job_shop", lambda: partial(sesopt.load("job-shop").simulate, replications=1)),
+    "Call centre": (
+        "call_centre",
+        lambda: partial(sesopt.load("call-centre").simulate, replications=DAYS),
+    ),
+}
 
 
-def _summary(flow_times, stations, servers):
-    waits = [each.waits for each in stations]
-    values = [len(flow_times) / UNTIL, np.mean(flow_times), np.percentile(flow_times, 95)]
-    values += [
-        np.mean([np.mean(each) for each in waits]),
-        np.mean([np.percentile(each, 95) for each in waits]),
+def against_python_peers():
+    from benchmarks import ciw_models
+
+    rows, agreement = [], []
+    for name, (function, make) in PLANTS.items():
+        ours, simpy, ciw = make(), getattr(simpy_models, function), getattr(ciw_models, function)
+        seconds = best_times({"ours": lambda run=ours: run, "simpy": lambda run=simpy: run})
+        seconds |= best_times({"ciw": lambda run=ciw: run}, repeats=1)
+        ratios = [f"{seconds[peer] / seconds['ours']:.1f}" for peer in ("simpy", "ciw")]
+        rows.append([name, *(f"{1e3 * each:.1f}" for each in seconds.values()), *ratios])
+        for engine, outputs in (("sesopt", ours().outputs), ("SimPy", simpy())):
+            values = (f"{key} {np.mean(value):.3g}" for key, value in outputs.items())
+            agreement.append([name, engine, ", ".join(values)])
+    print_table(
+        ["Plant", "sesopt (ms)", "SimPy (ms)", "Ciw (ms)", "Times SimPy", "Times Ciw"], rows
+    )
+    print_table(["Plant", "In", "Outputs"], agreement)
+
+
+def against_cimba(until=1_000_000):
+    import cimba as cb
+
+    class MM1(cb.Model):
+        gap: cb.Input[float] = cb.inputs.dist.exponential(mean=1)
+        work: cb.Input[float] = cb.inputs.dist.exponential(mean=0.8)
+        queue: cb.Container
+        length: cb.Output[float]
+
+        @cb.process
+        def arrivals(self):
+            while True:
+                cb.hold(self.gap.next())
+                self.queue.put(1)
+
+        @cb.process
+        def server(self):
+            while True:
+                self.queue.get(1)
+                cb.hold(self.work.next())
+
+        @cb.on_end
+        def measure(self):
+            self.length = self.queue.mean_level()
+
+    theirs = cb.Experiment(MM1(), replications=1, window=cb.Window(duration=until), seed=1).run
+    ours = line(1, 0.8, MEANS, until)
+    mine, its = best_times({"ours": lambda: ours, "cimba": lambda: theirs}, repeats=4).values()
+    row = ["M/M/1", f"{1e3 * mine:.0f}", f"{1e3 * its:.0f}", f"{its / mine:.2f}"]
+    print_table(["Plant", "sesopt (ms)", "Cimba (ms)", "Share of Cimba's speed"], [row])
+
+
+def peak_megabytes(run):
+    tracemalloc.start()
+    run()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def scaling():
+    runs = {
+        "10 stations, 20,000 long": line(10, 0.8, MEANS, 20_000),
+        "Ten times as long": line(10, 0.8, MEANS, 200_000),
+        "Ten times as large": line(100, 0.8, MEANS, 20_000),
+    }
+    seconds = best_times({name: lambda run=run: run for name, run in runs.items()}, repeats=5)
+    base = next(iter(seconds.values()))
+    rows = [
+        [name, f"{1e3 * each:.0f}", f"{each / base:.1f}", f"{peak_megabytes(runs[name]):.2f}"]
+        for name, each in seconds.items()
     ]
-    values += [
-        np.mean([sum(each) / UNTIL for each in waits]),
-        sum(each.busy for each in stations) / UNTIL / servers,
-    ]
-    return dict(zip(STATISTICS, values, strict=True))
-
-
-def simpy_mmc():
-    env, draw, flow_times = simpy.Environment(), random.Random(1).expovariate, []
-    timeout, event, station = env.timeout, env.event, Station()
-    jobs, idle, rate = station.jobs, station.idle, 1 / (0.8 * SERVERS)
-
-    def arrivals():
-        while True:
-            yield timeout(draw(1))
-            jobs.append(env.now)
-            if idle:
-                idle.popleft().succeed()
-
-    def server():
-        while True:
-            while not jobs:
-                idle.append(wake_up := event())
-                yield wake_up
-            born = jobs.popleft()
-            station.waits.append(env.now - born)
-            work = draw(rate)
-            yield timeout(work)
-            station.busy += work
-            flow_times.append(env.now - born)
-
-    env.process(arrivals())
-    for _ in range(SERVERS):
-        env.process(server())
-    env.run(UNTIL)
-    return _summary(flow_times, [station], SERVERS)
-
-
-def simpy_line():
-    env, draw, flow_times = simpy.Environment(), random.Random(1).expovariate, []
-    timeout, event, stations = env.timeout, env.event, [Station() for _ in range(STATIONS)]
-
-    def arrivals(first):
-        while True:
-            yield timeout(draw(1))
-            if len(first.jobs) < PLACES:
-                first.jobs.append((now := env.now, now))
-                if first.idle:
-                    first.idle.popleft().succeed()
-
-    def machine(own, following):
-        while True:
-            if not own.jobs:
-                own.idle.append(wake_up := event())
-                yield wake_up
-            born, queued = own.jobs.popleft()
-            if own.blocked:
-                own.blocked.popleft().succeed()
-            own.waits.append(env.now - queued)
-            work = draw(1 / 0.8)
-            yield timeout(work)
-            own.busy += work
-            if following is None:
-                flow_times.append(env.now - born)
-                continue
-            if len(following.jobs) == PLACES:
-                following.blocked.append(wake_up := event())
-                yield wake_up
-            following.jobs.append((born, env.now))  # the wait starts once the job has a place
-            if following.idle:
-                following.idle.popleft().succeed()
-
-    env.process(arrivals(stations[0]))
-    for own, following in zip(stations, [*stations[1:], None], strict=True):
-        env.process(machine(own, following))
-    env.run(UNTIL)
-    return _summary(flow_times, stations, STATIONS)
+    print_table(["Line", "ms", "Times the first", "Peak memory (MB)"], rows)
 
 
 def main():
-    models = {
-        "M/M/4": (blocks_mmc(), simpy_mmc),
-        "Line of 5, 3 places each": (blocks_line(), simpy_line),
-    }
-    rows, agreement = [], []
-    for name, (study, peer) in models.items():
-        seconds = best_times(
-            {"blocks": partial(getattr, study, "simulate"), "simpy": lambda run=peer: run}
-        )
-        ours, theirs = seconds.values()
-        rows.append([name, f"{1e3 * ours:.0f}", f"{1e3 * theirs:.0f}", f"{theirs / ours:.2f}"])
-        for engine, outputs in (("blocks", study.simulate().outputs), ("SimPy", peer())):
-            agreement.append([f"{name}, {engine}", *(f"{value:.2f}" for value in outputs.values())])
-    print_table(["Model", "Blocks (ms)", "SimPy (ms)", "Times SimPy"], rows)
-    print_table(["Model", *STATISTICS], agreement)
+    against_python_peers()
+    if importlib.util.find_spec("cimba"):
+        against_cimba()
+    scaling()
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ Examples:
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from sesopt import compiled as compiled  # first, so that it decides how the rest is imported
 from sesopt.errors import (
     InputError,
     RunError,

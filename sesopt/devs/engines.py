@@ -1,14 +1,19 @@
 """Run a model on the fast kernel or on xdevs' own coordinator."""
 
 import math
+from contextlib import ExitStack, suppress
 
 from xdevs.models import Atomic, Coupled
 
+from sesopt.devs import run as guards
+from sesopt.devs.direct import Shortcuts
 from sesopt.devs.dynamic import Executive
 from sesopt.devs.flatten import flatten
-from sesopt.devs.kernel import run_kernel
-from sesopt.devs.network import network_of
-from sesopt.devs.protocols import ComponentLike
+from sesopt.devs.kernel import Kernel
+from sesopt.devs.network import Network, NoRoute, all_ports, holds_messages
+from sesopt.devs.plain import is_plain
+from sesopt.devs.ports import Step
+from sesopt.devs.protocols import ComponentLike, PortLike
 from sesopt.devs.run import MAX_EVENTS, Clock, Run, path_of
 from sesopt.devs.state import State
 from sesopt.devs.trace import Trace
@@ -94,13 +99,39 @@ def simulate(
 
 def _advance(state: State, engine: str) -> bool:
     """Make steps on the engine that suits the current structure. Return False at the end."""
-    network = network_of(state.flat) if engine == "fast" else None
-    if network and not network.holds_messages():
-        return run_kernel(state, network)
+    ports = all_ports(state.flat)
+    suits_kernel = engine == "fast" and is_plain(state.flat, ports)
+    if suits_kernel and not holds_messages(ports):
+        with suppress(NoRoute):
+            return _run_kernel(state, ports)
+        suits_kernel = False
     from sesopt.devs.reference import run_reference  # xdevs.sim is slow to import
 
     # Messages from before the run are gone after one step, and then the kernel can take over.
-    return run_reference(state, one_step=network is not None)
+    return run_reference(state, one_step=suits_kernel)
+
+
+def _run_kernel(state: State, ports: list[PortLike]) -> bool:
+    """Run the kernel. The ports get their own storage back even on an error."""
+    kernel = Kernel(state)
+    step, shortcuts = Step(kernel.written), Shortcuts(state.flat, kernel.slots)
+    with ExitStack() as stack:
+        stack.callback(shortcuts.undo)
+        if not shortcuts.is_complete:
+            network = Network(state.flat, ports, step, kernel.slots, shortcuts.ports)
+            network.connect()
+            stack.callback(network.disconnect)
+        try:
+            goes_on = kernel.run()
+        except Exception as error:
+            model, now = kernel.current.model if kernel.current else None, state.clock.time
+            if isinstance(error, guards.UnsupportedUse) and step.misuse:
+                raise guards.unsupported_use(model, step.misuse, now) from error
+            guards.blame(error, model, now)
+            raise
+    if step.misuse:
+        raise guards.unsupported_use(None, step.misuse, state.clock.time)
+    return goes_on
 
 
 def _refuse_executives(model: ComponentLike) -> None:

@@ -2,153 +2,195 @@
 
 from heapq import heappop, heappush
 from math import inf
+from operator import attrgetter
+from typing import Any
 
 from sesopt.devs import run as guards
-from sesopt.devs.network import Network
-from sesopt.devs.ports import CONFLUENT, EXTERNAL, INTERNAL, Delivery, Inbox
+from sesopt.devs.heap import Heap, Pile
+from sesopt.devs.native import EXTERNAL, INTERNAL, Native, Slot  # noqa: F401
 from sesopt.devs.state import State
 
-
-def run_kernel(state: State, network: Network) -> bool:
-    """Make steps until the end (False), or until one asks for a change of structure (True).
-
-    The ports must be empty. They get their own storage back even on an error.
-    """
-    network.connect()
-    try:
-        goes_on = _execute(state, network)
-    finally:
-        network.disconnect()
-    if network.step.misuse:
-        raise guards.unsupported_use(None, network.step.misuse, state.clock.time)
-    return goes_on
+_INFINITY = inf
+_BETWEEN_PAUSES = 1000  # events
+_FEW = 16  # so many are sorted quickest by insertion
+_link, _empty = list.append, list.clear  # an Inbox's own methods are for the models
 
 
-def _execute(state: State, network: Network) -> bool:
-    """Make the steps of `run_kernel`.
+class Kernel:
+    """Makes the steps of a run, for as long as its structure stays.
 
     A step collects the outputs of the models that are due, links them to their receivers, and
-    makes the transitions in order of rank. This is one function, with everything in locals, because
-    each call costs as much as a tenth of a transition.
+    makes the transitions in order of rank.
+
+    Attributes:
+        slots: One for each atomic model, by rank.
+        written: The outboxes to empty after the step.
+        current: The slot of the model that was called last.
     """
-    models, last, next_, changes = state.models, state.last, state.next, state.changes
-    clock, until, max_events = state.clock, state.until, state.max_events
-    events, steps, now = state.events, state.steps_at_once, clock.time
-    outboxes, due, written = network.outboxes, network.step.due, network.step.written
-    count, most_steps = len(models), guards.MAX_STEPS_AT_ONCE
-    heap = _schedule(next_, -inf)
-    active: list[int] = []  # the ranks of the models that make a transition in this step
-    woken: list[int] = []  # those among them that only receive, until the outputs are done
-    delayed: list[Delivery] = []  # a heap of the links that are made later in this step
-    filled: list[Inbox] = []  # the bags to empty after this step
-    link, empty = list.append, list.clear  # an Inbox's own methods are for the models
-    model = None
-    checkpoint = min(events + 4 * count, max_events)
-    try:
-        while True:
-            if not active:
-                time, rank = heappop(heap)
-                if time >= until:
-                    return False
-                if next_[rank] != time:  # its model has been rescheduled since
-                    continue
-                if time > now:
-                    clock.time = now = time
-                    steps = 0
-                due[rank] = INTERNAL
-                active.append(rank)
-                while heap[0][0] == now:
-                    rank = heappop(heap)[1]
-                    if next_[rank] == now and not due[rank]:
-                        due[rank] = INTERNAL
-                        active.append(rank)
 
-            for rank in active:
-                while delayed and delayed[0][0] <= rank:
-                    _, _, inbox, outbox = heappop(delayed)
-                    link(inbox, outbox)
-                model = models[rank]
-                model.lambdaf()
-                for outbox in outboxes[rank]:
-                    if outbox:
-                        for inbox, receiver, delay in outbox.routes:
-                            if delay is None:
-                                link(inbox, outbox)
-                            else:
-                                heappush(delayed, delay)
-                            filled.append(inbox)
-                            if not due[receiver]:
-                                due[receiver] = EXTERNAL
-                                woken.append(receiver)
-                            elif due[receiver] == INTERNAL:
-                                due[receiver] = CONFLUENT
-            if woken:
-                active += woken
-                active.sort()
-                woken = []
+    def __init__(self, state: State) -> None:
+        self._state, self._heap = state, Heap()
+        self._active, self._again, self._filled = Pile(), Pile(), Pile()
+        self.slots = [Slot(model, rank, self._active) for rank, model in enumerate(state.models)]
+        self.written: list[Any] = []
+        self.current: Slot | None = None
+        self._delayed: list[Any] = []  # a heap of the links that are made later in this step
+        self._now, self._events, self._steps = state.clock.time, state.events, state.steps_at_once
+        self._until, self._max_events = state.until, min(state.max_events, 2**62)
+        self._changes, self._shows_time = state.changes, True
+        for slot in self.slots:
+            slot.last = state.last[slot.turn]
+            self._schedule(slot, state.next[slot.turn])
 
-            again = []  # the models with a time advance of 0: the next step skips the heap
-            for rank in active:
-                while delayed and delayed[0][0] <= count + rank:
-                    _, _, inbox, outbox = heappop(delayed)
-                    link(inbox, outbox)
-                model, kind = models[rank], due[rank]
-                due[rank] = 0
-                if kind == EXTERNAL:
-                    model.deltext(now - last[rank])
-                elif kind == INTERNAL:
-                    model.deltint()
-                else:
-                    model.deltcon()
-                last[rank] = now
-                sigma = model.ta()
-                time = now + sigma
-                if time > now:
-                    if time != next_[rank]:
-                        next_[rank] = time
-                        if time < inf:
-                            heappush(heap, (time, rank))
-                elif time == now:
-                    due[rank] = INTERNAL
-                    next_[rank] = now
-                    again.append(rank)
-                else:
-                    raise guards.bad_time_advance(model, sigma, now)
+    def run(self) -> bool:
+        """Make steps until the end (False), or until one asks for a change of structure (True)."""
+        state = self._state
+        self._shows_time = any([s.native is None or s.native._reads_clock for s in self.slots])  # noqa: C419
+        try:
+            return self._make_steps()
+        finally:
+            state.clock.time, state.events, state.steps_at_once = (
+                self._now,
+                self._events,
+                self._steps,
+            )
+            state.last[:] = [slot.last for slot in self.slots]
+            state.next[:] = [slot.key for slot in self.slots]
 
-            while filled:
-                empty(filled.pop())
-            while written:
-                written.pop().clear()
-
-            events += len(active)
-            if again or changes or events > checkpoint:
-                steps += 1
-                if events > max_events:
-                    raise guards.too_many_events((models[r] for r in active), max_events, now)
-                if steps > most_steps:
-                    raise guards.zero_time_loop((models[r] for r in active), now)
-                if changes:
+    def _make_steps(self) -> bool:
+        checkpoint, most_steps = min(self._events, self._max_events), guards.MAX_STEPS_AT_ONCE
+        while self._active.size or self._advance():
+            self._send()
+            self._make_transitions()
+            self._tidy()
+            self._events += self._active.size
+            if self._again.size or len(self._changes) or self._events > checkpoint:
+                self._steps += 1
+                if self._events > self._max_events or self._steps > most_steps:
+                    self._give_up()
+                if len(self._changes):
                     return True
-                if events > checkpoint:
-                    if len(heap) > 2 * count:  # mostly events that have been rescheduled
-                        heap = _schedule(next_, after=now)
-                    checkpoint = min(events + 1000 + 4 * count, max_events)
-            active = again
-    except Exception as error:
-        if isinstance(error, guards.UnsupportedUse) and network.step.misuse:
-            raise guards.unsupported_use(model, network.step.misuse, now) from error
-        guards.blame(error, model, now)
-        raise
-    finally:
-        state.events, state.steps_at_once = events, steps
+                if self._events > checkpoint:
+                    guards.pause()
+                    checkpoint = min(self._events + _BETWEEN_PAUSES, self._max_events)
+            self._active.size = 0
+            for index in range(self._again.size):
+                self._active.add(self._again.items[index])
+            self._again.size = 0
+        return False
 
+    def _give_up(self) -> None:
+        models = [slot.model for slot in self._active.all()]
+        if self._events > self._max_events:
+            raise guards.too_many_events(models, self._max_events, self._now)
+        raise guards.zero_time_loop(models, self._now)
 
-def _schedule(times: list[float], after: float) -> list[tuple[float, int]]:
-    """Build a heap of (time, rank) from the finite times later than `after`.
+    def _advance(self) -> bool:
+        """Move on to the next event, and make its models active. Return False at the end."""
+        heap = self._heap
+        if not heap.size:
+            return False
+        slot = heap.entries[0]
+        if slot.key >= self._until:
+            return False
+        if slot.key > self._now:
+            self._now, self._steps = slot.key, 0
+            if self._shows_time:
+                self._state.clock.time = self._now
+        while slot.key == self._now:
+            heap.remove(slot)
+            slot.due = INTERNAL
+            self._active.add(slot)
+            if not heap.size:
+                break
+            slot = heap.entries[0]
+        return True
 
-    It ends in a sentinel at infinity, so it is never empty.
-    """
-    return [
-        *sorted((time, rank) for rank, time in enumerate(times) if after < time < inf),
-        (inf, 0),
-    ]
+    def _send(self) -> None:
+        """Call the output functions. Each receiver joins the active models."""
+        for index in range(self._active.size):
+            self.current = slot = self._active.items[index]
+            if len(self._delayed):
+                self._link_until(slot.turn)
+            if slot.native is not None:
+                slot.native._output()
+            else:
+                slot.model.lambdaf()
+            for outbox in slot.outboxes:
+                if outbox:
+                    self._route(outbox)
+
+    def _route(self, outbox: Any) -> None:
+        for inbox, receiver, delay in outbox.routes:
+            if delay is None:
+                _link(inbox, outbox)
+            else:
+                heappush(self._delayed, delay)
+            self._filled.add(inbox)
+            receiver.wake()
+
+    def _link_until(self, moment: int) -> None:
+        while len(self._delayed) and self._delayed[0][0] <= moment:
+            _, _, inbox, outbox = heappop(self._delayed)
+            _link(inbox, outbox)
+
+    def _make_transitions(self) -> None:
+        self._sort_active()
+        for index in range(self._active.size):
+            self.current = slot = self._active.items[index]
+            if len(self._delayed):
+                self._link_until(len(self.slots) + slot.turn)
+            due, slot.due = slot.due, 0
+            if slot.native is not None:
+                slot.native._step(due, self._now)
+                time = self._now + slot.native.sigma
+            else:
+                time = self._call(slot, due)
+            slot.last = self._now
+            if time == self._now:  # the next step skips the heap
+                self._heap.remove(slot)
+                slot.key, slot.due = time, INTERNAL
+                self._again.add(slot)
+            elif not time > self._now:
+                raise guards.bad_time_advance(slot.model, slot.model.ta(), self._now)
+            elif time != slot.key:
+                self._schedule(slot, time)
+
+    def _call(self, slot: Slot, due: int) -> float:
+        """Make the transition of a plain xdevs model, and return the time of its next event."""
+        model = slot.model
+        if due == EXTERNAL:
+            model.deltext(self._now - slot.last)
+        elif due == INTERNAL:
+            model.deltint()
+        else:
+            model.deltcon()
+        now: Any = self._now
+        return now + model.ta()
+
+    def _schedule(self, slot: Slot, time: float) -> None:
+        self._heap.remove(slot)
+        slot.key = time
+        if time < _INFINITY:
+            self._heap.push(slot)
+
+    def _sort_active(self) -> None:
+        items, size = self._active.items, self._active.size
+        if size > _FEW:
+            items[:size] = sorted(items[:size], key=attrgetter("turn"))
+            return
+        for index in range(1, size):
+            slot, place = items[index], index
+            while place:
+                before = items[place - 1]
+                if before.turn < slot.turn:
+                    break
+                items[place], items[place - 1] = before, slot
+                place -= 1
+
+    def _tidy(self) -> None:
+        for index in range(self._filled.size):
+            _empty(self._filled.items[index])
+        self._filled.size = 0
+        while len(self.written):
+            self.written.pop().clear()

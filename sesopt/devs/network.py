@@ -17,29 +17,37 @@ from collections.abc import Iterable, Sequence
 from operator import attrgetter
 
 from sesopt.devs.flatten import Flat, Level
-from sesopt.devs.plain import is_plain, plain_ports
+from sesopt.devs.native import Slot
+from sesopt.devs.plain import plain_ports
 from sesopt.devs.ports import Bypassed, Frozen, Inbox, Outbox, Sealed, Step
 from sesopt.devs.protocols import CouplingTable, PortLike
 
 _VALUES, _BAG = attrgetter("_values"), attrgetter("_bag")
 
 
-class _NoRoute(Exception):
+class NoRoute(Exception):
     """A coupling ends at a port that is not an input of a child, nor an output of the parent."""
 
 
 class Network:
-    """The routes of one structure, and the containers for its ports. `network_of` makes one.
+    """The routes of one plain structure, and the containers for its ports.
 
-    Attributes:
-        step: The state of the current step, which the containers share.
-        outboxes: By rank, the outboxes of the model's ports that have receivers.
+    It gives each slot its outboxes, and leaves out the routes to the `direct` ports.
+
+    Raises:
+        NoRoute: If only xdevs can pass the structure's messages.
     """
 
-    def __init__(self, flat: Flat, ports: list[PortLike]) -> None:
-        self._flat, self._ports = flat, ports
-        self.step = Step(len(flat.atomics))
-        self.outboxes: list[list[Outbox]] = []
+    def __init__(
+        self,
+        flat: Flat,
+        ports: list[PortLike],
+        step: Step,
+        slots: list[Slot],
+        direct: set[PortLike],
+    ) -> None:
+        self._flat, self._ports, self.step = flat, ports, step
+        self._slots, self._direct = slots, direct
         self._inbox: dict[PortLike, Inbox] = {}
         self._outbox: dict[PortLike, Outbox] = {}
         self._senders: dict[PortLike, list[Outbox]] = {}  # for the coupled models' ports, in order
@@ -55,20 +63,15 @@ class Network:
         for level in flat.levels:  # ...and inputs down
             self._route_inputs(level)
 
-    def holds_messages(self) -> bool:
-        """Return whether a port's own storage holds any, as it may before the first step."""
-        return any(self._values) or any(self._bags)
-
     def _make_boxes(self) -> None:
         step = self.step
         for rank, model in enumerate(self._flat.atomics):
             for port in model.in_ports:
                 self._inbox[port] = inbox = Inbox()
-                inbox.rank, inbox.step = rank, step
+                inbox.rank, inbox.slot, inbox.step = rank, self._slots[rank], step
             for port in model.out_ports:
                 self._outbox[port] = outbox = Outbox()
                 outbox.routes, outbox.step, outbox.values = [], step, outbox
-            self.outboxes.append([])
 
     def _list_coupled_ports(self) -> None:
         for level in self._flat.levels:
@@ -89,7 +92,7 @@ class Network:
             for port in model.out_ports:
                 if port in ic or port in eoc:
                     senders = (self._outbox[port],)
-                    self.outboxes[rank] += senders
+                    self._slots[rank].outboxes += senders
                     self._inward(level, senders, ic.get(port, ()), None)
                     self._outward(level, senders, eoc.get(port, ()))
 
@@ -106,14 +109,14 @@ class Network:
         for target in targets:
             inbox = self._inbox.get(target)
             if inbox is not None and inbox.rank in level.own_ranks:
-                for outbox in senders:
+                for outbox in () if target in self._direct else senders:
                     self._deliveries += 1
                     delay = None if at is None else (at, self._deliveries, inbox, outbox)
-                    outbox.routes.append((inbox, inbox.rank, delay))
+                    outbox.routes.append((inbox, inbox.slot, delay))
             elif self._entrances.get(target) is level:
                 self._senders[target] += senders
             else:
-                raise _NoRoute
+                raise NoRoute
 
     def _outward(
         self, level: Level, senders: Sequence[Outbox], targets: Iterable[PortLike]
@@ -121,7 +124,7 @@ class Network:
         """Lead `senders` to outputs of the level's coupled model."""
         for target in targets:
             if target not in level.model.out_ports:
-                raise _NoRoute
+                raise NoRoute
             self._senders[target] += senders
 
     def connect(self) -> None:
@@ -155,18 +158,19 @@ class Network:
             model = level.model
             intact = intact and (model.eic, model.ic, model.eoc) == tables
             model.eic, model.ic, model.eoc = tables
-        if not intact or self.holds_messages():
+        if not intact or holds_messages(self._ports):
             self.step.misuse = self.step.misuse or "changes its ports or couplings during the run"
 
     def _has_its_ports(self) -> bool:
         """Return whether no port was removed, and none that was added has been written to."""
-        ports = _all_ports(self._flat)
+        ports = all_ports(self._flat)
         if ports == self._ports:
             return True
         return set(ports) >= set(self._ports) and not any(set(ports) - set(self._ports))
 
 
-def _all_ports(flat: Flat) -> list[PortLike]:
+def all_ports(flat: Flat) -> list[PortLike]:
+    """List the ports of all atomic and coupled models."""
     ports: list[PortLike] = []
     for model in (*flat.atomics, *(level.model for level in flat.levels)):
         ports += model.in_ports
@@ -174,10 +178,6 @@ def _all_ports(flat: Flat) -> list[PortLike]:
     return ports
 
 
-def network_of(flat: Flat) -> Network | None:
-    """Make the network of a structure, or return None if only xdevs can pass its messages."""
-    ports = _all_ports(flat)
-    try:
-        return Network(flat, ports) if is_plain(flat, ports) else None
-    except _NoRoute:
-        return None
+def holds_messages(ports: list[PortLike]) -> bool:
+    """Return whether a port's own storage holds any, as it may before the first step."""
+    return any(map(_VALUES, ports)) or any(map(_BAG, ports))

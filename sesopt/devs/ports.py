@@ -10,26 +10,21 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn, Self
 
+from sesopt.devs.native import EXTERNAL, Slot
 from sesopt.devs.protocols import PortLike
 from sesopt.devs.run import UnsupportedUse, path_of
-
-# The transition that a model has yet to make in the current step; 0 stands for none.
-INTERNAL, EXTERNAL, CONFLUENT = 1, 2, 3
 
 
 class Step:
     """What the kernel and the containers know about the current step.
 
     Attributes:
-        due: By rank, the transition that each model has yet to make.
         written: The outboxes to empty after the step.
         misuse: What a model did that the kernel cannot follow, even if it caught the error.
     """
 
-    def __init__(self, models: int) -> None:
-        self.due = [0] * models
-        self.written: list[Outbox] = []
-        self.misuse = ""
+    def __init__(self, written: "list[Outbox]") -> None:
+        self.written, self.misuse = written, ""
 
     def refuse(self, misuse: str) -> NoReturn:
         """Note a misuse, and stop the model that commits it."""
@@ -79,8 +74,9 @@ _append = deque.append
 class Inbox(list[Outbox]):
     """The `_bag` of an atomic model's input port. The kernel fills it with `+=`."""
 
-    __slots__ = ("rank", "step")
+    __slots__ = ("rank", "slot", "step")
     rank: int
+    slot: Slot
     step: Step
 
     def append(self, _: object) -> NoReturn:
@@ -89,7 +85,7 @@ class Inbox(list[Outbox]):
 
     def clear(self) -> None:
         """Drop the messages, unless a transition is yet to be made because of them."""
-        if self and self.step.due[self.rank] >= EXTERNAL:
+        if self and self.slot.due >= EXTERNAL:
             self.step.refuse("clears an input port before its model has had the messages")
         del self[:]
 
@@ -97,8 +93,8 @@ class Inbox(list[Outbox]):
         return list, (), None, iter(self)
 
 
-# A message's way to one receiver: the bag, its owner's rank, and the delay if there is one.
-Route = tuple[Inbox, int, "Delivery | None"]
+# A message's way to one receiver: the bag, its owner's slot, and the delay if there is one.
+Route = tuple[Inbox, Slot, "Delivery | None"]
 # The moment in a step at which a link is made, its place among those of that moment, and its ends.
 Delivery = tuple[int, int, Inbox, Outbox]
 

@@ -53,6 +53,10 @@ class UnsupportedUse(SimulationError):
     """A model did something that only xdevs' coordinator can follow. A new model can run there."""
 
 
+def pause() -> None:
+    """Do nothing, in Python: the interpreter then handles Ctrl-C, and lets other threads run."""
+
+
 def path_of(component: ComponentLike | None) -> str:
     """Return the names from the root down to `component`, joined by dots."""
     names = []

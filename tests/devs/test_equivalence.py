@@ -14,7 +14,8 @@ from xdevs.models import Coupled, Port
 
 from sesopt.devs import simulate
 from sesopt.devs.flatten import flatten
-from sesopt.devs.network import network_of
+from sesopt.devs.network import all_ports
+from sesopt.devs.plain import is_plain
 from sesopt.devs.run import UnsupportedUse
 from tests.devs.models import Scripted, Unusual, coupled, run_unchanged_xdevs
 from tests.devs.quirks import CUSTOMIZED, FOLLOWED, REFUSED, Scene
@@ -83,7 +84,8 @@ def agree(shape, seed, quirks, engine="fast"):
 @given(shapes, seeds)
 def test_the_kernel_follows_an_unusual_use_of_ports(quirk, shape, seed):
     assert agree(shape, seed, [quirk, "look at all atomic ports"])
-    assert network_of(flatten(random_model(shape, seed, EXACT, [quirk])[0])) is not None
+    flat = flatten(random_model(shape, seed, EXACT, [quirk])[0])
+    assert is_plain(flat, all_ports(flat))
 
 
 @pytest.mark.parametrize("quirk", CUSTOMIZED)

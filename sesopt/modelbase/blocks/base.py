@@ -25,6 +25,7 @@ from sesopt.modelbase.randomness.streams import Streams, key_of
 Rng = np.random.Generator
 
 _INTERNAL = frozenset({"backlog", "follow_clock"})  # for sesopt to call
+_OF_XDEVS = frozenset({"lambdaf", "deltint", "deltext", "deltcon", "ta"})
 
 
 @dataclass(slots=True)
@@ -64,7 +65,7 @@ class BlockBase(Mechanism, Timed):
         self._warmup, self._has_own_warmup = on_grid(warmup or 0), warmup is not None
         self._rng, self._own_seed, self._is_random = rng, 0, False
         self._values = Values(self._known, self._note_random)
-        self._place_name: str | None = None  # by default its name, without the number of a copy
+        self._place_name = ""  # blocks of one place give a job the same random numbers
         self._may_be_full = self._has_started = False
         self._merged = 0
         self._types: list[Any] | None = []  # those that it gives to jobs; None if they are unknown
@@ -98,7 +99,11 @@ class BlockBase(Mechanism, Timed):
         return inlet
 
     def _outlet(self, name: str) -> Outlet:
-        self._outlets.append(outlet := Outlet(self._port(name, False, Job)))
+        self._outlets.append(outlet := self._any_outlet(name, Job))
+        return outlet
+
+    def _any_outlet(self, name: str, kind: type | None = None) -> Outlet:
+        self._all_outlets.append(outlet := Outlet(self._port(name, False, kind)))
         return outlet
 
     def _notice_port(self) -> Any:
@@ -130,6 +135,9 @@ class BlockBase(Mechanism, Timed):
 
     # The run.
 
+    def _is_as_made(self) -> bool:
+        return _keeps_transitions(type(self)) and _OF_XDEVS.isdisjoint(vars(self))
+
     def _note_random(self) -> None:
         if not self._is_random:
             self._is_random, rng = True, self._rng
@@ -157,15 +165,14 @@ class BlockBase(Mechanism, Timed):
             Plant.around(self)
         self._seed()
         self._begin()
-        self._conclude()
+        self._start()
 
     def _seed(self) -> None:
         """Take the study's seed, which all its blocks share, unless given a generator apart."""
         seed, streams = self._own_seed, getattr(self._clock, "streams", None)
         if self._is_random and streams and (self._rng is None or streams.has_made(self._rng)):
             seed, self._is_mirrored = streams.shared_seed()
-        name = key_of(self._place_name or self.name.partition("[")[0])
-        self._place, self._lane = name ^ seed, 4 * (name % 16)
+        self._place = key_of(self._place_name) ^ seed
 
     def _begin(self) -> None:
         """Set the first timers."""
@@ -205,6 +212,10 @@ class BlockBase(Mechanism, Timed):
     def backlog(self) -> Backlog | None:
         """Return what waited here during the run, or None for a block in which nothing waits."""
         return None
+
+
+def _keeps_transitions(kind: type) -> bool:
+    return all(getattr(kind, name) is getattr(BlockBase, name) for name in _OF_XDEVS)
 
 
 class _Overridable:

@@ -74,8 +74,11 @@ class Batch(GatheringBlock):
         if collected == self._size:
             self._close(kind)
         elif collected == 1 and self._max_wait:
-            time = self._after(self._max_wait(job, self._ticket(job)))
+            time = self._time_in(self._max_wait(job, self._ticket_for(job)))
             self._deadlines[kind] = self._call_at(late(max(time, self._at)), self._close, kind)
+
+    def _lacking(self) -> list[Inlet]:
+        return [self._in] if self._shelves and not self._deadlines else []
 
     def _close(self, kind: object) -> None:
         if deadline := self._deadlines.pop(kind, None):
@@ -84,7 +87,8 @@ class Batch(GatheringBlock):
         first = members[0]
         batch = Job(min(each.born for each in members), first.number, dict(first.attributes))
         batch.members, batch._marks, batch._step = members, first._marks, first._step
-        batch._key = mix(self._ticket(first) | 1, 0)
+        batch._route, batch._outer = first._route, first._outer
+        batch._key = mix(self._ticket_for(first) | 1, 0)
         self._pass(batch)
 
 
@@ -118,6 +122,7 @@ class Unbatch(Counts, InstantBlock):
         members = job.members or [job]
         if job.members and job._loans:
             members[-1]._loans = [*(members[-1]._loans or ()), *job._loans]
+        stops = job._step - members[0]._step  # those that the batch was sent to
         for each in members:
-            each._step = job._step
+            each._step = each._step + stops if stops >= 0 else job._step
             self._pass(each)

@@ -53,7 +53,8 @@ class Block(Counts, InstantBlock):
         warmup: float | None = None,
     ) -> None:
         super().__init__(name, clock, warmup, rng)
-        self._keeps_jobs, self._types = True, None
+        self._keeps_jobs = self._reads_clock = True
+        self._types = None
         self._by_name = {"out": self._out}
         self._by_name |= {each: self._outlet(each) for each in self.outputs if each != "out"}
         self._kept: dict[int, Job] = {}
@@ -91,10 +92,7 @@ class Block(Counts, InstantBlock):
         if self._kept.pop(id(job), None) is None:
             job = twin_of(job, 0)
             self._exchange([], [job])
-        if self._checked(after):
-            self._send_after(job, self._by_name[output], after)
-        else:
-            self._send(job, self._by_name[output])
+        self._dispatch(job, self._by_name[output], self._checked(after))
 
     def discard(self, job: Job) -> None:
         """End a job here. It gives back what it has seized.
@@ -104,7 +102,7 @@ class Block(Counts, InstantBlock):
         """
         if self._kept.pop(id(job), None) is None:
             raise SimulationError(f"{self.name} cannot discard {job}, which it does not have")
-        self._give_back(job, None)
+        self._return_loans(job)
         self._exchange([job], [])
 
     def after(self, delay: float, function: Callable[..., object], *arguments: object) -> None:
@@ -115,7 +113,7 @@ class Block(Counts, InstantBlock):
             function: What to call. It may use all the methods of the block.
             *arguments: Its arguments.
         """
-        self._call_at(self._after(self._checked(delay)), function, *arguments)
+        self._call_at(self._time_in(self._checked(delay)), function, *arguments)
 
     def draw(self, value: Any, job: Job | None = None) -> Any:
         """Draw a value that is written as in a study file, with the study's seed.
@@ -133,7 +131,7 @@ class Block(Counts, InstantBlock):
                 self._drawn.clear()
             self._drawn[text] = self._values.value("value", value)
         job = job or Job(self._now)
-        return self._drawn[text](job, self._ticket(job))
+        return self._drawn[text](job, self._ticket_for(job))
 
     def _checked(self, delay: float) -> float:
         if not is_number(delay) or not delay >= 0:
@@ -152,7 +150,7 @@ class Block(Counts, InstantBlock):
         self.on_job(job)
 
     def _delayed(self) -> list[Any]:
-        return [timer for timer in self._agenda.entries if hasattr(timer, "job")]
+        return [timer for timer in self._agenda.all() if hasattr(timer, "job")]
 
     def _jobs(self) -> Iterable[Job]:
         return [*self._kept.values(), *(parcel.job for parcel in self._delayed())]

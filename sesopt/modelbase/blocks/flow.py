@@ -9,7 +9,7 @@ from sesopt.modelbase.blocks.base import BlockBase, Rng
 from sesopt.modelbase.blocks.core.job import Job
 from sesopt.modelbase.blocks.core.messages import Inlet
 from sesopt.modelbase.blocks.core.passing import Absorbing, Delaying
-from sesopt.modelbase.blocks.core.records import TIMED
+from sesopt.modelbase.blocks.core.words import TIMED
 from sesopt.modelbase.blocks.instant import InstantBlock
 from sesopt.modelbase.blocks.plant.survey import Survey, WiringError
 from sesopt.modelbase.blocks.statistics import Counts, FlowTimes
@@ -93,7 +93,7 @@ class Delay(Delaying, Counts, BlockBase):
         self._out, self._time = self._outlet("out"), self._values.time("time", time)
 
     def _jobs(self) -> Iterable[Job]:
-        return (parcel.job for parcel in self._agenda.entries)
+        return (parcel.job for parcel in self._agenda.all())
 
     @property
     def length(self) -> int:
@@ -137,7 +137,7 @@ class Assign(Counts, InstantBlock):
             self._types = possible_values(attributes["type"])
 
     def _on_job(self, job: Job, inlet: Inlet) -> None:
-        ticket = self._ticket(job)
+        ticket = self._ticket_for(job)
         job.attributes = dict(job.attributes)  # a user's jobs may share one dictionary
         for name, draw in self._draws.items():
             job.attributes[name] = draw(job, ticket)
@@ -179,7 +179,7 @@ class Checkpoint(FlowTimes, InstantBlock):
     def _on_job(self, job: Job, inlet: Inlet) -> None:
         start = job.born if self._since is None else (job._marks or {}).get(self._since)
         if start is not None:
-            self._note(TIMED, job, max(0.0, self._now - start))
+            self._record_that(TIMED, job, max(0.0, self._now - start))
         for each in _with_members(job):
             each._marks = (each._marks or {}) | dict.fromkeys(_names_of(self), self._now)
         self._pass(job)

@@ -7,7 +7,8 @@ from typing import Any
 from sesopt.devs.run import Clock
 from sesopt.modelbase.blocks.base import Rng
 from sesopt.modelbase.blocks.core.job import Job
-from sesopt.modelbase.blocks.core.records import ARRIVED, TIMED
+from sesopt.modelbase.blocks.core.messages import Inlet
+from sesopt.modelbase.blocks.core.words import ARRIVED, TIMED
 from sesopt.modelbase.blocks.instant import InstantBlock
 from sesopt.modelbase.blocks.statistics import Arrivals, Backlog
 
@@ -24,7 +25,7 @@ class GatheringBlock(Arrivals, InstantBlock):
 
     def _keep(self, shelf: object, job: Job) -> int:
         """Put a job on a shelf, and return the number that are there."""
-        self._note(ARRIVED, job, 0.0)
+        self._record_that(ARRIVED, job)
         self._length.change(self._now, 1)
         self._shelves.setdefault(shelf, deque()).append((job, self._now))
         return len(self._shelves[shelf])
@@ -37,8 +38,12 @@ class GatheringBlock(Arrivals, InstantBlock):
             del self._shelves[shelf]
         self._length.change(self._now, -len(taken))
         for job, since in taken:
-            self._note(TIMED, job, self._now - since)
+            self._record_that(TIMED, job, self._now - since)
         return [job for job, _ in taken]
+
+    def _lacking(self) -> list[Inlet]:
+        """The inputs at which more must come before anything here can go on."""
+        return []
 
     def _waiting(self) -> Iterable[tuple[Job, float]]:
         return (each for shelf in self._shelves.values() for each in shelf)

@@ -102,5 +102,5 @@ class Release(Counts, InstantBlock):
             self._pools = {*(self._pools or ()), *found}
 
     def _on_job(self, job: Job, inlet: Inlet) -> None:
-        self._give_back(job, self._pools)
+        self._return_loans(job, self._pools)
         self._pass(job)

@@ -1,12 +1,11 @@
 """The base of the blocks that are written in plain Python, and that a job can pass at once."""
 
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Iterable
 
 from sesopt.devs.run import Clock
 from sesopt.modelbase.blocks.base import BlockBase, Rng
 from sesopt.modelbase.blocks.core.job import Job, weight_of
-from sesopt.modelbase.blocks.core.passing import Call, Scripted
+from sesopt.modelbase.blocks.core.passing import Scripted
 
 
 class InstantBlock(Scripted, BlockBase):
@@ -21,11 +20,7 @@ class InstantBlock(Scripted, BlockBase):
         self._in, self._out = self._inlet("in"), self._outlet("out")
 
     def _pass(self, job: Job) -> None:
-        self._send(job, self._out)
-
-    def _call_at(self, time: float, function: Callable[..., Any], *arguments: Any) -> Call:
-        self._set(timer := Call(function, arguments), time)
-        return timer
+        self._dispatch(job, self._out)
 
     def _exchange(self, old: Iterable[Job], new: Iterable[Job]) -> None:
         """Enter in the books that some jobs have become others."""

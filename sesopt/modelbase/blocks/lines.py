@@ -54,10 +54,10 @@ class LineBlock(Line, Arrivals, BlockBase):
         return len(survey.sources(self._doors[0].port)) == 1 and not survey.is_dynamic
 
     def _jobs(self) -> Iterable[Job]:
-        return (waiter.job for waiter in self._line.entries)
+        return (waiter.job for waiter in self._line.all())
 
     def _waiting(self) -> Iterable[tuple[Job, float]]:
-        return ((waiter.job, waiter.since) for waiter in self._line.entries if waiter.work < 0)
+        return ((waiter.job, waiter.since) for waiter in self._line.all() if waiter.work < 0)
 
     @property
     def length(self) -> int:

@@ -65,7 +65,7 @@ class Split(Counts, InstantBlock):
         self._ways = sorted(coupled, key=lambda each: port_number(each.port.name, "out") or 0)
 
     def _on_job(self, job: Job, inlet: Inlet) -> None:
-        ticket = self._ticket(job)
+        ticket = self._ticket_for(job)
         each = self._parts(job, ticket)
         if not 1 <= each <= _MOST_PARTS or each != int(each):
             raise SimulationError(f"{self.name} cannot split {job} into {each} parts")
@@ -76,7 +76,7 @@ class Split(Counts, InstantBlock):
         family = job, len(parts)
         for part, way in zip(parts, ways, strict=True):
             part._family = family
-            self._send(part, way)
+            self._dispatch(part, way)
 
 
 class Join(GatheringBlock):
@@ -105,6 +105,8 @@ class Join(GatheringBlock):
         super().__init__(name, clock, warmup)
 
     def _on_job(self, job: Job, inlet: Inlet) -> None:
+        if not job._family and any(member._family for member in job.members or ()):
+            raise SimulationError(f"{self.name} got parts in a batch; put an Unbatch before it")
         whole_job, count = job._family or (job, 1)
         if self._keep(whole_job, job) < count:
             return
@@ -184,9 +186,12 @@ class Assemble(GatheringBlock):
     def _admits(self, inlet: Inlet, job: Job) -> bool:
         return len(self._shelves.get(inlet, ())) < self._capacity
 
+    def _lacking(self) -> list[Inlet]:
+        return [e for e, count in self._needed.items() if len(self._shelves.get(e, ())) < count]
+
     def _on_job(self, job: Job, inlet: Inlet) -> None:
         self._keep(inlet, job)
-        if any(len(self._shelves.get(each, ())) < count for each, count in self._needed.items()):
+        if self._lacking():
             return
         first, *others = parts = [j for e, n in self._needed.items() for j in self._release(e, n)]
         for other in others:

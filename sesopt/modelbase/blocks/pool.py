@@ -5,15 +5,16 @@ from bisect import insort
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from sesopt.devs.heap import Entry
 from sesopt.devs.run import Clock
 from sesopt.modelbase.blocks.arguments import whole
 from sesopt.modelbase.blocks.base import BlockBase
-from sesopt.modelbase.blocks.core.heap import Entry
 from sesopt.modelbase.blocks.core.job import Job
 from sesopt.modelbase.blocks.core.messages import Request
 from sesopt.modelbase.blocks.core.passing import Scripted
-from sesopt.modelbase.blocks.core.records import ARRIVED, TIMED, Level
+from sesopt.modelbase.blocks.core.records import Level
 from sesopt.modelbase.blocks.core.schedule import Duty
+from sesopt.modelbase.blocks.core.words import ARRIVED, TIMED
 from sesopt.modelbase.blocks.schedules import Scheduled, read_schedule
 from sesopt.modelbase.blocks.statistics import Backlog, Waits, share
 
@@ -138,10 +139,9 @@ class Pool(Scripted, Waits, BlockBase):
         if self._requests:
             self._grant()
         change = min(pool._duty.schedule.until for pool in self._group)
-        if not self._requests or change == math.inf:
-            self._agenda.remove(self._shift)
-        else:
-            self._set(self._shift, change)
+        self._agenda.remove(self._shift)
+        if self._requests and change < math.inf:
+            self._shift = self._call_at(change, self._grant)
 
     def _grant(self) -> None:
         for pool in self._group:
@@ -151,7 +151,7 @@ class Pool(Scripted, Waits, BlockBase):
             if all(p._duty.taken + n <= p._duty.size for p, n in request.amounts.items()):
                 self._drop(waiting)
                 self._loans[request] = set(request.amounts)
-                self._tell(request.sender, request)
+                self._notify(request.sender, request)
                 for pool, units in request.amounts.items():
                     pool._lend(self._now, units)
                     pool._count(TIMED, request, self._now)

@@ -9,7 +9,7 @@ from sesopt.devs.run import Clock
 from sesopt.errors import InputError
 from sesopt.modelbase.blocks.arguments import one_of, port_number
 from sesopt.modelbase.blocks.base import BlockBase, Rng
-from sesopt.modelbase.blocks.core import routing
+from sesopt.modelbase.blocks.core import words
 from sesopt.modelbase.blocks.core.draws import Computed
 from sesopt.modelbase.blocks.core.job import Job
 from sesopt.modelbase.blocks.core.line import Line
@@ -18,6 +18,8 @@ from sesopt.modelbase.blocks.core.routing import Routing, Way
 from sesopt.modelbase.blocks.formulas import Formula
 from sesopt.modelbase.blocks.plant.survey import Survey, WiringError
 from sesopt.modelbase.blocks.statistics import Counts
+
+_TWICE = "To lead two outputs to one target, name their ports"
 
 
 class Router(Routing, Counts, BlockBase):
@@ -71,7 +73,7 @@ class Router(Routing, Counts, BlockBase):
         [3, 2]
     """
 
-    RULES = routing.RULES
+    RULES = words.RULES
     _numbers_outputs = _is_instant = True
 
     def __init__(
@@ -125,21 +127,19 @@ class Router(Routing, Counts, BlockBase):
         return self.input.get(name)
 
     def _connect(self, survey: Survey) -> None:
-        if self._rule == routing.RANDOM and self._ways:
+        if self._rule == words.RANDOM and self._ways:
             self._choice = self._values.value("weights", {"choice": self._shares()})
         if self._conditions:
             self._choice = Computed(self._first_that_holds)
-            if len(self._ways) > len(self._conditions) + 1:
-                cause = (
-                    f"{self.name} has outputs that no condition leads to; only the last needs none"
-                )
-                raise WiringError(cause, self)
+            if len(self._ways) != (needed := len(self._conditions) + 1):
+                cause = f"{self.name} needs {needed} outputs: one for each condition, and one more"
+                raise WiringError(f"{cause}; it has {len(self._ways)}. {_TWICE}", self)
         self._name_ways(survey)
         read = {name for each in self._conditions for name in each.expression.reads["value"]}
         self._watched = {}
         for way in self._ways:
             if (
-                self._rule in (routing.SHORTEST_QUEUE, routing.LEAST_LOAD)
+                self._rule in (words.SHORTEST_QUEUE, words.LEAST_LOAD)
                 or f"load{way.number}" in read
             ):
                 survey.watch(self, block := self._loaded(way, survey))
@@ -190,7 +190,7 @@ class Router(Routing, Counts, BlockBase):
                 lost = self._weights[way.number - 1] / sum(self._weights)
                 yield (
                     f"{self.name} sends {lost:.0%} of its jobs to out{way.number}, which is not "
-                    "coupled, so they vanish; lead it to a Sink"
+                    f"coupled, so they vanish; lead it to a Sink. {_TWICE}"
                 )
 
     @property

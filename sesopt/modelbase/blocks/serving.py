@@ -9,10 +9,21 @@ from sesopt.modelbase.blocks.arguments import Needs, limit_of, units_by_name
 from sesopt.modelbase.blocks.core.dispatch import Dispatch
 from sesopt.modelbase.blocks.core.job import Job
 from sesopt.modelbase.blocks.core.messages import Outlet
-from sesopt.modelbase.blocks.core.routing import ATTRIBUTE, CONDITION, ROUTE, Routing
+from sesopt.modelbase.blocks.core.routing import Routing
 from sesopt.modelbase.blocks.core.schedule import Duty
 from sesopt.modelbase.blocks.core.service import Service
-from sesopt.modelbase.blocks.core.units import BLOCKED, BUSY, DOWN, IDLE, PHASES, SETUP, WAITING
+from sesopt.modelbase.blocks.core.words import (
+    ATTRIBUTE,
+    BLOCKED,
+    BUSY,
+    CONDITION,
+    DOWN,
+    IDLE,
+    PHASES,
+    ROUTE,
+    SETUP,
+    WAITING,
+)
 from sesopt.modelbase.blocks.lines import LineBlock
 from sesopt.modelbase.blocks.plant.survey import Survey, WiringError
 from sesopt.modelbase.blocks.schedules import Scheduled, read_schedule
@@ -27,7 +38,7 @@ class ServiceBlock(Service, LineBlock):
         if servers is None:
             raise InputError("'servers' must be a whole number or a schedule, not None")
         duty = Duty(read_schedule("servers", servers, limit_of))
-        ready = Outlet(self._port("ready", inward=False))
+        ready = self._any_outlet("ready")
         self._open_service(duty, self._values.time("time", time), self._outlet("out"), ready)
         # These only say, in a model that is coupled by hand, whom the block waits for.
         self._room_in, self._grant = self._port("room", True), self._port("grant", True)

@@ -158,9 +158,6 @@ class Source(Supply, Counts, BlockBase):
             cause = f"{self.name} is saturated, but what follows it is never full"
             raise WiringError(f"{cause}; give that a 'capacity', such as 0", self)
 
-    def _begin(self) -> None:
-        self._prepare()
-
 
 def _with_types(types: Any, attributes: Any) -> dict[str, Any]:
     """Turn `types` into the attribute `type`, and attributes that depend on it."""

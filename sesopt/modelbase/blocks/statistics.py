@@ -9,15 +9,8 @@ import numpy as np
 
 from sesopt.errors import InputError, unknown
 from sesopt.modelbase.blocks.core.job import Job
-from sesopt.modelbase.blocks.core.records import (
-    ARRIVED,
-    BALKED,
-    DEPARTED,
-    LOST,
-    RENEGED,
-    TIMED,
-    Record,
-)
+from sesopt.modelbase.blocks.core.records import Record
+from sesopt.modelbase.blocks.core.words import ARRIVED, BALKED, DEPARTED, LOST, RENEGED, TIMED
 from sesopt.ses.language.domains import is_number
 
 

@@ -10,7 +10,7 @@ from sesopt.modelbase.blocks.core.dice import mix
 from sesopt.modelbase.blocks.core.instants import late, on_grid
 from sesopt.modelbase.blocks.core.job import Job
 from sesopt.modelbase.blocks.core.messages import Inlet
-from sesopt.modelbase.blocks.core.records import ARRIVED, LOST, Level
+from sesopt.modelbase.blocks.core.records import Level
 from sesopt.modelbase.blocks.gathering import GatheringBlock
 from sesopt.modelbase.blocks.plant.survey import Survey, WiringError
 from sesopt.modelbase.blocks.statistics import share
@@ -31,7 +31,8 @@ class Stock(GatheringBlock):
         - `lost` (output): with `lost_sales`, those that found too few items.
         - `order` (output): if it is coupled, each order leaves as a job with the attribute
           `quantity`, and must come back through `supply`.
-        - `supply` (input): each job that comes adds its `quantity`, or else 1, to the stock.
+        - `supply` (input): each job that comes adds its `quantity`, or else 1, to the stock. A
+          batch adds that of its members, and the parts of a split job share theirs.
 
     Args:
         name: The component's name. The default is the name of the class.
@@ -84,6 +85,7 @@ class Stock(GatheringBlock):
         self._wanted: dict[int, float] = {}  # by each waiting job's id
         self._on_hand, self._short = Level(), Level()
         self._placed = self._orders = self._reviews = 0
+        self._is_look_due = False
         self._ordered = self._demanded = self._filled = 0.0
 
     def _set_rule(self, below: float | None, up_to: float | None, lot: float | None) -> None:
@@ -105,24 +107,20 @@ class Stock(GatheringBlock):
 
     def _begin(self) -> None:
         self._on_hand.since = self._short.since = self._warmup
-        if self._review:
-            self._call_at(late(self._at), self._look)
 
     def _on_job(self, job: Job, inlet: Inlet) -> None:
         if inlet is self._supply:
             self._exchange([job], [])
-            self._give_back(job, None)
-            self._deliver(amount("quantity", job.attributes.get("quantity", 1)))
+            self._return_loans(job)
+            self._deliver(_items_in(job))
             return
-        wanted = self._quantity(job, self._ticket(job))
+        wanted = self._quantity(job, self._ticket_for(job))
         is_lost = self._loses_sales and wanted > self._items
         if self._now >= self._warmup:
             self._demanded += wanted
             self._filled += 0 if is_lost else min(wanted, max(0.0, self.level))
         if is_lost:
-            self._note(ARRIVED, job, 0.0)
-            self._note(LOST, job, 0.0)
-            self._turn_away(job, self._lost)
+            self._refuse(job)
             return
         self._keep(None, job)
         self._wanted[id(job)], self._owed = wanted, round(self._owed + wanted, _DIGITS)
@@ -144,22 +142,29 @@ class Stock(GatheringBlock):
     def _on_change(self) -> None:
         if not self._review:
             self._reorder()
+        elif not self._is_look_due and self._shortfall():  # other looks would find nothing to do
+            self._is_look_due = True
+            self._reviews = max(self._reviews, math.ceil(self._now / self._review - 1e-9))
+            self._call_at(late(max(on_grid(self._reviews * self._review), self._at)), self._look)
         self._on_hand.change(self._now, max(0.0, self.level) - self._on_hand.value)
         self._short.change(self._now, max(0.0, -self.level) - self._short.value)
 
     def _look(self) -> None:
         """Review the position, after all else that happens at this instant."""
         self._reorder()
-        self._reviews += 1
-        next_look = max(on_grid(self._reviews * self._review), self._at)
-        self._call_at(late(next_look), self._look)
+        self._reviews, self._is_look_due = self._reviews + 1, False
+
+    def _shortfall(self) -> float:
+        """The items that the rule would order now."""
+        position = round(self.level + self._on_order, _DIGITS)
+        if position >= self._below:
+            return 0
+        lots = math.ceil(round((self._below - position) / self._lot, _DIGITS))
+        return lots * self._lot if self._up_to is None else max(0, self._up_to - position)
 
     def _reorder(self) -> None:
-        position = round(self.level + self._on_order, _DIGITS)
-        if position >= self._below or (self._up_to is not None and position >= self._up_to):
+        if not (items := self._shortfall()):
             return
-        lots = math.ceil(round((self._below - position) / self._lot, _DIGITS))
-        items = lots * self._lot if self._up_to is None else self._up_to - position
         self._on_order, self._placed = self._on_order + items, self._placed + 1
         if self._now >= self._warmup:
             self._orders, self._ordered = self._orders + 1, self._ordered + items
@@ -167,10 +172,10 @@ class Stock(GatheringBlock):
         order._key = mix(self._identity, self._reviews if self._review else self._placed)
         if self._sends_orders:
             self._exchange([], [order])
-            self._send(order, self._order_out)
+            self._dispatch(order, self._order_out)
         else:
-            time = self._lead_time(order, self._ticket(order)) if self._lead_time else 0
-            self._call_at(self._after(time), self._deliver, items)
+            time = self._lead_time(order, self._ticket_for(order)) if self._lead_time else 0
+            self._call_at(self._time_in(time), self._deliver, items)
 
     @property
     def level(self) -> float:
@@ -201,3 +206,13 @@ class Stock(GatheringBlock):
     def fill_rate(self) -> float:
         """The share of the items asked for that were on hand at once, or NaN if none were."""
         return share(self._filled, self._demanded)
+
+
+def _items_in(job: Job) -> float:
+    if job.members:
+        return sum(map(_items_in, job.members))
+    whole_job, parts = job._family or (None, 1)
+    written = job.attributes.get("quantity")
+    if written is not None and whole_job and written == whole_job.attributes.get("quantity"):
+        return _items_in(whole_job) / parts
+    return amount("quantity", 1 if written is None else written)

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 from sesopt.errors import InputError
 from sesopt.modelbase.blocks.base import BlockBase
 from sesopt.modelbase.blocks.core.dispatch import Dispatch
+from sesopt.modelbase.blocks.parts import Split
 from sesopt.modelbase.blocks.plant.routes import connect
+from sesopt.modelbase.blocks.router import Router
 from sesopt.ses.language.couplings import Link
 
 _LONGEST_ROUTE = 300
@@ -39,7 +41,7 @@ def make_flows(
     coupled models below the root, through which routes lead on.
     """
     routes = {
-        start: _distinct(route for route in _routes(start, onward, inner, ()) if _has_flow(route))
+        start: _distinct(start, filter(_has_flow, _routes(start, onward, inner, ())))
         for start in onward
         if start.parent not in inner
     }
@@ -73,7 +75,10 @@ def _has_flow(route: Route) -> bool:
     return any(link.is_flow for link in route.links)
 
 
-def _distinct(routes: Iterator[Route]) -> list[Route]:
+def _distinct(start: Any, routes: Iterator[Route]) -> list[Route]:
+    """Two routes to one target are one, unless they are two ways of a router or a split."""
+    if isinstance(start, Unnamed) and isinstance(start.parent, Router | Split):
+        return list(routes)
     return list({route.target: route for route in routes}.values())
 
 

@@ -105,12 +105,14 @@ class _Column:
         if not self._spec.totals:
             return [row for row in self._all if row.cell(self._place) != ""]
         cells = [row.cell(self._place) for row in self._all]
-        sizes = [
-            (seconds_in(c, None) or 0) if is_time(c) else as_number(c, self._mark) for c in cells
-        ]
+        sizes = [self._size(cell) for cell in cells]
         return [
             self._all[n] for n in without_totals(self._all, self._place, sizes, self._spec.file)
         ]
+
+    def _size(self, cell: Cell) -> float:
+        seconds = seconds_in(cell, None)
+        return as_number(cell, self._mark) if seconds is None else seconds
 
     def _cells(self, rows: Sequence[Row]) -> list[tuple[Location, Cell]]:
         return [(Location(self._spec.file, row.line), row.cell(self._place)) for row in rows]
@@ -184,7 +186,7 @@ class _Column:
         for where, cell in cells:
             if cell == "":
                 raise InputError(f"this row has no {self._spec.column}; fill it in", where)
-        if all(seconds_in(cell, None) is not None for _, cell in cells):
+        if 2 * sum(seconds_in(cell, None) is not None for _, cell in cells) >= len(cells):
             return [self._amount(where, cell, True) for where, cell in cells]
         numbers = [as_number(cell, self._mark) for _, cell in cells]
         if 2 * sum(map(math.isnan, numbers)) > len(numbers):

@@ -2,17 +2,21 @@
 
 import math
 import re
+import statistics
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from sesopt.errors import InputError, Location, unknown
 from sesopt.modelbase.tables.numbers import as_number
 from sesopt.modelbase.tables.rows import Cell, Row, folded, has_words
-from sesopt.modelbase.tables.times import is_time
+from sesopt.modelbase.tables.times import is_date, is_time
 
 _TITLE_ROWS = 30
-_SUMS = r"(grand |sub-?)?totals?|sum(me)?|gesamt|mean|average|avg|mittelwert"
-_OTHER_SUMMARIES = re.compile(r"(median|min(imum)?|max(imum)?|count|n|sd|std|st(andard|d)? ?dev)\b")
+_TOTAL = r"(grand |sub-?)?totals?|sum(me)?|gesamt"
+_SUMMARY = (
+    rf"{_TOTAL}|all|overall|mean|average|avg|mittelwert|median|min(imum)?|max(imum)?|count|n(?!/)|sd"
+    r"|std|st(andard|d)?\.? ?dev(iation|\.)?"
+)
 
 
 def locate(
@@ -75,36 +79,65 @@ def _is_heading(rows: list[Row], number: int, place: int, heading: bool | None, 
 def without_totals(rows: list[Row], place: int, values: Sequence[float], file: str) -> list[int]:
     """The indexes of the rows that are data, and not totals, averages or notes below those.
 
-    `values` has the column's number for each row, or NaN. A row that may be either is refused.
+    `values` has the column's number for each row, or NaN. A label alone drops no row from among the
+    data: its number must add up too. A row that may be either is refused.
     """
+    labels = [[folded(cell) for cell in row.cells if has_words(cell)] for row in rows]
+    end = _end_of_data(rows, labels, values)
     kept: list[int] = []
-    total = group_total = 0.0
-    group, after_summary = 0, False
-    for index, (row, value) in enumerate(zip(rows, values, strict=True)):
-        labels = [folded(cell) for cell in row.cells if has_words(cell)]
-        sums = total, group_total, total / max(len(kept), 1), group_total / max(group, 1)
-        if any(re.search(rf"\b({_SUMS})\b", label) for label in labels):
-            is_plain = any(re.fullmatch(rf"({_SUMS})( ?\(.*\))?:?", label) for label in labels)
-            adds_up = kept and any(math.isclose(value, each, rel_tol=5e-3) for each in sums)
-            if not (is_plain or adds_up or math.isnan(value)):
+    group = total = 0.0
+    for index, (row, value) in enumerate(zip(rows[:end], values, strict=False)):
+        if _says(labels[index], rf".*\b({_TOTAL})\b.*") and row.cell(place) != "":
+            if kept and _equals(value, group, total):
+                group = 0.0
+                continue
+            if value == value or not is_time(row.cell(place)):
                 raise _in_doubt(row, file)
-            group, group_total, after_summary = 0, 0.0, True
-        elif after_summary and _is_below_data(labels, values[index:]):
-            continue
-        elif row.cell(place) != "":
-            is_last = index == len(rows) - 1 and len(kept) > 2 and total > 0
-            if is_last and math.isclose(value, total) and row.cells.count("") == len(row.cells) - 1:
-                raise _in_doubt(row, file)
+        if row.cell(place) != "":
             kept.append(index)
-            total, group_total, group = total + value, group_total + value, group + 1
-            after_summary = False
+            group, total = group + value, total + value
+    data = [values[index] for index in kept]
+    if end < len(rows) and kept:
+        _check_summary(rows[end], labels[end], values[end], data, file)
+    elif len(kept) > 3 and not labels[-1] and _equals(data[-1], sum(data[:-1])) and data[-1] > 0:
+        last = rows[kept[-1]]
+        if len(last.cells) == 1 or "" in last.cells:
+            raise _in_doubt(last, file)
     return kept
 
 
-def _is_below_data(labels: list[str], rest: Sequence[float]) -> bool:
-    """Whether a row after a total is another summary, or a footnote."""
-    is_summary = len(rest) < 10 and any(map(_OTHER_SUMMARIES.match, labels))
-    return is_summary or (bool(labels) and all(map(math.isnan, rest)))
+def _says(labels: list[str], pattern: str) -> bool:
+    return any(re.fullmatch(pattern, label) for label in labels)
+
+
+def _equals(value: float, *candidates: float) -> bool:
+    return any(math.isclose(value, each, rel_tol=2e-3) for each in candidates)
+
+
+def _end_of_data(rows: list[Row], labels: list[list[str]], values: Sequence[float]) -> int:
+    """The index of the first of the summaries that end a table, which only notes may follow."""
+    end = len(rows)
+    for index in reversed(range(len(rows))):
+        if _says(labels[index], rf"({_SUMMARY})\b.*") and not any(map(is_date, rows[index].cells)):
+            end = index
+        elif values[index] == values[index] or not labels[index]:
+            break
+    # A word that labels data above, as "average" may beside "easy" and "hard", is a category.
+    above = {label for each in labels[:end] for label in each if re.match(_SUMMARY, label)}
+    while end < len(rows) and any(e in above and not re.search(_TOTAL, e) for e in labels[end]):
+        end += 1
+    return end
+
+
+def _check_summary(row: Row, labels: list[str], value: float, data: list[float], file: str) -> None:
+    """Refuse a row with a summary's label, unless it is plainly a total or its number fits."""
+    if value != value or _says(labels, rf"({_TOTAL})( ?\(.*\))?:?"):
+        return
+    spread = [statistics.stdev(data), statistics.pstdev(data)] if len(data) > 1 else []
+    centres = statistics.fmean(data), statistics.median(data)
+    tails = list(accumulate(reversed(data))) if _says(labels, rf".*\b({_TOTAL})\b.*") else []
+    if not _equals(value, sum(data), *tails, *centres, *spread, min(data), max(data), len(data)):
+        raise _in_doubt(row, file)
 
 
 def _in_doubt(row: Row, file: str) -> InputError:

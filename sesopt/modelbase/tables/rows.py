@@ -5,6 +5,7 @@ import io
 import re
 import unicodedata
 import zipfile
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date, time, timedelta
 from pathlib import Path
@@ -67,17 +68,19 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def _delimiter(text: str, by_commas: bool) -> str:
-    """Guess the delimiter: the first that splits at least half of the leading rows.
+    """Guess the delimiter: the one that splits most of the leading rows into equally many cells.
 
     A comma may be a decimal mark, so it counts only if the first row that it splits has words.
     """
-    head = "\n".join(text.split("\n", 200)[:200])
+    head, fits = "\n".join(text.split("\n", 200)[:200]), {}
     for delimiter in _DELIMITERS:
         rows = [row.cells for row in _split(head, delimiter)]
         split = [cells for cells in rows if len(cells) > 1]
         is_usual = split and 2 * len(split) >= len(rows)
         if is_usual and (delimiter != "," or by_commas or any(map(has_words, split[0]))):
-            return delimiter
+            fits[delimiter] = max(Counter(map(len, split)).values())
+    if fits:
+        return max(fits, key=fits.__getitem__)
     # One column, unless there are commas that cannot be decimal marks.
     return "," if re.search(r"(?m),.*,|[.:].*,|,.*[.:]\d|^,", head) else ";"
 

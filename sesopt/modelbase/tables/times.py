@@ -24,6 +24,11 @@ def is_time(cell: Cell) -> bool:
     return bool(_CLOCK.fullmatch(cell) or _DATE.fullmatch(cell) or _ISO.match(cell))
 
 
+def is_date(cell: Cell) -> bool:
+    """Whether a cell holds a date, with a time of day or not."""
+    return is_time(cell) and seconds_in(cell, None) is None
+
+
 def is_short(cell: Cell) -> bool:
     """Whether a cell is like 1:30, which can be hours and minutes, or minutes and seconds."""
     found = _CLOCK.fullmatch(cell) if isinstance(cell, str) else None
@@ -34,6 +39,8 @@ def seconds_in(cell: Cell, form: str | None) -> float | None:
     """The length of a duration, or the time since midnight; None for any other cell."""
     if isinstance(cell, time):
         cell = datetime.combine(date.min, cell) - datetime.min
+    if isinstance(cell, datetime) and cell.year <= 1900:  # a workbook's duration of over a day
+        cell -= datetime(1899, 12, 31)
     if isinstance(cell, timedelta):
         return cell.total_seconds()
     if not (found := _CLOCK.fullmatch(cell) if isinstance(cell, str) else None):
@@ -70,7 +77,7 @@ def seconds_since(start: object, cells: Cells, form: str | None) -> list[float]:
         raise InputError(f"{hint}, as in start: {min(stamps):%Y-%m-%d %H:%M}", where)
     if len({each.tzinfo is None for each in stamps}) > 1:
         raise InputError("some of these timestamps have a time zone, and others have none", where)
-    origin = origin.replace(tzinfo=stamps[0].tzinfo and (origin.tzinfo or stamps[0].tzinfo))
+    origin = origin.replace(tzinfo=stamps[0].tzinfo and (origin.tzinfo or min(stamps).tzinfo))
     return [(each - origin).total_seconds() for each in stamps]
 
 
@@ -79,7 +86,7 @@ def _times_of_day(cells: Cells, form: str | None) -> list[float]:
     for where, cell in cells:
         if (seconds := seconds_in(cell, form)) is None:
             raise InputError(f"{cell!r} is not a time like those above it", where)
-        if times and seconds < times[-1] - 6 * 3600:
+        if times and seconds < times[-1]:
             raise InputError(f"{cell} may be on the next day; add dates, or sort the rows", where)
         times.append(seconds)
     return times

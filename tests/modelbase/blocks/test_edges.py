@@ -14,7 +14,7 @@ import sesopt
 from sesopt.devs import Trace, simulate
 from sesopt.devs.flatten import flatten
 from sesopt.modelbase import Batch, Delay, Pool, Queue, Router, Server, Sink, Source, Unbatch
-from sesopt.modelbase.blocks.core.units import PHASES
+from sesopt.modelbase.blocks.core.words import PHASES
 from sesopt.modelbase.blocks.statistics import samples_of
 from tests.devs.models import coupled
 from tests.devs.test_dynamic import Manager

@@ -5,7 +5,7 @@ The numbers of one ticket are those of the generator SplitMix64 (Steele, Lea and
 the ticket as its seed. A ticket's lowest bit mirrors them, for antithetic replications.
 """
 
-from math import cos, log, sqrt
+import math
 
 _ALL = 0xFFFFFFFFFFFFFFFF
 _GOLDEN = 0x9E3779B97F4A7C15
@@ -34,4 +34,6 @@ def uniform(ticket: int, index: int) -> float:
 
 def normal(ticket: int, index: int) -> float:
     """Return a standard normal value from two numbers (Box and Muller). Mirroring negates it."""
-    return -cos(_PI * uniform(ticket, index)) * sqrt(-2 * log(uniform(ticket | 1, index + 1)))
+    return -math.cos(_PI * uniform(ticket, index)) * math.sqrt(
+        -2 * math.log(uniform(ticket | 1, index + 1))
+    )

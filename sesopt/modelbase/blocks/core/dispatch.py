@@ -6,7 +6,7 @@ from typing import Any
 from sesopt.modelbase.blocks.core.line import Line
 from sesopt.modelbase.blocks.core.mechanism import Mechanism
 from sesopt.modelbase.blocks.core.messages import Claim, Inlet, Outlet, Report
-from sesopt.modelbase.blocks.core.records import DEPARTED
+from sesopt.modelbase.blocks.core.words import DEPARTED
 
 
 class Dispatch(Line):

@@ -1,8 +1,8 @@
 """The ways in which a block gets a value for a job: constants, distributions and attributes."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from math import exp, log, sqrt
 from typing import Any
 
 from sesopt.errors import SimulationError
@@ -55,7 +55,7 @@ class Erlang(Draw):
         product = 1.0
         for stage in range(self.stages):
             product *= 1 - uniform(ticket ^ self.salt, stage)
-        return -self.scale * log(product)
+        return -self.scale * math.log(product)
 
 
 class Uniform(Draw):
@@ -77,8 +77,8 @@ class Triangular(Draw):
     def number(self, job: Job, ticket: int) -> float:
         share, width = uniform(ticket ^ self.salt, 0), self.high - self.low
         if share * width <= self.mode - self.low:
-            return self.low + sqrt(share * width * (self.mode - self.low))
-        return self.high - sqrt((1 - share) * width * (self.high - self.mode))
+            return self.low + math.sqrt(share * width * (self.mode - self.low))
+        return self.high - math.sqrt((1 - share) * width * (self.high - self.mode))
 
 
 class Normal(Draw):
@@ -99,7 +99,7 @@ class Lognormal(Normal):
     """`mean` and `sd` are those of the logarithm."""
 
     def number(self, job: Job, ticket: int) -> float:
-        return exp(self.mean + self.sd * normal(ticket ^ self.salt, 0))
+        return math.exp(self.mean + self.sd * normal(ticket ^ self.salt, 0))
 
 
 class Gamma(Draw):
@@ -113,14 +113,14 @@ class Gamma(Draw):
         centre, factor, index = self.shape - 1.0 / 3.0, self.scale, 1
         if self.shape < 1:
             centre += 1
-            factor *= exp(log(uniform(ticket, 0)) / self.shape)
+            factor *= math.exp(math.log(uniform(ticket, 0)) / self.shape)
         while True:
             z = normal(ticket, index)
-            root = 1 + z / sqrt(9 * centre)
+            root = 1 + z / math.sqrt(9 * centre)
             cube, chance = root * root * root, uniform(ticket | 1, index + 2)
             if cube > 0 and (
                 chance < 1 - 0.0331 * z * z * z * z
-                or log(chance) < z * z / 2 + centre * (1 - cube + log(cube))
+                or math.log(chance) < z * z / 2 + centre * (1 - cube + math.log(cube))
             ):
                 return factor * centre * cube
             index += 3
@@ -133,7 +133,9 @@ class Weibull(Draw):
         self.salt, self.shape, self.scale = salt, shape, scale
 
     def number(self, job: Job, ticket: int) -> float:
-        return self.scale * exp(log(-log(1 - uniform(ticket ^ self.salt, 0))) / self.shape)
+        return self.scale * math.exp(
+            math.log(-math.log(1 - uniform(ticket ^ self.salt, 0))) / self.shape
+        )
 
 
 class Choice(Draw):

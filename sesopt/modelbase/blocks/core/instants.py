@@ -5,8 +5,6 @@ the fractions that come from converting seconds, minutes, hours, days and weeks 
 Between two points there is room for *late* moments, which come after all else at that instant.
 """
 
-from math import floor
-
 _FINEST = 189e19  # points in a unit of time; 189 is 3 * 3 * 3 * 7
 _LARGEST = 5e10  # a later time is not rounded
 _MOST_POINTS = 1e13  # between 0 and a time
@@ -22,7 +20,8 @@ def on_grid(time: float) -> float:
         scale /= 10
     while time * scale < _MOST_POINTS / 10 and scale < _FINEST:
         scale *= 10
-    return floor(time * scale + 0.5) / scale
+    points = int(time * scale + 0.5)
+    return points / scale
 
 
 def late(time: float) -> float:

@@ -37,9 +37,17 @@ class Job:
         job 7 {'size': 'large'}
     """
 
+    __slots__ = (
+        *("born", "number", "members", "taker", "_attributes", "_key", "_visits", "_more_visits"),
+        *("_route", "_step", "_outer", "_via", "_hold", "_loans", "_marks", "_family"),
+    )
+
     def __init__(
         self, born: float = 0.0, number: int = 0, attributes: dict[str, Any] | None = None
     ) -> None:
+        self._begin(born, number, attributes)
+
+    def _begin(self, born: float, number: int, attributes: dict[str, Any] | None) -> None:
         self.born: float = born
         self.number: int = number
         self._attributes = attributes  # most jobs have none, and then need no dictionary
@@ -47,7 +55,10 @@ class Job:
         self.taker: object = None
         self._key = 0  # decides its random numbers; 0 until a block has given it one
         self._visits = 0  # sixteen counters of four bits, of its visits to places
-        self._step = 0  # the stops of its route that it has been sent to
+        self._more_visits: dict[int, int] | None = None  # to the places that have no counter
+        self._route: str | None = None  # the attribute with the route that it is on
+        self._step = 0  # the stops of that route that it has been sent to
+        self._outer: Any = None  # those three of the route that this one has interrupted
         self._via: Any = None  # the outlet that it has just left
         self._hold: Any = None  # its parcel, while the sender waits for it to be let in
         self._loans: list[Any] | None = None  # what it has seized
@@ -80,11 +91,13 @@ class Job:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A copy draws random numbers of its own, and holds nothing that the original has seized.
-        kept = ("born", "number", "_attributes", "members", "taker", "_step", "_family")
         slots = [name for each in type(self).__mro__ for name in getattr(each, "__slots__", ())]
-        state = {**getattr(self, "__dict__", {}), "_marks": self._marks and dict(self._marks)}
-        state |= {name: getattr(self, name) for name in (*kept, *slots) if hasattr(self, name)}
-        state |= {"_key": 0, "_visits": 0, "_via": None, "_hold": None, "_loans": None}
+        state = {name: getattr(self, name) for name in slots if hasattr(self, name)}
+        state |= getattr(self, "__dict__", {})
+        state |= dict.fromkeys(("_more_visits", "_via", "_hold", "_loans")) | {
+            "_key": 0,
+            "_visits": 0,
+        }
         return copyreg.__newobj__, (type(self),), (None, state)  # type: ignore[attr-defined]
 
     def __getitem__(self, attribute: str) -> Any:
@@ -93,6 +106,13 @@ class Job:
     def __repr__(self) -> str:
         label = f"job {self.number}" if self.members is None else f"batch of {len(self.members)}"
         return f"{label} {self._attributes}" if self._attributes else label
+
+
+def new_job(number: int) -> Job:
+    """Do as `Job(0, number)`, with less ado."""
+    job = Job.__new__(Job)
+    job._begin(0.0, number, None)
+    return job
 
 
 def attribute_of(job: Job, name: object) -> Any:

@@ -1,17 +1,16 @@
 """The waiting line that stands under every block in which jobs wait for their turn."""
 
-from math import inf
-from typing import Any
-
+from sesopt.devs.heap import Entry, Heap
 from sesopt.errors import SimulationError
 from sesopt.modelbase.blocks.core.dice import uniform
 from sesopt.modelbase.blocks.core.draws import Draw
-from sesopt.modelbase.blocks.core.heap import Entry, Heap
 from sesopt.modelbase.blocks.core.instants import late
 from sesopt.modelbase.blocks.core.job import Job, attribute_of, weight_of
 from sesopt.modelbase.blocks.core.mechanism import Mechanism
 from sesopt.modelbase.blocks.core.messages import Inlet, Outlet, Parcel, Report
-from sesopt.modelbase.blocks.core.records import ARRIVED, BALKED, RENEGED, TIMED
+from sesopt.modelbase.blocks.core.words import ARRIVED, BALKED, RENEGED, TIMED
+
+_INFINITY = float("inf")
 
 
 class Waiter(Entry):
@@ -23,8 +22,9 @@ class Waiter(Entry):
         work: What is left of its work if it was pre-empted, or else -1.
     """
 
-    def __init__(self, job: Job, since: float, ticket: int, turn: int) -> None:
-        self.rank, self.turn, self.place = 0.0, turn, -1
+    def fill(self, job: Job, since: float, ticket: int, turn: int) -> None:
+        """As for `Parcel`."""
+        self.key, self.turn, self.place = 0.0, turn, -1
         self.label = None
         self.job, self.since, self.ticket, self.work = job, since, ticket, -1.0
         self.patience: Entry | None = None
@@ -50,7 +50,7 @@ class Line(Mechanism):
         self._line = Heap()
         self._capacity, self._is_lifo, self._priority = capacity, is_lifo, priority
         self._patience, self._balking = patience, balking
-        self._is_limited = capacity < inf
+        self._is_limited = capacity < _INFINITY
         self._reneged: Outlet | None = None
         self._balked: Outlet | None = None
 
@@ -72,7 +72,8 @@ class Line(Mechanism):
             self._turn_away(job, self._balked)
             return
         self._turns += 1
-        waiter = Waiter(job, self._now, ticket, -self._turns if self._is_lifo else self._turns)
+        waiter = Waiter.__new__(Waiter)
+        waiter.fill(job, self._now, ticket, -self._turns if self._is_lifo else self._turns)
         if self._priority is not None:
             self._rank(waiter)
         if self._patience is not None:
@@ -93,14 +94,15 @@ class Line(Mechanism):
         if isinstance(priority, (str, list, tuple)):
             waiter.label = priority
         else:
-            waiter.rank = priority
+            waiter.key = priority
 
     def _start_patience(self, waiter: Waiter) -> None:
         """Time its patience. A job whose turn comes at that very instant is served."""
         assert self._patience is not None and self._reneged is not None
         time = self._patience.number(waiter.job, waiter.ticket)
-        if time < inf:
-            timer = Patience(self, waiter.job, self._reneged, weight_of(waiter.job))
+        if time < _INFINITY:
+            timer = Patience.__new__(Patience)
+            timer.fill(self, waiter.job, self._reneged, weight_of(waiter.job))
             timer.waiter, waiter.patience = waiter, timer
             self._set(timer, late(max(self._at, self._after(time))))
 
@@ -125,10 +127,11 @@ class Line(Mechanism):
 
     def _ring(self, timer: Entry) -> None:
         if isinstance(timer, Patience):
-            self._note(RENEGED, timer.job, 0.0)
-            self._leave(timer.waiter)
+            patience = timer
+            self._note(RENEGED, patience.job, 0.0)
+            self._leave(patience.waiter)
 
     def _describe(self, served: float, servers: float) -> Report:
-        first: Any = self._line.entries[0] if self._line.size else None
+        first = self._line.entries[0] if self._line.size else None
         jobs = self._line.size + self._at_doors + served
-        return Report(self, jobs, servers, inf if first is None else first.since)
+        return Report(self, jobs, servers, _INFINITY if first is None else first.since)

@@ -4,27 +4,39 @@ A transition fires one timer, reads the messages, lets in the jobs that have roo
 block act on its new state. The output function only sends what the last transition prepared.
 """
 
-from math import inf
 from typing import Any
 
+from sesopt.devs.heap import Entry, Heap, Pile
+from sesopt.devs.native import EXTERNAL, INTERNAL, Native
 from sesopt.errors import SimulationError
 from sesopt.modelbase.blocks.core.dice import mix, ticket_of
-from sesopt.modelbase.blocks.core.heap import Entry, Heap
 from sesopt.modelbase.blocks.core.instants import late, on_grid
 from sesopt.modelbase.blocks.core.job import Job, twin_of, weight_of
-from sesopt.modelbase.blocks.core.messages import Inlet, Outlet, Parcel, Passage, Report, Return
-from sesopt.modelbase.blocks.core.records import ARRIVED, LOST, Level, Record
+from sesopt.modelbase.blocks.core.messages import (
+    Inlet,
+    Outlet,
+    Parcel,
+    Passage,
+    Report,
+    Return,
+    new_parcel,
+)
+from sesopt.modelbase.blocks.core.records import Level, Record
+from sesopt.modelbase.blocks.core.words import ARRIVED, LOST
 
 _MOST_BOUNCES = 1000  # times that one job is turned away at one instant
 
+_INFINITY = float("inf")
 
-class Mechanism:
+
+class Mechanism(Native):
     """The state and the transitions that all blocks share. Subclasses fill in the hooks."""
 
     name: str
 
     def __init__(self) -> None:
-        self.sigma, self.phase = inf, "passive"
+        Native.__init__(self)
+        self.phase = "passive"
         self._clock: Any = None
         self._plant: Any = None
         self._now = self._warmup = 0.0  # on the grid
@@ -32,11 +44,10 @@ class Mechanism:
         self._agenda, self._turns = Heap(), 0
         self._firing: Entry | None = None
         self._is_confluent, self._rounds = False, True
-        self._parcels: list[Parcel] = []  # to send in the next step
-        self._notices: list[Any] = []  # likewise: an outlet, its message, the next outlet...
-        self._inlets: list[Inlet] = []
-        self._doors: list[Inlet] = []  # those that take jobs
-        self._mail: list[Inlet] = []  # those with messages
+        self._firing_parcel: Parcel | None = None  # the same, if it sends a job
+        self._parcels = Pile()  # to send in the next step
+        self._notices = Pile()  # likewise: an outlet, its message, the next outlet...
+        self._doors: list[Inlet] = []  # the inlets that take jobs
         self._outlets: list[Outlet] = []  # for jobs
         self._links: dict[Any, Outlet] = {}  # for notices, by the block that they lead to
         self._watchers: list[Any] = []
@@ -85,7 +96,7 @@ class Mechanism:
 
     def _load(self) -> Report:
         """Describe the load, for the watchers."""
-        return Report(self, self._inside.value + self._at_doors, 1.0, inf)
+        return Report(self, self._inside.value + self._at_doors, 1.0, _INFINITY)
 
     # What xdevs calls.
 
@@ -117,18 +128,38 @@ class Mechanism:
         self._is_confluent = False
         self.deltext(0)
 
+    def _step(self, due: int, now: float) -> None:
+        if due == EXTERNAL:
+            self._move_to(now)
+        else:
+            self._internal()
+        if due != INTERNAL:
+            if len(self._ported):
+                self._collect()
+            self._read_mail()
+        self._conclude()
+
+    # What the rest of a block, which is not compiled, calls.
+
+    def _start(self) -> None:
+        self._conclude()
+
+    def _is_full(self, inlet: Inlet) -> bool:
+        return not self._has_room(inlet, inlet.held[0])
+
+    def _report_now(self) -> Report:
+        return self._load()
+
     # The parts of a step.
 
     def _output(self) -> None:
-        for parcel in self._parcels:
-            self._emit(parcel)
-        if isinstance(self._firing, Parcel):
-            parcel = self._firing
-            if parcel.outlet is not None:
-                self._emit(parcel)
-        for index in range(0, len(self._notices), 2):
-            outlet = self._notices[index]
-            outlet.put(self._notices[index + 1])
+        for index in range(self._parcels.size):
+            self._emit(self._parcels.items[index])
+        if self._firing_parcel is not None:
+            self._emit(self._firing_parcel)
+        for index in range(0, self._notices.size, 2):
+            outlet = self._notices.items[index]
+            outlet.put(self._notices.items[index + 1])
 
     def _emit(self, parcel: Parcel) -> None:
         job = parcel.job
@@ -145,47 +176,40 @@ class Mechanism:
 
     def _internal(self) -> None:
         self._move_to(self._next_at)
-        if self._notices:
-            self._notices = []
-        if self._parcels:
-            parcels, self._parcels = self._parcels, []
-            for parcel in parcels:
-                self._sent(parcel)
-        timer, self._firing = self._firing, None
+        self._notices.size = 0
+        if self._parcels.size:
+            self._clear_parcels()
+        timer, parcel = self._firing, self._firing_parcel
         if timer is None:
             return
         self._agenda.remove(timer)
         if timer is self._closing:
             self._close_doors()
-        elif isinstance(timer, Parcel) and timer.outlet is not None:
-            self._ring(timer)
-            self._sent(timer)
-        else:
-            self._ring(timer)
+            return
+        self._ring(timer)
+        if parcel is not None:
+            self._sent(parcel)
 
-    def _collect(self) -> None:
-        for inlet in self._inlets:
-            if not inlet.port.empty():
-                if not inlet.bag:
-                    self._mail.append(inlet)
-                inlet.bag.extend(inlet.port.values)
+    def _clear_parcels(self) -> None:
+        count, self._parcels.size = self._parcels.size, 0
+        for index in range(count):  # `_sent` adds none
+            self._sent(self._parcels.items[index])
 
     def _read_mail(self) -> None:
         """Read messages in an order that depends on names alone, and not on the order of parts."""
-        if len(self._mail) > 1:
-            self._mail.sort(key=_reading_order)
-        for inlet in self._mail:
-            if len(inlet.bag) > 1:
-                inlet.bag.sort(key=_sender_order)
-            for message in inlet.bag:
-                if inlet.takes_jobs:
-                    self._arrive(message, inlet)
-                elif isinstance(message, Parcel):
-                    self._was_let_in(message)
-                else:
-                    self._hear(message, inlet)
-            inlet.bag.clear()
-        self._mail.clear()
+        mail, count = self._mail.items, self._mail.size
+        self._mail.size = 0
+        if count > 2:
+            letters = sorted(zip(mail[:count:2], mail[1:count:2], strict=True), key=_reading_order)
+            mail = [each for letter in letters for each in letter]
+        for index in range(0, count, 2):
+            inlet, message = mail[index], mail[index + 1]
+            if inlet.takes_jobs:
+                self._arrive(message, inlet)
+            elif isinstance(message, Parcel):
+                self._was_let_in(message)
+            else:
+                self._hear(message, inlet)
 
     def _conclude(self) -> None:
         if self._at_doors:
@@ -197,27 +221,41 @@ class Mechanism:
 
     def _plan(self) -> None:
         """Choose the next internal event, and set `sigma` so that the engine hits it exactly."""
-        is_urgent = len(self._parcels) > 0 or len(self._notices) > 0
-        self._firing, due = None, inf
+        is_urgent = self._parcels.size > 0 or self._notices.size > 0
+        self._firing, self._firing_parcel = None, None
+        self.sigma = 0.0 if is_urgent else _INFINITY
         if self._agenda.size:
             timer = self._agenda.entries[0]
-            due = max(timer.rank, self._at)
-            if due == self._at or not is_urgent:
-                self._firing = timer
-                if isinstance(timer, Parcel):
-                    self._decide_hold(timer)
-        self.sigma = 0.0 if is_urgent else due - self._at
-        if not is_urgent and self._at + self.sigma != due:  # rounding; from nearer by, it is exact
-            self._firing = None
-            self.sigma *= 0.75
+            if timer.key <= self._at:
+                self.sigma = 0.0
+                self._fire_next(timer)
+            elif not is_urgent:
+                self.sigma = timer.key - self._at
+                if self._at + self.sigma == timer.key:
+                    self._fire_next(timer)
+                else:  # rounding; from nearer by, the difference is exact
+                    self.sigma *= 0.75
         self._next_at = self._at + self.sigma
 
-    def _report_now(self) -> Report:
-        return self._load()
+    def _fire_next(self, timer: Entry) -> None:
+        self._firing = timer
+        if isinstance(timer, Parcel):
+            parcel = timer
+            outlet = parcel.outlet
+            if outlet is not None:
+                parcel.is_held = (
+                    parcel.may_be_held and outlet.holds and outlet.sent >= outlet.credit
+                )
+                self._firing_parcel = parcel
 
     def _report(self) -> None:
         new, old = self._load(), self._reported
-        if old is None or (new.jobs, new.servers, new.since) != (old.jobs, old.servers, old.since):
+        if (
+            old is None
+            or new.jobs != old.jobs
+            or new.servers != old.servers
+            or new.since != old.since
+        ):
             self._reported = new
             for watcher in self._watchers:
                 self._tell(watcher, new)
@@ -240,8 +278,9 @@ class Mechanism:
     def _own_copy(self, job: Job) -> Job:
         """Copy a job that several blocks get. The outlet's target gets the job's own part."""
         if job._via is None or job._via.target is not self:
-            return twin_of(job, job._key and mix(job._key ^ job._visits, self._identity))
+            return twin_of(job, mix(job._key ^ job._visits, self._identity) if job._key else 0)
         twin = twin_of(job, job._key)
+        twin._more_visits = job._more_visits and dict(job._more_visits)
         twin._visits, twin._hold, twin._loans = job._visits, job._hold, job._loans
         return twin
 
@@ -293,7 +332,8 @@ class Mechanism:
         job._hold = None
         if parcel.is_unborn:
             job.born = self._now
-        self._passage = passage = Passage(parcel)
+        passage = Passage.__new__(Passage)
+        passage.parcel, passage.open, self._passage = parcel, 0, passage
         self._take(job, inlet)
         self._passage = None
         if not passage.open:
@@ -309,13 +349,13 @@ class Mechanism:
 
     def _send(self, job: Job, outlet: Outlet) -> Parcel:
         """Send a job in the next step. Where the target is full, it holds back what it came of."""
-        parcel = Parcel(self, job, outlet, weight_of(job))
+        parcel = new_parcel(self, job, outlet)
         passage = self._passage
         parcel.is_held = outlet.holds and (self._keeps_jobs or passage is not None)
         if parcel.is_held and passage is not None:
             parcel.passage, parcel.is_unborn = passage, passage.parcel.is_unborn
             passage.open += 1
-        self._parcels.append(parcel)
+        self._parcels.add(parcel)
         return parcel
 
     def _turn_away(self, job: Job, outlet: Any) -> None:
@@ -327,23 +367,14 @@ class Mechanism:
                 f"zero-time loop at time {self._now:g}: {self.name} turns {job} away again and "
                 "again. Put a Delay into the circle that leads it back"
             )
-        self._parcels.append(Parcel(self, job, outlet, weight_of(job)))
+        self._parcels.add(new_parcel(self, job, outlet))
 
     def _send_after(self, job: Job, outlet: Outlet, delay: float) -> Parcel:
         """Keep a job for a time, and then for as long as the target is full."""
-        parcel = Parcel(self, job, outlet, weight_of(job))
+        parcel = new_parcel(self, job, outlet)
         parcel.may_be_held = True
         self._set(parcel, self._after(delay))
         return parcel
-
-    def _decide_hold(self, parcel: Parcel) -> None:
-        outlet = parcel.outlet
-        parcel.is_held = (
-            parcel.may_be_held
-            and outlet is not None
-            and outlet.holds
-            and outlet.sent >= outlet.credit
-        )
 
     def _sent(self, parcel: Parcel) -> None:
         outlet = parcel.outlet
@@ -383,8 +414,8 @@ class Mechanism:
 
     def _tell(self, block: Any, message: object) -> None:
         """Send a notice in the next step, to a block that this one is linked to."""
-        self._notices.append(self._links[block])
-        self._notices.append(message)
+        self._notices.add(self._links[block])
+        self._notices.add(message)
 
     def _after(self, delay: float) -> float:
         """The time at which a delay from now ends."""
@@ -394,7 +425,7 @@ class Mechanism:
         """Put a timer on the agenda, or move it. Timers of one time ring in the order set."""
         self._agenda.remove(timer)
         self._turns += 1
-        timer.rank, timer.turn = time, self._turns
+        timer.key, timer.turn = time, self._turns
         self._agenda.push(timer)
 
     def _note(self, event: int, job: Job, time: float) -> None:
@@ -405,23 +436,25 @@ class Mechanism:
         """Give the random numbers of this visit of a job.
 
         They depend on the job, on the name of the place and on the job's earlier visits there.
-        Places may share a counter of visits: all that matters is that no ticket comes twice.
         """
         if not job._key:
             self._adopted += 1
             job._key = mix(self._identity ^ 1, self._adopted)
-        visit = (job._visits >> self._lane) & 15
+        if self._lane < 64:
+            one, visit = 1, (job._visits >> self._lane) & 15
+            job._visits += one << self._lane
+        else:
+            visits = job._more_visits = job._more_visits or {}
+            visit = visits.get(self._lane, 0)
+            visits[self._lane] = visit + 1
         ticket = ticket_of(job._key ^ self._place, visit, self._is_mirrored)
         if visit == 15:
-            job._key, job._visits = mix(job._key, 0), 0
-        else:
-            one = 1
-            job._visits += one << self._lane
+            job._key, job._visits, job._more_visits = mix(job._key, 0), 0, None
         return ticket
 
 
-def _reading_order(inlet: Inlet) -> tuple[bool, int]:
-    return inlet.takes_jobs, inlet.number
+def _reading_order(letter: tuple[Inlet, Any]) -> tuple[object, int]:
+    return letter[0].order, _sender_order(letter[1])
 
 
 def _sender_order(message: Any) -> int:

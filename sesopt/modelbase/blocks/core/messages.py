@@ -3,15 +3,16 @@
 from collections import deque
 from typing import Any
 
-from sesopt.modelbase.blocks.core.heap import Entry
-from sesopt.modelbase.blocks.core.job import Job
+from sesopt.devs.heap import Entry
+from sesopt.devs.native import DirectIn, DirectOut
+from sesopt.modelbase.blocks.core.job import Job, weight_of
 
 
-class Inlet:
+class Inlet(DirectIn):
     """An input port.
 
     Attributes:
-        bag: The messages of this step.
+        order: When its messages are read, among those of the block's other inputs.
         takes_jobs: Whether they are jobs.
         copies: Whether other blocks may get the same jobs, so that this one must copy them.
         held: The jobs that wait for room, and are meanwhile kept by their senders.
@@ -19,13 +20,14 @@ class Inlet:
     """
 
     def __init__(self, port: Any, number: int, takes_jobs: bool) -> None:
-        self.port, self.number, self.takes_jobs, self.copies = port, number, takes_jobs, False
-        self.bag: list[Any] = []
+        DirectIn.__init__(self, port)
+        self.number, self.takes_jobs, self.copies = number, takes_jobs, False
+        self.order = takes_jobs, number, port.name
         self.held: deque[Job] = deque()
         self.loose: deque[Job] = deque()
 
 
-class Outlet:
+class Outlet(DirectOut):
     """An output port.
 
     Attributes:
@@ -38,14 +40,11 @@ class Outlet:
     """
 
     def __init__(self, port: Any) -> None:
-        self.port, self.order = port, 0
+        DirectOut.__init__(self, port)
+        self.order = 0
         self.target: Any = None
         self.is_exit = self.holds = False
         self.sent, self.weight, self.credit = 0, 0, 0.0
-
-    def put(self, message: object) -> None:
-        """Send a message. Only the output function may."""
-        self.port.add(message)
 
 
 class Parcel(Entry):
@@ -60,8 +59,9 @@ class Parcel(Entry):
         ready: Where to ask for the next job in the same step, if anywhere.
     """
 
-    def __init__(self, sender: Any, job: Job, outlet: Outlet, weight: int) -> None:
-        self.rank, self.turn, self.place = 0.0, 0, -1
+    def fill(self, sender: Any, job: Job, outlet: Outlet, weight: int) -> None:
+        """Do what a constructor would, whose call would cost more than all this."""
+        self.key, self.turn, self.place = 0.0, 0, -1
         self.label = None
         self.sender, self.job, self.outlet, self.weight = sender, job, outlet, weight
         self.may_be_held = self.is_held = self.is_unborn = False
@@ -74,11 +74,23 @@ class Parcel(Entry):
         return f"room for {self.job}"
 
 
-class Passage:
-    """A held job in a block that takes no time. It is in once all that came of it is in."""
+def new_parcel(sender: Any, job: Job, outlet: Outlet) -> Parcel:
+    """Pack a job for an outlet."""
+    parcel = Parcel.__new__(Parcel)
+    parcel.fill(sender, job, outlet, weight_of(job))
+    return parcel
 
-    def __init__(self, parcel: Parcel) -> None:
-        self.parcel, self.open = parcel, 0
+
+class Passage:
+    """A held job in a block that takes no time. It is in once all that came of it is in.
+
+    Attributes:
+        parcel: The job's parcel.
+        open: The number of jobs that came of it and are not in yet.
+    """
+
+    parcel: Parcel
+    open: int
 
 
 class Notice:

@@ -3,12 +3,12 @@
 from math import inf
 from typing import Any
 
+from sesopt.devs.heap import Entry
 from sesopt.modelbase.blocks.core.draws import Draw
-from sesopt.modelbase.blocks.core.heap import Entry
 from sesopt.modelbase.blocks.core.job import Job, weight_of
 from sesopt.modelbase.blocks.core.mechanism import Mechanism
 from sesopt.modelbase.blocks.core.messages import Inlet, Outlet, Parcel, Report
-from sesopt.modelbase.blocks.core.records import DEPARTED, TIMED
+from sesopt.modelbase.blocks.core.words import ARRIVED, DEPARTED, LOST, TIMED
 
 
 class Absorbing(Mechanism):
@@ -64,6 +64,41 @@ class Scripted(Mechanism):
     def _admits(self, inlet: Inlet, job: Job) -> bool:
         """See `Mechanism._has_room`."""
         return True
+
+    # The mechanism's own methods are hidden from Python once it is compiled.
+
+    def _dispatch(self, job: Job, outlet: Outlet, delay: float = 0.0) -> None:
+        if delay:
+            self._send_after(job, outlet, delay)
+        else:
+            self._send(job, outlet)
+
+    def _refuse(self, job: Job) -> None:
+        self._note(ARRIVED, job, 0.0)
+        self._note(LOST, job, 0.0)
+        self._turn_away(job, self._lost)
+
+    def _call_at(self, time: float, function: Any, *arguments: Any) -> Call:
+        timer = Call(function, arguments)
+        self._set(timer, time)
+        return timer
+
+    def _time_in(self, delay: float) -> float:
+        return self._after(delay)
+
+    def _record_that(self, event: int, job: Job, time: float = 0.0) -> None:
+        self._note(event, job, time)
+
+    def _ticket_for(self, job: Job) -> int:
+        return self._ticket(job)
+
+    def _notify(self, block: Any, message: object) -> None:
+        self._tell(block, message)
+
+    def _return_loans(self, job: Job, pools: Any = None) -> None:
+        self._give_back(job, pools)
+
+    # The hooks.
 
     def _take(self, job: Job, inlet: Inlet) -> None:
         self._on_job(job, inlet)

@@ -3,9 +3,7 @@
 from typing import Any
 
 from sesopt.modelbase.blocks.core.job import Job
-
-# What can happen to a job. After `TIMED` it has waited, or flowed, for a known time.
-ARRIVED, TIMED, DEPARTED, LOST, RENEGED, BALKED = range(6)
+from sesopt.modelbase.blocks.core.words import TIMED
 
 
 class Level:

@@ -1,20 +1,18 @@
 """The mechanism that sends each job one of several ways."""
 
 from collections.abc import Mapping
-from math import inf
 from typing import Any
 
+from sesopt.devs.heap import Entry
 from sesopt.errors import SimulationError
 from sesopt.modelbase.blocks.core.draws import Draw
-from sesopt.modelbase.blocks.core.heap import Entry
 from sesopt.modelbase.blocks.core.instants import late
 from sesopt.modelbase.blocks.core.job import Job, attribute_of
 from sesopt.modelbase.blocks.core.mechanism import Mechanism
 from sesopt.modelbase.blocks.core.messages import Inlet, Outlet, Report
-from sesopt.modelbase.blocks.core.records import DEPARTED
+from sesopt.modelbase.blocks.core.words import ATTRIBUTE, DEPARTED, LEAST_LOAD, ROUND_ROBIN, ROUTE
 
-RULES = ("round_robin", "random", "shortest_queue", "attribute", "least_load", "route", "condition")
-ROUND_ROBIN, RANDOM, SHORTEST_QUEUE, ATTRIBUTE, LEAST_LOAD, ROUTE, CONDITION = range(7)
+_INFINITY = float("inf")
 
 
 class Way:
@@ -54,9 +52,9 @@ class Routing(Mechanism):
         self._is_informed = True
 
     def _hear(self, message: Any, inlet: Inlet) -> None:
-        if isinstance(message, Report):
-            for way in self._watched[message.sender]:
-                way.jobs, way.servers = message.jobs, message.servers
+        report: Report = message
+        for way in self._watched[report.sender]:
+            way.jobs, way.servers = report.jobs, report.servers
 
     def _take(self, job: Job, inlet: Inlet) -> None:
         way = self._choose(job)
@@ -81,9 +79,9 @@ class Routing(Mechanism):
         return self._least_loaded()
 
     def _least_loaded(self) -> Way:
-        best, least = self._ways[0], inf
+        best, least = self._ways[0], _INFINITY
         for way in self._ways:
-            load = way.jobs if way.servers else inf
+            load = way.jobs if way.servers else _INFINITY
             if self._rule == LEAST_LOAD and way.servers:
                 load /= way.servers
             if load < least:
@@ -95,8 +93,9 @@ class Routing(Mechanism):
         if not isinstance(stops, list):
             raise SimulationError(f"the {self._attribute} of {job} must be a list of stops")
         last = self._ways[len(self._ways) - 1]
+        self._take_up_route(job)
         if job._step >= len(stops):
-            job._step = 0
+            job._route, job._step, job._outer = job._outer
             return last
         way = self._way(stops[job._step], job)
         job._step += 1
@@ -106,6 +105,16 @@ class Routing(Mechanism):
                 "write the flow to the exit after those to the stops"
             )
         return way
+
+    def _take_up_route(self, job: Job) -> None:
+        """Go on with this router's route, or begin it in the middle of another."""
+        if job._route == self._attribute:
+            return
+        outer = job._outer
+        while outer is not None and outer[0] != self._attribute:
+            outer = outer[2]
+        begun = self._attribute, 0, (job._route, job._step, job._outer)
+        job._route, job._step, job._outer = outer or begun
 
     def _way(self, value: Any, job: Job) -> Way:
         name = self._routes.get(value, value) if self._routes else value

@@ -1,9 +1,10 @@
 """A number that follows the clock."""
 
 from bisect import bisect_right
-from math import inf
 
 from sesopt.modelbase.blocks.core.instants import on_grid
+
+_INFINITY = float("inf")
 
 
 class Schedule:
@@ -33,15 +34,15 @@ class Schedule:
         if self.index + 1 < len(self.values):
             self.until = on_grid(self.round * self.period + self.starts[self.index + 1])
         else:
-            self.until = on_grid((self.round + 1) * self.period) if self.period else inf
+            self.until = on_grid((self.round + 1) * self.period) if self.period else _INFINITY
 
     def time_for(self, start: float, amount: float) -> float:
         """Return when the values, as a rate from `start` on, have added up to `amount`."""
         while self.until <= start:
             self.advance()
         while self.value == 0 or start + amount / self.value >= self.until:
-            if self.until == inf or self.most == 0:
-                return inf
+            if self.until == _INFINITY or self.most == 0:
+                return _INFINITY
             amount = max(0.0, amount - self.value * (self.until - start))
             start = self.until
             self.advance()

@@ -7,7 +7,7 @@ from sesopt.modelbase.blocks.core.draws import Draw
 from sesopt.modelbase.blocks.core.job import Job
 from sesopt.modelbase.blocks.core.line import Line
 from sesopt.modelbase.blocks.core.messages import Inlet, Outlet, Parcel, Report, Request, Return
-from sesopt.modelbase.blocks.core.records import DEPARTED
+from sesopt.modelbase.blocks.core.words import DEPARTED
 
 
 class Seizing(Line):

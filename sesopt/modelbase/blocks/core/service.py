@@ -1,13 +1,11 @@
 """The service mechanism: equal servers that take jobs from the block's own line."""
 
-from collections import deque
-from math import inf
 from typing import Any
 
+from sesopt.devs.heap import Entry, Heap
 from sesopt.errors import SimulationError
 from sesopt.modelbase.blocks.core.dice import mix, ticket_of
 from sesopt.modelbase.blocks.core.draws import Draw
-from sesopt.modelbase.blocks.core.heap import Entry
 from sesopt.modelbase.blocks.core.job import Job, attribute_of, weight_of
 from sesopt.modelbase.blocks.core.line import Line, Waiter
 from sesopt.modelbase.blocks.core.messages import (
@@ -19,20 +17,22 @@ from sesopt.modelbase.blocks.core.messages import (
     Request,
     Return,
 )
-from sesopt.modelbase.blocks.core.records import DEPARTED
 from sesopt.modelbase.blocks.core.schedule import Duty
-from sesopt.modelbase.blocks.core.units import (
+from sesopt.modelbase.blocks.core.units import Unit
+from sesopt.modelbase.blocks.core.words import (
     BLOCKED,
     BUSY,
+    DEPARTED,
     DOWN,
     IDLE,
     PHASES,
     SETUP,
     WAITING,
-    Unit,
 )
 
 _MOST_FAILURES = 100_000  # in one job
+
+_INFINITY = float("inf")
 
 
 class Service(Line):
@@ -40,10 +40,10 @@ class Service(Line):
 
     def _open_service(self, duty: Duty, time: Draw, out: Outlet, ready: Outlet) -> None:
         self._duty, self._time, self._out, self._ready = duty, time, out, ready
-        self._is_scheduled, self._shift = duty.schedule.until < inf, Entry()
+        self._is_scheduled, self._shift = duty.schedule.until < _INFINITY, Entry()
         self._units: list[Unit] = []  # made as they are needed
-        self._idle: deque[Unit] = deque()
-        self._total_capacity, self._preempts = inf, False
+        self._idle = Heap()
+        self._total_capacity, self._preempts = _INFINITY, False
         self._setup: Draw | None = None
         self._setup_on: str | None = None
         self._failure: Draw | None = None
@@ -75,7 +75,8 @@ class Service(Line):
             return True
         if not self._preempts or self._line.size + self._duty.taken >= self._total_capacity:
             return False
-        trial = Waiter(job, 0.0, 0, 0)
+        trial = Waiter.__new__(Waiter)
+        trial.fill(job, 0.0, 0, 0)
         self._rank(trial)
         return self._victim(trial) is not None
 
@@ -88,17 +89,17 @@ class Service(Line):
 
     def _act(self) -> None:
         while self._line.size and self._duty.taken < self._duty.size:
-            self._start(self._next())
+            self._begin_job(self._next())
         if self._preempts:
             self._preempt()
-        if self._says_ready or self._queues:
+        if self._says_ready or len(self._queues):
             self._ask()
         if self._is_scheduled:
             # The schedule is followed lazily, so that it does not keep a finished run going.
-            is_awaited = self._line.size or self._at_doors or self._queues or self._watchers
-            if not is_awaited or self._duty.schedule.until == inf:
+            awaiting = self._line.size + self._at_doors + len(self._queues) + len(self._watchers)
+            if not awaiting or self._duty.schedule.until == _INFINITY:
                 self._agenda.remove(self._shift)
-            elif self._shift.place < 0 or self._shift.rank != self._duty.schedule.until:
+            elif self._shift.place < 0 or self._shift.key != self._duty.schedule.until:
                 self._set(self._shift, self._duty.schedule.until)
 
     def _load(self) -> Report:
@@ -109,11 +110,11 @@ class Service(Line):
     def _ask(self) -> None:
         while self._asked + self._line.size < self._takers():
             if self._says_ready:
-                self._notices.append(self._ready)
-                self._notices.append(self)
+                self._notices.add(self._ready)
+                self._notices.add(self)
             else:
                 queue = min(self._queues, key=self._queues.__getitem__)
-                if self._queues[queue] == inf:
+                if self._queues[queue] == _INFINITY:
                     return
                 self._tell(queue, Claim(self, self._idle_since))
             self._asked += 1
@@ -128,19 +129,30 @@ class Service(Line):
 
     # A job's phases.
 
-    def _start(self, waiter: Waiter) -> None:
-        # A server with a history takes its turn; servers without one cannot be told apart.
-        has_history = self._failure is not None or self._setup_on is not None
-        if not self._idle or (has_history and len(self._units) < min(self._duty.size, 10_000)):
-            unit = Unit(self, len(self._units))
-            self._units.append(unit)
-        else:
-            unit = self._idle.popleft()
+    def _begin_job(self, waiter: Waiter) -> None:
+        unit = self._free_unit()
         self._duty.taken += 1
         job = waiter.job
         unit.waiter, unit.job, unit.weight, unit.failures_in_job = waiter, job, weight_of(job), 0
         unit.work = self._time.number(job, waiter.ticket) if waiter.work < 0 else waiter.work
         self._enter(unit, SETUP if self._setup is not None and self._retools(unit) else BUSY)
+
+    def _free_unit(self) -> Unit:
+        """The server that has been idle longest. Those with the lowest numbers are on duty."""
+        # Servers without a history cannot be told apart, so any will do.
+        has_history = self._failure is not None or self._setup_on is not None
+        if not self._idle.size or (has_history and len(self._units) < min(self._duty.size, 1e4)):
+            self._units.append(Unit(self, len(self._units)))
+            return self._units[len(self._units) - 1]
+        unit = self._idle.entries[0]
+        if has_history and unit.number >= self._duty.size:
+            for other in self._idle.all():
+                if other.number < self._duty.size and (
+                    unit.number >= self._duty.size or other.turn < unit.turn
+                ):
+                    unit = other
+        self._idle.remove(unit)
+        return unit
 
     def _retools(self, unit: Unit) -> bool:
         if self._setup_on is None:
@@ -243,7 +255,9 @@ class Service(Line):
     def _free(self, unit: Unit) -> None:
         self._switch(unit, IDLE)
         unit.waiter = None
-        self._idle.append(unit)
+        self._turns += 1
+        unit.key, unit.turn = 0.0, self._turns
+        self._idle.push(unit)
         self._duty.taken -= 1
         self._idle_since = self._now
 
@@ -263,14 +277,14 @@ class Service(Line):
             self._return(unit)
             self._free(unit)
             self._join(waiter)
-            self._start(self._next())
+            self._begin_job(self._next())
 
     def _victim(self, newcomer: Waiter) -> Unit | None:
         """The working server whose job ranks last, if that is behind the newcomer's rank."""
         victim, last = None, newcomer
         for unit in self._units:
             waiter = unit.waiter
-            if unit.phase == BUSY and unit.rank > self._at and waiter is not None:
+            if unit.phase == BUSY and unit.key > self._at and waiter is not None:
                 is_behind = _outranks(last, waiter)
                 is_later = not _outranks(waiter, last) and waiter.turn > last.turn
                 if is_behind or (victim is not None and is_later):
@@ -279,4 +293,4 @@ class Service(Line):
 
 
 def _outranks(one: Waiter, other: Waiter) -> bool:
-    return one.rank < other.rank or (one.label is not None and one.label < other.label)
+    return one.key < other.key or (one.label is not None and one.label < other.label)

@@ -1,20 +1,22 @@
 """The mechanism that makes jobs."""
 
-from math import inf, log
+import math
 from typing import Any
 
+from sesopt.devs.heap import Entry
 from sesopt.errors import SimulationError
 from sesopt.modelbase.blocks.core.dice import mix, ticket_of, uniform
 from sesopt.modelbase.blocks.core.draws import Draw
-from sesopt.modelbase.blocks.core.heap import Entry
 from sesopt.modelbase.blocks.core.instants import on_grid
-from sesopt.modelbase.blocks.core.job import Job
+from sesopt.modelbase.blocks.core.job import Job, new_job
 from sesopt.modelbase.blocks.core.mechanism import Mechanism
-from sesopt.modelbase.blocks.core.messages import Outlet, Parcel
-from sesopt.modelbase.blocks.core.records import DEPARTED
+from sesopt.modelbase.blocks.core.messages import Outlet, Parcel, new_parcel
 from sesopt.modelbase.blocks.core.schedule import Schedule
+from sesopt.modelbase.blocks.core.words import DEPARTED
 
 _LARGEST_GROUP = 1_000_000
+
+_INFINITY = float("inf")
 
 
 class Supply(Mechanism):
@@ -31,7 +33,10 @@ class Supply(Mechanism):
         self._draws: list[Draw] = []
         self._is_saturated = self._attributes_come_first = False
         self._arrival, self._numbered = -1, 0  # the latest arrival's index, and the jobs so far
-        self._next = Parcel(self, Job(), out, 1)
+        self._next = new_parcel(self, Job(), out)
+
+    def _begin(self) -> None:
+        self._prepare()
 
     def _prepare(self) -> None:
         """Make the job of the next arrival, and put it on the agenda."""
@@ -57,7 +62,7 @@ class Supply(Mechanism):
         self._set(parcel, time)
 
     def _new_job(self, member: int) -> Job:
-        job = Job(0.0, self._numbered + 1)
+        job = new_job(self._numbered + 1)
         job._key = mix(self._identity + member, self._arrival)
         return job
 
@@ -66,13 +71,15 @@ class Supply(Mechanism):
 
     def _time_of(self, job: Job, ticket: int) -> float:
         if self._log is not None:
-            return self._log[self._arrival] if self._arrival < len(self._log) else inf
+            return self._log[self._arrival] if self._arrival < len(self._log) else _INFINITY
         if self._first is not None and not self._arrival:
             return self._after(self._first.number(job, ticket))
         if self._interval is not None:
             return self._after(self._interval.number(job, ticket))
         if self._rate_schedule is not None:
-            return on_grid(self._rate_schedule.time_for(self._now, -log(1 - uniform(ticket, 0))))
+            return on_grid(
+                self._rate_schedule.time_for(self._now, -math.log(1 - uniform(ticket, 0)))
+            )
         return self._now
 
     def _describe(self, job: Job, ticket: int, time: float) -> None:

@@ -4,9 +4,7 @@ from typing import Any
 
 from sesopt.modelbase.blocks.core.line import Waiter
 from sesopt.modelbase.blocks.core.messages import Parcel, Request
-
-PHASES = ("idle", "waiting", "setup", "busy", "down", "blocked")
-IDLE, WAITING, SETUP, BUSY, DOWN, BLOCKED = range(6)
+from sesopt.modelbase.blocks.core.words import IDLE
 
 
 class Unit(Parcel):
@@ -24,7 +22,7 @@ class Unit(Parcel):
     """
 
     def __init__(self, sender: Any, number: int) -> None:
-        Parcel.__init__(self, sender, None, None, 0)  # type: ignore[arg-type]
+        self.fill(sender, None, None, 0)  # type: ignore[arg-type]
         self.may_be_held, self.number = True, number
         self.phase = self.wanted = IDLE
         self.since = self.work = 0.0

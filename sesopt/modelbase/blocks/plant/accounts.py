@@ -33,7 +33,7 @@ class Account(NamedTuple):
 def _held(block: Block) -> int:
     """Count the jobs in a block one by one."""
     at_doors = (job for door in block._doors for job in (*door.held, *door.loose))
-    leaving = (parcel.job for parcel in block._parcels)
+    leaving = (parcel.job for parcel in block._parcels.all())
     return sum(map(weight_of, (*block._jobs(), *at_doors, *leaving)))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from sesopt.errors import SimulationError
 from sesopt.modelbase.blocks.plant.accounts import check_books
 from sesopt.modelbase.blocks.plant.deadlock import check_for_deadlock
-from sesopt.modelbase.blocks.plant.lending import connect_pools
+from sesopt.modelbase.blocks.plant.lending import connect_pools, needs_never_met
 from sesopt.modelbase.blocks.plant.survey import Block, Survey
 
 MOST_JOBS = 1_500_000  # in a model at one time
@@ -44,7 +44,7 @@ class Plant:
         is_overflowing = sum(block._inside.value for block in self.blocks) > MOST_JOBS
         if now > 1.5 * self._inspected or is_overflowing:
             self._inspected = now
-            check_for_deadlock(self.blocks)
+            check_for_deadlock(self._survey, has_ended=False)
         if is_overflowing:
             fullest = max(self.blocks, key=lambda block: block._inside.value)
             raise SimulationError(
@@ -58,7 +58,7 @@ class Plant:
         check_books(block)
         self._running -= 1
         if not self._running:
-            check_for_deadlock(self.blocks)
+            check_for_deadlock(self._survey, has_ended=True)
 
     def doubts(self) -> Iterator[tuple[Block, str]]:
         """Yield what is allowed in the wiring, but probably not meant, with the block concerned."""
@@ -72,6 +72,7 @@ class Plant:
                 "put a Router between, or a Split if that is meant, or count them at a Checkpoint"
             )
             yield blocks[0], doubt
+        yield from needs_never_met(survey)
         has_sink = any(block._ends_jobs for block in self.blocks)
         for block in () if survey.is_dynamic else self.blocks:
             yield from ((block, doubt) for doubt in block._doubts(survey))

@@ -65,6 +65,16 @@ class Survey:
         for block in self.blocks:
             block._connect(self)
         self._hold_back()
+        self._number_places()
+
+    def _number_places(self) -> None:
+        """Give each place its own counter among a job's visits."""
+        lanes = {block._place_name: block._lane for block in self.blocks if block._has_started}
+        for block in self.blocks:
+            block._place_name = block._place_name or block.name.partition("[")[0]
+            if block._place_name not in lanes:
+                lanes[block._place_name] = max(lanes.values(), default=-4) + 4
+            block._lane = lanes[block._place_name]
 
     def _trace(self, port: Any, inside: Any) -> None:
         if ends := list(ends_of(port, inside)):
@@ -128,7 +138,7 @@ class Survey:
             name = f"to {receiver.name}"
             while name in sender.output:
                 name += "'"
-            sender._links[receiver] = outlet = Outlet(sender._port(name, inward=False))
+            sender._links[receiver] = outlet = sender._any_outlet(name)
             connect(outlet.port, receiver._notice_port())
 
     def watch(self, watcher: Block, block: Block) -> None:

@@ -1,27 +1,27 @@
-"""A binary heap whose entries know their place, so that any of them can be taken out."""
+"""Two containers that keep their storage: a heap from which any entry can be taken, and a pile."""
 
 from typing import Any
 
 
 class Entry:
-    """Something that waits in a heap: a timer on an agenda, or a job in a line.
+    """Something that waits in a heap: a model's next event, a timer, or a job in a line.
 
     Attributes:
-        rank: The least comes first. For a timer it is the time.
-        label: A rank that is no number, such as a priority given as text.
-        turn: Decides among equal ranks.
+        key: The least comes first. For a timer it is the time.
+        label: A key that is no number, such as a priority given as text.
+        turn: Decides among equal keys.
         place: Its index in the heap, or -1 while it is in none.
     """
 
     def __init__(self) -> None:
-        self.rank, self.turn, self.place = 0.0, 0, -1
+        self.key, self.turn, self.place = 0.0, 0, -1
         self.label: Any = None
 
 
 def precedes(one: Entry, other: Entry) -> bool:
     """Whether `one` leaves a heap before `other`."""
-    if one.rank != other.rank:
-        return one.rank < other.rank
+    if one.key != other.key:
+        return one.key < other.key
     if one.label is not None and one.label != other.label:
         return bool(one.label < other.label)
     return one.turn < other.turn
@@ -34,9 +34,14 @@ class Heap:
         self.entries: list[Any] = []
         self.size = 0
 
+    def all(self) -> list[Any]:
+        """The entries, in no order."""
+        return self.entries[: self.size]
+
     def push(self, entry: Entry) -> None:
         """Add an entry that is in no heap."""
-        self.entries.append(entry)
+        if self.size == len(self.entries):
+            self.entries.append(None)
         self.size += 1
         self._rise(entry, self.size - 1)
 
@@ -47,7 +52,8 @@ class Heap:
             return
         entry.place = -1
         self.size -= 1
-        last = self.entries.pop()
+        last = self.entries[self.size]
+        self.entries[self.size] = None
         if last is not entry:
             self._rise(last, self._sink(last, place))
 
@@ -80,3 +86,23 @@ class Heap:
             place = below
             below = 2 * place + 1
         return place
+
+
+class Pile:
+    """The first `size` of `items`. A list would allocate memory each time it is filled anew."""
+
+    def __init__(self) -> None:
+        self.items: list[Any] = []
+        self.size = 0
+
+    def add(self, item: object) -> None:
+        """Put an item on top."""
+        if self.size == len(self.items):
+            self.items.append(item)
+        else:
+            self.items[self.size] = item
+        self.size += 1
+
+    def all(self) -> list[Any]:
+        """The items, in the order added."""
+        return self.items[: self.size]

@@ -1,0 +1,220 @@
+"""The plants of `blocks.py` in SimPy, written for speed, with the same statistics."""
+
+import random
+from collections import deque
+from itertools import accumulate
+
+import numpy as np
+import simpy
+
+UNTIL = 50_000
+SERVERS, STATIONS, PLACES = 4, 5, 3
+STATISTICS = ("throughput", "flow_time", "p95_flow_time", "wait", "p95_wait", "length", "busy")
+
+MACHINES, SHOP_HOURS, SHARES = [3, 2, 4, 3, 1], 2920, [30, 50, 20]
+ROUTES = [[3, 1, 2, 5], [4, 1, 3], [2, 5, 1, 4, 3]]
+WORK = [[0.5, 0.6, 0.85, 0.5], [1.1, 0.8, 0.75], [1.2, 0.25, 0.7, 0.9, 1]]
+
+CALLS, AGENTS = [60, 90, 120, 150, 120, 90, 110, 70], [6, 6, 11, 11, 9, 9, 7, 7]
+LINES, DAYS = 15, 30
+
+
+class Station:
+    """A queue and its servers in SimPy, with what a user would collect about them.
+
+    A deque and wake-up events need fewer events than `simpy.Resource` or `simpy.Store`.
+    """
+
+    def __init__(self):
+        self.jobs = deque()
+        self.idle = deque()  # an event for each server that waits for a job
+        self.blocked = deque()  # an event for each server upstream that waits for a place
+        self.waits, self.busy = [], 0.0
+
+
+def _summary(flow_times, stations, servers):
+    waits = [each.waits for each in stations]
+    values = [len(flow_times) / UNTIL, np.mean(flow_times), np.percentile(flow_times, 95)]
+    values += [
+        np.mean([np.mean(each) for each in waits]),
+        np.mean([np.percentile(each, 95) for each in waits]),
+    ]
+    values += [
+        np.mean([sum(each) / UNTIL for each in waits]),
+        sum(each.busy for each in stations) / UNTIL / servers,
+    ]
+    return dict(zip(STATISTICS, values, strict=True))
+
+
+def mmc():
+    env, draw, flow_times = simpy.Environment(), random.Random(1).expovariate, []
+    timeout, event, station = env.timeout, env.event, Station()
+    jobs, idle, rate = station.jobs, station.idle, 1 / (0.8 * SERVERS)
+
+    def arrivals():
+        while True:
+            yield timeout(draw(1))
+            jobs.append(env.now)
+            if idle:
+                idle.popleft().succeed()
+
+    def server():
+        while True:
+            while not jobs:
+                idle.append(wake_up := event())
+                yield wake_up
+            born = jobs.popleft()
+            station.waits.append(env.now - born)
+            work = draw(rate)
+            yield timeout(work)
+            station.busy += work
+            flow_times.append(env.now - born)
+
+    env.process(arrivals())
+    for _ in range(SERVERS):
+        env.process(server())
+    env.run(UNTIL)
+    return _summary(flow_times, [station], SERVERS)
+
+
+def line():
+    env, draw, flow_times = simpy.Environment(), random.Random(1).expovariate, []
+    timeout, event, stations = env.timeout, env.event, [Station() for _ in range(STATIONS)]
+
+    def arrivals(first):
+        while True:
+            yield timeout(draw(1))
+            if len(first.jobs) < PLACES:
+                first.jobs.append((now := env.now, now))
+                if first.idle:
+                    first.idle.popleft().succeed()
+
+    def machine(own, following):
+        while True:
+            if not own.jobs:
+                own.idle.append(wake_up := event())
+                yield wake_up
+            born, queued = own.jobs.popleft()
+            if own.blocked:
+                own.blocked.popleft().succeed()
+            own.waits.append(env.now - queued)
+            work = draw(1 / 0.8)
+            yield timeout(work)
+            own.busy += work
+            if following is None:
+                flow_times.append(env.now - born)
+                continue
+            if len(following.jobs) == PLACES:
+                following.blocked.append(wake_up := event())
+                yield wake_up
+            following.jobs.append((born, env.now))  # the wait starts once the job has a place
+            if following.idle:
+                following.idle.popleft().succeed()
+
+    env.process(arrivals(stations[0]))
+    for own, following in zip(stations, [*stations[1:], None], strict=True):
+        env.process(machine(own, following))
+    env.run(UNTIL)
+    return _summary(flow_times, stations, STATIONS)
+
+
+def job_shop():
+    env, rng = simpy.Environment(), random.Random(1)
+    timeout, event, draw, chance = env.timeout, env.event, rng.expovariate, rng.random
+    groups, flow_times = [Station() for _ in MACHINES], [[], [], []]
+    stops = [
+        [(groups[at - 1], 2 / mean) for at, mean in zip(route, work, strict=True)]
+        for route, work in zip(ROUTES, WORK, strict=True)
+    ]
+    first, second, _ = (each / 100 for each in accumulate(SHARES))
+
+    def arrivals():
+        while True:
+            yield timeout(draw(4))
+            kind = 0 if (share := chance()) < first else 1 if share < second else 2
+            group, rate = stops[kind][0]
+            group.jobs.append((kind, 1, now := env.now, now, rate))
+            if group.idle:
+                group.idle.popleft().succeed()
+
+    def machine(own):
+        jobs, waits = own.jobs, own.waits
+        while True:
+            while not jobs:
+                own.idle.append(wake_up := event())
+                yield wake_up
+            kind, step, born, queued, rate = jobs.popleft()
+            waits.append(env.now - queued)
+            yield timeout(draw(rate) + draw(rate))
+            if step == len(stops[kind]):
+                flow_times[kind].append(env.now - born)
+                continue
+            group, rate = stops[kind][step]
+            group.jobs.append((kind, step + 1, born, env.now, rate))
+            if group.idle:
+                group.idle.popleft().succeed()
+
+    env.process(arrivals())
+    for group, count in zip(groups, MACHINES, strict=True):
+        for _ in range(count):
+            env.process(machine(group))
+    env.run(SHOP_HOURS)
+    return {
+        "waits": [np.mean(each.waits) for each in groups],
+        "flow_time": sum(map(sum, flow_times)) / sum(map(len, flow_times)),
+        "flow_time_of_c": np.mean(flow_times[2]),
+    }
+
+
+class Day:
+    """A day of the call centre. A caller's patience needs no event: it is checked on demand."""
+
+    def __init__(self, seed):
+        self.env, self.draw = simpy.Environment(), random.Random(seed).expovariate
+        self.waiting, self.waits = deque(), []
+        self.busy = self.on_duty = self.blocked = self.hung_up = 0
+        self.env.process(self.hours())
+        self.env.run()
+
+    def hours(self):
+        env, draw = self.env, self.draw
+        for hour, calls in enumerate(CALLS, 1):
+            self.on_duty = AGENTS[hour - 1]
+            self.answer()
+            while env.now + (gap := draw(calls / 60)) < 60 * hour:
+                yield env.timeout(gap)
+                if self.busy + len(self.waiting) >= LINES and self.is_full():
+                    self.blocked += 1
+                else:
+                    self.waiting.append((env.now, env.now + draw(1 / 3)))
+                    self.answer()
+            yield env.timeout(60 * hour - env.now)
+
+    def is_full(self):
+        patient = deque(each for each in self.waiting if each[1] > self.env.now)
+        self.hung_up += len(self.waiting) - len(patient)
+        self.waiting = patient
+        return self.busy + len(patient) >= LINES
+
+    def answer(self, finished=None):
+        self.busy -= finished is not None
+        while self.waiting and self.busy < self.on_duty:
+            (since, until), now = self.waiting.popleft(), self.env.now
+            if until < now:
+                self.hung_up += 1
+            else:
+                self.busy += 1
+                self.waits.append(now - since)
+                self.env.timeout(self.draw(1 / 5)).callbacks.append(self.answer)
+
+    def outputs(self):
+        calls = len(self.waits) + self.blocked + self.hung_up
+        in_time = sum(wait <= 1 / 3 for wait in self.waits) / calls
+        return self.blocked, self.hung_up, len(self.waits), np.mean(self.waits), in_time
+
+
+def call_centre():
+    means = np.mean([Day(seed).outputs() for seed in range(DAYS)], axis=0)
+    return dict(
+        zip(("blocked", "hung_up", "answered", "wait", "in_20_seconds"), means, strict=True)
+    )

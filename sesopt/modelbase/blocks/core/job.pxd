@@ -1,0 +1,23 @@
+cimport cython
+from libc.stdint cimport uint64_t
+from sesopt.modelbase.blocks.core.dice cimport mix
+
+cdef object _NOTHING
+
+@cython.freelist(64)
+cdef class Job:
+    cdef public double born
+    cdef public object number, members, taker
+    cdef public object _attributes, _more_visits, _route, _outer, _via, _hold, _loans, _marks, _family
+    cdef public uint64_t _key, _visits
+    cdef public Py_ssize_t _step
+    @cython.final
+    cdef _begin(self, double born, number, attributes)
+
+@cython.locals(job=Job)
+cdef Job new_job(number)
+cpdef attribute_of(Job job, name)
+@cython.locals(total=Py_ssize_t)
+cpdef Py_ssize_t weight_of(Job job) except -1
+@cython.locals(twin=Job)
+cpdef Job twin_of(Job job, uint64_t key)
