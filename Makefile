@@ -1,17 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test docs browser
+.PHONY: demo test docs browser build
 
 demo: .venv/installed
 	$(BIN)/sesopt optimize photofinishing --workers 2 --report photofinishing.html
 
-test: .venv/installed-dev browser
+# Compile the kernel and the blocks again, if their source has changed.
+build: .venv/installed-dev
+	$(BIN)/python -W ignore -c 'import sesopt; exit(bool(sesopt.compiled.why_not_compiled))' \
+		|| $(BIN)/python setup.py --quiet build_ext --inplace
+
+test: build browser
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest -n 2 --dist loadgroup -rs
+	SESOPT_PURE=1 $(BIN)/pytest -n 2 tests/devs tests/modelbase/blocks
 
 docs: .venv/installed-dev
 	$(BIN)/mkdocs build --strict

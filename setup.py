@@ -1,10 +1,13 @@
 """Compile the kernel and the blocks where that is possible. The rest is in pyproject.toml."""
 
+import ast
 import os
 import re
 import runpy
 import shutil
+from collections import Counter
 from contextlib import chdir
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 from setuptools import Extension, setup
@@ -13,87 +16,96 @@ from setuptools.command.build_ext import build_ext
 compiled = runpy.run_path("sesopt/compiled.py")
 
 STAGE = Path("build", "cython")
+JOINED = Path(*compiled["EXTENSION"].split(".")).with_suffix(".py")
 DIRECTIVES = {
     "language_level": 3,
     "annotation_typing": False,  # annotations are for readers; C types are in the .pxd files
     "boundscheck": False,
     "wraparound": False,
+    "initializedcheck": False,
     "cdivision": True,
-    "embedsignature": True,
-    "embedsignature.format": "clinic",
 }
 # Fusing a product with a sum would round otherwise than Python does.
-FLAGS = {"msvc": ["/fp:precise"], "other": ["-O2", "-g0", "-ffp-contract=off"]}
+FLAGS = {
+    "msvc": ["/fp:precise"],
+    "other": ["-O3", "-g0", "-ffp-contract=off", "-finline-limit=400"],
+}
+IMPORT = re.compile(r"(?m)^from (sesopt\S+) import (\([^)]*\)|.*)")
 
 
-def stage(source):
-    """Copy a module for Cython, without the imports and annotations that its .pxd file replaces."""
-    declarations = source.with_suffix(".pxd").read_text("utf-8")
-    in_c = set(
-        re.findall(r"\w+", " ".join(re.findall(r"(?m)^from sesopt.* cimport (.*)", declarations)))
-    )
+def stage():
+    """Write one Cython module that joins all of ours, each after those that it imports."""
+    files = compiled["sources"]()
+    code = {name: file.read_text("utf-8") for name, file in files.items()}
+    check_names(code.values())
+    imports = {name: {each for each, _ in IMPORT.findall(code[name])} for name in code}
+    order = TopologicalSorter({name: sorted(imports[name] & {*code}) for name in code})
+    names = list(order.static_order())
+    save(JOINED, "\n".join(for_cython(code[name], code) for name in names))
+    declarations = (files[name].with_suffix(".pxd").read_text("utf-8") for name in names)
+    save(JOINED.with_suffix(".pxd"), "\n".join(declarations))
+    for package in JOINED.parents[:-1]:
+        save(package / "__init__.py", "")
 
-    def rest_of(found):
-        names = ", ".join(
-            name for name in re.findall(r"\w+(?: as \w+)?", found[2]) if name not in in_c
-        )
-        return (found[1] + names if names else "") + "\n" * found[0].count("\n")
 
-    code = re.sub(
-        r"(?m)^(from sesopt\S+ import )(\([^)]*\)|[\w, ]+)", rest_of, source.read_text("utf-8")
-    )
-    code = re.sub(r"(?m)^    \w+: [\w\[\]]+$", "    pass", code)  # a class's bare annotations
-    files = {folder / "__init__.py": "" for folder in source.parents[:-1]}
-    for path, text in (files | {source: code, source.with_suffix(".pxd"): declarations}).items():
-        copy = STAGE / path
-        if not copy.exists() or copy.read_text("utf-8") != text:  # else it need not be built again
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            copy.write_text(text, "utf-8")
+def check_names(modules):
+    """The modules will share one namespace, so no two may define the same name."""
+    names = Counter()
+    for statement in (each for code in modules for each in ast.parse(code).body):
+        targets = (node for each in getattr(statement, "targets", ()) for node in ast.walk(each))
+        names.update(node.id for node in targets if isinstance(node, ast.Name))
+        names.update([statement.name] if hasattr(statement, "name") else [])
+    if twice := [name for name, count in names.items() if count > 1]:
+        raise ValueError(f"two compiled modules define {twice[0]}")
+
+
+def for_cython(code, joined):
+    """Drop the imports among the joined modules, and bare annotations, which it would misread."""
+    code = IMPORT.sub(lambda m: "" if m[1] in joined else m[0], code)
+    return re.sub(r"(?m)^    \w+: [\w\[\]]+$", "    pass", code)
+
+
+def save(name, text):
+    """Write a file for Cython, unless it is there already and so need not be built again."""
+    path = STAGE / name
+    if not path.exists() or path.read_text("utf-8") != text:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, "utf-8")
 
 
 class BuildIfPossible(build_ext):
-    """Builds all modules into `sesopt/_built`, or none."""
+    """Builds into `sesopt/_built`, in the source for an editable install."""
 
     def run(self):
         """Build. Only with SESOPT_MUST_COMPILE is a failure an error."""
-        self.in_source, self.inplace = self.inplace or self.editable_mode, False
-        self.parallel = os.cpu_count()
-        shutil.rmtree(self.folder(), ignore_errors=True)
+        root = "." if self.inplace or self.editable_mode else self.build_lib
+        self.folder, self.inplace = Path(root, "sesopt", compiled["BUILT"]), False
+        shutil.rmtree(self.folder, ignore_errors=True)
         try:
             super().run()
-            (self.folder() / compiled["STAMP"]).write_text(self.source_hash)
         except Exception as error:
-            shutil.rmtree(self.folder(), ignore_errors=True)
             if os.environ.get("SESOPT_MUST_COMPILE"):
                 raise
             self.warn(f"sesopt will run as plain Python, since it cannot be compiled: {error}")
 
-    def folder(self):
-        """Where the results go."""
-        root = "." if getattr(self, "in_source", False) else self.build_lib
-        return Path(root, "sesopt", compiled["BUILT"])
-
-    def build_extensions(self):
-        """Translate to C, and compile that."""
+    def build_extension(self, extension):
+        """Translate to C, compile that, and note the hash of the source."""
         from Cython.Build import cythonize
 
-        self.source_hash = compiled["source_hash"]()
-        for extension in self.extensions:
-            stage(Path(extension.sources[0]))
+        source_hash = compiled["source_hash"]()
+        stage()
         with chdir(STAGE):
-            translated = cythonize(self.extensions, compiler_directives=DIRECTIVES)
-        for extension, done in zip(self.extensions, translated, strict=True):
-            extension.sources = [str(STAGE / each) for each in done.sources]
-            extension.extra_compile_args = FLAGS.get(self.compiler.compiler_type, FLAGS["other"])
-        super().build_extensions()
-        self.folder().mkdir(parents=True)
-        for extension in self.extensions:
-            name = extension.name
-            shutil.copy(self.get_ext_fullpath(name), self.folder() / compiled["file_name"](name))
+            cythonize(Extension(extension.name, [str(JOINED)]), compiler_directives=DIRECTIVES)
+        extension.sources = [str(STAGE / JOINED.with_suffix(".c"))]
+        extension.extra_compile_args = FLAGS.get(self.compiler.compiler_type, FLAGS["other"])
+        super().build_extension(extension)
+        self.folder.mkdir(parents=True)
+        shutil.copy(self.get_ext_fullpath(extension.name), self.folder / compiled["LIBRARY"])
+        (self.folder / compiled["STAMP"]).write_text(source_hash)
 
     def get_ext_fullpath(self, name):
-        """Keep a compiled module away from its source, where Python would prefer it unchecked."""
-        return os.path.join(self.build_temp, compiled["file_name"](name))
+        """Where the compiler leaves the library."""
+        return os.path.join(self.build_temp, compiled["LIBRARY"])
 
     def get_outputs(self):
         """List nothing: a wheel takes all that is in the build folder."""
@@ -104,9 +116,4 @@ class BuildIfPossible(build_ext):
         return {}
 
 
-here = Path.cwd().resolve()
-modules = compiled["sources"]().items()
-setup(
-    ext_modules=[Extension(name, [file.relative_to(here).as_posix()]) for name, file in modules],
-    cmdclass={"build_ext": BuildIfPossible},
-)
+setup(ext_modules=[Extension(compiled["EXTENSION"], [])], cmdclass={"build_ext": BuildIfPossible})

@@ -14,8 +14,15 @@ from benchmarks.simpy_models import DAYS, PLACES, SERVERS, STATIONS, STATISTICS,
 EVERYTHING = dict(
     zip(
         STATISTICS,
-        ["Out.throughput", "Out.mean_flow_time", "Out.p95_flow_time", "mean(S.mean_wait)"]
-        + ["mean(S.p95_wait)", "mean(S.mean_length)", "mean(S.utilization)"],
+        [
+            "Out.throughput",
+            "Out.mean_flow_time",
+            "Out.p95_flow_time",
+            "mean(S.mean_wait)",
+            "mean(S.p95_wait)",
+            "mean(S.mean_length)",
+            "mean(S.utilization)",
+        ],
         strict=True,
     )
 )

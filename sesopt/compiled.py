@@ -1,20 +1,24 @@
-"""Import the compiled forms of the kernel and the blocks, if they were built from today's source.
+"""Use the compiled form of the kernel and the blocks, if it was built from today's source.
 
 Each module that has a `.pxd` file beside it is ordinary Python, which Cython can also compile. The
-build puts the results into the folder `_built`, with a hash of their source. After an edit the hash
-differs, and the source runs instead. `setup.py` runs this file too, so it imports nothing of ours.
+build joins them into one extension in the folder `_built`, so that the C compiler can inline across
+them, and leaves a hash of their source there. After an edit the hash differs, and the source runs
+instead. `setup.py` runs this file too, so it imports nothing of ours.
 """
 
 import hashlib
 import os
 import sys
 import warnings
-from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec
+from importlib import import_module
+from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec, SourceFileLoader
 from importlib.util import spec_from_file_location
 from pathlib import Path
+from types import ModuleType
 
 PACKAGE = Path(__file__).resolve().parent
 BUILT, STAMP = "_built", "source.sha256"
+EXTENSION, LIBRARY = f"sesopt.{BUILT}.core", f"core{EXTENSION_SUFFIXES[0]}"
 _FOLDERS = ("devs", "modelbase/blocks/core")
 
 
@@ -32,32 +36,38 @@ def source_hash() -> str:
     return hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest()
 
 
-def file_name(module: str) -> str:
-    """The name of a compiled module in the folder `BUILT`."""
-    return module.replace(".", "-") + EXTENSION_SUFFIXES[0]
+class _Loader(SourceFileLoader):
+    def exec_module(self, module: ModuleType) -> None:
+        """Run the source, and put the compiled classes and functions in the place of its own."""
+        super().exec_module(module)
+        built = vars(import_module(EXTENSION))
+        for name, each in vars(module).items():
+            if getattr(each, "__module__", None) == module.__name__ and name in built:
+                setattr(module, name, built[name])
 
 
 class _Finder:
-    def __init__(self, files: dict[str, Path]) -> None:
-        self._files = files
+    def __init__(self) -> None:
+        self._files = sources()
 
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
-        return spec_from_file_location(name, self._files[name]) if name in self._files else None
+        if (file := self._files.get(name)) is None:
+            return None
+        return spec_from_file_location(name, file, loader=_Loader(name, str(file)))
 
 
 def _install() -> str | None:
-    """Have the compiled modules imported, all or none. Return why not, if they are not."""
+    """Have the compiled form used. Return why not, if it is not."""
     if os.environ.get("SESOPT_PURE", "0") not in ("", "0"):
         return "SESOPT_PURE is set"
     folder = PACKAGE / BUILT
-    files = {name: folder / file_name(name) for name in sources()}
-    if not (folder / STAMP).is_file() or not any(map(Path.is_file, files.values())):
+    if not (folder / STAMP).is_file() or not (folder / LIBRARY).is_file():
         return "it was installed without a C compiler"
-    if (folder / STAMP).read_text() != source_hash() or not all(map(Path.is_file, files.values())):
+    if (folder / STAMP).read_text() != source_hash():
         cause = "its source has changed since it was compiled; run 'make build'"
         warnings.warn(f"sesopt runs as plain Python, since {cause}", stacklevel=1)
         return cause
-    sys.meta_path.insert(0, _Finder(files))
+    sys.meta_path.insert(0, _Finder())
     return None
 
 

@@ -16,6 +16,7 @@ from sesopt.files.output import PathLike
 from sesopt.files.reader import Contents, read_study
 from sesopt.optimize.evaluation.resources import Resources
 from sesopt.optimize.evaluation.single import simulate_design
+from sesopt.optimize.executors import usual_workers
 from sesopt.optimize.methods.protocol import MethodFunction
 from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.search.description import describe
@@ -253,7 +254,7 @@ class Study:
         time_limit: float | None = None,
         confirm: int | None = None,
         simulations: int | None = None,
-        workers: int = 0,
+        workers: int | None = 0,
         engine: str = "fast",
         client: "Client | str | None" = None,
         store: PathLike | None = None,
@@ -283,7 +284,8 @@ class Study:
                 for none. By default about 400, and as many more as constraints or a front need.
             simulations: The most replications in all, confirmation included. With this or with
                 `time_limit`, `"auto"` chooses each design's number of replications itself.
-            workers: The number of processes that simulate. With 0, models run in this process,
+            workers: The number of processes that simulate, or None for as many as the
+                command line would take. With 0, models run in this process,
                 where a debugger can reach them and a crash ends everything.
             engine: `"fast"` for sesopt's kernel, or `"xdevs"` for xdevs' own coordinator.
             client: A Dask client, or a scheduler's address, to simulate on instead of `workers`.
@@ -313,6 +315,7 @@ class Study:
         plan = Plan(method, options or {}, budget, seed, start, target, stall, time_limit, confirm)
         plan = replace(plan, simulations=simulations).over(self._defaults)
         plan.resolve().check(plan.options)
+        workers = usual_workers(self._experiment) if workers is None else workers
         resources = Resources(workers, engine, client, store, resume, retry_failed)
         try:
             with self._with_command(), resources.evaluator(self.name, self._goal) as evaluator:
@@ -390,7 +393,7 @@ class Study:
         stall: int | None = None,
         time_limit: float | None = None,
         simulations: int | None = None,
-        workers: int = 0,
+        workers: int | None = 0,
         engine: str = "fast",
         client: "Client | str | None" = None,
         store: PathLike | None = None,
@@ -454,6 +457,7 @@ class Study:
         plans = [
             replace(shared, method=v.method, options=v.options).over(self._defaults) for v in listed
         ]
+        workers = usual_workers(self._experiment) if workers is None else workers
         resources = Resources(workers, engine, client, store, resume, retry_failed)
         study = self.space, self._goal, self._describe()
         try:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import typer
 
-from sesopt import __version__
+from sesopt import __version__, compiled
 from sesopt.cli import files, inspect, search
 
 app = typer.Typer(
@@ -39,7 +39,8 @@ for name, command in _COMMANDS.items():
 @app.callback(invoke_without_command=True)
 def _root(version: bool = typer.Option(False, "--version", help="Show the version.")) -> None:
     if version:
-        print(f"sesopt {__version__}")
+        why = compiled.why_not_compiled
+        print(f"sesopt {__version__} ({f'plain Python: {why}' if why else 'compiled'})")
         raise typer.Exit
 
 

@@ -36,7 +36,10 @@ Stall = Annotated[
     int | None, Option(metavar="N", help="Stop after N designs without a better one.")
 ]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Stop after this long.")]
-Workers = Annotated[int, Option(metavar="N", help="Processes that simulate; 0 uses this one.")]
+Workers = Annotated[
+    int | None,
+    Option(metavar="N", help="Processes that simulate; 0 uses this one [default: the cores]."),
+]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Simulate on a Dask cluster.")]
 StoreOption = Annotated[Path | None, Option(metavar="PATH", help="The store [default: <name>.db].")]
 NoStore = Annotated[bool, Option("--no-store", help="Keep no store.")]

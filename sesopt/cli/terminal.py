@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+import time
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout, suppress
@@ -11,9 +12,11 @@ from typing import TextIO
 
 import typer
 
+from sesopt import compiled
 from sesopt.errors import InputError, SesoptError, StudyWarning
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
+_LONG_SECONDS = 10
 
 
 class Terminal:
@@ -82,6 +85,7 @@ def terminal(as_json: bool) -> Iterator[Terminal]:
     """
     out, code, problem = Terminal(as_json), 0, ""
     _prepare_process()
+    started = time.monotonic()
     try:
         with warnings.catch_warnings(), _models_print_to_stderr(as_json):
             warnings.simplefilter("always", StudyWarning)
@@ -94,6 +98,8 @@ def terminal(as_json: bool) -> Iterator[Terminal]:
         code, problem = INTERRUPTED, f"Interrupted. {out.farewell}".strip()
         out.data = {**(out.data or {}), "interrupted": True}
     out.flush()
+    if (why := compiled.why_not_compiled) and time.monotonic() - started > _LONG_SECONDS:
+        print(f"note: sesopt ran as plain Python, many times slower, since {why}", file=sys.stderr)
     if code:
         print(problem, file=sys.stderr)
     _mark_redirections()

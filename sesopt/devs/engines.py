@@ -122,7 +122,7 @@ def _run_kernel(state: State, ports: list[PortLike]) -> bool:
             network.connect()
             stack.callback(network.disconnect)
         try:
-            goes_on = kernel.run()
+            goes_on = kernel.run(not shortcuts.is_complete)
         except Exception as error:
             model, now = kernel.current.model if kernel.current else None, state.clock.time
             if isinstance(error, guards.UnsupportedUse) and step.misuse:

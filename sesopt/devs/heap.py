@@ -2,6 +2,8 @@
 
 from typing import Any
 
+INFINITY = float("inf")
+
 
 class Entry:
     """Something that waits in a heap: a model's next event, a timer, or a job in a line.
@@ -57,6 +59,13 @@ class Heap:
         if last is not entry:
             self._rise(last, self._sink(last, place))
 
+    def move(self, entry: Entry) -> None:
+        """Put an entry where its key now belongs, whether it is in or not."""
+        if entry.place < 0:
+            self.push(entry)
+        else:
+            self._rise(entry, self._sink(entry, entry.place))
+
     def _rise(self, entry: Entry, place: int) -> None:
         """Put an entry at `place`, or as far above as it belongs."""
         while place:
@@ -66,7 +75,8 @@ class Heap:
             self.entries[place] = parent
             parent.place = place
             place = (place - 1) >> 1
-        self.entries[place] = entry
+        if self.entries[place] is not entry:
+            self.entries[place] = entry
         entry.place = place
 
     def _sink(self, entry: Entry, place: int) -> int:
@@ -99,7 +109,7 @@ class Pile:
         """Put an item on top."""
         if self.size == len(self.items):
             self.items.append(item)
-        else:
+        elif self.items[self.size] is not item:
             self.items[self.size] = item
         self.size += 1
 

@@ -1,9 +1,4 @@
-cimport cython
-from sesopt.devs.heap cimport Heap, Pile
-from sesopt.devs.native cimport Native, Slot
-
-cdef int INTERNAL, EXTERNAL, _BETWEEN_PAUSES, _FEW
-cdef double _INFINITY
+cdef int _BETWEEN_PAUSES, _FEW
 cdef object _link, _empty
 
 @cython.final
@@ -16,13 +11,15 @@ cdef class Kernel:
     cdef list _delayed, _changes
     cdef double _now, _until
     cdef long long _events, _steps, _max_events
-    cdef bint _shows_time
+    cdef bint _shows_time, _has_ports
 
     @cython.locals(checkpoint=cython.longlong, most_steps=cython.longlong, index=Py_ssize_t)
     cdef bint _make_steps(self) except -1
     cdef _give_up(self)
     @cython.locals(slot=Slot)
     cdef bint _advance(self) except -1
+    @cython.locals(below=Slot, place=Py_ssize_t)
+    cdef void _activate(self, Slot slot) noexcept
     @cython.locals(slot=Slot, index=Py_ssize_t)
     cdef _send(self)
     @cython.locals(receiver=Slot)
@@ -32,7 +29,7 @@ cdef class Kernel:
     cdef _make_transitions(self)
     @cython.locals(now=object)
     cdef double _call(self, Slot slot, int due) except? -1
-    cdef _schedule(self, Slot slot, double time)
+    cdef void _schedule(self, Slot slot, double time) noexcept
     @cython.locals(slot=Slot, before=Slot, index=Py_ssize_t, place=Py_ssize_t, size=Py_ssize_t, items=list)
     cdef _sort_active(self)
     @cython.locals(index=Py_ssize_t)

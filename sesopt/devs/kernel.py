@@ -1,16 +1,14 @@
 """The fast engine: one event heap for the flattened model, so that idle models cost nothing."""
 
 from heapq import heappop, heappush
-from math import inf
 from operator import attrgetter
 from typing import Any
 
 from sesopt.devs import run as guards
-from sesopt.devs.heap import Heap, Pile
-from sesopt.devs.native import EXTERNAL, INTERNAL, Native, Slot  # noqa: F401
+from sesopt.devs.heap import INFINITY, Heap, Pile
+from sesopt.devs.native import EXTERNAL, INTERNAL, Slot
 from sesopt.devs.state import State
 
-_INFINITY = inf
 _BETWEEN_PAUSES = 1000  # events
 _FEW = 16  # so many are sorted quickest by insertion
 _link, _empty = list.append, list.clear  # an Inbox's own methods are for the models
@@ -37,14 +35,17 @@ class Kernel:
         self._delayed: list[Any] = []  # a heap of the links that are made later in this step
         self._now, self._events, self._steps = state.clock.time, state.events, state.steps_at_once
         self._until, self._max_events = state.until, min(state.max_events, 2**62)
-        self._changes, self._shows_time = state.changes, True
+        self._changes, self._shows_time, self._has_ports = state.changes, True, True
         for slot in self.slots:
             slot.last = state.last[slot.turn]
             self._schedule(slot, state.next[slot.turn])
 
-    def run(self) -> bool:
-        """Make steps until the end (False), or until one asks for a change of structure (True)."""
-        state = self._state
+    def run(self, has_ports: bool) -> bool:
+        """Make steps until the end (False), or until one asks for a change of structure (True).
+
+        Unless it `has_ports`, all models are native and all messages direct, so no order matters.
+        """
+        state, self._has_ports = self._state, has_ports
         self._shows_time = any([s.native is None or s.native._reads_clock for s in self.slots])  # noqa: C419
         try:
             return self._make_steps()
@@ -55,14 +56,15 @@ class Kernel:
                 self._steps,
             )
             state.last[:] = [slot.last for slot in self.slots]
-            state.next[:] = [slot.key for slot in self.slots]
+            state.next[:] = [self._now if slot.due else slot.key for slot in self.slots]
 
     def _make_steps(self) -> bool:
         checkpoint, most_steps = min(self._events, self._max_events), guards.MAX_STEPS_AT_ONCE
         while self._active.size or self._advance():
             self._send()
             self._make_transitions()
-            self._tidy()
+            if self._has_ports:
+                self._tidy()
             self._events += self._active.size
             if self._again.size or len(self._changes) or self._events > checkpoint:
                 self._steps += 1
@@ -97,19 +99,27 @@ class Kernel:
             self._now, self._steps = slot.key, 0
             if self._shows_time:
                 self._state.clock.time = self._now
-        while slot.key == self._now:
-            heap.remove(slot)
-            slot.due = INTERNAL
-            self._active.add(slot)
-            if not heap.size:
-                break
-            slot = heap.entries[0]
+        self._activate(slot)
         return True
+
+    def _activate(self, slot: Slot) -> None:
+        """Make a slot active, with all below it in the heap that are due too. They stay in it."""
+        slot.due = INTERNAL
+        self._active.add(slot)
+        for place in range(2 * slot.place + 1, min(2 * slot.place + 3, self._heap.size)):
+            below = self._heap.entries[place]
+            if below.key == self._now:
+                self._activate(below)
 
     def _send(self) -> None:
         """Call the output functions. Each receiver joins the active models."""
+        if self._has_ports:
+            self._sort_active()
         for index in range(self._active.size):
             self.current = slot = self._active.items[index]
+            if not self._has_ports:
+                slot.native._output()
+                continue
             if len(self._delayed):
                 self._link_until(slot.turn)
             if slot.native is not None:
@@ -135,10 +145,11 @@ class Kernel:
             _link(inbox, outbox)
 
     def _make_transitions(self) -> None:
-        self._sort_active()
+        if self._has_ports:
+            self._sort_active()
         for index in range(self._active.size):
             self.current = slot = self._active.items[index]
-            if len(self._delayed):
+            if self._has_ports and len(self._delayed):
                 self._link_until(len(self.slots) + slot.turn)
             due, slot.due = slot.due, 0
             if slot.native is not None:
@@ -148,8 +159,7 @@ class Kernel:
                 time = self._call(slot, due)
             slot.last = self._now
             if time == self._now:  # the next step skips the heap
-                self._heap.remove(slot)
-                slot.key, slot.due = time, INTERNAL
+                slot.due = INTERNAL
                 self._again.add(slot)
             elif not time > self._now:
                 raise guards.bad_time_advance(slot.model, slot.model.ta(), self._now)
@@ -169,10 +179,11 @@ class Kernel:
         return now + model.ta()
 
     def _schedule(self, slot: Slot, time: float) -> None:
-        self._heap.remove(slot)
         slot.key = time
-        if time < _INFINITY:
-            self._heap.push(slot)
+        if time < INFINITY:
+            self._heap.move(slot)
+        else:
+            self._heap.remove(slot)
 
     def _sort_active(self) -> None:
         items, size = self._active.items, self._active.size

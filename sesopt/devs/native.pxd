@@ -1,9 +1,4 @@
-cimport cython
-from sesopt.devs.heap cimport Entry, Pile
-
-cdef int _INTERNAL, _EXTERNAL, _CONFLUENT
-
-cdef class Native
+cdef int INTERNAL, EXTERNAL, CONFLUENT
 
 @cython.final
 cdef class Slot(Entry):
@@ -13,7 +8,7 @@ cdef class Slot(Entry):
     cdef public int due
     cdef public list outboxes
     cdef public Pile active
-    cdef wake(self)
+    cdef void wake(self) noexcept
 
 cdef class DirectIn:
     cdef public object port

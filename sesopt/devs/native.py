@@ -5,14 +5,12 @@ A *native* model is an ordinary xdevs model on any coordinator. The kernel calls
 `_mail`. That is invisible because such a model puts its mail in an order of its own.
 """
 
-from math import inf
 from typing import Any
 
-from sesopt.devs.heap import Entry, Pile
+from sesopt.devs.heap import INFINITY, Entry, Pile
 
 # The transition that a model has yet to make in the current step; 0 stands for none.
 INTERNAL, EXTERNAL, CONFLUENT = 1, 2, 3
-_INTERNAL, _EXTERNAL, _CONFLUENT = INTERNAL, EXTERNAL, CONFLUENT  # as C constants
 
 
 class Slot(Entry):
@@ -29,7 +27,7 @@ class Slot(Entry):
     """
 
     def __init__(self, model: Any, rank: int, active: Pile) -> None:
-        self.key, self.turn, self.place = inf, rank, -1
+        self.key, self.turn, self.place = INFINITY, rank, -1
         self.label = None
         self.model, self.last, self.due, self.active = model, 0.0, 0, active
         self.native: Native | None = None
@@ -38,10 +36,10 @@ class Slot(Entry):
     def wake(self) -> None:
         """Note that the model gets a message in this step."""
         if not self.due:
-            self.due = _EXTERNAL
+            self.due = EXTERNAL
             self.active.add(self)
-        elif self.due == _INTERNAL:
-            self.due = _CONFLUENT
+        elif self.due == INTERNAL:
+            self.due = CONFLUENT
 
 
 class DirectIn:
@@ -70,8 +68,9 @@ class DirectOut:
             self.port.add(message)
         for inlet in self.direct:
             slot: Any = inlet.slot
-            slot.native._mail.add(inlet)
-            slot.native._mail.add(message)
+            mail = slot.native._mail
+            mail.add(inlet)
+            mail.add(message)
             slot.wake()
 
 
@@ -83,7 +82,7 @@ class Native:
     """
 
     def __init__(self) -> None:
-        self.sigma = inf
+        self.sigma = INFINITY
         self._inlets: list[Any] = []
         self._all_outlets: list[Any] = []
         self._ported = self._inlets  # the inputs that may have messages in their ports

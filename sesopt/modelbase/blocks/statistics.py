@@ -6,12 +6,15 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sesopt.errors import InputError, unknown
 from sesopt.modelbase.blocks.core.job import Job
 from sesopt.modelbase.blocks.core.records import Record
 from sesopt.modelbase.blocks.core.words import ARRIVED, BALKED, DEPARTED, LOST, RENEGED, TIMED
 from sesopt.ses.language.domains import is_number
+
+Times = NDArray[np.float64]
 
 
 class Backlog(NamedTuple):
@@ -28,9 +31,9 @@ class Backlog(NamedTuple):
     arrived: int
 
 
-def percentile(values: list[float], level: int) -> float:
+def percentile(values: Times, level: int) -> float:
     """Return a percentile by linear interpolation, or NaN if there are no values."""
-    return float(np.percentile(values, level)) if values else math.nan
+    return float(np.percentile(values, level)) if len(values) else math.nan
 
 
 def share(part: float, total: float) -> float:
@@ -38,7 +41,7 @@ def share(part: float, total: float) -> float:
     return part / total if total else math.nan
 
 
-def samples_of(owner: object, statistic: str) -> tuple[list[float], float] | None:
+def samples_of(owner: Any, statistic: str) -> tuple[Times, float] | None:
     """Return the observations behind a percentile such as `p95_wait`, and its level (0.95).
 
     Any other name gives None. So does a percentile that a subclass computes in its own way.
@@ -47,7 +50,7 @@ def samples_of(owner: object, statistic: str) -> tuple[list[float], float] | Non
     getter = getattr(getattr(type(owner), statistic, None), "fget", None)
     if match is None or getter is None or getter.__module__ != __name__:
         return None
-    return getattr(owner, f"{match[2]}s"), int(match[1]) / 100
+    return owner._observations(), int(match[1]) / 100
 
 
 class Within:
@@ -56,7 +59,7 @@ class Within:
     The `missed` jobs count as late, and so does each `unfinished` time that is past the limit.
     """
 
-    def __init__(self, times: list[float], unfinished: list[float], missed: int, end: float):
+    def __init__(self, times: Times, unfinished: list[float], missed: int, end: float):
         self._times, self._unfinished, self._missed = times, unfinished, missed
         self._slack = 2e-12 * end  # a difference of two times is no more exact than they are
 
@@ -65,7 +68,7 @@ class Within:
             raise TypeError(f"write within[20] for the share within 20, not within[{limit!r}]")
         limit += self._slack
         late = self._missed + sum(time > limit for time in self._unfinished)
-        return share(sum(time <= limit for time in self._times), len(self._times) + late)
+        return share(int((self._times <= limit).sum()), len(self._times) + late)
 
 
 class Counts:
@@ -97,10 +100,13 @@ class FlowTimes(Counts):
     _end: Any
     _counted = TIMED
 
+    def _observations(self) -> Times:
+        return np.asarray(self._record.times())
+
     @property
     def flow_times(self) -> list[float]:
         """The time of each job that arrived from the warm-up on."""
-        return self._record.times or []
+        return self._observations().tolist()
 
     @property
     def mean_flow_time(self) -> float:
@@ -115,27 +121,27 @@ class FlowTimes(Counts):
     @property
     def p50_flow_time(self) -> float:
         """The median of `flow_times`, or NaN if it is empty."""
-        return percentile(self.flow_times, 50)
+        return percentile(self._observations(), 50)
 
     @property
     def p90_flow_time(self) -> float:
         """The 90th percentile of `flow_times`, or NaN if it is empty."""
-        return percentile(self.flow_times, 90)
+        return percentile(self._observations(), 90)
 
     @property
     def p95_flow_time(self) -> float:
         """The 95th percentile of `flow_times`, or NaN if it is empty."""
-        return percentile(self.flow_times, 95)
+        return percentile(self._observations(), 95)
 
     @property
     def p99_flow_time(self) -> float:
         """The 99th percentile of `flow_times`, or NaN if it is empty."""
-        return percentile(self.flow_times, 99)
+        return percentile(self._observations(), 99)
 
     @property
     def within(self) -> Within:
         """`within[limit]` is the share of `flow_times` that are at most `limit`."""
-        return Within(self.flow_times, [], 0, self._end)
+        return Within(self._observations(), [], 0, self._end)
 
 
 class Waits(Counts):
@@ -147,6 +153,9 @@ class Waits(Counts):
     def _waiting(self) -> Iterable[tuple[Job, float]]:
         """Each job that waits, and since when."""
         raise NotImplementedError
+
+    def _observations(self) -> Times:
+        return np.concatenate([self._record.times(), self._unfinished()])
 
     def _unfinished(self) -> list[float]:
         end = self._end
@@ -160,7 +169,7 @@ class Waits(Counts):
         Those that ended in service come first, in that order. Those still going on at the end of
         the run follow, longest first, with their length so far. Jobs that gave up are not in it.
         """
-        return (self._record.times or []) + self._unfinished()
+        return self._observations().tolist()
 
     @property
     def mean_wait(self) -> float:
@@ -177,22 +186,22 @@ class Waits(Counts):
     @property
     def p50_wait(self) -> float:
         """The median of `waits`, or NaN if it is empty."""
-        return percentile(self.waits, 50)
+        return percentile(self._observations(), 50)
 
     @property
     def p90_wait(self) -> float:
         """The 90th percentile of `waits`, or NaN if it is empty."""
-        return percentile(self.waits, 90)
+        return percentile(self._observations(), 90)
 
     @property
     def p95_wait(self) -> float:
         """The 95th percentile of `waits`, or NaN if it is empty."""
-        return percentile(self.waits, 95)
+        return percentile(self._observations(), 95)
 
     @property
     def p99_wait(self) -> float:
         """The 99th percentile of `waits`, or NaN if it is empty."""
-        return percentile(self.waits, 99)
+        return percentile(self._observations(), 99)
 
     @property
     def within(self) -> Within:
@@ -201,7 +210,7 @@ class Waits(Counts):
         One that was lost, balked or gave up counts as late, as does one that still waits past it.
         """
         missed = sum(self._record.counts[event] for event in (LOST, RENEGED, BALKED))
-        return Within(self._record.times or [], self._unfinished(), missed, self._end)
+        return Within(np.asarray(self._record.times()), self._unfinished(), missed, self._end)
 
 
 class Arrivals(Waits):

@@ -74,7 +74,11 @@ class Streams:
     def were_used(self) -> bool:
         """Whether anything has drawn or spawned from these streams, or used the global ones."""
         moved = any(_state_of(bits) != first for bits, first in self._handed_out)
-        return self._is_shared or moved or _global_states() != self._global_states
+        return (
+            self._is_shared
+            or moved
+            or (self._global_states is not None and _global_states() != self._global_states)
+        )
 
 
 def _state_of(bits: np.random.PCG64) -> object:

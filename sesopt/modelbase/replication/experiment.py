@@ -1,10 +1,12 @@
 """One replication of one design: prune, generate, simulate, read the outputs."""
 
+import gc
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from sesopt.devs import Trace, simulate
 from sesopt.devs.protocols import CoupledLike
@@ -77,6 +79,7 @@ class Experiment:
         self.family = Family(self.ses, self.base.function, self.base.names)
         if isinstance(self.evaluate, str):
             self.base.find(self.evaluate, self.evaluate_where, "function")
+        self._pes_of = lru_cache(16)(lambda genome: PesNode(self.family.pruning_of(genome).root))
         self._check_outputs()
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -168,15 +171,26 @@ class Experiment:
         It seeds the global random generators. Replications are numbered from 0.
         """
         streams = self._streams(replication)
-        streams.seed_globals()
+        if self.base.has_own_code or self.evaluate:
+            streams.seed_globals()
         if self.evaluate:
             return self._call(self.family.design_of(genome), streams)
-        root = self.family.pruning_of(genome).root
-        settings = self.settings
+        if self.base.has_own_code:
+            return self._simulate(
+                PesNode(self.family.pruning_of(genome).root), streams, engine, trace
+            )
+        # Blocks leave their arguments as they are, and make no garbage that needs collecting.
+        with _uncollected():
+            return self._simulate(self._pes_of(genome), streams, engine, trace)
+
+    def _simulate(
+        self, pes: PesNode, streams: Streams, engine: str, trace: Trace | None
+    ) -> Replication:
+        root, settings = pes.instance, self.settings
         builder = Builder(
             self.base, streams, StudyClock(0.0, settings.warmup, streams, *self._details)
         )
-        model, plant = self._generate(builder, PesNode(root)), builder.plant
+        model, plant = self._generate(builder, pes), builder.plant
         run = simulate(
             model,
             on_grid(settings.until) if plant and settings.until else settings.until,
@@ -217,3 +231,15 @@ class Experiment:
             return outputs
         root = self.family.pruning_of(design.genome).root
         return outputs | read_outputs(self.outputs, OutputScope(root, {}, dict(outputs))).outputs
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Pause the garbage collector, which would go through a live model again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

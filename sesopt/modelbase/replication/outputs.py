@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from sesopt.devs.flatten import walk
@@ -10,7 +10,7 @@ from sesopt.devs.protocols import ComponentLike
 from sesopt.errors import InputError, Location, unknown
 from sesopt.modelbase.blocks.base import BlockBase
 from sesopt.modelbase.blocks.plant.accounts import account_of
-from sesopt.modelbase.blocks.statistics import Counts, samples_of
+from sesopt.modelbase.blocks.statistics import Counts, Times, samples_of
 from sesopt.modelbase.replication.replication import Outputs, Replication
 from sesopt.modelbase.replication.sketches import Sketch, sketch
 from sesopt.ses.language.domains import is_number, plain
@@ -96,7 +96,7 @@ class _PercentileScope(OutputScope):
 
     def __init__(self, scope: OutputScope) -> None:
         super().__init__(scope.instance, scope.components, scope.known)
-        self.samples: list[tuple[Sequence[float], float]] = []
+        self.samples: list[tuple[Times, float]] = []
 
     def attribute(self, owner: object, name: str) -> object:
         if isinstance(owner, Counts) and (found := samples_of(owner, name)):

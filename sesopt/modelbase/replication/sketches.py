@@ -28,7 +28,9 @@ class Sketch(NamedTuple):
         return np.diff(_edges(self.total, self.level))
 
 
-def sketch(observations: Sequence[float], level: float, scale: float = 1.0) -> Sketch:
+def sketch(
+    observations: Sequence[float] | NDArray[np.float64], level: float, scale: float = 1.0
+) -> Sketch:
     """Summarize observations, multiplied by `scale`, by the middle one of each group."""
     edges = _edges(len(observations), level)
     # In a group of even size, the lower and the upper middle take turns, so that neither biases.

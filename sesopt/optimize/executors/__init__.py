@@ -4,6 +4,8 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, Generic, Protocol, TypeVar
 
+from sesopt.modelbase.library.objects import may_read
+from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.optimize.executors.replicator import Replicator, Task
 from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.scores import Failure
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")  # a task
 A = TypeVar("A", covariant=True)  # its answer
+_MOST_USUAL_WORKERS = 8  # a search seldom has more replications to run at once
 
 
 class Executor(Protocol[T, A]):
@@ -37,6 +40,17 @@ class Inline(Generic[T, A]):
 
     def close(self) -> None:
         """There is nothing to end."""
+
+
+def usual_workers(experiment: Experiment) -> int:
+    """A worker for each core, unless the simulator may use files that two would both write to."""
+    from loky import cpu_count  # it heeds a container's limit
+
+    code = experiment.base.workspace.code.reached_from(None)
+    writes = any(word.startswith(("write", "save", "dump", "to_")) for word in code.words)
+    if experiment.is_outside or writes or may_read(code.words | code.packages):
+        return 1
+    return min(cpu_count(), _MOST_USUAL_WORKERS)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """What runs in a worker process."""
 
+import gc
 import os
 import pickle
 import signal
@@ -30,6 +31,7 @@ def serve(connection: Connection, lifeline: Connection, payload: bytes) -> None:
     warnings.simplefilter("ignore", StudyWarning)  # the parent has shown them
     try:
         handler = pickle.loads(payload)
+        gc.freeze()  # all that is imported stays, so the collector need not look at it again
         connection.send(None)
         while True:
             for task in connection.recv():

@@ -254,3 +254,91 @@ def test_a_users_block_is_held_back_and_accounted_for():
     study = {"root": "Top", "entities": entities, "outputs": outputs}
     found = sesopt.load(study, models={"Twice": Twice, "Till": Till}).simulate().outputs
     assert found == {"times": [5, 10], "made": 2, "wip": "my own"}
+
+
+def test_two_ways_of_a_router_stay_two_when_a_step_on_one_is_skipped():
+    entities = {"In": {"model": "Source", "args": {"interval": 1, "limit": 9}}}
+    entities |= {"R": {"model": "Router"}, "Skip": {"couplings": ["self -> self"]}}
+    entities |= {"Out": {"model": "Sink"}, "Bin": {"model": "Sink"}}
+    flows = ["In -> R -> Skip -> Out", "R -> Out", "R -> Bin"]
+    entities["Top"] = {"parts": list(entities), "couplings": flows}
+    study = sesopt.load({"root": "Top", "entities": entities, "outputs": {"n": "Bin.count"}})
+    assert study.simulate().outputs == {"n": 3}
+
+
+def test_a_route_can_hold_another():
+    routes = {"route": ["Inner", "B"], "steps": ["A", "A"]}
+    found = run(
+        "In -> Outer -> Inner -> A -> Inner -> Outer -> B -> Outer -> Out", ["Out.flow_times"],
+        In=at(0, attributes=routes), Outer=("Router", {"rule": "route"}), Out="Sink",
+        Inner=("Router", {"rule": "route", "attribute": "steps"}), A=station(1), B=station(10),
+    )  # fmt: skip
+    assert found == [[12]]
+
+
+def test_the_members_of_a_batch_keep_their_places_on_their_routes():
+    found = run(
+        "X -> R, Y -> R -> Cut -> R -> Load -> Oven -> Unload -> R -> Out", ["Oven.count", "Out.count"],
+        X=at(0, attributes={"route": ["Load"]}), Y=at(0, attributes={"route": ["Cut", "Load"]}),
+        R=("Router", {"rule": "route"}), Cut=station(1), Load=("Batch", {"size": 2}),
+        Oven=station(5), Unload="Unbatch", Out="Sink",
+    )  # fmt: skip
+    assert found == [1, 2]
+
+
+def test_no_other_step_changes_a_jobs_work():
+    def work(steps):
+        others = {f"S{n}": station(0) for n in range(steps)}
+        flows = " -> ".join(["In", *others, "Z"])
+        return run(flows, ["end_time"], In=at(0), Z=station(exponential(1)), **others)
+
+    assert work(0) == work(5) == work(40)
+
+
+def test_a_server_that_is_off_duty_takes_no_turn():
+    colours = {"colour": {"formula": "number % 2"}}
+    shifts = {"at": [0, 1], "values": [2, 1]}
+    painter = station(1, servers=shifts, setup=1, setup_on="colour")
+    assert run("In -> S", ["S.setups"], In=at(0, 0, 5, 10, 15, attributes=colours), S=painter) == [
+        4
+    ]
+
+
+def test_orders_that_come_in_a_batch_all_count_and_reviews_end_with_the_demand():
+    stock = "Stock", {"reorder_below": 0, "order_up_to": 0, "review": 1}
+    flows = "In -> S -> Out, S.order -> Van, Van -> S.supply"
+    blocks = {"In": at(0.5, 1.5), "S": stock, "Van": ("Batch", {"size": 2}), "Out": "Sink"}
+    assert run(flows, ["Out.flow_times", "end_time"], **blocks) == [[1.5, 0.5], 2]
+
+
+@pytest.mark.parametrize(
+    ("flows", "blocks"),
+    [
+        ("In -> Take -> B -> Out", {"B": ("Batch", {"size": 3})}),
+        (
+            "In -> Take -> Fork -> Meet -> Out, Fork -> S -> Meet",
+            {"Fork": "Split", "Meet": "Join", "S": station(1, needs="P")},
+        ),
+        (
+            "In -> Take -> S -> R -> M -> Out, R -> D -> M",
+            {
+                "S": station(1, capacity=0),
+                "R": ("Router", {"conditions": ["number < 5"]}),
+                "D": ("Delay", {"time": 1}),
+                "M": ("Assemble", {"capacity": 1}),
+            },
+        ),
+    ],
+    ids=["batch", "join", "assemble"],
+)
+def test_jobs_that_wait_for_jobs_which_they_keep_out_are_a_deadlock(flows, blocks):
+    entry = {"In": ("Source", {"saturated": True}), "P": pool(2), "Out": "Sink"}
+    with pytest.raises(sesopt.RunError, match="deadlock"):
+        run(
+            flows,
+            [],
+            {"until": 50},
+            Take=("Seize", {"needs": "P", "capacity": 0}),
+            **entry,
+            **blocks,
+        )

@@ -28,6 +28,9 @@ def read(content, column="Größe", **more):
         "Größe,job\n2.5,a\n1200.75,b\n1203.25,Mon Total\n4,c\n"
         "1207.25,Total (3 jobs)\n402.4,Average\n",
         "job,Größe\na,2.5\nb,1200.75\nc,4\nTotal time,1207.25\nMax,1200.75\n,Source: our own\n",
+        "job,Größe\naverage,2.5\nhard,1200.75\naverage,4\n",
+        "job,Größe\na,2.5\nb,1200.75\nc,4\nMedian,4\nAll,1207.25\n",
+        'job,Größe\n"a; b",2.5\n"c; d",1200.75\ne|f,4\n',
         "Größe\n2,5\n1200,75\n4\n",
     ],
 )
@@ -51,6 +54,8 @@ def test_a_column_can_be_picked_by_number_with_or_without_a_heading():
         ("job;Größe;cost\na;980;2,50\nb;1.250;3,75\n", "times.csv:3: .*thousands mark"),
         ("Größe\n2\n4\n7\n13\n", "times.csv:5: .*could be a total"),
         ("job,Größe\nKnee,2\nTotal hip,5\n", "times.csv:3: .*could be a total"),
+        ("job,Größe,n\n1,2,1\n2,4,1\n3,7,1\n,13,3\n", "times.csv:5: .*could be a total"),
+        ("job,Größe\nAnn,2\nTotal,9\nBo,5\n", "times.csv:3: .*could be a total"),
         ("Größe\n1:30\n", "hours or minutes"),
         ("Größe\n1:30:00\n", "time_unit"),
     ],
@@ -134,3 +139,12 @@ def test_a_list_whose_commas_may_be_in_its_numbers_is_refused(load, values):
 
 def test_tabs_that_yaml_allows_and_tight_lists_are_read(load):
     assert load("parameters:\t# genes\n  stock:\t[1,2,5]\t\n").space.designs == 3
+
+
+def test_a_log_loses_no_row_to_its_words_and_folds_no_day_onto_another(write):
+    calendar = {"column": "at", "time_unit": "hours", "start": "2026-03-13 07:00"}
+    write("log.csv", "at,topic\n2026-03-13 08:00,total outage\n2026-03-13 09:00,average bill\n")
+    assert read_moments({"file": "log.csv", **calendar}) == [1, 2]
+    write("days.csv", "day,at\n1,08:00\n1,12:00\n2,08:30\n")
+    with pytest.raises(sesopt.InputError, match="next day"):
+        read_moments({"file": "days.csv", **calendar})

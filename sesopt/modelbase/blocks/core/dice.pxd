@@ -1,6 +1,3 @@
-from libc.stdint cimport uint64_t
-from libc cimport math
-
 cdef uint64_t _ALL, _GOLDEN, _FIRST, _SECOND
 cdef double _PI
 

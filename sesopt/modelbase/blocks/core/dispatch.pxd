@@ -1,8 +1,3 @@
-from sesopt.modelbase.blocks.core.line cimport Line
-from sesopt.modelbase.blocks.core.messages cimport Inlet, Outlet, Report
-
-cdef int DEPARTED
-
 cdef class Dispatch(Line):
     cdef public dict _answers
     cdef public object _idle

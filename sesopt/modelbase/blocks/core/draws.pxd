@@ -1,9 +1,3 @@
-cimport cython
-from libc.stdint cimport uint64_t
-from libc cimport math
-from sesopt.modelbase.blocks.core.dice cimport normal, uniform
-from sesopt.modelbase.blocks.core.job cimport Job, attribute_of
-
 cdef class Draw:
     cdef public uint64_t salt
     cdef value(self, Job job, uint64_t ticket)

@@ -196,15 +196,15 @@ class Varying(Draw):
         self.made: dict[Any, Draw] = {}
 
     def number(self, job: Job, ticket: int) -> float:
-        values = []
-        for parameter in self.parameters:
-            values.append(parameter.value(job, ticket))
-        key = values[0] if len(values) == 1 else tuple(values)
+        parameter = self.parameters[0]
+        key = parameter.value(job, ticket)
+        if len(self.parameters) > 1:
+            key = tuple([parameter.value(job, ticket) for parameter in self.parameters])
         draw = self.made.get(key)
         if draw is None:
             if len(self.made) >= _MOST_CACHED:
                 self.made.clear()
-            draw = self.made[key] = self.make(job, *values)
+            draw = self.made[key] = self.make(job, *(key if len(self.parameters) > 1 else [key]))
         return draw.number(job, ticket)
 
 

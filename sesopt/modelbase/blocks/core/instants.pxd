@@ -1,5 +1,3 @@
-cimport cython
-
 cdef double _FINEST, _LARGEST, _MOST_POINTS, _USUAL
 
 @cython.locals(scale=double, points=cython.longlong)

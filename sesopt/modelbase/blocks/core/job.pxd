@@ -1,7 +1,3 @@
-cimport cython
-from libc.stdint cimport uint64_t
-from sesopt.modelbase.blocks.core.dice cimport mix
-
 cdef object _NOTHING
 
 @cython.freelist(64)
@@ -12,10 +8,12 @@ cdef class Job:
     cdef public uint64_t _key, _visits
     cdef public Py_ssize_t _step
     @cython.final
-    cdef _begin(self, double born, number, attributes)
+    cdef void _begin(self, double born, number, attributes) noexcept
 
 @cython.locals(job=Job)
 cdef Job new_job(number)
+@cython.locals(values=dict)
+cdef attribute_or(Job job, name, default)
 cpdef attribute_of(Job job, name)
 @cython.locals(total=Py_ssize_t)
 cpdef Py_ssize_t weight_of(Job job) except -1

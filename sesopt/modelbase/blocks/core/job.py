@@ -115,9 +115,17 @@ def new_job(number: int) -> Job:
     return job
 
 
+def attribute_or(job: Job, name: Any, default: object) -> Any:
+    """Return an attribute, or `default`."""
+    if type(job._attributes) is dict:  # compiled, this looks it up without a call
+        values = job._attributes
+        return values.get(name, default)
+    return default if job._attributes is None else job._attributes.get(name, default)
+
+
 def attribute_of(job: Job, name: object) -> Any:
     """Return an attribute, or raise a `SimulationError`."""
-    value = _NOTHING if job._attributes is None else job._attributes.get(name, _NOTHING)  # type: ignore[call-overload]
+    value = attribute_or(job, name, _NOTHING)
     if value is _NOTHING:
         raise SimulationError(
             f"a job has no attribute {name!r}; set it in its source's 'attributes'"

@@ -1,23 +1,10 @@
-cimport cython
-from libc.stdint cimport uint64_t
-from sesopt.devs.heap cimport Entry, Heap
-from sesopt.modelbase.blocks.core.dice cimport uniform
-from sesopt.modelbase.blocks.core.draws cimport Draw
-from sesopt.modelbase.blocks.core.instants cimport late
-from sesopt.modelbase.blocks.core.job cimport Job, attribute_of, weight_of
-from sesopt.modelbase.blocks.core.mechanism cimport Mechanism
-from sesopt.modelbase.blocks.core.messages cimport Inlet, Outlet, Parcel, Report
-
-cdef int ARRIVED, BALKED, RENEGED, TIMED
-cdef double _INFINITY
-
 @cython.final
 cdef class Waiter(Entry):
     cdef public Job job
     cdef public double since, work
     cdef public uint64_t ticket
     cdef public Entry patience
-    cdef fill(self, Job job, double since, uint64_t ticket, long long turn)
+    cdef void fill(self, Job job, double since, uint64_t ticket, long long turn) noexcept
 
 @cython.final
 cdef class Patience(Parcel):
@@ -25,6 +12,7 @@ cdef class Patience(Parcel):
 
 cdef class Line(Mechanism):
     cdef public Heap _line
+    cdef public Waiter _spare
     cdef public double _capacity
     cdef public bint _is_lifo
     cdef public object _priority, _balking
@@ -35,11 +23,12 @@ cdef class Line(Mechanism):
     @cython.locals(timer=Patience)
     cdef _start_patience(self, Waiter waiter)
     @cython.final
-    cdef _join(self, Waiter waiter)
+    cdef void _join(self, Waiter waiter) noexcept
+    @cython.final
     @cython.locals(waiter=Waiter)
     cdef Waiter _next(self)
     @cython.final
-    cdef _leave(self, Waiter waiter)
+    cdef void _leave(self, Waiter waiter) noexcept
     @cython.locals(first=Waiter)
     cdef Report _describe(self, double served, double servers)
     @cython.locals(waiter=Waiter, ticket=cython.ulonglong)

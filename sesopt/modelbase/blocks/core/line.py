@@ -1,6 +1,6 @@
 """The waiting line that stands under every block in which jobs wait for their turn."""
 
-from sesopt.devs.heap import Entry, Heap
+from sesopt.devs.heap import INFINITY, Entry, Heap
 from sesopt.errors import SimulationError
 from sesopt.modelbase.blocks.core.dice import uniform
 from sesopt.modelbase.blocks.core.draws import Draw
@@ -9,8 +9,6 @@ from sesopt.modelbase.blocks.core.job import Job, attribute_of, weight_of
 from sesopt.modelbase.blocks.core.mechanism import Mechanism
 from sesopt.modelbase.blocks.core.messages import Inlet, Outlet, Parcel, Report
 from sesopt.modelbase.blocks.core.words import ARRIVED, BALKED, RENEGED, TIMED
-
-_INFINITY = float("inf")
 
 
 class Waiter(Entry):
@@ -48,9 +46,10 @@ class Line(Mechanism):
         balking: list[float] | None,
     ) -> None:
         self._line = Heap()
+        self._spare: Waiter | None = None  # one that is done, and saves making the next
         self._capacity, self._is_lifo, self._priority = capacity, is_lifo, priority
         self._patience, self._balking = patience, balking
-        self._is_limited = capacity < _INFINITY
+        self._is_limited = capacity < INFINITY
         self._reneged: Outlet | None = None
         self._balked: Outlet | None = None
 
@@ -72,7 +71,8 @@ class Line(Mechanism):
             self._turn_away(job, self._balked)
             return
         self._turns += 1
-        waiter = Waiter.__new__(Waiter)
+        waiter = self._spare if self._spare is not None else Waiter.__new__(Waiter)
+        self._spare = None
         waiter.fill(job, self._now, ticket, -self._turns if self._is_lifo else self._turns)
         if self._priority is not None:
             self._rank(waiter)
@@ -93,6 +93,10 @@ class Line(Mechanism):
             raise SimulationError(f"{self.name} cannot rank {waiter.job} by {self._priority}")
         if isinstance(priority, (str, list, tuple)):
             waiter.label = priority
+            if self._line.size:  # the heap cannot report that two labels have no order
+                sorted([priority, self._line.entries[0].label])
+        elif self._line.size and self._line.entries[0].label is not None:
+            raise SimulationError(f"{self.name} cannot rank {waiter.job} among priorities in words")
         else:
             waiter.key = priority
 
@@ -100,7 +104,7 @@ class Line(Mechanism):
         """Time its patience. A job whose turn comes at that very instant is served."""
         assert self._patience is not None and self._reneged is not None
         time = self._patience.number(waiter.job, waiter.ticket)
-        if time < _INFINITY:
+        if time < INFINITY:
             timer = Patience.__new__(Patience)
             timer.fill(self, waiter.job, self._reneged, weight_of(waiter.job))
             timer.waiter, waiter.patience = waiter, timer
@@ -134,4 +138,4 @@ class Line(Mechanism):
     def _describe(self, served: float, servers: float) -> Report:
         first = self._line.entries[0] if self._line.size else None
         jobs = self._line.size + self._at_doors + served
-        return Report(self, jobs, servers, _INFINITY if first is None else first.since)
+        return Report(self, jobs, servers, INFINITY if first is None else first.since)

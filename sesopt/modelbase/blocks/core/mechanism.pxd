@@ -1,15 +1,4 @@
-cimport cython
-from libc.stdint cimport uint64_t
-from sesopt.devs.heap cimport Entry, Heap, Pile
-from sesopt.devs.native cimport Native
-from sesopt.modelbase.blocks.core.dice cimport mix, ticket_of
-from sesopt.modelbase.blocks.core.instants cimport late, on_grid
-from sesopt.modelbase.blocks.core.job cimport Job, twin_of, weight_of
-from sesopt.modelbase.blocks.core.messages cimport Inlet, Outlet, Parcel, Passage, Report, new_parcel
-from sesopt.modelbase.blocks.core.records cimport Level, Record
-
-cdef int ARRIVED, EXTERNAL, INTERNAL, LOST, _MOST_BOUNCES
-cdef double _INFINITY
+cdef int _MOST_BOUNCES
 
 cdef class Mechanism(Native):
     cdef public object phase, _clock, _plant
@@ -36,7 +25,7 @@ cdef class Mechanism(Native):
     cdef _hear(self, message, Inlet inlet)
     cdef _ring(self, Entry timer)
     cdef _gone(self, Parcel parcel)
-    cdef _catch_up(self)
+    cdef void _catch_up(self) noexcept
     cdef _act(self)
     cdef Report _load(self)
     cdef _arrive(self, Job job, Inlet inlet)
@@ -49,7 +38,7 @@ cdef class Mechanism(Native):
     @cython.final
     cdef _emit(self, Parcel parcel)
     @cython.final
-    cdef _move_to(self, double time)
+    cdef void _move_to(self, double time) noexcept
     @cython.final
     cdef _internal(self)
     @cython.final
@@ -62,10 +51,10 @@ cdef class Mechanism(Native):
     cdef _conclude(self)
     @cython.final
     @cython.locals(timer=Entry, is_urgent=bint)
-    cdef _plan(self)
+    cdef void _plan(self) noexcept
     @cython.final
     @cython.locals(parcel=Parcel)
-    cdef _fire_next(self, Entry timer)
+    cdef void _fire_next(self, Entry timer) noexcept
     cdef _report(self)
     cdef Job _own_copy(self, Job job)
     cdef _sound_alarm(self)
@@ -77,6 +66,7 @@ cdef class Mechanism(Native):
     cdef _let_in(self, Job job, Inlet inlet)
     @cython.final
     cdef _answer(self, Parcel parcel)
+    @cython.final
     cdef Parcel _send(self, Job job, Outlet outlet)
     cdef _turn_away(self, Job job, Outlet outlet)
     cdef Parcel _send_after(self, Job job, Outlet outlet, double delay)
@@ -84,10 +74,16 @@ cdef class Mechanism(Native):
     cdef _sent(self, Parcel parcel)
     @cython.final
     cdef _was_let_in(self, Parcel parcel)
+    @cython.final
     cdef _give_back(self, Job job, pools)
+    @cython.final
     cdef _tell(self, block, message)
+    @cython.final
     cdef double _after(self, double delay) noexcept
-    cdef _set(self, Entry timer, double time)
+    @cython.final
+    cdef void _set(self, Entry timer, double time) noexcept
+    @cython.final
     cdef _note(self, int event, Job job, double time)
+    @cython.final
     @cython.locals(one=cython.ulonglong, visit=cython.ulonglong, ticket=cython.ulonglong)
     cdef uint64_t _ticket(self, Job job) except? 0

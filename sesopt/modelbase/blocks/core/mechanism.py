@@ -6,7 +6,7 @@ block act on its new state. The output function only sends what the last transit
 
 from typing import Any
 
-from sesopt.devs.heap import Entry, Heap, Pile
+from sesopt.devs.heap import INFINITY, Entry, Heap, Pile
 from sesopt.devs.native import EXTERNAL, INTERNAL, Native
 from sesopt.errors import SimulationError
 from sesopt.modelbase.blocks.core.dice import mix, ticket_of
@@ -25,8 +25,6 @@ from sesopt.modelbase.blocks.core.records import Level, Record
 from sesopt.modelbase.blocks.core.words import ARRIVED, LOST
 
 _MOST_BOUNCES = 1000  # times that one job is turned away at one instant
-
-_INFINITY = float("inf")
 
 
 class Mechanism(Native):
@@ -96,7 +94,7 @@ class Mechanism(Native):
 
     def _load(self) -> Report:
         """Describe the load, for the watchers."""
-        return Report(self, self._inside.value + self._at_doors, 1.0, _INFINITY)
+        return Report(self, self._inside.value + self._at_doors, 1.0, INFINITY)
 
     # What xdevs calls.
 
@@ -223,7 +221,7 @@ class Mechanism(Native):
         """Choose the next internal event, and set `sigma` so that the engine hits it exactly."""
         is_urgent = self._parcels.size > 0 or self._notices.size > 0
         self._firing, self._firing_parcel = None, None
-        self.sigma = 0.0 if is_urgent else _INFINITY
+        self.sigma = 0.0 if is_urgent else INFINITY
         if self._agenda.size:
             timer = self._agenda.entries[0]
             if timer.key <= self._at:
@@ -423,10 +421,9 @@ class Mechanism(Native):
 
     def _set(self, timer: Entry, time: float) -> None:
         """Put a timer on the agenda, or move it. Timers of one time ring in the order set."""
-        self._agenda.remove(timer)
         self._turns += 1
         timer.key, timer.turn = time, self._turns
-        self._agenda.push(timer)
+        self._agenda.move(timer)
 
     def _note(self, event: int, job: Job, time: float) -> None:
         if self._now >= self._warmup:

@@ -1,8 +1,3 @@
-cimport cython
-from sesopt.devs.heap cimport Entry
-from sesopt.devs.native cimport DirectIn, DirectOut
-from sesopt.modelbase.blocks.core.job cimport Job, weight_of
-
 @cython.final
 cdef class Inlet(DirectIn):
     cdef public object number, order, held, loose
@@ -15,8 +10,6 @@ cdef class Outlet(DirectOut):
     cdef public long long order, sent, weight
     cdef public double credit
 
-cdef class Passage
-
 cdef class Parcel(Entry):
     cdef public object sender, taker
     cdef public Job job
@@ -26,7 +19,7 @@ cdef class Parcel(Entry):
     cdef public bint may_be_held, is_held, is_unborn
     cdef public double credit
     @cython.final
-    cdef fill(self, sender, Job job, Outlet outlet, Py_ssize_t weight)
+    cdef void fill(self, sender, Job job, Outlet outlet, Py_ssize_t weight) noexcept
 
 @cython.locals(parcel=Parcel)
 cdef Parcel new_parcel(sender, Job job, Outlet outlet)

@@ -1,11 +1,3 @@
-from sesopt.devs.heap cimport Entry
-from sesopt.modelbase.blocks.core.draws cimport Draw
-from sesopt.modelbase.blocks.core.job cimport Job, weight_of
-from sesopt.modelbase.blocks.core.mechanism cimport Mechanism
-from sesopt.modelbase.blocks.core.messages cimport Inlet, Outlet, Parcel, Report
-
-cdef int ARRIVED, DEPARTED, LOST, TIMED
-
 cdef class Absorbing(Mechanism):
     cdef _take(self, Job job, Inlet inlet)
 

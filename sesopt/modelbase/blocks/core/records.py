@@ -1,8 +1,9 @@
 """What a block writes down during a run, from which its statistics are computed afterwards."""
 
+from array import array
 from typing import Any
 
-from sesopt.modelbase.blocks.core.job import Job
+from sesopt.modelbase.blocks.core.job import Job, attribute_or
 from sesopt.modelbase.blocks.core.words import TIMED
 
 
@@ -36,14 +37,14 @@ class Record:
     """The number of times that each thing happened, and the times of the jobs.
 
     Attributes:
-        times: Each time, or None if nobody will read them.
+        keeps_times: Whether each time is kept. That takes room, so it is so only if they are read.
         by_type: A record for each type of job, or None likewise.
     """
 
     def __init__(self, keeps_times: bool, by_type: bool) -> None:
         self.counts = [0, 0, 0, 0, 0, 0]
         self.total = self.longest = 0.0
-        self.times: list[float] | None = [] if keeps_times else None
+        self.keeps_times, self._times = keeps_times, array("d", bytes(64))
         self.by_type: dict[Any, Record] | None = {} if by_type else None
 
     def note(self, event: int, job: Job, time: float) -> None:
@@ -53,12 +54,30 @@ class Record:
             self.total += time
             if time > self.longest:
                 self.longest = time
-            if self.times is not None:
-                self.times.append(time)
+            if self.keeps_times:
+                self._keep(time)
         if self.by_type is not None and job._attributes is not None:
-            kind = job._attributes.get("type")
+            kind = attribute_or(job, "type", None)
             if kind is not None and not isinstance(kind, (list, dict)):
                 record = self.by_type.get(kind)
                 if record is None:
-                    record = self.by_type[kind] = Record(self.times is not None, False)
+                    record = self.by_type[kind] = Record(self.keeps_times, False)
                 record.note(event, job, time)
+
+    def _keep(self, time: float) -> None:
+        count = self.counts[TIMED]
+        if count > len(self._times):
+            self._times = array("d", bytes(self._times) + bytes(8 * count))
+        self._times[count - 1] = time
+
+    def times(self) -> memoryview:
+        """Each time, in the order noted."""
+        return memoryview(self._times)[: self.counts[TIMED] if self.keeps_times else 0]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        state = self.counts, self.total, self.longest, bytes(self._times), self.by_type
+        return Record, (self.keeps_times, False), state
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self.counts, self.total, self.longest = list(state[0]), state[1], state[2]
+        self._times, self.by_type = array("d", state[3]), state[4]

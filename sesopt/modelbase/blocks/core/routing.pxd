@@ -1,14 +1,3 @@
-cimport cython
-from sesopt.devs.heap cimport Entry
-from sesopt.modelbase.blocks.core.draws cimport Draw
-from sesopt.modelbase.blocks.core.instants cimport late
-from sesopt.modelbase.blocks.core.job cimport Job, attribute_of
-from sesopt.modelbase.blocks.core.mechanism cimport Mechanism
-from sesopt.modelbase.blocks.core.messages cimport Inlet, Outlet, Report
-
-cdef int ATTRIBUTE, DEPARTED, LEAST_LOAD, ROUND_ROBIN, ROUTE
-cdef double _INFINITY
-
 @cython.final
 cdef class Way:
     cdef public long long number, count

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sesopt.devs.heap import Entry
+from sesopt.devs.heap import INFINITY, Entry
 from sesopt.errors import SimulationError
 from sesopt.modelbase.blocks.core.draws import Draw
 from sesopt.modelbase.blocks.core.instants import late
@@ -11,8 +11,6 @@ from sesopt.modelbase.blocks.core.job import Job, attribute_of
 from sesopt.modelbase.blocks.core.mechanism import Mechanism
 from sesopt.modelbase.blocks.core.messages import Inlet, Outlet, Report
 from sesopt.modelbase.blocks.core.words import ATTRIBUTE, DEPARTED, LEAST_LOAD, ROUND_ROBIN, ROUTE
-
-_INFINITY = float("inf")
 
 
 class Way:
@@ -79,9 +77,9 @@ class Routing(Mechanism):
         return self._least_loaded()
 
     def _least_loaded(self) -> Way:
-        best, least = self._ways[0], _INFINITY
+        best, least = self._ways[0], INFINITY
         for way in self._ways:
-            load = way.jobs if way.servers else _INFINITY
+            load = way.jobs if way.servers else INFINITY
             if self._rule == LEAST_LOAD and way.servers:
                 load /= way.servers
             if load < least:

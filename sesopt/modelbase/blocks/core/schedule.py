@@ -2,9 +2,8 @@
 
 from bisect import bisect_right
 
+from sesopt.devs.heap import INFINITY
 from sesopt.modelbase.blocks.core.instants import on_grid
-
-_INFINITY = float("inf")
 
 
 class Schedule:
@@ -34,15 +33,15 @@ class Schedule:
         if self.index + 1 < len(self.values):
             self.until = on_grid(self.round * self.period + self.starts[self.index + 1])
         else:
-            self.until = on_grid((self.round + 1) * self.period) if self.period else _INFINITY
+            self.until = on_grid((self.round + 1) * self.period) if self.period else INFINITY
 
     def time_for(self, start: float, amount: float) -> float:
         """Return when the values, as a rate from `start` on, have added up to `amount`."""
         while self.until <= start:
             self.advance()
         while self.value == 0 or start + amount / self.value >= self.until:
-            if self.until == _INFINITY or self.most == 0:
-                return _INFINITY
+            if self.until == INFINITY or self.most == 0:
+                return INFINITY
             amount = max(0.0, amount - self.value * (self.until - start))
             start = self.until
             self.advance()

@@ -1,12 +1,3 @@
-cimport cython
-from sesopt.modelbase.blocks.core.dice cimport ticket_of
-from sesopt.modelbase.blocks.core.draws cimport Draw
-from sesopt.modelbase.blocks.core.job cimport Job
-from sesopt.modelbase.blocks.core.line cimport Line
-from sesopt.modelbase.blocks.core.messages cimport Inlet, Outlet, Parcel, Report
-
-cdef int DEPARTED
-
 cdef class Seizing(Line):
     cdef public Outlet _out
     cdef public Draw _urgency

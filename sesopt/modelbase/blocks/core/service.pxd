@@ -1,18 +1,4 @@
-cimport cython
-from libc.stdint cimport uint64_t
-from sesopt.devs.heap cimport Entry, Heap
-from sesopt.modelbase.blocks.core.dice cimport mix, ticket_of
-from sesopt.modelbase.blocks.core.draws cimport Draw
-from sesopt.modelbase.blocks.core.job cimport Job, attribute_of, weight_of
-from sesopt.modelbase.blocks.core.line cimport Line, Waiter
-from sesopt.modelbase.blocks.core.messages cimport Inlet, Outlet, Parcel, Report
-from sesopt.modelbase.blocks.core.schedule cimport Duty
-from sesopt.modelbase.blocks.core.units cimport Unit
-
-cdef int BLOCKED, BUSY, DEPARTED, DOWN, IDLE, SETUP, WAITING
-cdef double _INFINITY
 cdef int _MOST_FAILURES
-cdef tuple PHASES
 
 cdef class Service(Line):
     cdef public Duty _duty
@@ -44,10 +30,10 @@ cdef class Service(Line):
     cdef _run(self, Unit unit, int phase)
     cdef uint64_t _own_ticket(self, Unit unit) noexcept
     @cython.final
-    cdef _switch(self, Unit unit, int phase)
+    cdef void _switch(self, Unit unit, int phase) noexcept
     cdef _fail(self, Unit unit)
     @cython.final
-    cdef _free(self, Unit unit)
+    cdef void _free(self, Unit unit) noexcept
     cdef _preempt(self)
     @cython.locals(unit=Unit, victim=Unit, last=Waiter)
     cdef Unit _victim(self, Waiter newcomer)
@@ -57,8 +43,9 @@ cdef class Service(Line):
     cdef _ring(self, Entry timer)
     cdef double _spare_room(self) noexcept
     cdef _hear(self, message, Inlet inlet)
+    @cython.locals(unit=Unit)
     cdef _gone(self, Parcel parcel)
-    cdef _catch_up(self)
+    cdef void _catch_up(self) noexcept
     cdef _act(self)
     cdef Report _load(self)
     cdef _arrive(self, Job job, Inlet inlet)

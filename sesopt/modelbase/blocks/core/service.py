@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sesopt.devs.heap import Entry, Heap
+from sesopt.devs.heap import INFINITY, Entry, Heap
 from sesopt.errors import SimulationError
 from sesopt.modelbase.blocks.core.dice import mix, ticket_of
 from sesopt.modelbase.blocks.core.draws import Draw
@@ -32,18 +32,16 @@ from sesopt.modelbase.blocks.core.words import (
 
 _MOST_FAILURES = 100_000  # in one job
 
-_INFINITY = float("inf")
-
 
 class Service(Line):
     """Takes each job through set-up, work and repairs, with the pools that each of them needs."""
 
     def _open_service(self, duty: Duty, time: Draw, out: Outlet, ready: Outlet) -> None:
         self._duty, self._time, self._out, self._ready = duty, time, out, ready
-        self._is_scheduled, self._shift = duty.schedule.until < _INFINITY, Entry()
+        self._is_scheduled, self._shift = duty.schedule.until < INFINITY, Entry()
         self._units: list[Unit] = []  # made as they are needed
         self._idle = Heap()
-        self._total_capacity, self._preempts = _INFINITY, False
+        self._total_capacity, self._preempts = INFINITY, False
         self._setup: Draw | None = None
         self._setup_on: str | None = None
         self._failure: Draw | None = None
@@ -97,7 +95,7 @@ class Service(Line):
         if self._is_scheduled:
             # The schedule is followed lazily, so that it does not keep a finished run going.
             awaiting = self._line.size + self._at_doors + len(self._queues) + len(self._watchers)
-            if not awaiting or self._duty.schedule.until == _INFINITY:
+            if not awaiting or self._duty.schedule.until == INFINITY:
                 self._agenda.remove(self._shift)
             elif self._shift.place < 0 or self._shift.key != self._duty.schedule.until:
                 self._set(self._shift, self._duty.schedule.until)
@@ -114,7 +112,7 @@ class Service(Line):
                 self._notices.add(self)
             else:
                 queue = min(self._queues, key=self._queues.__getitem__)
-                if self._queues[queue] == _INFINITY:
+                if self._queues[queue] == INFINITY:
                     return
                 self._tell(queue, Claim(self, self._idle_since))
             self._asked += 1
@@ -250,7 +248,9 @@ class Service(Line):
             self._note(DEPARTED, parcel.job, 0.0)
             if parcel.ready is not None and not parcel.is_held:
                 self._asked += 1
-            self._free(parcel)
+            unit = parcel
+            self._spare = unit.waiter
+            self._free(unit)
 
     def _free(self, unit: Unit) -> None:
         self._switch(unit, IDLE)

@@ -1,18 +1,3 @@
-cimport cython
-from libc.stdint cimport uint64_t
-from libc cimport math
-from sesopt.devs.heap cimport Entry
-from sesopt.modelbase.blocks.core.dice cimport mix, ticket_of, uniform
-from sesopt.modelbase.blocks.core.draws cimport Draw
-from sesopt.modelbase.blocks.core.instants cimport on_grid
-from sesopt.modelbase.blocks.core.job cimport Job, new_job
-from sesopt.modelbase.blocks.core.mechanism cimport Mechanism
-from sesopt.modelbase.blocks.core.messages cimport Outlet, Parcel, new_parcel
-from sesopt.modelbase.blocks.core.schedule cimport Schedule
-
-cdef int DEPARTED
-cdef double _INFINITY
-
 cdef class Supply(Mechanism):
     cdef public Outlet _out
     cdef public double _limit, _closes
@@ -34,6 +19,6 @@ cdef class Supply(Mechanism):
     @cython.locals(index=Py_ssize_t, draw=Draw, attributes=dict)
     cdef _describe(self, Job job, uint64_t ticket, double time)
     @cython.final
-    cdef _count_in(self)
+    cdef void _count_in(self) noexcept
     cdef _ring(self, Entry timer)
     cdef _gone(self, Parcel parcel)

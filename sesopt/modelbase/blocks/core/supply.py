@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from sesopt.devs.heap import Entry
+from sesopt.devs.heap import INFINITY, Entry
 from sesopt.errors import SimulationError
 from sesopt.modelbase.blocks.core.dice import mix, ticket_of, uniform
 from sesopt.modelbase.blocks.core.draws import Draw
@@ -15,8 +15,6 @@ from sesopt.modelbase.blocks.core.schedule import Schedule
 from sesopt.modelbase.blocks.core.words import DEPARTED
 
 _LARGEST_GROUP = 1_000_000
-
-_INFINITY = float("inf")
 
 
 class Supply(Mechanism):
@@ -71,7 +69,7 @@ class Supply(Mechanism):
 
     def _time_of(self, job: Job, ticket: int) -> float:
         if self._log is not None:
-            return self._log[self._arrival] if self._arrival < len(self._log) else _INFINITY
+            return self._log[self._arrival] if self._arrival < len(self._log) else INFINITY
         if self._first is not None and not self._arrival:
             return self._after(self._first.number(job, ticket))
         if self._interval is not None:

@@ -1,9 +1,3 @@
-cimport cython
-from sesopt.modelbase.blocks.core.line cimport Waiter
-from sesopt.modelbase.blocks.core.messages cimport Parcel
-
-cdef int IDLE
-
 @cython.final
 cdef class Unit(Parcel):
     cdef public int phase, wanted

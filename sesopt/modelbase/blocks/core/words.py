@@ -1,4 +1,4 @@
-"""Names for small numbers. A compiled module that imports one keeps it as a C constant."""
+"""Names for small numbers. Compiled code compares these faster than the members of an enum."""
 
 # What can happen to a job. After `TIMED` it has waited, or flowed, for a known time.
 ARRIVED, TIMED, DEPARTED, LOST, RENEGED, BALKED = range(6)

@@ -1,0 +1,58 @@
+"""The compiled kernel and blocks give the results of their source, and no old build is run."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from sesopt import compiled
+
+pytestmark = pytest.mark.skipif(bool(compiled.why_not_compiled), reason="nothing is compiled")
+
+RESULTS = """
+import sesopt
+from tests.modelbase.blocks.test_random_plants import RandomPlant
+for name in ("call-centre", "urgent-care", "inventory", "flowline"):
+    print(sesopt.load(name).simulate(replications=1).outputs)
+print([RandomPlant(seed, 0.1).outcome() for seed in range(20)])
+"""
+
+
+def python(code, path=compiled.PACKAGE.parent, **environment):
+    environment = os.environ | {"PYTHONPATH": str(path)} | environment
+    command = [sys.executable, "-c", code]
+    return subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+
+
+def test_plain_python_gives_the_same_results_to_the_last_digit():
+    assert python(RESULTS).stdout == python(RESULTS, SESOPT_PURE="1").stdout
+
+
+def test_the_version_says_which_is_running(cli):
+    assert "(compiled)" in cli("--version").out
+    assert "plain Python" in cli("--version", env=os.environ | {"SESOPT_PURE": "1"}).out
+
+
+def test_after_an_edit_the_source_runs_and_says_so(tmp_path):
+    shutil.copytree(compiled.PACKAGE, tmp_path / "sesopt")
+    with open(tmp_path / "sesopt/modelbase/blocks/core/instants.py", "a") as file:
+        file.write("def late(time): return 'edited'")
+    done = python(
+        "from sesopt.modelbase.blocks.core.instants import late; print(late(1))", tmp_path
+    )
+    assert done.stdout == "edited\n" and "make build" in done.stderr
+
+
+def test_ctrl_c_stops_a_run_that_never_leaves_compiled_code():
+    code = """
+import os, threading
+from sesopt.devs import simulate
+from sesopt.modelbase import Source
+threading.Timer(0.2, os.kill, (os.getpid(), 2)).start()
+simulate(Source(interval=1), max_events=10**9)
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=30)
+    assert done.returncode == -signal.SIGINT
