@@ -13,7 +13,14 @@ from sesopt.modelbase.inputs.reads import note_file
 from sesopt.modelbase.tables.layout import locate, without_totals
 from sesopt.modelbase.tables.numbers import as_number, decimal_mark
 from sesopt.modelbase.tables.rows import Cell, Row, folded, read_rows
-from sesopt.modelbase.tables.times import SECONDS, is_short, is_time, seconds_in, seconds_since
+from sesopt.modelbase.tables.times import (
+    SECONDS,
+    is_short,
+    is_time,
+    may_be_serial_date,
+    seconds_in,
+    seconds_since,
+)
 
 # The study's `time_unit` and `start`, while its model is built.
 calendar: ContextVar[tuple[str | None, str | None]] = ContextVar("calendar", default=(None, None))
@@ -172,6 +179,12 @@ class _Column:
     def moments(self) -> list[float]:
         cells = self._cells(self.rows)
         if not is_time(cells[0][1]) and "%" not in (self._form or ""):
+            if may_be_serial_date(min(self.numbers), self._spec.start):
+                raise InputError(
+                    f"{cells[0][1]} may be a date that lost its format; format the column as "
+                    "dates, or add 'start: null' beside 'file' if these are times since the start",
+                    cells[0][0],
+                )
             return self.numbers
         unit, seconds = self._unit(*cells[0]), seconds_since(self._spec.start, cells, self._form)
         for (where, cell), since in zip(cells, seconds, strict=True):

@@ -12,7 +12,8 @@ SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 
 
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)? ?([ap]m)?", re.I)
 _DATE = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d{2})(?:,? (.+))?")
-_ISO = re.compile(r"\d{4}-\d\d-\d\d")
+_ISO = re.compile(r"(\d{4})([-/])(\d\d)\2(\d\d)")
+_DAY_ZERO = datetime(1899, 12, 30)  # of a spreadsheet's serial dates
 
 Cells = Sequence[tuple[Location, Cell]]
 
@@ -81,6 +82,12 @@ def seconds_since(start: object, cells: Cells, form: str | None) -> list[float]:
     return [(each - origin).total_seconds() for each in stamps]
 
 
+def may_be_serial_date(number: float, start: object) -> bool:
+    """Whether a number is what a spreadsheet stores for a date within a month of `start`."""
+    origin = _timestamp(str(start), None, True)
+    return origin is not None and abs(number - (origin.replace(tzinfo=None) - _DAY_ZERO).days) < 31
+
+
 def _times_of_day(cells: Cells, form: str | None) -> list[float]:
     times: list[float] = []
     for where, cell in cells:
@@ -114,6 +121,7 @@ def _timestamp(cell: Cell, form: str | None, day_first: bool) -> datetime | None
         if form and "%" in form:
             return datetime.strptime(str(cell), form)
         if _ISO.match(text := str(cell)):
+            text = _ISO.sub(r"\1-\3-\4", text, count=1)
             return datetime.fromisoformat(re.sub(r" (\d:)", r" 0\1", text))
         if (found := _DATE.fullmatch(text)) and (
             clock := seconds_in(found[5] or "0:00", None)

@@ -278,7 +278,8 @@ def test_a_route_can_hold_another():
 
 def test_the_members_of_a_batch_keep_their_places_on_their_routes():
     found = run(
-        "X -> R, Y -> R -> Cut -> R -> Load -> Oven -> Unload -> R -> Out", ["Oven.count", "Out.count"],
+        "X -> R, Y -> R -> Cut -> R -> Load -> Oven -> Unload -> R -> Out",
+        ["Oven.count", "Out.count"],
         X=at(0, attributes={"route": ["Load"]}), Y=at(0, attributes={"route": ["Cut", "Load"]}),
         R=("Router", {"rule": "route"}), Cut=station(1), Load=("Batch", {"size": 2}),
         Oven=station(5), Unload="Unbatch", Out="Sink",
@@ -317,7 +318,7 @@ def test_orders_that_come_in_a_batch_all_count_and_reviews_end_with_the_demand()
         ("In -> Take -> B -> Out", {"B": ("Batch", {"size": 3})}),
         (
             "In -> Take -> Fork -> Meet -> Out, Fork -> S -> Meet",
-            {"Fork": "Split", "Meet": "Join", "S": station(1, needs="P")},
+            {"Fork": "Split", "Meet": "Join", "S": station(1, needs="P"), "P": pool(1)},
         ),
         (
             "In -> Take -> S -> R -> M -> Out, R -> D -> M",
@@ -339,6 +340,5 @@ def test_jobs_that_wait_for_jobs_which_they_keep_out_are_a_deadlock(flows, block
             [],
             {"until": 50},
             Take=("Seize", {"needs": "P", "capacity": 0}),
-            **entry,
-            **blocks,
+            **entry | blocks,
         )

@@ -148,3 +148,13 @@ def test_a_log_loses_no_row_to_its_words_and_folds_no_day_onto_another(write):
     write("days.csv", "day,at\n1,08:00\n1,12:00\n2,08:30\n")
     with pytest.raises(sesopt.InputError, match="next day"):
         read_moments({"file": "days.csv", **calendar})
+
+
+def test_dates_that_lost_their_format_are_not_taken_for_times(write):
+    log = {"file": "log.csv", "time_unit": "hours", "start": "2026-03-13 07:00"}
+    write("log.csv", "at\n46094.5\n46095.25\n")
+    with pytest.raises(sesopt.InputError, match="lost its format"):
+        read_moments(log)
+    assert read_moments(log | {"start": None}) == [46094.5, 46095.25]
+    write("log.csv", "at\n2026/03/13 08:00\n2026/03/13 9:30\n")
+    assert read_moments(log) == [1, 2.5]

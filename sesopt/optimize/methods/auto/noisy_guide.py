@@ -21,7 +21,8 @@ from sesopt.ses.pruning.design import Design
 
 Samples = dict[Design, int]  # the observations that some designs should have in all
 
-_SIZES = np.unique(np.round(1.5 ** np.arange(50)))  # few sizes, so that most designs share one
+# Few sizes, so that most designs share one.
+_SIZES: Floats = np.unique(np.round(1.5 ** np.arange(50)))
 _RESOLVED = 0.25  # the share of the doubt about a new design that its sample must remove
 # The limits of a sample, as shares of all observations so far.
 _SMALLEST = 1 / 250  # the surrogate holds few designs, and cannot average many small samples
