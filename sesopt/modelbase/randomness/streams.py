@@ -27,7 +27,7 @@ class Streams:
     def __init__(self, seed: int, replication: int, antithetic: bool = False) -> None:
         self._seed, self.replication, self._antithetic = seed, replication, antithetic
         self._handed_out: list[tuple[np.random.PCG64, object]] = []  # each with its first state
-        self._global_states: object = None
+        self._first_draws: tuple[float, float] | None = None
         self._is_shared = False
 
     def _bits(self, path: str, replication: int) -> np.random.PCG64:
@@ -66,25 +66,28 @@ class Streams:
 
     def seed_globals(self) -> None:
         """Seed `random` and `numpy.random`, for models that do not use their `rng`."""
-        seed = self.plain_seed()
-        random.seed(seed)
-        np.random.seed(seed)
-        self._global_states = _global_states()
+        _seed_globals(seed := self.plain_seed())
+        self._first_draws = _global_draws()  # ten times quicker than keeping their states
+        _seed_globals(seed)
 
     def were_used(self) -> bool:
-        """Whether anything has drawn or spawned from these streams, or used the global ones."""
+        """Whether anything has drawn or spawned from these streams, or used the global ones.
+
+        Ask only once, at the end, since this draws from the global ones.
+        """
         moved = any(_state_of(bits) != first for bits, first in self._handed_out)
-        return (
-            self._is_shared
-            or moved
-            or (self._global_states is not None and _global_states() != self._global_states)
-        )
+        moved |= self._first_draws is not None and self._first_draws != _global_draws()
+        return self._is_shared or moved
 
 
 def _state_of(bits: np.random.PCG64) -> object:
     return bits.state, getattr(bits.seed_seq, "n_children_spawned", 0)
 
 
-def _global_states() -> object:
-    _, key, position, *_ = np.random.get_state(legacy=True)
-    return random.getstate(), np.asarray(key).tobytes(), position
+def _seed_globals(seed: int) -> None:
+    random.seed(seed)
+    np.random.seed(seed)
+
+
+def _global_draws() -> tuple[float, float]:
+    return random.random(), np.random.random()
