@@ -36,11 +36,13 @@ __all__ = [
     "Search",
     "SesoptError",
     "Session",
+    "Simulation",
     "SimulationError",
     "Space",
     "Study",
     "StudyWarning",
     "Trial",
+    "WhatIf",
     "load",
     "open",
 ]
@@ -49,7 +51,7 @@ if TYPE_CHECKING:
     from sesopt.optimize.methods.protocol import Proposals, Search
     from sesopt.optimize.scoring.scores import Evaluation, Score
     from sesopt.optimize.space.space import Space
-    from sesopt.results import Comparison, Interrupted, Result, open
+    from sesopt.results import Comparison, Interrupted, Result, Simulation, WhatIf, open
     from sesopt.ses.pruning.design import Design
     from sesopt.ses.pruning.pes import PesNode
     from sesopt.session import Session, Trial
@@ -64,6 +66,8 @@ else:
         "open": "results",
         "Result": "results",
         "Comparison": "results",
+        "Simulation": "results",
+        "WhatIf": "results",
         "Interrupted": "results",
         "Evaluation": "optimize.scoring.scores",
         "Score": "optimize.scoring.scores",

@@ -50,9 +50,15 @@ class Session:
     """
 
     def __init__(
-        self, space: Space, goal: Goal, plan: Plan, description: dict[str, Any], store: PathLike
+        self,
+        space: Space,
+        goal: Goal,
+        plan: Plan,
+        description: dict[str, Any],
+        store: PathLike,
+        baseline: Design | None,
     ) -> None:
-        self._goal, self._experiment = goal, goal.experiment
+        self._goal, self._experiment, self._baseline = goal, goal.experiment, baseline
         if not self._experiment.told:
             raise InputError(
                 "a session needs the outputs that you will tell, in the study: "
@@ -78,7 +84,10 @@ class Session:
             self._best = best
 
         try:
-            self._ending = Result(Optimizer(space, evaluator, plan, description, note).run())
+            optimizer = Optimizer(
+                space, evaluator, plan, description, note, baseline=self._baseline
+            )
+            self._ending = Result(optimizer.run())
         except SearchInterrupted:
             pass
         except Exception as error:

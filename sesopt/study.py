@@ -3,29 +3,38 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sesopt import cases
 from sesopt.devs import Trace
 from sesopt.devs.engines import check_engine
-from sesopt.errors import InputError, SesoptError, unknown, warn
+from sesopt.errors import InputError, RunError, SesoptError, unknown, warn
 from sesopt.files.document import Document, read_document
 from sesopt.files.output import PathLike
 from sesopt.files.reader import Contents, read_study
+from sesopt.modelbase.replication.experiment import Observing
+from sesopt.optimize.arguments import check_number
 from sesopt.optimize.evaluation.resources import Resources
-from sesopt.optimize.evaluation.single import simulate_design
 from sesopt.optimize.executors import usual_workers
 from sesopt.optimize.methods.protocol import MethodFunction
-from sesopt.optimize.scoring.scores import Evaluation
-from sesopt.optimize.search.description import describe
+from sesopt.optimize.questions.bench import Bench
+from sesopt.optimize.questions.explanation import Explainer
+from sesopt.optimize.questions.inspection import Inspector
+from sesopt.optimize.questions.precision import Precision
+from sesopt.optimize.questions.whatif import Sweep, WhatIfs, swept_values
+from sesopt.optimize.search.confirmation.verification import FRESH
+from sesopt.optimize.search.description import describe_family, describe_question
 from sesopt.optimize.search.optimizer import Optimizer, Progress, SearchInterrupted
 from sesopt.optimize.search.plan import Plan
+from sesopt.optimize.space.completion import as_given, broken_condition
 from sesopt.optimize.space.coverage import check_models
 from sesopt.optimize.space.space import Space
-from sesopt.report import trust, words
-from sesopt.results import Comparison, Interrupted, Result
+from sesopt.optimize.space.values import Values, check_fixable, split
+from sesopt.optimize.store.result_data import Drawn
+from sesopt.report import behaviour, trust, words
+from sesopt.results import Comparison, Interrupted, Result, Simulation, WhatIf
 from sesopt.ses.language.domains import plain
 from sesopt.ses.pruning.design import Design
 from sesopt.ses.pruning.pes import PesNode
@@ -34,8 +43,6 @@ from sesopt.session import Session
 if TYPE_CHECKING:
     from distributed import Client
     from pandas import DataFrame
-
-Values = Mapping[str, object]  # some or all of the genes, by name
 
 
 def load(
@@ -93,19 +100,51 @@ class Study:
         name: The study's `name`, by default that of its file.
         description: The study's `description`, or an empty string.
         space: The genes, the numbers of designs, and an iterator over the valid designs.
+        baseline: Today's design, or None if the study has none. It may break a condition.
     """
 
-    def __init__(self, contents: Contents, source: str | None) -> None:
+    def __init__(
+        self, contents: Contents, source: str | None, changed: Values | None = None
+    ) -> None:
+        self._contents, self._changed = contents, dict(changed or {})  # the constants that were set
         self.name: str = contents.name
         self.description: str = contents.description
         self._goal, self._defaults = contents.goal, contents.plan
         self._source, self._experiment = source, self._goal.experiment
         self.space: Space = Space(self._experiment.family)
+        todays = contents.briefing.baseline
+        self.baseline: Design | None = (
+            None if todays is None else as_given(self.space.family, todays)
+        )
 
     @property
     def data_files(self) -> list[Path]:
         """The files that the study names as data or in a command, or that its models have read."""
         return self._experiment.base.workspace.inputs
+
+    def with_values(self, values: Values) -> "Study":
+        """Make the study in which some constants have other values, or some genes are fixed.
+
+        Args:
+            values: Values of constants and genes, by name. A search leaves these genes alone.
+
+        Returns:
+            A new study, which shares this one's models.
+
+        Raises:
+            InputError: A name or a value is unknown, or a gene belongs to unordered copies.
+
+        Examples:
+            >>> import sesopt
+            >>> sesopt.load("eggs").with_values({"eggs": 96}).space.valid
+            1
+        """
+        constants, genes = split(self.space.family, values)
+        if constants and genes:  # a constant may decide which genes there are
+            return self.with_values(constants).with_values(genes)
+        check_fixable(self.space.family, genes)
+        contents = self._contents._replace(goal=self._goal.varied(constants, plain(genes)))
+        return Study(contents, self._source, self._changed | constants) if values else self
 
     def check(self, *, simulate: bool = True) -> dict[str, Any]:
         """Count the designs, and build enough of them to try the wiring of every alternative.
@@ -144,12 +183,27 @@ class Study:
         found = {"structures": space.structures, "built": built, "reproducible": same}
         return self._describe() | found
 
+    def design(self, values: Values | None = None) -> Design:
+        """Complete some values to the design that `prune`, `build` and `simulate` would use.
+
+        Args:
+            values: Values of genes and constants, by name. Unlike `space.design`, this accepts
+                the baseline even if that breaks a condition.
+
+        Returns:
+            The value of each active gene.
+
+        Raises:
+            InputError: A name or a value is unknown, or no valid design has these values.
+        """
+        return self._resolve(values)[1]
+
     def prune(self, design: Values | None = None) -> PesNode:
         """Prune the SES to the tree of one design. This needs no models.
 
         Args:
-            design: Values of genes, by name. A gene that is left out takes its default, or else
-                its first value that leaves the design valid.
+            design: Values of genes and constants, by name. A gene that is left out takes its
+                default, or else its first value that leaves the design valid.
 
         Returns:
             The root of the pruned entity structure (PES).
@@ -157,14 +211,14 @@ class Study:
         Raises:
             InputError: A name or a value is unknown, or no valid design has these values.
         """
-        return self._design(design).pes
+        return self.design(design).pes
 
     def build(self, design: Values | None = None) -> Any:
         """Generate the xdevs model of one design, without running it.
 
         Args:
-            design: Values of genes, by name. A gene that is left out takes its default, or else
-                its first value that leaves the design valid.
+            design: Values of genes and constants, by name. A gene that is left out takes its
+                default, or else its first value that leaves the design valid.
 
         Returns:
             A plain xdevs `Coupled` that draws the random numbers of the first replication. Run it
@@ -174,7 +228,8 @@ class Study:
             InputError: The design or its wiring is wrong, or the study uses `evaluate`.
         """
         self._need_devs("build")
-        return self._experiment.build(self._design(design))
+        study, chosen = self._resolve(design)
+        return study._experiment.build(chosen)
 
     def simulate(
         self,
@@ -184,17 +239,28 @@ class Study:
         first_replication: int = 0,
         engine: str = "fast",
         trace: Trace | None = None,
-    ) -> Evaluation:
+        precision: float | str | None = None,
+        components: bool | None = None,
+        record: bool = False,
+        workers: int | None = 0,
+    ) -> Simulation:
         """Simulate one design, and estimate its outputs and its objective.
 
         Args:
-            design: Values of genes, by name. A gene that is left out takes its default, or else
-                its first value that leaves the design valid.
-            replications: How many replications to run. By default, the study's number.
+            design: Values of genes and constants, by name. A gene that is left out takes its
+                default, or else its first value that leaves the design valid.
+            replications: How many replications to run. By default, the study's number. With a
+                `precision` it is the most, by default 10,000.
             first_replication: The number of the first one. Replications with the same number
                 draw the same random numbers, in every design.
             engine: `"fast"` for sesopt's kernel, or `"xdevs"` for xdevs' own coordinator.
             trace: Records the transitions of the first replication, even if it fails.
+            precision: A share, such as `"2%"` or 0.02. Replicate until the interval of every
+                objective and output lies within that share of its estimate.
+            components: Whether to gather every block's statistics, find the bottleneck and judge
+                the warm-up. By default, only if the study has no outputs.
+            record: Whether to record, besides, all that `Simulation.report` shows.
+            workers: As for `optimize`.
 
         Returns:
             The design with its outputs, its objective and their 95% intervals.
@@ -212,11 +278,33 @@ class Study:
         check_engine(engine)
         if trace:
             self._need_devs("trace")
-        with self._with_command():
-            chosen = self._design(design)
-            return simulate_design(
-                self._goal, chosen, first_replication, replications, engine, trace
-            )
+        check_number("replications", replications, 1)
+        check_number("the first replication", first_replication, 0)
+        check_number("workers", workers, 0)
+        study, chosen = self._resolve(design)
+        settings, first = self._experiment.settings, int(first_replication)
+        size: int | Precision = int(replications or settings.replications)
+        size = size if precision is None else Precision(precision, replications, settings.unit)
+        components = not self._experiment.outputs if components is None else components
+        how = Observing(engine, None, "lines" if record else "totals" if components else None)
+        with study._with_command():
+            inspector = Inspector(study._goal, chosen, first, how)
+            if trace:
+                inspector.trace(trace)
+            evaluation, runs, profile = inspector.run(size, self._workers(workers))
+            film = None if not record else {} if self._experiment.evaluate else inspector.film()
+        about = study._about() | {
+            "data_files": self.data_files if record else self._experiment.base.workspace.data
+        }
+        if (
+            profile
+            and not evaluation.backlog
+            and (doubt := behaviour.short_warmup(asdict(profile), about))
+        ):
+            warn(doubt)
+        known = {each.name: getattr(evaluation, each.name) for each in fields(evaluation)}
+        drawn = [Drawn(chosen, first, runs)]
+        return Simulation(**known, _study=about, _drawn=drawn, _profile=profile, _film=film)
 
     def trace(
         self, design: Values | None = None, components: Iterable[str] | str = ()
@@ -224,8 +312,8 @@ class Study:
         """List every transition in the first replication of one design.
 
         Args:
-            design: Values of genes, by name. A gene that is left out takes its default, or else
-                its first value that leaves the design valid.
+            design: Values of genes and constants, by name. A gene that is left out takes its
+                default, or else its first value that leaves the design valid.
             components: Keep only these components and all inside them, such as `"Till"`,
                 `"Till[2]"`, `"Left.Queue"` or a pattern with `*`. By default, keep all.
 
@@ -315,20 +403,97 @@ class Study:
         plan = Plan(method, options or {}, budget, seed, start, target, stall, time_limit, confirm)
         plan = replace(plan, simulations=simulations).over(self._defaults)
         plan.resolve().check(plan.options)
-        workers = usual_workers(self._experiment) if workers is None else workers
-        resources = Resources(workers, engine, client, store, resume, retry_failed)
+        resources = Resources(self._workers(workers), engine, client, store, resume, retry_failed)
         try:
             with self._with_command(), resources.evaluator(self.name, self._goal) as evaluator:
-                found = Optimizer(self.space, evaluator, plan, self._describe(), progress).run()
+                about, writer = self._describe(), evaluator.memory.store
+                found = Optimizer(
+                    self.space, evaluator, plan, about, progress, baseline=self.baseline
+                ).run()
         except SearchInterrupted as stop:
             raise Interrupted(Result(stop.result) if stop.result.best else None) from None
         for each in found.dropped:
             design = words.pairs(each.design)
             warn(f"the leading design {design} failed in confirmation: {each.error}")
-        result = Result(found)
+        if self.baseline is not None and found.baseline is None:
+            warn("no replications were left to compare the baseline on; raise --simulations")
+        resources = replace(resources, store=store and Path(store).expanduser().absolute())
+        explainer = Explainer(
+            self.space, self._goal, found, resources, writer.token if writer else None
+        )
+        result = Result(found, explain=explainer)
         if result.best.backlog:
             warn(trust.imbalance(result.best))
         return result
+
+    def whatif(
+        self,
+        designs: Mapping[str, Values] | None = None,
+        sweep: Sweep | None = None,
+        *,
+        replications: int | None = None,
+        workers: int | None = 0,
+        engine: str = "fast",
+        client: "Client | str | None" = None,
+        store: PathLike | None = None,
+        resume: bool = False,
+        progress: Progress | None = None,
+    ) -> WhatIf:
+        """Compare designs, and sweep genes or constants, on the same fresh random numbers.
+
+        Each design is compared with the first at the same point of the sweep. A single design is
+        compared with itself as it is. A scenario may break a condition, and is then marked.
+
+        Args:
+            designs: Values of genes and constants, under a name for each design. A gene that is
+                left out is as in the `baseline`, or else takes its default or its first value.
+                By default there is one design, with no values of its own.
+            sweep: The values to try for one or two genes or constants. None tries all of a gene's.
+            replications: Of each scenario. By default the study's, and at least 30 if it is random.
+            workers: As for `optimize`.
+            engine: As for `optimize`.
+            client: As for `optimize`.
+            store: As for `optimize`.
+            resume: As for `optimize`.
+            progress: As for `optimize`.
+
+        Returns:
+            The scenarios, with their paired differences.
+
+        Raises:
+            InputError: A name or a value is unknown, or there are over 2,500 scenarios.
+            RunError: Every scenario failed, or the store or the cluster did.
+
+        Examples:
+            >>> import sesopt
+            >>> found = sesopt.load("eggs").whatif({"few": {"eggs": 72}, "more": {"eggs": 84}})
+            >>> low, high = found.scenarios[1]["differences"]["objective"]["interval"]
+            >>> 0 < low < high
+            True
+        """
+        check_number("replications", replications, 1)
+        todays, family = self._contents.briefing.baseline, self.space.family
+        designs = designs or {"default" if todays is None else "baseline": {}}
+        if not isinstance(designs, Mapping) or not all(
+            isinstance(d, Mapping) for d in designs.values()
+        ):
+            raise InputError("'designs' maps names to values: {'lean': {'tills': 2}}")
+        swept, start = swept_values(family, sweep or {}), {**(todays or {}), **family.ses.fixed}
+        resources = Resources(self._workers(workers), engine, client, store, resume)
+        with resources.evaluator(self.name, self._goal) as evaluator:
+            bench = Bench(
+                evaluator, lambda n: progress("simulating", n, None, None) if progress else None
+            )
+            found = WhatIfs(bench, start, designs, swept).run(
+                replications, self._experiment.settings.replications
+            )
+        rows = found["scenarios"]
+        if all(each["error"] for each in rows):
+            raise RunError(f"every scenario failed: {rows[0]['error']}")
+        drawn = [
+            Drawn(row["design"], FRESH, o) for row, o in zip(rows, bench.outcomes, strict=True)
+        ]
+        return WhatIf(self._about() | {"data_files": self.data_files}, found, drawn)
 
     def session(
         self,
@@ -376,7 +541,7 @@ class Study:
         plan = Plan(method, options or {}, budget, seed, simulations=simulations)
         plan = plan.over(replace(self._defaults, time_limit=None))
         plan.resolve().check(plan.options)
-        return Session(self.space, self._goal, plan, self._describe(), store)
+        return Session(self.space, self._goal, plan, self._describe(), store, self.baseline)
 
     def compare(
         self,
@@ -457,8 +622,7 @@ class Study:
         plans = [
             replace(shared, method=v.method, options=v.options).over(self._defaults) for v in listed
         ]
-        workers = usual_workers(self._experiment) if workers is None else workers
-        resources = Resources(workers, engine, client, store, resume, retry_failed)
+        resources = Resources(self._workers(workers), engine, client, store, resume, retry_failed)
         study = self.space, self._goal, self._describe()
         try:
             with self._with_command():
@@ -468,14 +632,43 @@ class Study:
         except SearchInterrupted:
             raise Interrupted from None
 
-    def _describe(self) -> dict[str, Any]:
-        return describe(self.name, self.description, self._source, self.space, self._goal)
+    def _workers(self, given: int | None) -> int:
+        return usual_workers(self._experiment) if given is None else given
 
-    def _design(self, values: Values | None) -> Design:
+    def _about(self) -> dict[str, Any]:
+        """The study as plain data, without its designs. `source` is how a command names it."""
+        briefing, todays = self._contents.briefing, self.baseline
+        return {
+            "name": self.name,
+            "description": self.description,
+            "source": self._source,
+            **describe_question(self._goal),
+            "constants": self._experiment.ses.constants,
+            "changed": self._changed,
+            "labels": briefing.labels,
+            "assumptions": briefing.assumptions,
+            "baseline": todays,
+            "baseline_breaks": None
+            if todays is None
+            else broken_condition(self.space.family, todays),
+        }
+
+    def _describe(self) -> dict[str, Any]:
+        return self._about() | describe_family(self.space)
+
+    def _resolve(self, values: Values | None) -> tuple["Study", Design]:
+        """The study with the constants among `values`, and its design with the genes."""
+        constants, genes = split(self.space.family, values)
+        study = self.with_values(constants) if constants else self
+        return study, study._design(genes)
+
+    def _design(self, values: Values) -> Design:
+        if self.baseline and values in (self.baseline, self._contents.briefing.baseline):
+            return self.baseline  # even if it breaks a condition
         design = self.space.design(values)
         # Sorting unordered copies may move a value to another copy, so compare without numbers.
         active = {words.without_copies(name) for name in design}
-        for name, value in (values or {}).items():
+        for name, value in values.items():
             in_copies = "[" in name and words.without_copies(name) in active
             moved = in_copies and any(
                 gene.unordered for gene in self.space.genes if gene.name == name
@@ -502,7 +695,7 @@ class Study:
                 raise
             numbers = {"replications": 1, "first_replication": error.replication or 0}
             numbers = {} if error.replication is None else numbers
-            again = words.simulate_command(self._source, error.design, **numbers)
+            again = words.simulate_command(self._source, error.design | self._changed, **numbers)
             failure = type(error)(f"{error}\nreproduce it with: {again}")
             failure.design, failure.replication = error.design, error.replication
             raise failure from None

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import typer
 
 from sesopt import __version__, compiled
-from sesopt.cli import files, inspect, search
+from sesopt.cli import files, inspect, search, simulate, whatif
 
 app = typer.Typer(
     help="Find the best structure and parameters of a discrete-event system.",
@@ -23,8 +23,9 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "new": files.new,
     "check": inspect.check,
     "prune": inspect.prune,
-    "simulate": inspect.simulate,
+    "simulate": simulate.simulate,
     "optimize": search.optimize,
+    "whatif": whatif.whatif,
     "compare": search.compare,
     "report": files.report,
     "export": files.export,

@@ -7,8 +7,9 @@ from typer import Argument, Option
 
 import sesopt
 from sesopt.cli import flags
-from sesopt.cli.formats import deliver
+from sesopt.cli.formats import deliver, is_workbook
 from sesopt.cli.terminal import terminal
+from sesopt.errors import InputError
 
 
 def new(
@@ -44,12 +45,12 @@ def report(
 def export(
     store: flags.StorePath,
     output: flags.Output = None,
-    format: Annotated[str | None, Option(metavar="csv|json")] = None,
+    format: Annotated[str | None, Option(metavar="csv|json|xlsx")] = None,
     run: flags.RunNumber = None,
     list_runs: Annotated[bool, Option("--list", help="List the runs instead.")] = False,
     json: flags.Json = False,
 ) -> None:
-    """Write the table of a stored run as CSV or JSON."""
+    """Write the table of a stored run as CSV or JSON, or its workbook."""
     from sesopt.files.output import as_csv, as_json, check_outputs
     from sesopt.report.words import columns
 
@@ -73,6 +74,12 @@ def export(
             return
         result = opened.run(run)
         check_outputs([output], result.data_files)
+        if format == "xlsx" or (not format and is_workbook(output)):
+            if output is None:
+                raise InputError("a workbook needs a file; add -o FILE.xlsx")
+            out.data = result.to_dict()
+            out.wrote("output", result.workbook(output))
+            return
         rows = result.rows()
         whole = {**result.to_dict(), "table": rows}
         out.data = result.to_dict() if output else whole

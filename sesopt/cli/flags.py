@@ -11,7 +11,9 @@ from sesopt.errors import InputError
 StudyName = Annotated[str, Argument(metavar="STUDY", help="A study file, or a bundled case.")]
 StorePath = Annotated[Path, Argument(metavar="STORE", help="A result store.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document, and nothing else.")]
-Set = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Set a gene.")]
+Set = Annotated[
+    list[str] | None, Option("--set", metavar="NAME=VALUE", help="Set a gene or a constant.")
+]
 Engine = Annotated[str, Option(metavar="fast|xdevs", help="Our kernel, or xdevs' coordinator.")]
 Output = Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="Write to a file.")]
 Force = Annotated[bool, Option("--force", help="Overwrite existing files.")]
@@ -47,7 +49,9 @@ Resume = Annotated[bool, Option("--resume", help="Reuse what the store knows.")]
 RetryFailed = Annotated[
     bool, Option("--retry-failed", help="Resume, and try failed designs again.")
 ]
-Table = Annotated[Path | None, Option(metavar="FILE.csv", help="Write the table.")]
+Table = Annotated[
+    Path | None, Option(metavar="FILE", help="Write the table, as .csv, .json or .xlsx.")
+]
 Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write a report.")]
 
 
@@ -75,13 +79,44 @@ def assignments(written: list[str] | None, flag: str, template: str = "{}") -> d
     return values
 
 
-def designs(written: list[str] | None) -> list[dict[str, object]] | None:
-    """Parse the values of `--start`. Each is a design, as `a=1,b=[2,3]` or as a JSON object."""
+def design(text: str, flag: str) -> dict[str, object]:
+    """Parse a design, written as `a=1,b=[2,3]` or as a JSON object."""
     from sesopt.files.document import parse_value
 
-    def one(text: str) -> dict[str, object]:
-        if text.lstrip().startswith("{"):
-            return parse_value(text, "--start")
-        return assignments(re.split(r",(?=[^,=]+=)", text), "--start")
+    if text.lstrip().startswith("{"):
+        return parse_value(text, flag)
+    return assignments(re.split(r",(?=[^,=]+=)", text), flag)
 
-    return [one(text) for text in written] if written else None
+
+def sweeps(written: list[str] | None, most: int) -> dict[str, Any]:
+    """Parse `a=1,2,5`, `a=0:10` and `a=0:1:0.25`. A bare name gives None."""
+    from sesopt.files.document import parse_value
+    from sesopt.ses.language.domains import Steps
+
+    found: dict[str, Any] = {}
+    for each in written or ():
+        name, equals, text = (part.strip() for part in each.partition("="))
+        if name in found:
+            raise InputError(f"--sweep names {name} twice; list all its values in one")
+        if re.fullmatch(r"-?\d*\.?\d+(:-?\d*\.?\d+){1,2}", text):
+            numbers = [float(part) if "." in part else int(part) for part in text.split(":")]
+            low, high, step, *_ = *numbers, 1
+            if step <= 0 or not 1 <= (high - low) / step < most:
+                raise InputError(
+                    f"in --sweep {each}: FROM:TO:STEP must rise, in 1 to {most:,} steps"
+                )
+            steps = Steps(low, high, step)
+            found[name] = [steps.value(n) for n in range(steps.size)]
+        else:
+            found[name] = (
+                parse_value(f"[{text.replace(',', ', ')}]", f"--sweep {each}") if equals else None
+            )
+    return found
+
+
+def store_of(name: str, store: Path | None, no_store: bool) -> Path | None:
+    """The store that the flags ask for, which by default is named after the study."""
+    if no_store and store:
+        raise InputError("give --store or --no-store, not both")
+    stem = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", name).lstrip(".")[:100] or "study"
+    return None if no_store else store or Path(f"{stem}.db")

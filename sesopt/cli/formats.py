@@ -3,10 +3,13 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from sesopt.cli.terminal import Terminal
 from sesopt.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    from sesopt.results import Result, Simulation, WhatIf
 
 T = TypeVar("T")
 
@@ -39,7 +42,22 @@ def applied(writers: Mapping[str, Callable[[T], str]], data: T) -> dict[str, Cal
 
 
 def write_rows(file: Path, rows: Sequence[Mapping[str, object]]) -> Path:
-    """Write rows as JSON if the file's name ends in .json, and otherwise as CSV."""
+    """Write rows as JSON or as a workbook if the file's name says so, and otherwise as CSV."""
     from sesopt.files.output import as_csv, as_json, write_text
 
+    if is_workbook(file):
+        from sesopt.files.workbook import write_workbook
+        from sesopt.report.sheets import of_rows
+
+        return write_workbook(file, {"table": of_rows(rows)})
     return write_text(file, as_json(rows) if file.suffix.lower() == ".json" else as_csv(rows))
+
+
+def is_workbook(file: Path | None) -> bool:
+    """Whether a file is named as an Excel workbook."""
+    return file is not None and file.suffix.lower() == ".xlsx"
+
+
+def write_table(file: Path, result: "Result | Simulation | WhatIf") -> Path:
+    """Write a result's whole workbook, or else its rows."""
+    return result.workbook(file) if is_workbook(file) else write_rows(file, result.rows())

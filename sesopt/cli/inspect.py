@@ -1,19 +1,18 @@
-"""The commands that run no search: `check`, `prune`, `simulate`, `cases` and `methods`."""
+"""The commands that run no search: `check`, `prune`, `cases` and `methods`."""
 
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 import sesopt
 from sesopt.cli import flags
-from sesopt.cli.formats import applied, deliver, write_rows
+from sesopt.cli.formats import applied, deliver
 from sesopt.cli.terminal import terminal
-from sesopt.errors import InputError
 
 
 def check(
     study: flags.StudyName,
+    set: flags.Set = None,
     format: Annotated[
         str | None, Option(metavar="text|dot|json", help="dot draws the SES.")
     ] = None,
@@ -29,7 +28,7 @@ def check(
     from sesopt.report.summary import check_text
 
     with terminal(json) as out:
-        loaded = sesopt.load(study)
+        loaded = sesopt.load(study).with_values(flags.assignments(set, "--set"))
         check_outputs([output], loaded.data_files)
         out.data = checked = loaded.check(simulate=simulate)
         check_outputs([output], loaded.data_files)  # with those that the models have read
@@ -51,56 +50,11 @@ def prune(
     with terminal(json) as out:
         loaded, values = sesopt.load(study), flags.assignments(set, "--set")
         check_outputs([output], loaded.data_files)
-        pes, design = loaded.prune(values), loaded.space.design(values)
+        design = loaded.design(values)
+        pes = design.pes
         out.data = data = {"design": design, "pes": pes.to_dict()}
         trees = applied({"xml": pes_xml, "dot": pes_dot}, data["pes"])
         deliver(out, {"text": pes.__str__, "json": lambda: as_json(data), **trees}, format, output)
-
-
-def simulate(
-    study: flags.StudyName,
-    set: flags.Set = None,
-    replications: Annotated[int | None, Option(metavar="N", help="[default: the study's]")] = None,
-    first_replication: Annotated[int, Option(metavar="N", help="Where to start.")] = 0,
-    engine: flags.Engine = "fast",
-    trace: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="Write the first replication's events, as CSV or JSON."),
-    ] = None,
-    component: Annotated[
-        list[str] | None, Option(metavar="NAME", help="Trace only this component.")
-    ] = None,
-    json: flags.Json = False,
-) -> None:
-    """Evaluate one design."""
-    from sesopt.devs import Trace
-    from sesopt.files.output import check_outputs
-    from sesopt.report.summary import evaluation_text
-
-    with terminal(json) as out:
-        if component and not trace:
-            raise InputError("--component filters a trace; add --trace FILE")
-        recorder = Trace(component or ()) if trace else None
-        loaded, design = sesopt.load(study), flags.assignments(set, "--set")
-        check_outputs([trace], loaded.data_files)
-        try:
-            evaluation = loaded.simulate(
-                design,
-                replications=replications,
-                first_replication=first_replication,
-                engine=engine,
-                trace=recorder,
-            )
-            out.answer(evaluation.to_dict(), evaluation_text(evaluation))
-            if recorder and not recorder.events:
-                raise InputError(
-                    f"no component matches {', '.join(component or ())}; see `sesopt prune`"
-                )
-        finally:
-            # After a failure too, to help find its cause.
-            if trace and recorder and recorder.events:
-                check_outputs([trace], loaded.data_files)  # with those that the models have read
-                out.wrote("trace", write_rows(trace, [each._asdict() for each in recorder.events]))
 
 
 def cases(json: flags.Json = False) -> None:

@@ -1,8 +1,6 @@
 """The commands that search: `optimize` and `compare`."""
 
-import re
 import sys
-from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,13 +8,13 @@ from typer import Option
 
 import sesopt
 from sesopt.cli import flags
-from sesopt.cli.formats import write_rows
+from sesopt.cli.formats import write_rows, write_table
 from sesopt.cli.terminal import Terminal, terminal
-from sesopt.errors import InputError
 
 
 def optimize(
     study: flags.StudyName,
+    set: flags.Set = None,
     method: Annotated[str | None, Option(metavar="NAME", help="[default: auto]")] = None,
     option: flags.Options = None,
     simulations: flags.Simulations = None,
@@ -43,6 +41,9 @@ def optimize(
     retry_failed: flags.RetryFailed = False,
     table: flags.Table = None,
     report: flags.Report = None,
+    explain: Annotated[
+        bool, Option(help="Simulate further, so that the report can say why the design has won.")
+    ] = True,
     json: flags.Json = False,
 ) -> None:
     """Search for the best design."""
@@ -55,13 +56,19 @@ def optimize(
                 result = loaded.optimize(method, confirm=confirm, progress=progress, **shared)
         except sesopt.Interrupted as stop:
             if stop.result:
-                _show(out, loaded, stop.result, stop.result.rows, table, None)
+                _show(out, loaded, stop.result, table)
             raise
-        _show(out, loaded, result, result.rows, table, report)
+        _show(out, loaded, result, table)
+        if report:
+            with showing_progress() as progress:
+                if explain:
+                    result.explain(progress)
+            out.wrote("report", result.report(report, explain=False))
 
 
 def compare(
     study: flags.StudyName,
+    set: flags.Set = None,
     methods: Annotated[str, Option(metavar="A,B")] = "auto,ga,random",
     repeats: Annotated[int, Option(metavar="N", help="Runs of each method.")] = 20,
     option: flags.Options = None,
@@ -96,6 +103,7 @@ def compare(
 ) -> None:
     """Compare methods with each other and with exhaustive search."""
     from sesopt.cli.progress import showing_progress
+    from sesopt.files.output import check_outputs
 
     with terminal(json) as out:
         loaded, shared = _prepare(out, locals())
@@ -103,7 +111,10 @@ def compare(
         with showing_progress() as progress:
             values = flags.assignments(grid, "--grid", "[{}]")
             comparison = loaded.compare(methods, grid=values, progress=progress, **shared)
-        _show(out, loaded, comparison, lambda: comparison.to_dict()["runs"], table, report)
+        _show(out, loaded, comparison, table)
+        if report:
+            check_outputs([report], loaded.data_files)
+            out.wrote("report", comparison.report(report))
 
 
 _PASSED_ON = (
@@ -128,19 +139,14 @@ def _prepare(out: Terminal, given: dict[str, Any]) -> tuple["sesopt.Study", dict
     from sesopt.files.output import check_outputs
     from sesopt.report.words import command_line
 
-    study, store = sesopt.load(given["study"]), given["store"]
-    if given["no_store"] and store:
-        raise InputError("give --store or --no-store, not both")
-    if not given["no_store"]:
-        store = store or Path(
-            (re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", study.name).lstrip(".")[:100] or "study") + ".db"
-        )
+    study = sesopt.load(given["study"]).with_values(flags.assignments(given["set"], "--set"))
+    if store := flags.store_of(study.name, given["store"], given["no_store"]):
         again = ["sesopt", *sys.argv[1:], *([] if given["resume"] else ["--resume"])]
         out.farewell = f"To go on where it stopped: {command_line(again)}"
     check_outputs([given["table"], given["report"]], [*study.data_files, store])
     return study, {name: given[name] for name in _PASSED_ON} | {
         "options": flags.assignments(given["option"], "--option"),
-        "start": flags.designs(given["start"]),
+        "start": [flags.design(each, "--start") for each in given["start"] or ()] or None,
         "client": given["scheduler"],
         "store": store,
     }
@@ -150,16 +156,14 @@ def _show(
     out: Terminal,
     study: "sesopt.Study",
     result: "sesopt.Result | sesopt.Comparison",
-    rows: Callable[[], Sequence[Mapping[str, object]]],
     table: Path | None,
-    report: Path | None,
 ) -> None:
-    """Answer with a result, and write the files asked for. Only a `table` calls `rows`."""
+    """Answer with a result, and write its table if that is asked for."""
     from sesopt.files.output import check_outputs
 
     out.answer(result.to_dict(), f"{result}\n")
-    check_outputs([table, report], study.data_files)  # only now is all that the models read known
-    if table:
-        out.wrote("table", write_rows(table, rows()))
-    if report:
-        out.wrote("report", result.report(report))
+    check_outputs([table], study.data_files)  # only now is all that the models read known
+    if table and isinstance(result, sesopt.Comparison):
+        out.wrote("table", write_rows(table, result.to_dict()["runs"]))
+    elif table and isinstance(result, sesopt.Result):
+        out.wrote("table", write_table(table, result))

@@ -15,7 +15,7 @@ from sesopt.devs.plain import is_plain
 from sesopt.devs.ports import Step
 from sesopt.devs.protocols import ComponentLike, PortLike
 from sesopt.devs.run import MAX_EVENTS, Clock, Run, path_of
-from sesopt.devs.state import State
+from sesopt.devs.state import Probe, State, Watch
 from sesopt.devs.trace import Trace
 from sesopt.errors import InputError, unknown
 
@@ -78,18 +78,32 @@ def simulate(
         >>> source.count
         4
     """
-    check_engine(engine)
     if not isinstance(model, Atomic | Coupled):
         raise InputError(f"{model!r} is not an xdevs Atomic or Coupled model")
-    horizon = math.inf if until is None else until
-    if not horizon >= 0:
-        raise InputError(f"'until' must be zero or more, not {until!r}")
     if clock is None:
         own = getattr(model, "clock", None)
         clock = own if isinstance(own, Clock) else Clock()
+    watch = trace.watcher(clock) if trace else None
+    return run_watched(model, until, engine, max_events, clock, watch, None)
+
+
+def run_watched(
+    model: ComponentLike,
+    until: float | None,
+    engine: str,
+    max_events: int,
+    clock: Clock,
+    watch: Watch | None,
+    probe: Probe | None,
+) -> Run:
+    """Do as `simulate`, with any stand-ins for the models, and with a probe."""
+    check_engine(engine)
+    horizon = math.inf if until is None else until
+    if not horizon >= 0:
+        raise InputError(f"'until' must be zero or more, not {until!r}")
     if engine == "xdevs":
         _refuse_executives(model)
-    state = State(model, clock, trace.watcher(clock) if trace else None, horizon, max_events)
+    state = State(model, clock, watch, probe, horizon, max_events)
     state.start()
     while state.changes or _advance(state, engine):
         if state.changes:

@@ -34,7 +34,7 @@ class Kernel:
         self.current: Slot | None = None
         self._delayed: list[Any] = []  # a heap of the links that are made later in this step
         self._now, self._events, self._steps = state.clock.time, state.events, state.steps_at_once
-        self._until, self._max_events = state.until, min(state.max_events, 2**62)
+        self._until, self._max_events = state.reach(self._now), min(state.max_events, 2**62)
         self._changes, self._shows_time, self._has_ports = state.changes, True, True
         for slot in self.slots:
             slot.last = state.last[slot.turn]
@@ -94,7 +94,9 @@ class Kernel:
             return False
         slot = heap.entries[0]
         if slot.key >= self._until:
-            return False
+            self._until = self._state.reach(slot.key)
+            if slot.key >= self._until:
+                return False
         if slot.key > self._now:
             self._now, self._steps = slot.key, 0
             if self._shows_time:

@@ -71,7 +71,7 @@ def run_reference(state: State, one_step: bool = False) -> bool:
     clock, levels = state.clock, state.flat.levels
     moved: list[AtomicLike] = []
     root = _ExactCoordinator(state, levels[0], moved) if levels else _Simulator(state, 0, moved)
-    while root.time_next < state.until:
+    while root.time_next < state.reach(root.time_next):
         state.steps_at_once = state.steps_at_once + 1 if root.time_next == clock.time else 1
         clock.time = root.time_next
         root.lambdaf()

@@ -13,6 +13,8 @@ from sesopt.devs.run import Clock, Run
 
 # Gives what the engines are to call in an atomic model's place: the model, or a stand-in.
 Watch = Callable[[AtomicLike], AtomicLike]
+# Looks at the models before the events of a time, and gives the time of its next look.
+Probe = Callable[[float], float]
 
 
 class State:
@@ -32,8 +34,15 @@ class State:
     """
 
     def __init__(
-        self, root: ComponentLike, clock: Clock, watch: Watch | None, until: float, max_events: int
+        self,
+        root: ComponentLike,
+        clock: Clock,
+        watch: Watch | None,
+        probe: Probe | None,
+        until: float,
+        max_events: int,
     ) -> None:
+        self._probe = probe
         self._root, self._watch, self._admission = root, watch, Admission()
         self.clock, self.until, self.max_events = clock, until, max_events
         self.flat = Flat([], [])
@@ -48,6 +57,11 @@ class State:
         self._admission.admit(self._root)  # first, so that a refusal leaves the clock as it is
         self.clock.time = 0.0
         self._adopt()
+
+    def reach(self, time: float) -> float:
+        """Learn that the next event is at `time`, and return how far the engine may go unasked."""
+        time = min(time, self.until)
+        return min(self.until, self._probe(time)) if self._probe and time < inf else self.until
 
     def restructure(self) -> None:
         """Apply the pending changes, exit the removed models and initialize the added ones."""
@@ -64,6 +78,7 @@ class State:
     def finish(self) -> Run:
         """Exit the models, with the clock at the end of the run."""
         end_time = self.clock.time
+        self.reach(inf)
         if self.until < inf:
             self.clock.time = self.until
         self._exit(self.models)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from fnmatch import fnmatchcase
-from typing import TYPE_CHECKING, Any, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 
 from sesopt.devs.protocols import AtomicLike, PortLike
 from sesopt.devs.run import Clock, path_of
@@ -95,29 +95,49 @@ class Trace:
         return watch
 
 
-class _Recorder:
-    """A stand-in for an atomic model, which records the transitions that an engine calls.
+class Watcher(Protocol):
+    """A `Trace`, or anything else that puts stand-ins in the models' places."""
 
-    The model itself is not changed, so it can be copied or pickled during a traced run.
+    def watcher(self, clock: Clock) -> Callable[[AtomicLike], AtomicLike]:
+        """As for a `Trace`."""
+
+
+class StandIn:
+    """What an engine calls in an atomic model's place. A subclass records each transition.
+
+    The model itself is not changed, so it can be copied or pickled during a watched run.
     """
 
-    def __init__(self, model: AtomicLike, path: str, clock: Clock, events: list[Event]) -> None:
-        self._model, self._path, self._clock, self._events = model, path, clock, events
+    def __init__(self, model: AtomicLike) -> None:
+        self._model = model
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._model, name)
 
     def initialize(self) -> None:
+        """Record the start."""
         self._record("initial", self._model.initialize)
 
     def deltint(self) -> None:
+        """Record an internal transition."""
         self._record("internal", self._model.deltint)
 
     def deltext(self, elapsed: float) -> None:
+        """Record an external transition."""
         self._record("external", self._model.deltext, elapsed)
 
     def deltcon(self) -> None:
+        """Record a confluent transition."""
         self._record("confluent", self._model.deltcon)
+
+    def _record(self, transition: str, method: Callable[..., None], *elapsed: float) -> None:
+        raise NotImplementedError
+
+
+class _Recorder(StandIn):
+    def __init__(self, model: AtomicLike, path: str, clock: Clock, events: list[Event]) -> None:
+        super().__init__(model)
+        self._path, self._clock, self._events = path, clock, events
 
     def _record(self, transition: str, method: Callable[..., None], *elapsed: float) -> None:
         model = self._model

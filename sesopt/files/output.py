@@ -85,7 +85,12 @@ def _is_precious(path: Path) -> bool:
 
 
 def write_text(target: PathLike, text: str, force: bool = False) -> Path:
-    """Write UTF-8 text through a temporary file, so that a failure leaves no partial file.
+    """Write UTF-8 text as `write_bytes` does."""
+    return write_bytes(target, text.encode("utf-8", "replace"), force)
+
+
+def write_bytes(target: PathLike, content: bytes, force: bool = False) -> Path:
+    """Write through a temporary file, so that a failure leaves no partial file.
 
     Raises:
         InputError: `check_target` refuses the path.
@@ -95,7 +100,7 @@ def write_text(target: PathLike, text: str, force: bool = False) -> Path:
     special = _is_special(path)
     draft = path if special else _draft_of(path)
     try:
-        draft.write_text(text, encoding="utf-8", errors="replace", newline="")
+        draft.write_bytes(content)
         if not special:
             mark_as_output(draft)
             draft.replace(path.resolve())

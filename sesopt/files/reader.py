@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 from sesopt.errors import InputError, Location
 from sesopt.files import schema
+from sesopt.files.briefing import Briefing, read_briefing
 from sesopt.files.document import Document, Trail
 from sesopt.files.entities import SesReader
-from sesopt.files.validation import validate
+from sesopt.files.validation import at, validate
 from sesopt.modelbase.library.base import ModelBase
 from sesopt.modelbase.library.data import Data
 from sesopt.modelbase.library.workspace import Workspace
@@ -27,6 +27,7 @@ class Contents(NamedTuple):
     description: str
     goal: Goal
     plan: Plan
+    briefing: Briefing
 
 
 def read_study(
@@ -68,7 +69,8 @@ def read_study(
     )
     objectives = [_objective(reader, *each) for each in _written_objectives(study, document)]
     goal = Goal(experiment, objectives, reader.expressions(study.constraints, ("constraints",)))
-    return Contents(name, study.description, goal, _plan(study.search, document, experiment))
+    plan = _plan(study.search, document, experiment)
+    return Contents(name, study.description, goal, plan, read_briefing(study, document, goal))
 
 
 def _evaluate(
@@ -149,25 +151,16 @@ def _objective(
     return Objective(str(trail[-1]), sense, reader.expression(text, (*trail, sense)))
 
 
-@contextmanager
-def _at(where: Location) -> Iterator[None]:
-    """Give the place `where` to any InputError that the block raises."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.cause, where) from None
-
-
 def _plan(written: schema.Search, document: Document, experiment: Experiment) -> Plan:
     """Build the search's defaults, and check the method, its options and the start designs."""
     plan = Plan(**dict(written))
     if written.method not in (None, DEFAULT_METHOD) or written.options:
-        with _at(document.where("search", "method")):
+        with at(document.where("search", "method")):
             method = plan.resolve()
         for key, value in written.options.items():
-            with _at(document.where("search", "options", key)):
+            with at(document.where("search", "options", key)):
                 method.check({key: value})
     for place, design in enumerate(written.start or ()):
-        with _at(document.where("search", "start", place)):
+        with at(document.where("search", "start", place)):
             positions(experiment.family, design)
     return plan

@@ -152,6 +152,18 @@ class Search(Section):
     confirm: Whole | None = _doc("The most extra replications to confirm the winner", ge=0)
 
 
+class Label(Section):
+    """How reports and workbooks name a gene, a constant, an output or an objective."""
+
+    label: Expr | None = _doc("Its name in words")
+    unit: Expr | None = _doc("What its numbers count")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _text_is_a_label(cls, value: object) -> object:
+        return {"label": value} if isinstance(value, str) else value
+
+
 class StudyFile(Section):
     """A study: a family of models, how to simulate them, and what to optimize."""
 
@@ -175,6 +187,13 @@ class StudyFile(Section):
     objectives: dict[str, Objective] = _doc("Several objectives, by name", {})
     constraints: Exprs = _doc("Tests on the outputs", [])
     search: Search = Field(default_factory=Search)
+    baseline: dict[str, object] | None = _doc("Today's design, to compare the winner with")
+    assumptions: dict[str, list[object]] = _doc(
+        "Other values of constants, to try the winner on", {}
+    )
+    labels: dict[str, Annotated[Label, _shaped(_TEXT, _MAPPING)]] = _doc(
+        "For each name, a label or {label: ..., unit: ...}", {}
+    )
 
 
 def json_schema() -> dict[str, object]:

@@ -1,12 +1,13 @@
 """Check a document against the schema, and say what is wrong in the user's terms."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import get_args
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from sesopt.errors import InputError, unknown
+from sesopt.errors import InputError, Location, unknown
 from sesopt.files.document import Document
 from sesopt.files.schema import FORMAT, Section, StudyFile
 
@@ -79,3 +80,12 @@ def _sections_in(annotation: object) -> Iterator[type[Section]]:
     for each in (annotation, *get_args(annotation)):
         if isinstance(each, type) and issubclass(each, Section):
             yield each
+
+
+@contextmanager
+def at(where: Location) -> Iterator[None]:
+    """Give the place `where` to any InputError that the block raises."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, where) from None

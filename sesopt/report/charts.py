@@ -1,99 +1,43 @@
-"""The charts of a report, as the plain data that plotly draws.
+"""The charts of a search and of a comparison."""
 
-plotly reads HTML tags in labels, so every name from a study is escaped.
-"""
-
-from collections.abc import Iterable, Mapping, Sequence
-from html import escape
-from typing import Any, TypeVar
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.store.result_data import ResultData
-from sesopt.report.effects import MOST_GENES, Effects, Factor
+from sesopt.report.effects import Effects, Factor, single_effects
+from sesopt.report.labels import Labels
+from sesopt.report.plots import (
+    BLUE,
+    GREY,
+    ORANGE,
+    PALETTE,
+    Chart,
+    categories,
+    chart,
+    error_bars,
+    markers,
+    safe,
+    thinned,
+    zero_line,
+)
 from sesopt.report.summary import direction, distinct_points
-from sesopt.report.words import show
+from sesopt.report.svg import INK, shorten
+from sesopt.report.words import show, signed
 
-T = TypeVar("T")
-
-Chart = Mapping[str, object]  # a plotly figure, or a part of one such as a trace or an axis
-
-BLUE, ORANGE, GREY = "#1f5fa8", "#d9730d", "#aab4bf"
-PALETTE = (BLUE, ORANGE, "#2a8a5c", "#8a4fb5", "#c23b4b", "#6b7785", "#17a2b8", "#a68a00")
-_MOST_DOTS = 3000
 _MOST_METHODS = 16
-
-
-def _safe(text: object) -> str:
-    return escape(str(text), quote=False)
-
-
-def _chart(
-    traces: Sequence[Chart], x: Chart, y: Chart, height: int = 340, **layout: object
-) -> Chart:
-    """A figure in the common style. `x` and `y` are plotly axes whose `title` is plain text."""
-
-    def axis(own: Chart) -> Chart:
-        title = {"text": _safe(own.get("title", "")), "standoff": 8}
-        return {
-            "automargin": True,
-            "gridcolor": "#e8ecf0",
-            "zeroline": False,
-            **own,
-            "title": title,
-        }
-
-    style = {
-        "height": height,
-        "margin": {"l": 10, "r": 16, "t": 10, "b": 10},
-        "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#1c2530"},
-        "plot_bgcolor": "white",
-        "showlegend": False,
-        "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0},
-    }
-    return {"data": traces, "layout": {**style, "xaxis": axis(x), "yaxis": axis(y), **layout}}
-
-
-def _categories(title: str, labels: Sequence[str]) -> Chart:
-    """An axis with a label on each numbered tick, as plotly merges or parses text categories."""
-    ticks = {"tickvals": list(range(len(labels))), "ticktext": list(map(_safe, labels))}
-    return {"title": title, "range": [-0.5, len(labels) - 0.5], "showgrid": False, **ticks}
-
-
-def _dots(
-    name: str,
-    x: Iterable[float | None],
-    y: Iterable[float | None],
-    color: str | list[str],
-    size: int,
-    **more: object,
-) -> Chart:
-    marker = {"color": color, "size": size}
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "name": name,
-        "x": list(x),
-        "y": list(y),
-        "marker": marker,
-        **more,
-    }
-
-
-def _thinned(items: Sequence[T]) -> Sequence[T]:
-    """Evenly spaced items, few enough to draw."""
-    return items[:: -(-len(items) // _MOST_DOTS) or 1]
 
 
 def _lines(design: Mapping[str, object]) -> str:
     """The hover text of a design: its first 20 genes."""
-    return "<br>".join(
-        _safe(f"{name} = {show(value)}") for name, value in list(design.items())[:20]
-    )
+    return "<br>".join(safe(f"{name} = {show(value)}") for name, value in list(design.items())[:20])
 
 
 def objective_title(result: ResultData) -> str:
     """Return an axis title for the first objective, which says which way is better."""
-    return f"{result.study['objectives'][0]['name']} ({direction(result)})"
+    labels, name = Labels(result.study), result.study["objectives"][0]["name"]
+    notes = filter(None, [labels.unit(name), direction(result)])
+    return f"{labels.title(name)} ({'; '.join(notes)})"
 
 
 def progress(result: ResultData) -> Chart:
@@ -106,17 +50,17 @@ def progress(result: ResultData) -> Chart:
     gains += [(len(result.evaluations), last) for _, last in gains[-1:]]
     traces = []
     for name, feasible, color in (("a design", True, GREY), ("infeasible", False, "#efc7a0")):
-        if dots := _thinned(
+        if dots := thinned(
             [(n, each.objective) for n, each in scored if each.feasible == feasible]
         ):
             numbers, objectives = zip(*dots, strict=True)
-            traces.append(_dots(name, numbers, objectives, color, 4, hoverinfo="x+y"))
+            traces.append(markers(name, numbers, objectives, color, 4, hoverinfo="x+y"))
     line = {"mode": "lines", "line": {"shape": "hv", "color": BLUE, "width": 2.5}}
-    best = _dots(
+    best = markers(
         "best so far", (n for n, _ in gains), (e.objective for _, e in gains), BLUE, 6, **line
     )
     y = {"title": objective_title(result), **_without_outliers([e for _, e in scored], gains)}
-    return _chart([*traces, best], {"title": "designs simulated"}, y, showlegend=True)
+    return chart([*traces, best], {"title": "designs simulated"}, y, showlegend=True)
 
 
 def _without_outliers(scored: list[Evaluation], gains: list[tuple[int, Evaluation]]) -> Chart:
@@ -128,27 +72,30 @@ def _without_outliers(scored: list[Evaluation], gains: list[tuple[int, Evaluatio
     return {"range": [min(kept) - margin, max(kept) + margin]} if 0 < margin < float("inf") else {}
 
 
-def importance(effects: Effects) -> Chart:
-    """Chart the importance of the leading genes as bars, the largest on top."""
-    shown = effects.factors[:MOST_GENES][::-1]
-    shares = [each.importance for each in shown]
-    bars = {
-        "type": "bar",
-        "orientation": "h",
-        "x": shares,
-        "y": list(range(len(shown))),
-        "marker": {"color": BLUE},
-        "hoverinfo": "x",
-    }
-    x = {
-        "title": "share of the variation in rank",
-        "tickformat": ".0%",
-        "hoverformat": ".1%",
-        "rangemode": "tozero",
-    }
-    return _chart(
-        [bars], x, _categories("", [each.name for each in shown]), max(140, 70 + 24 * len(shown))
-    )
+def importance(result: ResultData) -> Chart:
+    """Chart how each change of one choice moves the winner's objective, the largest on top."""
+    assert result.best is not None
+    labels, best = Labels(result.study), result.best.design
+    found = [each for each in single_effects(result) if each["difference"]]
+    found.sort(key=lambda each: abs(each["difference"]["value"]))
+    traces = []
+    for name, color, fails in (
+        ("feasible, or may be", BLUE, False),
+        ("breaks a constraint", ORANGE, True),
+    ):
+        places = [n for n, each in enumerate(found) if bool(each["fails"]) == fails]
+        x, ends = ([found[n]["difference"][key] for n in places] for key in ("value", "interval"))
+        hints = [safe(signed(found[n]["difference"])) for n in places]
+        bars = {"type": "bar", "orientation": "h", "name": name, "x": x, "y": places}
+        looks = {"marker": {"color": color}, "error_x": error_bars(x, ends, INK)}
+        traces.append(bars | looks | {"hovertext": hints, "hoverinfo": "text"})
+    ticks = [
+        shorten(f"{labels.title(e['gene'])}: {show(best.get(e['gene']))} → {show(e['value'])}", 60)
+        for e in found
+    ]
+    x_axis = zero_line({"title": f"change in {objective_title(result)}"})
+    layout = {"showlegend": any(each["fails"] for each in found), "barmode": "overlay"}
+    return chart(traces, x_axis, categories("", ticks), 110 + 22 * len(found), **layout)
 
 
 def values(effects: Effects, factor: Factor) -> Chart:
@@ -158,11 +105,11 @@ def values(effects: Effects, factor: Factor) -> Chart:
         (each for each in best if each is not None), key=lambda v: effects.sign * v, default=None
     )
     colors = [ORANGE if each == top else BLUE for each in best]
-    dots = _dots("", range(len(best)), best, colors, 9, hoverinfo="y")
-    heading = {"text": f"<b>{_safe(factor.name)}</b>", "font": {"size": 13}, "x": 0.5, "y": 0.95}
+    dots = markers("", range(len(best)), best, colors, 9, hoverinfo="y")
+    heading = {"text": f"<b>{safe(factor.title)}</b>", "font": {"size": 13}, "x": 0.5, "y": 0.95}
     height = 290 if len("".join(factor.labels)) > 40 else 210  # long labels are turned upright
     frame = {"title": heading, "margin": {"l": 10, "r": 16, "t": 32, "b": 10}}
-    return _chart([dots], _categories("", factor.labels), {"nticks": 5}, height, **frame)
+    return chart([dots], categories("", factor.labels), {"nticks": 5}, height, **frame)
 
 
 def heatmap(effects: Effects, across: Factor, up: Factor, title: str) -> Chart:
@@ -178,10 +125,10 @@ def heatmap(effects: Effects, across: Factor, up: Factor, title: str) -> Chart:
         "ygap": 1,
         "hoverongaps": False,
         "hoverinfo": "z",
-        "colorbar": {"title": {"text": _safe(title), "side": "right"}, "thickness": 12},
+        "colorbar": {"title": {"text": safe(title), "side": "right"}, "thickness": 12},
     }
-    return _chart(
-        [cells], _categories(across.name, across.labels), _categories(up.name, up.labels), 400
+    return chart(
+        [cells], categories(across.title, across.labels), categories(up.title, up.labels), 400
     )
 
 
@@ -200,9 +147,9 @@ def front(result: ResultData) -> Chart:
     def dots(name: str, designs: Sequence[Evaluation], color: str, size: int) -> Chart:
         x, y = ([each.objectives[o["name"]] for each in designs] for o in (first, second))
         labels = {"text": [_lines(each.design) for each in designs], "hoverinfo": "x+y+text"}
-        return _dots(name, x, y, color, size, **(labels if size > 4 else {"hoverinfo": "x+y"}))
+        return markers(name, x, y, color, size, **(labels if size > 4 else {"hoverinfo": "x+y"}))
 
-    others = _thinned([each for each in result.evaluations if each.feasible])
+    others = thinned([each for each in result.evaluations if each.feasible])
     chosen = [result.best] if result.best else []
     traces = [
         dots("a design", others, GREY, 4),
@@ -210,7 +157,7 @@ def front(result: ResultData) -> Chart:
         dots("compromise", chosen, ORANGE, 12),
     ]
     across, up = ({"title": f"{each['name']} ({each['sense']})"} for each in (first, second))
-    return _chart(traces, across, up, height=400, showlegend=True)
+    return chart(traces, across, up, height=400, showlegend=True)
 
 
 def _runs_by_method(data: Mapping[str, Any], most: int) -> dict[str, list[Mapping[str, Any]]]:
@@ -243,16 +190,14 @@ def success(data: Mapping[str, Any], level: str = "optimum") -> Chart:
             {
                 "type": "scatter",
                 "mode": "lines",
-                "name": _safe(method),
+                "name": safe(method),
                 "x": [0, *reached, end],
                 "y": shares,
                 "line": line,
             }
         )
     y = {"title": "share of runs", "tickformat": ".0%", "range": [-0.02, 1.02]}
-    return _chart(
-        traces, {"title": "designs simulated"}, y, 360 + 12 * len(traces), showlegend=True
-    )
+    return chart(traces, {"title": "designs simulated"}, y, 360 + 12 * len(traces), showlegend=True)
 
 
 def boxes(data: Mapping[str, Any]) -> Chart:
@@ -273,4 +218,4 @@ def boxes(data: Mapping[str, Any]) -> Chart:
         for place, runs in enumerate(reversed(groups.values()))
     ]
     x = {"title": f"{data['measure']} at the end of a run"}
-    return _chart(traces, x, _categories("", list(groups)[::-1]), 90 + 36 * len(groups))
+    return chart(traces, x, categories("", list(groups)[::-1]), 90 + 36 * len(groups))

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from sesopt.optimize.scoring.scores import SIGNS, as_numbers
 from sesopt.optimize.store.result_data import ResultData
+from sesopt.report.labels import Labels
 from sesopt.report.words import show
 from sesopt.ses.language.domains import is_number
 
@@ -21,13 +22,16 @@ class Factor(NamedTuple):
     """A gene, an element of a vector or an item of a permutation, with its values in levels.
 
     Attributes:
-        name: Its name in the charts.
+        name: Its name in the study.
+        title: Its name in the charts.
         labels: The text of each level: a value, a range of numbers, or "(inactive)".
         codes: For each design that did not fail, its level as an index into `labels`.
-        importance: The share of the variance of the designs' ranks that it explains alone.
+        importance: The share of the variance of the designs' ranks that it explains alone. A
+            search's own choices confound it, so it only orders the charts.
     """
 
     name: str
+    title: str
     labels: list[str]
     codes: NDArray[np.intp]
     importance: float
@@ -54,6 +58,7 @@ class Effects:
             as_numbers([e.score for e in scored]), return_inverse=True, return_counts=True
         )
         self._ranks = (np.cumsum(ties) - ties / 2)[places]
+        self._labels = Labels(result.study)
         self._is_census = len(result.evaluations) == result.study["valid"]
         factors = [
             self._factor(name, values, listed)
@@ -66,7 +71,9 @@ class Effects:
 
     def _factor(self, name: str, values: Sequence[object], listed: Sequence[object]) -> Factor:
         labels, codes = _levels(values, listed)
-        return Factor(name, labels, codes, self._explained(codes, len(labels)))
+        return Factor(
+            name, self._labels.title(name), labels, codes, self._explained(codes, len(labels))
+        )
 
     def _explained(self, codes: NDArray[np.intp], levels: int) -> float:
         """The share of the variance of the designs' ranks that lies between the levels.
@@ -96,6 +103,23 @@ class Effects:
         objectives = (self.sign * costs).astype(object)
         objectives[~np.isfinite(costs)] = None
         return objectives
+
+
+def single_effects(result: ResultData) -> list[Mapping[str, Any]]:
+    """The effects of the result's explanation; or else those that the search happened to try."""
+    if result.explanation:
+        return list(result.explanation["effects"])
+    assert result.best is not None
+    best, found = result.best.design, list[Mapping[str, Any]]()
+    scored = [each for each in result.evaluations if each.error is None]
+    own = next((each.objective for each in scored if each.design == best), None)
+    for each in scored if own is not None else ():
+        genes = [name for name, value in best.items() if each.design.get(name, value) != value]
+        if len(genes) == 1 and each.design.keys() <= best.keys():
+            gap = {"value": (each.objective or 0.0) - (own or 0.0), "interval": None}
+            change = {"gene": genes[0], "value": each.design[genes[0]], "difference": gap}
+            found.append(change | {"fails": not each.feasible, "error": None})
+    return sorted(found, key=lambda each: abs(each["difference"]["value"]))[: 2 * MOST_GENES]
 
 
 def _columns(

@@ -8,6 +8,7 @@ from sesopt.optimize.store.result_data import ResultData
 from sesopt.report import charts
 from sesopt.report.diagram import draw_model
 from sesopt.report.effects import Effects, Factor
+from sesopt.report.plots import Chart
 from sesopt.report.svg import Svg
 from sesopt.report.tree import draw_tree
 
@@ -32,18 +33,18 @@ def result_figure(result: ResultData, name: str, genes: Sequence[str]) -> "Figur
             raise InputError(f"the figure {name} takes {count} of the genes that vary in this run")
         return [known[each] for each in names]
 
-    def values() -> charts.Chart:
+    def values() -> Chart:
         effects = Effects(result)
         return charts.values(effects, *picked(effects, 1))
 
-    def heatmap() -> charts.Chart:
+    def heatmap() -> Chart:
         across, up = picked(effects := Effects(result), 2)
         return charts.heatmap(effects, across, up, charts.objective_title(result))
 
-    figures: dict[str, Callable[[], charts.Chart | Svg]] = {
+    figures: dict[str, Callable[[], Chart | Svg]] = {
         "tree": lambda: draw_tree(result.study["tree"], result.pes),
         "progress": lambda: charts.progress(result),
-        "importance": lambda: charts.importance(Effects(result)),
+        "importance": lambda: charts.importance(result),
         "values": values,
         "heatmap": heatmap,
     }
@@ -61,7 +62,7 @@ def comparison_figure(data: Mapping[str, Any], name: str) -> "Figure":
     )
 
 
-def _make(figures: Mapping[str, Callable[[], charts.Chart | Svg]], name: str) -> "Figure | Svg":
+def _make(figures: Mapping[str, Callable[[], Chart | Svg]], name: str) -> "Figure | Svg":
     from plotly.graph_objects import Figure
 
     if name not in figures:

@@ -9,14 +9,28 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.store.result_data import ResultData
-from sesopt.report import charts, standings, summary, trust, words
+from sesopt.report import (
+    behaviour,
+    charts,
+    firmness,
+    gain,
+    scenarios,
+    standings,
+    summary,
+    trust,
+    words,
+)
 from sesopt.report.comparable import comparable
 from sesopt.report.diagram import draw_model
-from sesopt.report.effects import MOST_GENES, Effects
+from sesopt.report.effects import MOST_GENES, Effects, single_effects
+from sesopt.report.flows import flow_charts
+from sesopt.report.labels import Labels
+from sesopt.report.replay import draw_stage
+from sesopt.report.sweeps import sweep_chart
 from sesopt.report.tree import draw_tree
 from sesopt.version import __version__
 
-_LEADING = 100
+_LEADING, _MOST_PLOTTED = 100, 12
 _LEVELS = {
     "optimum": "at the optimum",
     "within_1": "within 1%",
@@ -36,13 +50,18 @@ def _environment() -> Environment:
     )
     environment.globals.update(
         summary=summary,
+        behaviour=behaviour,
+        firmness=firmness,
+        gain=gain,
+        scenarios=scenarios,
+        Labels=Labels,
         trust=trust,
         words=words,
         standings=standings,
         version=__version__,
         in_words=_in_words,
     )
-    environment.filters.update(show=words.show, span=words.show_interval)
+    environment.filters.update(show=words.show, span=words.show_interval, rounded=words.rounded)
     environment.policies["json.dumps_function"] = _strict_json
     return environment
 
@@ -68,7 +87,10 @@ def result_page(result: ResultData) -> str:
     scored = comparable(result)
     effects, pes = Effects(scored), result.pes
     factors = effects.factors[:MOST_GENES]
-    figures = {"progress": charts.progress(scored), "importance": charts.importance(effects)}
+    profiles = (result.explanation or {}).get("profiles", {})
+    flows = flow_charts(result.study, profiles) if profiles else {}
+    figures = {"progress": charts.progress(scored), "importance": charts.importance(scored)}
+    figures |= {name: each for group in flows.values() for name, each in group.items()}
     figures |= {
         f"values-{place}": charts.values(effects, each) for place, each in enumerate(factors)
     }
@@ -82,6 +104,9 @@ def result_page(result: ResultData) -> str:
     return _page(
         "result.html",
         result=result,
+        profiles=profiles,
+        flows=flows,
+        changes=single_effects(scored),
         factors=factors,
         hidden_factors=len(effects.factors) - len(factors),
         leading=_leading(scored),
@@ -109,12 +134,15 @@ def _in_words(result: ResultData) -> list[str]:
         "multi-aspect": "use {value} {name}.",
         "parameter": "set {name} to {value}.",
     }
-    sentences = []
+    labels, sentences = Labels(result.study), []
     for gene, value in result.best.design.items() if result.best else ():
+        if labels.has(gene):
+            sentences.append(f"{labels.title(gene)}: {labels.amount(gene, value)}.")
+            continue
         place, _, name = gene.rpartition(".")
         alone = kinds[gene] == "multi-aspect" and value == 1
         phrase = ("use just one of the {name}." if alone else forms[kinds[gene]]).format(
-            name=name, value=words.show(value)
+            name=name, value=labels.amount(gene, value)
         )
         sentences.append(f"In {place}, {phrase}" if place else phrase[0].upper() + phrase[1:])
     return sentences
@@ -134,6 +162,40 @@ def comparison_page(data: Mapping[str, Any]) -> str:
     )
 
 
+def simulation_page(
+    study: Mapping[str, Any],
+    evaluation: Evaluation,
+    profile: Mapping[str, Any] | None,
+    film: Mapping[str, Any],
+) -> str:
+    """Render the report of one design, with the replay of its `film` unless that is empty."""
+    profiles = {"this design": profile} if profile else {}
+    flows = flow_charts(study, profiles) if profile else {}
+    stage = draw_stage(film) if film.get("models") else None
+    figures = {name: each for group in flows.values() for name, each in group.items()}
+    return _page(
+        "simulation.html",
+        study=study,
+        evaluation=evaluation,
+        profiles=profiles,
+        flows=flows,
+        stage=stage,
+        film=film,
+        data={"figures": figures, "film": stage and {**film, "lines": stage.lines}},
+    )
+
+
+def whatif_page(study: Mapping[str, Any], found: Mapping[str, Any]) -> str:
+    """Render the table of a what-if, and each figure's chart beside that of its differences."""
+    names = scenarios.measures(found)[:_MOST_PLOTTED] if len(found["scenarios"]) > 1 else []
+    figures = {
+        f"{kind}-{place}": sweep_chart(study, found, name, kind == "difference")
+        for place, name in enumerate(names)
+        for kind in ("value", "difference")
+    }
+    return _page("whatif.html", study=study, found=found, names=names, data={"figures": figures})
+
+
 def _card(macro: str, *arguments: object) -> str:
     return str(getattr(_environment().get_template("parts.html").module, macro)(*arguments))
 
@@ -151,3 +213,8 @@ def result_card(result: ResultData) -> str:
 def comparison_card(data: Mapping[str, Any]) -> str:
     """Render the HTML that a notebook shows for a comparison: the table of methods."""
     return _card("comparison_card", data)
+
+
+def whatif_card(study: Mapping[str, Any], found: Mapping[str, Any]) -> str:
+    """Render the HTML that a notebook shows for a what-if: its table."""
+    return _card("whatif_card", study, found)

@@ -8,7 +8,8 @@ from typing import Any
 
 from sesopt.optimize.scoring.scores import Evaluation, Interval
 from sesopt.optimize.store.result_data import ResultData
-from sesopt.report import trust
+from sesopt.report import gain, trust
+from sesopt.report.labels import Labels
 from sesopt.report.words import (
     columns,
     counted,
@@ -45,9 +46,10 @@ def reproduction(result: ResultData, evaluation: Evaluation) -> str:
     }
     if evaluation.failed_replication is not None:
         numbers = {"replications": 1, "first_replication": evaluation.failed_replication}
+    changed = result.study.get("changed", {})
     usual = {"replications": result.study["simulation"]["replications"], "first_replication": 0}
     given = {name: number for name, number in numbers.items() if number != usual[name]}
-    return simulate_command(result.study["source"], evaluation.design, **given)
+    return simulate_command(result.study["source"], evaluation.design | changed, **given)
 
 
 def direction(result: ResultData) -> str:
@@ -96,17 +98,17 @@ def check_text(checked: Mapping[str, Any]) -> str:
     )
 
 
-def evaluation_text(evaluation: Evaluation, heading: str = "Design") -> str:
+def evaluation_text(evaluation: Evaluation, labels: Labels, heading: str = "Design") -> str:
     """Return a design's values, outputs, objectives and constraints as text, with intervals."""
     notes = trust.notes(evaluation)
     outputs = [
-        (name, value, _ranged(evaluation.intervals.get(name)), notes.get(name, ""))
+        (labels.heading(name), value, _ranged(evaluation.intervals.get(name)), notes.get(name, ""))
         for name, value in evaluation.outputs.items()
     ]
     lines = [
-        *_titled(heading, list(evaluation.design.items())),
+        *_titled(heading, [(n, labels.amount(n, v)) for n, v in evaluation.design.items()]),
         *_titled(f"Outputs ({counted(evaluation.replications, 'replication')})", outputs),
-        *_objective_lines(evaluation),
+        *_objective_lines(evaluation, labels),
         *_titled(
             "Constraints",
             [
@@ -135,10 +137,11 @@ def objective_intervals(evaluation: Evaluation) -> dict[str, Interval | None]:
     return dict.fromkeys(evaluation.objectives) | first | evaluation.objective_intervals
 
 
-def _objective_lines(evaluation: Evaluation) -> list[str]:
+def _objective_lines(evaluation: Evaluation, labels: Labels) -> list[str]:
     intervals = objective_intervals(evaluation)
     rows = [
-        (name, value, _ranged(intervals[name])) for name, value in evaluation.objectives.items()
+        (labels.title(name), labels.amount(name, value), _ranged(intervals[name]))
+        for name, value in evaluation.objectives.items()
     ]
     return (
         columns([("Objective", *rows[0][1:])], "")
@@ -182,8 +185,12 @@ def result_text(result: ResultData) -> str:
     assert best is not None
     optima = [(each.objective, pairs(each.design)) for each in result.optima]
     paragraphs = [
+        gain.lines(result),
         [effort(result)],
-        [evaluation_text(best, trust.headline(result)), trust.certainty(result)],
+        [
+            evaluation_text(best, Labels(result.study), trust.headline(result)),
+            trust.certainty(result),
+        ],
         _tie_lines(result, best),
         _front_lines(result, best),
         _titled(

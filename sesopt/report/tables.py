@@ -1,9 +1,10 @@
 """A run's designs as rows."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
-from sesopt.optimize.scoring.scores import SIGNS
-from sesopt.optimize.store.result_data import ResultData
+from sesopt.optimize.scoring.scores import SIGNS, Failure
+from sesopt.optimize.store.result_data import Drawn, ResultData
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -68,3 +69,20 @@ def frame(rows: list[dict[str, object]]) -> "DataFrame":
     import pandas as pd
 
     return pd.DataFrame(rows)
+
+
+def replication_rows(drawn: Sequence[Drawn], genes: Sequence[str]) -> list[dict[str, Any]]:
+    """Return a row for each replication: the genes, its number, its outputs and any error."""
+    runs = [(d.design, n, each) for d in drawn for n, each in enumerate(d.outcomes, d.first)]
+    taken = set(genes)
+    number, error = (_free(name, "result", taken) for name in ("replication", "error"))
+    names = dict.fromkeys(name for *_, each in runs for name in getattr(each, "outputs", ()))
+    outputs = {name: _free(name, "output", taken) for name in names}
+    has_failures = any(isinstance(each, Failure) for *_, each in runs)
+    return [
+        {gene: design.get(gene) for gene in genes}
+        | {number: n}
+        | {column: getattr(each, "outputs", {}).get(name) for name, column in outputs.items()}
+        | ({error: getattr(each, "error", None)} if has_failures else {})
+        for design, n, each in runs
+    ]

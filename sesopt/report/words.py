@@ -6,6 +6,7 @@ import os
 import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from sesopt.optimize.scoring.scores import Interval
 
@@ -108,3 +109,24 @@ def columns(rows: Iterable[Sequence[object]], indent: str = "  ") -> list[str]:
 def first_rows(lines: list[str], most: int = _MOST_ROWS) -> list[str]:
     """Keep `most` lines and say how many more there are, unless that would hide only one."""
     return lines if len(lines) <= most + 1 else [*lines[:most], f"  and {len(lines) - most} more"]
+
+
+def rounded(value: Any, interval: Interval | None = None) -> Any:
+    """Round a float as its interval is shown, or else to three digits or a whole number."""
+    if isinstance(value, list):
+        return [rounded(each) for each in value]
+    if not isinstance(value, float) or not math.isfinite(value) or value == 0:
+        return value
+    width = interval[1] - interval[0] if interval else 0
+    scale = width if 1e-9 < width < math.inf else abs(value)
+    return round(value, max(0, 2 - math.floor(math.log10(scale))))
+
+
+def signed(difference: Mapping[str, Any] | None) -> str:
+    """Format a paired difference as "+1.5 (0.9 to 2.1)"."""
+    if difference is None:
+        return ""
+    value, interval = difference["value"], difference["interval"]
+    if not interval or math.isclose(*interval):
+        return f"{'+' * (value > 0)}{show(value + 0)}"
+    return f"{'+' * (value > 0)}{show(rounded(value, interval) + 0)} ({show_interval(interval)})"

@@ -5,17 +5,20 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
-from sesopt.devs import Trace, simulate
+from sesopt.devs.engines import run_watched
 from sesopt.devs.protocols import CoupledLike
 from sesopt.devs.run import MAX_EVENTS
+from sesopt.devs.trace import Watcher
 from sesopt.errors import InputError, Location, unknown
 from sesopt.modelbase.blocks.base import StudyClock
 from sesopt.modelbase.blocks.core.instants import on_grid
 from sesopt.modelbase.generation.builder import Builder
 from sesopt.modelbase.library.base import ModelBase
+from sesopt.modelbase.observation.observer import Detail, Observer
 from sesopt.modelbase.randomness.streams import Streams
 from sesopt.modelbase.replication.balance import backlogs, doubts_of
 from sesopt.modelbase.replication.command import run_command
@@ -54,6 +57,14 @@ class Settings:
         return 2 if self.antithetic else 1
 
 
+class Observing(NamedTuple):
+    """The engine of a replication, and what to note besides its outputs. None changes those."""
+
+    engine: str = "fast"
+    watcher: Watcher | None = None
+    detail: Detail | None = None
+
+
 @dataclass(eq=False)
 class Experiment:
     """All that is needed to run a replication of any design. It is pickled and sent to workers.
@@ -85,6 +96,17 @@ class Experiment:
     def __reduce__(self) -> tuple[object, ...]:
         fields = self.ses, self.base, self.settings, self.outputs, self.evaluate
         return Experiment, (*fields, self.evaluate_where)
+
+    def varied(
+        self, constants: Mapping[str, object], fixed: Mapping[str, object] | None = None
+    ) -> "Experiment":
+        """The same experiment with other values of some constants, and with more genes fixed."""
+        ses = self.ses
+        changes = {
+            "constants": {**ses.constants, **constants},
+            "fixed": {**ses.fixed, **(fixed or {})},
+        }
+        return replace(self, ses=replace(ses, **changes))  # type: ignore[arg-type]
 
     def _check_outputs(self) -> None:
         """Check the names that the outputs read. Each may read the outputs before it."""
@@ -163,46 +185,39 @@ class Experiment:
             return self._generate(builder or self.builder(), design.pes)
 
     def replicate(
-        self, genome: Genome, replication: int, engine: str = "fast", trace: Trace | None = None
+        self, genome: Genome, replication: int, how: Observing | None = None
     ) -> Replication:
         """Run one replication of a design, and return what it gave.
 
         Call it under `base.running()`, so that a relative path means the same on every worker.
         It seeds the global random generators. Replications are numbered from 0.
         """
-        streams = self._streams(replication)
+        streams, how = self._streams(replication), how or Observing()
         if self.base.has_own_code or self.evaluate:
             streams.seed_globals()
         if self.evaluate:
             return self._call(self.family.design_of(genome), streams)
         if self.base.has_own_code:
-            return self._simulate(
-                PesNode(self.family.pruning_of(genome).root), streams, engine, trace
-            )
+            return self._simulate(PesNode(self.family.pruning_of(genome).root), streams, how)
         # Blocks leave their arguments as they are, and make no garbage that needs collecting.
         with _uncollected():
-            return self._simulate(self._pes_of(genome), streams, engine, trace)
+            return self._simulate(self._pes_of(genome), streams, how)
 
-    def _simulate(
-        self, pes: PesNode, streams: Streams, engine: str, trace: Trace | None
-    ) -> Replication:
-        root, settings = pes.instance, self.settings
-        builder = Builder(
-            self.base, streams, StudyClock(0.0, settings.warmup, streams, *self._details)
-        )
+    def _simulate(self, pes: PesNode, streams: Streams, how: Observing) -> Replication:
+        root, settings, (times, by_type) = pes.instance, self.settings, self._details
+        clock = StudyClock(0.0, settings.warmup, streams, times or how.detail == "lines", by_type)
+        builder = Builder(self.base, streams, clock)
         model, plant = self._generate(builder, pes), builder.plant
-        run = simulate(
-            model,
-            on_grid(settings.until) if plant and settings.until else settings.until,
-            engine=engine,
-            max_events=settings.max_events,
-            clock=builder.clock,
-            trace=trace,
-        )
+        until = on_grid(settings.until) if plant and settings.until else settings.until
+        observer = Observer(plant.blocks, until, how.detail) if plant and how.detail else None
+        watch = how.watcher.watcher(clock) if how.watcher else None
+        probe = observer.probe if observer else None
+        run = run_watched(model, until, how.engine, settings.max_events, clock, watch, probe)
         end = on_grid(run.end_time) if plant else run.end_time
         found = read_outputs(self.outputs, OutputScope(root, builder.components, {"end_time": end}))
         backlog, doubts = backlogs(plant.blocks if plant else ()), doubts_of(builder)
-        return found._replace(drew=streams.were_used(), backlog=backlog, doubts=doubts)
+        seen = observer.finish() if observer else None
+        return found._replace(drew=streams.were_used(), backlog=backlog, doubts=doubts, seen=seen)
 
     def _call(self, design: Design, streams: Streams) -> Replication:
         """Run `evaluate`, and add the study's own outputs to those that it returns."""

@@ -54,6 +54,10 @@ class Identities:
             (settings.time_unit, settings.start),
         )
 
+    def varied(self, experiment: Experiment) -> "Identities":
+        """Those of the same study with other constants."""
+        return Identities(experiment, self._sees_tree)
+
     def of(self, design: Design) -> Identity:
         """The identity of one design."""
         try:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from sesopt.modelbase.observation.observer import Observation
 from sesopt.modelbase.replication.sketches import Sketch
 
 # One replication's outputs by name: numbers, text, None or lists. Only the study knows which.
@@ -21,6 +22,7 @@ class Replication(NamedTuple):
         backlog: The jobs left at the end in each block that did not keep up, by its path.
         doubts: Warnings about the wiring of the blocks.
         reads: The facts about the files that it read, on their way to the store.
+        seen: What its blocks did, if that was asked for. It is never stored.
     """
 
     outputs: Outputs
@@ -30,3 +32,4 @@ class Replication(NamedTuple):
     backlog: Mapping[str, int] = {}
     reads: Mapping[str, str] = {}
     doubts: Sequence[str] = ()
+    seen: Observation | None = None

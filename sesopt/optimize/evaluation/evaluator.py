@@ -1,7 +1,8 @@
 """Turn designs into outcomes, simulating only what the memory lacks."""
 
+import pickle
 import time
-from collections.abc import Generator, Hashable, Sequence
+from collections.abc import Generator, Hashable, Mapping, Sequence
 from contextlib import closing
 
 from sesopt.errors import InputError
@@ -24,9 +25,22 @@ class Evaluator:
             random numbers.
     """
 
-    def __init__(self, goal: Goal, memory: Memory, executor: Executor[Task, Outcome]) -> None:
-        self.goal, self.memory, self._executor = goal, memory, executor
+    def __init__(
+        self, goal: Goal, memory: Memory, executor: Executor[Task, Outcome], constants: bytes = b""
+    ) -> None:
+        self.goal, self.memory, self._executor, self._constants = goal, memory, executor, constants
         self.simulations, self.offset, self._seconds = 0, 0, 0.0
+
+    def varied(self, constants: Mapping[str, object]) -> "Evaluator":
+        """An evaluator for other values of some constants, with the same workers and memory."""
+        goal = self.goal.varied(constants)
+        memory = self.memory.varied(goal.experiment)
+        return Evaluator(goal, memory, self._executor, pickle.dumps(constants))
+
+    def _task(self, design: Design, number: int) -> Task:
+        return (
+            (design.genome, number, self._constants) if self._constants else (design.genome, number)
+        )
 
     def affordable_until(self, deadline: float) -> float:
         """The replications that would end by `deadline` of `time.monotonic`, at the pace so far."""
@@ -41,7 +55,7 @@ class Evaluator:
         needed = []
         for design, replications in requests:
             known, model, before = self.memory.of(design), self.memory.model(design), len(missing)
-            missing |= {(model, n): (design.genome, n) for n in replications if n not in known}
+            missing |= {(model, n): self._task(design, n) for n in replications if n not in known}
             needed.append(len(missing) - before)
         with closing(self._executor.map(list(missing.values()))) as answers:
             for (design, replications), simulations in zip(requests, needed, strict=True):
@@ -49,9 +63,9 @@ class Evaluator:
                 for replication in replications:
                     while replication not in known:
                         started = time.monotonic()
-                        (genome, number), outcome = next(answers)
+                        task, outcome = next(answers)
                         self._seconds += time.monotonic() - started
-                        self.memory.add(designs[genome], number, outcome)
+                        self.memory.add(designs[task[0]], task[1], outcome)
                 self.simulations += simulations
                 self.memory.count_reuse(design, replications)
                 yield _unless_the_study_is_wrong(design, [known[n] for n in replications])

@@ -1,6 +1,7 @@
 """The known outcomes of replications. They are outputs, so any objective can reuse them."""
 
 from collections.abc import Hashable, Iterable
+from copy import copy
 from typing import TYPE_CHECKING
 
 from sesopt.errors import warn
@@ -33,13 +34,27 @@ class Memory:
     ) -> None:
         self.store, self._resume, self._retry_failed = store, resume, retry_failed
         self._workspace = experiment.base.workspace
-        self._identities = store.identities if store else Identities(experiment, False)
+        self._identities = store.identities if store else Identities(experiment, True)
         self._by_genome = bool(experiment.evaluate) and not store  # then no two are the same
         self._models: dict[Genome, Identity] = {}
         self._unasked: dict[Hashable, set[int]] = {}
         self.outcomes: dict[Hashable, dict[int, Outcome]] = {}
-        self.reused = 0
+        self.reused, self._is_view = 0, False
         self._doubts: set[str] = set()
+
+    def varied(self, experiment: Experiment) -> "Memory":
+        """A view for the same study with other constants. It counts its own `reused`."""
+        view = copy(self)
+        view._vary(experiment)  # noqa: SLF001
+        return view
+
+    def _vary(self, experiment: Experiment) -> None:
+        self._identities, self._models = self._identities.varied(experiment), {}
+        self._is_view, self._by_genome, self.reused = True, False, 0
+
+    def key(self, design: Design) -> str | None:
+        """The key under which the store files a design's replications, if there is a store."""
+        return self.store.key(self._identity(design)) if self.store else None
 
     def model(self, design: Design) -> Hashable:
         """What a design has in common with those that give the same outcomes."""
@@ -62,7 +77,8 @@ class Memory:
     def _recalled(self, design: Design) -> dict[int, Outcome]:
         if not (self.store and self._resume):
             return {}
-        known = self.store.recall(self._identity(design), design).items()
+        # Under other constants, nobody expects a design's old results to apply.
+        known = self.store.recall(self._identity(design), None if self._is_view else design).items()
         return {n: each for n, each in known if not (self._retry_failed and type(each) is Failure)}
 
     def count_reuse(self, design: Design, replications: Iterable[int]) -> None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from sesopt.devs.engines import check_engine
 from sesopt.errors import InputError, warn
+from sesopt.modelbase.replication.experiment import Observing
 from sesopt.optimize.arguments import check_number
 from sesopt.optimize.evaluation.evaluator import Evaluator
 from sesopt.optimize.evaluation.memory import Memory
@@ -48,6 +49,6 @@ class Resources:
                     warn(f"there is no store {path} to resume from, so this run starts afresh")
                 store = stack.enter_context(closing(Writer(path, name, experiment, self.engine)))
             memory = Memory(experiment, store, resume, self.retry_failed)
-            replicator = Replicator(experiment, self.engine)
+            replicator = Replicator(experiment, Observing(self.engine))
             executor = stack.enter_context(open_executor(replicator, self.workers, self.client))
             yield Evaluator(goal, memory, executor)

@@ -1,17 +1,19 @@
 """The task that executors run: one replication of one design."""
 
-from dataclasses import dataclass
+import pickle
+from dataclasses import dataclass, field
+from functools import lru_cache
 
-from sesopt.devs import Trace
 from sesopt.errors import InputError
 from sesopt.modelbase.library import failures
-from sesopt.modelbase.replication.experiment import Experiment
+from sesopt.modelbase.replication.experiment import Experiment, Observing
 from sesopt.modelbase.replication.replication import Replication
 from sesopt.optimize.scoring.scores import Failure
 from sesopt.ses.language.expressions import EvaluationError
 from sesopt.ses.pruning.design import Genome
 
-Task = tuple[Genome, int]  # a design, and the number of a replication
+# A design and the number of a replication; then any changed constants, as a pickle.
+Task = tuple[Genome, int] | tuple[Genome, int, bytes]
 
 
 @dataclass(frozen=True)
@@ -19,8 +21,7 @@ class Replicator:
     """A picklable function from a task to its outcome. An exception becomes a `Failure`."""
 
     experiment: Experiment
-    engine: str = "fast"
-    trace: Trace | None = None
+    how: Observing = field(default_factory=Observing)
 
     def __call__(self, task: Task) -> Replication | Failure:
         """Run one replication, and note what it reads."""
@@ -30,9 +31,15 @@ class Replicator:
 
     def _outcome(self, task: Task) -> Replication | Failure:
         try:
-            return self.experiment.replicate(*task, self.engine, self.trace)
+            experiment = _varied(self.experiment, task[2]) if len(task) == 3 else self.experiment
+            return experiment.replicate(task[0], task[1], self.how)
         except (Exception, SystemExit) as error:
             blame = "study" if isinstance(error, InputError) else "model"
             blame = "expression" if isinstance(error, EvaluationError) else blame
             details = f"{failures.details(error)}\nin replication {task[1]}".strip()
             return Failure(failures.summary(error), details, blame)
+
+
+@lru_cache(maxsize=4)
+def _varied(experiment: Experiment, constants: bytes) -> Experiment:
+    return experiment.varied(pickle.loads(constants))

@@ -1,6 +1,6 @@
 """Evaluate a design in full: with intervals, and with a verdict on each constraint."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,11 +22,12 @@ _EVENTS_IN_ROOM = 3  # about so many unseen events fit into an interval's room f
 
 
 class Assessment(NamedTuple):
-    """An evaluation, with the estimate of each objective and the margin of each constraint."""
+    """An evaluation, with the estimates of its objectives and outputs, and its margins."""
 
     evaluation: Evaluation
     objectives: Sequence[Estimate] = ()
     margins: Sequence[Margin] = ()
+    outputs: Mapping[str, Estimate] = {}
 
     @property
     def holds(self) -> bool:
@@ -91,25 +92,30 @@ class Assessor:
         evaluation.empty, evaluation.backlog = count_empty(runs, outputs), typical_backlog(runs)
         if count > 1:
             evaluation.from_percentiles = sorted({n for r in runs for n in r.from_percentiles})
+        numbers = {n: v for n, v in outputs.items() if isinstance(v, int | float) and v == v}
+        exact = {n: Estimate(v, (v, v), np.zeros(1)) for n, v in numbers.items()}
+        estimates = {n: responses.inputs.get(Key(n), each) for n, each in exact.items()}
         if count >= 2 * self.unit:
-            numbers = {n: v for n, v in outputs.items() if isinstance(v, int | float) and v == v}
-            exact = {n: Estimate(v, (v, v), np.zeros(1)) for n, v in numbers.items()}
-            estimates = {n: responses.inputs.get(Key(n), each) for n, each in exact.items()}
             evaluation.intervals = _intervals(estimates, count)
             named = dict(zip(evaluation.objectives, objectives, strict=True))
             evaluation.objective_intervals = _intervals(named, count)
             evaluation.interval = evaluation.objective_intervals.get(next(iter(named), ""))
-        return Assessment(evaluation, objectives, margins)
+        return Assessment(evaluation, objectives, margins, estimates)
 
     def difference(self, one: Assessment, other: Assessment, objective: int = 0) -> Difference:
         """The paired difference in one cost. Both must be assessed on the same replications."""
-        own, others = one.objectives[objective], other.objectives[objective]
-        value = self.goal.objectives[objective].sign * (own.value - others.value)
-        error = float(np.linalg.norm(own.errors - others.errors))
-        # Rounding must not pass for noise where the two move exactly together.
-        error = error if error > 1e-9 * own.error else 0.0
         units = one.evaluation.replications // self.unit
-        return Difference(value, max(error, *(_one_event(e, units) for e in (own, others))), units)
+        found = paired(one.objectives[objective], other.objectives[objective], units)
+        return found._replace(value=self.goal.objectives[objective].sign * found.value)
+
+
+def paired(own: Estimate, other: Estimate, units: int) -> Difference:
+    """`own` minus `other`, which come from the same `units` observations."""
+    error = float(np.linalg.norm(own.errors - other.errors))
+    # Rounding must not pass for noise where the two move exactly together.
+    error = error if error > 1e-9 * own.error else 0.0
+    error = max(error, *(_one_event(each, units) for each in (own, other)))
+    return Difference(own.value - other.value, error, units)
 
 
 def _one_event(estimate: Estimate, units: int) -> float:

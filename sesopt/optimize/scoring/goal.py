@@ -1,7 +1,7 @@
 """The question that a study asks: its objectives and constraints."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sesopt.errors import InputError
@@ -56,6 +56,12 @@ class Goal:
                 outputs = {*experiment.told, *experiment.outputs}
             family.names.check(expression, [family.tree], also=outputs)
             self.reads |= expression.reads["value"]
+
+    def varied(
+        self, constants: Mapping[str, object], fixed: Mapping[str, object] | None = None
+    ) -> "Goal":
+        """The same question of `Experiment.varied`."""
+        return Goal(self.experiment.varied(constants, fixed), self.objectives, self.constraints)
 
     def scopes(self, design: Design) -> Callable[[Outputs], OutputScope]:
         """A function that gives the names that an objective sees, for any outputs of `design`."""

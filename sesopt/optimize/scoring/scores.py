@@ -1,6 +1,7 @@
 """What is known about a design once it has been simulated."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Final, Literal, NamedTuple
@@ -140,12 +141,12 @@ class Evaluation:
         Returns:
             The attributes by name, as `sesopt simulate --json` prints them.
         """
-        shown = (each.name for each in fields(self) if each.name not in _NOT_SHOWN)
+        shown = (each.name for each in fields(self) if not _NOT_SHOWN.fullmatch(each.name))
         checks = {"constraints": [asdict(each) for each in self.constraints]}
         return {name: getattr(self, name) for name in shown} | checks | {"feasible": self.feasible}
 
 
-_NOT_SHOWN = ("score", "details", "unproven")
+_NOT_SHOWN = re.compile(r"score|details|unproven|_\w+")
 
 
 @dataclass(slots=True)

@@ -1,24 +1,29 @@
 """One whole optimization: search, confirm, and record."""
 
+import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
-from sesopt.optimize.evaluation.evaluator import Evaluator
+from sesopt.optimize.evaluation.evaluator import Evaluator, Request
 from sesopt.optimize.scoring import pareto
 from sesopt.optimize.scoring.assessment import TAIL, Assessor
 from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.scores import Evaluation, design_of
+from sesopt.optimize.search.baseline import compare_with_baseline, kept_for_baseline
+from sesopt.optimize.search.confirmation.samples import Sample, Sampler
 from sesopt.optimize.search.driver import Driver
 from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.space.space import Space
-from sesopt.optimize.store.result_data import ResultData
+from sesopt.optimize.store.result_data import Drawn, ResultData
 from sesopt.ses.pruning.design import Design
 
 # Called with what is being done, how much of it is done and to do (or None), and the best so far.
 Progress = Callable[[str, int, int | None, Evaluation | None], None]
 Searched = dict[Design, Sequence[Outcome]]
 
+_FEWEST_IN_TIME = 4  # replications for the baseline, however late it is
 _IN_TIME = 0.8  # the share of the time left that is planned for simulating
 _AMPLE = (500, 20_000)  # replications that confirmation rarely exceeds; with constraints or a front
 
@@ -34,7 +39,8 @@ class SearchInterrupted(KeyboardInterrupt):
 class Optimizer:
     """Carries out one call of `Study.optimize`. `description` is the study as plain data.
 
-    Unless it is `recorded`, the store gets its replications but no run.
+    Unless it is `recorded`, the store gets its replications but no run. A `baseline` is run
+    beside the winner.
     """
 
     def __init__(
@@ -45,7 +51,13 @@ class Optimizer:
         description: dict[str, Any],
         progress: Progress | None = None,
         recorded: bool = True,
+        baseline: Design | None = None,
     ) -> None:
+        started = datetime.now(UTC).isoformat(timespec="seconds")
+        self._result = ResultData(description, plan.describe(), started=started)
+        self._baseline, self._simulations = baseline, plan.simulations
+        if baseline is not None and plan.simulations:
+            plan = replace(plan, simulations=plan.simulations - kept_for_baseline(plan.simulations))
         self._space, self._evaluator, self._goal, self._plan = (
             space,
             evaluator,
@@ -55,8 +67,7 @@ class Optimizer:
         self._store, self._progress = evaluator.memory.store if recorded else None, progress
         self._driver = Driver(space, evaluator, plan, self._observe)
         self._account = self._driver.account
-        started = datetime.now(UTC).isoformat(timespec="seconds")
-        self._result = ResultData(description, plan.describe(), started=started)
+        self._later: list[Request] = []  # the replications that came after the search
         limits = [n for n in (self._result.settings["budget"], description["valid"]) if n]
         limits = [plan.simulations] if plan.simulations else limits
         self._total, self._has_begun = min(limits, default=None), False
@@ -70,9 +81,13 @@ class Optimizer:
             assessor = self._conclude(searched)
             if self._needs_confirming():
                 self._confirm(assessor, searched)
+            if self._baseline is not None and result.best:
+                self._compare(assessor, self._baseline, result.best)
+            self._keep_replications(searched)
             result.stopped = reason
         except KeyboardInterrupt:
-            self._conclude(self._searched())
+            self._conclude(searched := self._searched())
+            self._keep_replications(searched)
             result.stopped = "interrupted"
             raise SearchInterrupted(result) from None
         finally:
@@ -88,7 +103,9 @@ class Optimizer:
             if not self._has_begun:
                 self._store.begin_run(result)
                 self._has_begun = True
-            self._store.save_score(place, evaluation)
+            self._store.save_score(
+                place, evaluation, self._evaluator.memory.key(design_of(evaluation))
+            )
         if improved:
             result.best = evaluation
             self._save()
@@ -163,7 +180,6 @@ class Optimizer:
 
     def _confirm(self, assessor: Assessor, searched: Searched) -> None:
         from sesopt.optimize.search.confirmation.front import FrontConfirmation
-        from sesopt.optimize.search.confirmation.samples import Sampler
         from sesopt.optimize.search.confirmation.winner import WinnerConfirmation
 
         result, leaders, limit = self._result, self._leaders(), self._confirmation_limit()
@@ -180,6 +196,7 @@ class Optimizer:
         else:
             seed, ranked = self._plan.seed or 0, bool(self._account.leaders)
             found = WinnerConfirmation(self._space, sampler, leaders, seed, ranked).run()
+        self._later += sampler.drawn
         result.dropped = list(sampler.failed.values())
         result.added = sum(d not in searched and s.size > 0 for d, s in sampler.samples.items())
         if found.best:
@@ -187,3 +204,25 @@ class Optimizer:
             result.too_close, result.confirmed = found.too_close, sampler.spent
         elif result.best and result.best.design in sampler.failed:
             result.best.unproven = True
+
+    def _compare(self, assessor: Assessor, baseline: Design, best: Evaluation) -> None:
+        evaluator, first, left = self._evaluator, best.first_replication, None
+        if self._simulations:
+            later = sum(len(numbers) for _, numbers in self._later)
+            left = self._simulations - self._account.spent - later
+        in_time = max(_FEWEST_IN_TIME, evaluator.affordable_until(self._account.deadline))
+        if in_time < (math.inf if left is None else left):
+            left = int(in_time)
+        known = evaluator.known(design_of(best), range(first, first + best.replications))
+        sampler = Sampler(evaluator, assessor, {}, left, lambda _: None)
+        winners = Sample(design_of(best), assessor, first, known)
+        self._result.baseline = compare_with_baseline(sampler, self._result, baseline, winners)
+        self._later += sampler.drawn
+
+    def _keep_replications(self, searched: Searched) -> None:
+        result, evaluator = self._result, self._evaluator
+        result.drawn = [Drawn(design, 0, outcomes) for design, outcomes in searched.items()]
+        result.drawn += [Drawn(d, n.start, evaluator.known(d, n)) for d, n in self._later]
+        if self._store:
+            later = [(d, evaluator.memory.key(d), n.start, len(n)) for d, n in self._later]
+            result.filed = {"bases": self._store.bases_used(), "later": later}

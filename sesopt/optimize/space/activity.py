@@ -7,6 +7,7 @@ of candidates before it prunes any, and for that the exclusions read from the tr
 import numpy as np
 
 from sesopt.optimize.space.encoding import Encoding, Mask, Point
+from sesopt.ses.language.domains import Fixed
 from sesopt.ses.tree.exclusions import exclusions
 from sesopt.ses.tree.nodes import EntityNode, Gene
 
@@ -68,6 +69,8 @@ class Activity:
 
 def _by_cell(decision: Gene, flags: tuple[bool, ...]) -> Mask:
     """Reorder `flags` from positions to cells. They differ for a count, whose cells are sorted."""
+    if isinstance(decision.domain, Fixed):
+        return np.array([flags[decision.domain.nth(0)]])
     if decision.kind != "multi-aspect":
         return np.array(flags)
     counts = [decision.domain.value(position) for position in range(len(flags))]

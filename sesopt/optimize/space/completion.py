@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from sesopt.errors import InputError, unknown
-from sesopt.ses.language.domains import Position, plain
+from sesopt.ses.language.domains import Position, plain, unfixed
 from sesopt.ses.pruning.design import Design
 from sesopt.ses.pruning.family import Family
 from sesopt.ses.tree.nodes import Gene
@@ -13,7 +13,9 @@ Pinned = Mapping[Gene, Position]  # the genes whose values are given
 _MOST_TRIALS = 30_000
 
 
-def positions(family: Family, values: Mapping[str, object]) -> dict[Gene, Position]:
+def positions(
+    family: Family, values: Mapping[str, object], ignore_fixed: bool = False
+) -> dict[Gene, Position]:
     """Translate genes' names and values into genes and their positions.
 
     A value of None is left out, unless the gene's domain has it.
@@ -28,15 +30,33 @@ def positions(family: Family, values: Mapping[str, object]) -> dict[Gene, Positi
         if name not in genes:
             longer = [each for each in genes if each.endswith(f".{name}")]
             hint = f"; did you mean {longer[0]!r}?" if longer else ""
+            known = [*genes, *family.ses.constants]
             raise InputError(
-                f"unknown gene {name!r}{hint}" if hint else unknown("gene", name, genes)
+                f"unknown gene {name!r}{hint}" if hint else unknown("gene", name, known)
             )
+        domain = unfixed(genes[name].domain) if ignore_fixed else genes[name].domain
         try:
-            pinned[genes[name]] = genes[name].domain.position(plain(value))
+            pinned[genes[name]] = domain.position(plain(value))
         except ValueError as error:
             if value is not None:  # a row of a result's table has None for an inactive gene
                 raise InputError(f"cannot set {name}: {error}", genes[name].where) from None
     return pinned
+
+
+def as_given(family: Family, values: Mapping[str, object]) -> Design:
+    """The design with these values, even if it breaks a condition or changes a fixed gene.
+
+    Any other gene takes its default, or else its first value.
+    """
+    defaults = {gene: gene.domain.default for gene in family.genes}
+    chosen = defaults | positions(family, values, ignore_fixed=True)
+    return family.design(family.pruning_of(tuple(chosen.values())))
+
+
+def broken_condition(family: Family, design: Design) -> str | None:
+    """The text of the first condition that a design breaks, if it breaks any."""
+    broken = family.pruning_of(design.genome).broken()
+    return broken.text if broken else None
 
 
 def first_valid(family: Family, pinned: Pinned) -> tuple[Design | None, bool]:

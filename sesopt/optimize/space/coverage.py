@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -95,10 +96,14 @@ def _each_choice(space: Space) -> Iterator[Design]:
         in_later_copy = gene.node and any((getattr(n, "slot", 0) or 0) > 2 for n in gene.node.path)
         if gene.kind == "parameter" or in_later_copy:
             continue
-        every = range(gene.domain.stops)
+        every = _positions(gene)
         for position in {*every[:2], every[-1]} if gene.kind == "multi-aspect" else every:
             if (design := space.complete(_way_to(gene) | {gene: position})) is not None:
                 yield design
+
+
+def _positions(decision: Gene) -> list[Any]:
+    return [decision.domain.nth(n) for n in range(decision.domain.stops)]
 
 
 def _way_to(gene: Gene) -> dict[Gene, int]:
@@ -106,7 +111,7 @@ def _way_to(gene: Gene) -> dict[Gene, int]:
     remaining: dict[Gene, list[int]] = {}
     for exclusion in exclusions(gene):
         for decision, flags in reversed(exclusion.items()):  # avoiding one of them is enough
-            before = remaining.get(decision, range(len(flags)))
+            before = remaining.get(decision) or _positions(decision)
             if left := [position for position in before if not flags[position]]:
                 remaining[decision] = left
                 break

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -13,6 +13,7 @@ from sesopt.ses.language.allocations import Allocation
 from sesopt.ses.language.domains import (
     Choice,
     Domain,
+    Fixed,
     Permutation,
     Position,
     RealRange,
@@ -77,6 +78,8 @@ def _interval(domain: RealRange) -> Scale:
 
 def _scale(domain: Domain) -> Scale:
     """The scale that all the axes of a gene with this domain share."""
+    if isinstance(domain, Fixed):
+        return Scale(lambda _: 0.5, lambda _: domain.nth(0), 1)
     if isinstance(domain, Vector):
         return _scale(domain.element)
     if isinstance(domain, Permutation):
@@ -181,7 +184,7 @@ class Encoding:
                 continue
             if isinstance(gene.domain, Permutation):
                 position = tuple(np.argsort(position))
-            parts = position if isinstance(position, tuple) else (position,)
+            parts: Any = position if hasattr(gene.domain, "length") else (position,)
             point[self.axes[gene]] = [scale.to_unit(part) for part in parts]
         return point
 

@@ -22,13 +22,14 @@ class Recall:
         self._database, self._bases, self._study = database, bases, study
         self._basis = cache(self._judge)
         self._said: set[str] = set()
+        self.bases_used: set[str] = set()
         with database.errors():
             self._is_empty = not database.view.execute("SELECT 1 FROM designs").fetchone()
             self._is_empty &= not database.view.execute("SELECT 1 FROM bases").fetchone()
             [self._last_design] = database.view.execute("SELECT max(id) FROM designs").fetchone()
 
-    def outcomes(self, model: str, design: Design) -> dict[int, Outcome]:
-        """The outcomes by replication. `design` is one that generates the model."""
+    def outcomes(self, model: str, design: Design | None) -> dict[int, Outcome]:
+        """The outcomes by replication. Given a `design` of the model, say why none applies."""
         if self._is_empty:
             return {}
         query = (
@@ -37,10 +38,11 @@ class Recall:
         with self._database.errors():
             rows = self._database.view.execute(query, (model,)).fetchall()
             valid = [row for row in rows if self._basis(row[1])[1] is None]
-            if not valid and (rows or self._was_scored(design)):
+            if design is not None and not valid and (rows or self._was_scored(design)):
                 self._say(self._basis(max(rows, key=self._age)[1])[1] if rows else _EDITED, design)
             outcomes = read_outcomes([row[2:] for row in valid])
         found: dict[int, Outcome] = {}
+        self.bases_used.update(row[1] for row in valid)
         for (number, basis, *_), outcome in zip(valid, outcomes, strict=True):
             if not isinstance(outcome, Failure):
                 found[number] = outcome

@@ -1,10 +1,20 @@
 """The data behind a `Result`: all that a table or a report needs, with no models."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
+from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.noise import Randomness
 from sesopt.optimize.scoring.scores import Evaluation, RunnerUp
+
+
+class Drawn(NamedTuple):
+    """Consecutive replications of one design, from number `first`."""
+
+    design: Mapping[str, Any]
+    first: int
+    outcomes: Sequence[Outcome]
 
 
 @dataclass
@@ -29,5 +39,10 @@ class ResultData:
     inputs: list[str] = field(default_factory=list)  # the files that it is known to have read
     added: int = 0  # designs that confirmation simulated, and the search had not
     confirmed: int = 0  # replications spent on confirmation, if that gave the best design
+    baseline: RunnerUp | None = None
+    explanation: dict[str, Any] | None = None  # see `questions/explanation.py`
+    drawn: list[Drawn] = field(default_factory=list)  # read from a store only when it is needed
+    # Where the store has them: the bases, and the design, key, first and count of the later ones.
+    filed: dict[str, list[Any]] = field(default_factory=dict)
     stopped: str = "unfinished"
     started: str = ""

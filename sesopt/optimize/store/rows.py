@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 from sesopt.modelbase.replication.replication import Outputs, Replication
 from sesopt.modelbase.replication.sketches import Sketch
@@ -30,16 +30,19 @@ _PLAIN = (
     "randomness",
     "stopped",
     "estimates",
+    "explanation",
+    "filed",
 )
 _LISTS = dict.fromkeys(("front", "optima", "too_close", "dropped"), Evaluation) | {
     "runners_up": RunnerUp
 }
+_NO_FIELDS = ("feasible", "model")
 _FRESH_IN_FORMAT_1 = 1_000_000_000
 
 
-def score_row(evaluation: Evaluation) -> str:
+def score_row(evaluation: Evaluation, model: str | None) -> str:
     """What the search knew of a design; the design itself has a column of its own."""
-    row = {"outputs": evaluation.outputs, "replications": evaluation.replications}
+    row = {"outputs": evaluation.outputs, "replications": evaluation.replications, "model": model}
     if evaluation.error is not None:
         return to_json(
             row
@@ -80,6 +83,7 @@ def result_row(result: ResultData) -> str:
     """The JSON of a result, without the table and the settings, which are stored apart."""
     return to_json(
         {"best": result.best and result.best.to_dict()}
+        | {"baseline": result.baseline and result.baseline.to_dict()}
         | {name: getattr(result, name) for name in _PLAIN}
         | {name: [each.to_dict() for each in getattr(result, name)] for name in _LISTS}
     )
@@ -99,6 +103,8 @@ def _result(study: dict[str, Any], settings: dict[str, Any], row: dict[str, Any]
         # Format 1 did not record this, since it was always the same.
         first = {"first_replication": _FRESH_IN_FORMAT_1 if row["confirmed"] else 0}
         result.best = _evaluation(first | row["best"], study)
+    if row.get("baseline"):
+        result.baseline = cast(RunnerUp, _evaluation(row["baseline"], study, RunnerUp))
     for name, kind in _LISTS.items():
         setattr(result, name, [_evaluation(each, study, kind) for each in row.get(name, ())])
     return result
@@ -121,7 +127,7 @@ def read_evaluations(database: Database, run: int, study: dict[str, Any]) -> lis
 def _evaluation(
     row: dict[str, Any], study: dict[str, Any], kind: type[Evaluation] = Evaluation
 ) -> Evaluation:
-    evaluation = kind(**_with_tuples({name: row[name] for name in row if name != "feasible"}))
+    evaluation = kind(**_with_tuples({name: row[name] for name in row if name not in _NO_FIELDS}))
     evaluation.unproven = evaluation.feasible and not row.get("feasible", True)
     evaluation.constraints = [
         ConstraintCheck(**_with_tuples(c)) for c in row.get("constraints", ())

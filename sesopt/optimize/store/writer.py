@@ -50,7 +50,7 @@ class Writer:
         self.identities = Identities(experiment, experiment.is_outside or "pes" in words)
         self._lock = threading.Lock()
         self._replications: deque[tuple[Identity, int, Outcome, Reads]] = deque()
-        self._scores: deque[tuple[int, Evaluation]] = deque()
+        self._scores: deque[tuple[int, Evaluation, str | None]] = deque()
         self._runs: deque[Row] = deque()
         self._results: deque[Row] = deque()
         self._saved_bases: set[str] = set()
@@ -81,16 +81,17 @@ class Writer:
             )
         batch = Batch(self._name, adopted=fingerprint)
         basis = self._file(self._bases.of(reads, code), batch)
-        models = {each: self._key(self.identities.of(each)) for each in {row[0] for row in rows}}
+        models = {each: self.key(self.identities.of(each)) for each in {row[0] for row in rows}}
         batch.replications = [(models[design], n, basis, *rest) for design, n, *rest in rows]
         self._database.write_and_see(batch)
 
-    def _key(self, identity: Identity) -> str:
+    def key(self, identity: Identity) -> str:
+        """The key under which a model's replications are filed."""
         return digest(identity.digest, self._code(identity.calls).digest)
 
-    def recall(self, identity: Identity, design: Design) -> dict[int, Outcome]:
-        """The stored outcomes that still apply to a design, by replication."""
-        key = self._key(identity)
+    def recall(self, identity: Identity, design: Design | None) -> dict[int, Outcome]:
+        """The stored outcomes that still apply, by replication; see `Recall.outcomes`."""
+        key = self.key(identity)
         with self._lock:
             return self._recall.outcomes(key, design)
 
@@ -108,14 +109,20 @@ class Writer:
         self._code(identity.calls)  # this may import, which the writing thread must not do
         self._replications.append((identity, replication, outcome, reads))
 
-    def save_score(self, position: int, evaluation: Evaluation) -> None:
-        """Queue one row of the run's table."""
+    def save_score(self, position: int, evaluation: Evaluation, key: str | None) -> None:
+        """Queue one row of the run's table, with the key of its replications."""
         self._raise_failure()
-        self._scores.append((position, evaluation))
+        self._scores.append((position, evaluation, key))
 
     def save_result(self, result: ResultData) -> None:
         """Queue the run's result as it now stands, to replace the one saved before."""
         self._results.append((result_row(result), self.token))
+
+    def bases_used(self) -> list[str]:
+        """The bases of all replications that this run has saved or recalled."""
+        self._raise_failure()
+        self.flush()
+        return sorted(self._saved_bases | self._recall.bases_used)
 
     def _raise_failure(self) -> None:
         if self._failure:
@@ -134,9 +141,9 @@ class Writer:
         with self._lock:
             # In this order, no score is saved before its replications, nor before its run.
             batch = Batch(self._name, results=_drain(self._results)[-1:])
-            for place, each in _drain(self._scores):
+            for place, each, key in _drain(self._scores):
                 batch.scores.append(
-                    (self.token, place, design_key(design_of(each)), score_row(each))
+                    (self.token, place, design_key(design_of(each)), score_row(each, key))
                 )
             batch.runs = _drain(self._runs)
             self._add_replications(batch)
@@ -147,7 +154,7 @@ class Writer:
         if replications := _drain(self._replications):
             self._bases.check_files()
         bases: dict[Hashable, str] = {}
-        keys = {each: self._key(each) for each in {row[0] for row in replications}}
+        keys = {each: self.key(each) for each in {row[0] for row in replications}}
         for identity, number, outcome, reads in replications:
             failed = isinstance(outcome, Failure)
             kind = identity.calls, failed, None if reads is None else tuple(reads.items())

@@ -10,6 +10,13 @@ function draw(id, figure) {
 
 for (const [id, figure] of Object.entries(data.figures)) draw(id, figure);
 
+// Printing does not wait for plotly to notice the paper's width, so each chart is told it.
+function fitCharts(widthOf) {
+  for (const place of document.querySelectorAll(".js-plotly-plot")) Plotly.relayout(place, { width: widthOf(place) });
+}
+addEventListener("beforeprint", () => fitCharts((place) => (place.closest(".multiples") ? 325 : 680)));
+addEventListener("afterprint", () => fitCharts(() => null));
+
 // The page holds each pair of genes once; the other order is its mirror image.
 function drawHeatmap(across, up) {
   const stored = data.heatmaps[`${across},${up}`];

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 from sesopt.ses.language.domains import Position
 from sesopt.ses.tree.nodes import AspectNode, EntityNode, Gene, SpecializationNode
@@ -108,10 +108,13 @@ class Products:
         return math.prod(size_of(gene) for gene in genes if gene not in self._fixed)
 
     def _open(self, gene: Gene | None, alternatives: Sequence[_T]) -> Sequence[_T]:
-        """Return the alternatives that are still possible: one if `gene` is fixed, else all."""
-        if gene and gene in self._fixed:
-            return [alternatives[cast(int, self._fixed[gene])]]
-        return alternatives
+        """Return the alternatives that are still possible."""
+        return [alternatives[n] for n in self._positions(gene)] if gene else alternatives
+
+    def _positions(self, gene: Gene) -> list[Any]:
+        if gene in self._fixed:
+            return [self._fixed[gene]]
+        return [gene.domain.nth(n) for n in range(size_of(gene))]
 
     def _body(self, layer: EntityNode) -> int:
         return sum(map(self._aspect, self._open(layer.gene, layer.aspects))) if layer.aspects else 1
@@ -139,5 +142,4 @@ class Products:
         gene = node.gene
         if gene is None:
             return [cast(int, node.aspect.count)]  # a subtree without rules has no expression here
-        positions = [self._fixed[gene]] if gene in self._fixed else range(size_of(gene))
-        return [gene.domain.value(position) for position in positions]
+        return [gene.domain.value(position) for position in self._positions(gene)]

@@ -111,6 +111,41 @@ class Domain(ABC):
         return str(self)
 
 
+class Fixed(Domain):
+    """One value of the domain `whole`. Positions stay those of `whole`, and so do genomes."""
+
+    size = 1
+
+    def __init__(self, whole: Domain, position: Position) -> None:
+        self.whole, self.default = whole, position
+
+    def nth(self, n: int) -> Any:
+        """Return the one position."""
+        return self.default
+
+    def value(self, position: Position) -> Any:
+        """Return the value at any position of `whole`."""
+        return self.whole.value(position)
+
+    def position(self, value: object) -> Position:
+        """Return the one position, if `value` is its value."""
+        if (position := self.whole.position(value)) != self.default:
+            raise ValueError(f"it is fixed at {self}")
+        return position
+
+    def describe(self) -> list[object]:
+        """Return a list of the one value."""
+        return [self.whole.value(self.default)]
+
+    def __str__(self) -> str:
+        return str(self.describe()[0])
+
+
+def unfixed(domain: Domain) -> Domain:
+    """Return a gene's domain as the study file gives it."""
+    return domain.whole if isinstance(domain, Fixed) else domain
+
+
 class Choice(Domain):
     """A list of values. It is `ordered`, for search methods, if all of them are numbers."""
 

@@ -6,7 +6,7 @@ from itertools import islice
 from anytree import PreOrderIter
 
 from sesopt.errors import InputError
-from sesopt.ses.language.domains import Position
+from sesopt.ses.language.domains import Fixed, Position
 from sesopt.ses.language.expressions import Expression
 from sesopt.ses.pruning.design import Design, Genome
 from sesopt.ses.pruning.instances import Chooser, Functions, Pruning
@@ -50,6 +50,9 @@ class Family:
             names.check(condition, [self.tree])
         if found := self._largest_counts():
             self._analyse(found)
+        for gene in self.genes:
+            if gene.name in ses.fixed:
+                gene.domain = Fixed(gene.domain, gene.domain.position(ses.fixed[gene.name]))
         self.names = Names(ses, self.tree, functions, function_names)
 
     def _analyse(self, found: Mapping[Aspect, int]) -> None:

@@ -107,13 +107,17 @@ class Entity:
 
 @dataclass(eq=False)
 class Ses:
-    """A whole SES: the entities, and the constants, parameters and conditions of the top level."""
+    """A whole SES: the entities, and the constants, parameters and conditions of the top level.
+
+    `fixed` has the value of each gene that a search may not change, by name.
+    """
 
     root: str
     entities: dict[str, Entity]
     constants: dict[str, object] = field(default_factory=dict)
     parameters: list[Parameter] = field(default_factory=list)
     conditions: list[Expression] = field(default_factory=list)
+    fixed: dict[str, object] = field(default_factory=dict)
 
     def expressions(self) -> Iterator[Expression]:
         """Yield the top-level conditions, and then the expressions of every entity."""

@@ -7,6 +7,7 @@ the two agree. A rule's outcome cannot be read from the tree, so here it exclude
 
 from collections.abc import Callable, Iterator, Sequence
 
+from sesopt.ses.language.domains import unfixed
 from sesopt.ses.tree.nodes import AspectNode, EntityNode, Gene, Node, SpecializationNode
 
 # A combination of choices that makes a gene inactive. It maps structure genes, outermost first, to
@@ -32,7 +33,7 @@ def _leading_elsewhere(node: Node, decision: Gene, child: Node) -> tuple[bool, .
     if isinstance(node, EntityNode) and isinstance(child, AspectNode):
         return tuple(each is not child for each in node.aspects)
     if isinstance(node, AspectNode) and isinstance(child, EntityNode) and child not in node.parts:
-        counts = map(decision.domain.value, range(decision.domain.stops))
+        counts = map(decision.domain.value, range(unfixed(decision.domain).stops))
         return tuple(count < (child.slot or 1) for count in counts)
     return ()
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from sesopt.modelbase.replication.replication import Replication
-from sesopt.optimize.evaluation.evaluator import Evaluator
+from sesopt.optimize.evaluation.evaluator import Evaluator, Request
 from sesopt.optimize.scoring.assessment import Assessment, Assessor
 from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.scores import Evaluation
@@ -58,6 +58,7 @@ class Sampler:
 
     Attributes:
         samples: Each design's sample that continues the search's own replications.
+        drawn: Each design and range of replications that was asked for.
         failed: The evaluation of each design that failed on a new replication.
     """
 
@@ -74,6 +75,7 @@ class Sampler:
         self._evaluator, self.assessor, self.searched = evaluator, assessor, searched
         self.limit, self._report, self.spent = limit, report, 0
         self.samples: dict[Design, Sample] = {}
+        self.drawn: list[Request] = []
         self.failed: dict[Design, Evaluation] = {}
 
     @property
@@ -116,5 +118,6 @@ class Sampler:
             if sample.evaluation.error is not None:
                 self.failed[sample.design] = sample.evaluation
         self.spent += cost
+        self.drawn += requests
         self._report(self.spent)
         return True

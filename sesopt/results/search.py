@@ -1,19 +1,19 @@
-"""The public `Result` and `Comparison`, and `open` for a store."""
+"""The public `Result` of a search, and `Interrupted`."""
 
+import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import closing
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, overload
 
-from sesopt.errors import InputError
+from sesopt.errors import SesoptError, StudyWarning, warn
 from sesopt.files.output import PathLike, check_outputs, write_text
+from sesopt.files.workbook import write_workbook
 from sesopt.optimize.scoring.scores import Evaluation, RunnerUp
-from sesopt.optimize.store.database import Database
+from sesopt.optimize.search.optimizer import Progress
 from sesopt.optimize.store.result_data import ResultData
-from sesopt.optimize.store.rows import read_evaluations, read_results
-from sesopt.report import standings, summary, tables
+from sesopt.report import sheets, summary, tables
 from sesopt.report.comparable import comparable
 
 if TYPE_CHECKING:
@@ -32,6 +32,8 @@ class Result:
         name: The study's name.
         best: The best design. If none is shown to be feasible, it is the one nearest to that:
             check `best.feasible`. With several objectives, it is a compromise on the front.
+        baseline: Today's design, if the study has one, compared with `best` on the same fresh
+            replications. Its `behind` is what `best` gains.
         runners_up: The leaders that were compared with `best` on fresh replications, the
             closest first. It is empty if nothing was confirmed.
         front: With several objectives, the feasible designs that no other dominates. In a noisy
@@ -57,10 +59,13 @@ class Result:
     """
 
     def __init__(
-        self, data: ResultData, load: Callable[[], list[Evaluation]] | None = None
+        self,
+        data: ResultData,
+        load: Callable[[Literal["evaluations", "drawn"]], None] | None = None,
+        explain: Callable[[Progress | None], None] | None = None,
     ) -> None:
         assert data.best is not None
-        self._partial, self._load = data, load
+        self._partial, self._load, self._explain = data, load, explain
         self.name: str = data.study["name"]
         self.settings: dict[str, Any] = data.settings
         self.data_files: list[Path] = list(
@@ -70,6 +75,7 @@ class Result:
         self.simulations: int = data.simulations
         self.reused: int = data.reused
         self.best: Evaluation = data.best
+        self.baseline: RunnerUp | None = data.baseline
         self.runners_up: list[RunnerUp] = data.runners_up
         self.front: list[Evaluation] = data.front
         self.optima: list[Evaluation] = data.optima
@@ -79,7 +85,7 @@ class Result:
     @cached_property
     def _data(self) -> ResultData:
         if self._load:
-            self._partial.evaluations = self._load()
+            self._load("evaluations")
         return self._partial
 
     @property
@@ -131,6 +137,7 @@ class Result:
             "study": self.name,
             "settings": self.settings,
             "best": self.best.to_dict(),
+            **({"baseline": self.baseline.to_dict()} if self.baseline else {}),
             "feasible": self.best.feasible,
             "designs": self.designs,
             "simulations": self.simulations,
@@ -143,11 +150,49 @@ class Result:
             **{name: [each.to_dict() for each in found] for name, found in lists.items()},
         }
 
-    def report(self, path: PathLike) -> Path:
+    def explain(self, progress: Progress | None = None) -> None:
+        """Simulate what the report needs to say why `best` has won, and keep it in the store.
+
+        That is each change of one choice, the study's `assumptions`, and the blocks' statistics.
+        It uses the search's workers, and its replications come on top of the search's limits. It
+        does nothing the second time, or for a result from a store or a session.
+
+        Args:
+            progress: As for `Study.optimize`.
+        """
+        explain, self._explain = self._explain, None
+        try:
+            if explain:
+                with warnings.catch_warnings():
+                    warnings.simplefilter("ignore", StudyWarning)  # the search has given them
+                    explain(progress)
+        except (SesoptError, OSError) as error:
+            warn(f"the report cannot say why the best design has won: {error}")
+
+    def workbook(self, path: PathLike) -> Path:
+        """Write an Excel workbook with the sheets `summary`, `designs` and `replications`.
+
+        Args:
+            path: The file to write. Its folder must exist.
+
+        Returns:
+            The path that was written.
+
+        Raises:
+            InputError: As for `report`.
+            RunError: The file cannot be written.
+        """
+        check_outputs([path], self.data_files)
+        if self._load:
+            self._load("drawn")
+        return write_workbook(path, sheets.of_result(self._data))
+
+    def report(self, path: PathLike, explain: bool = True) -> Path:
         """Write the report, as one HTML page that works offline.
 
         Args:
             path: The file to write. Its folder must exist.
+            explain: Whether to call `explain` first, which simulates.
 
         Returns:
             The path that was written.
@@ -160,6 +205,8 @@ class Result:
         from sesopt.report.page import result_page
 
         check_outputs([path], self.data_files)
+        if explain:
+            self.explain()
         return write_text(path, result_page(self._data))
 
     @overload
@@ -173,6 +220,7 @@ class Result:
 
         Args:
             name: `tree`, `model`, `progress`, `importance`, `values`, `heatmap` or `front`.
+                `importance` calls `explain`.
             *genes: One gene's name for `values`, and two for `heatmap`. By default, the genes
                 that matter most.
 
@@ -184,7 +232,12 @@ class Result:
         """
         from sesopt.report.figures import result_figure
 
+        if name == "importance":
+            self.explain()
         return result_figure(comparable(self._data), name, genes)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_explain": None}  # a pickle must not need the models
 
     def __str__(self) -> str:
         return summary.result_text(self._data)
@@ -209,154 +262,3 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Result | None = None) -> None:
         super().__init__()
         self.result = result
-
-
-class Comparison:
-    """How search methods did against each other. `Study.compare` returns one.
-
-    `print(comparison)` gives the command line's table.
-
-    Attributes:
-        optimum: The objective that runs are measured against, or None if no design is feasible.
-            With several objectives it is 1, the whole of the best front's hypervolume.
-        kruskal_wallis: The `statistic` and the `p` value of the test that all methods do
-            equally well, or None if there is only one method.
-    """
-
-    def __init__(self, data: dict[str, Any]) -> None:
-        self._data = data
-        self.optimum: float | None = data["optimum"]
-        self.kruskal_wallis: dict[str, float] | None = data["kruskal_wallis"]
-
-    @cached_property
-    def table(self) -> "DataFrame":
-        """One row for each method: its median, and how often and how soon it succeeded."""
-        return tables.frame(self._data["methods"])
-
-    @cached_property
-    def runs(self) -> "DataFrame":
-        """One row for each run: its seed, its best design, and when it came near the optimum."""
-        return tables.frame(self._data["runs"])
-
-    @cached_property
-    def tests(self) -> "DataFrame":
-        """One row for each pair of methods: the Mann-Whitney test, with Holm's correction."""
-        return tables.frame(self._data["mann_whitney"])
-
-    def to_dict(self) -> dict[str, Any]:
-        """Give the comparison as plain data.
-
-        Returns:
-            What `sesopt compare --json` prints, except that NaN and infinity stay floats.
-        """
-        return self._data
-
-    def report(self, path: PathLike) -> Path:
-        """Write the report, as one HTML page that works offline.
-
-        Args:
-            path: The file to write. Its folder must exist.
-
-        Returns:
-            The path that was written.
-
-        Raises:
-            InputError: The folder is missing, or the path holds a study, a model or a store.
-            RunError: The file cannot be written.
-        """
-        from sesopt.report.page import comparison_page
-
-        return write_text(path, comparison_page(self._data))
-
-    def figure(self, name: str) -> "Figure":
-        """Draw one figure of the report.
-
-        Args:
-            name: `success` for the share of runs at the optimum against the designs scored, or
-                `boxes` for the final objectives.
-
-        Returns:
-            A plotly figure.
-
-        Raises:
-            InputError: There is no such figure.
-        """
-        from sesopt.report.figures import comparison_figure
-
-        return comparison_figure(self._data, name)
-
-    def __str__(self) -> str:
-        return standings.comparison_text(self._data)
-
-    def __repr__(self) -> str:
-        return f"<Comparison on {self._data['study']}: {len(self._data['methods'])} methods>"
-
-    def _repr_html_(self) -> str:
-        from sesopt.report.page import comparison_card
-
-        return comparison_card(self._data)
-
-
-class Store:
-    """The searches that a store holds. `sesopt.open` returns one.
-
-    Attributes:
-        runs: The result of each search that scored a design, the oldest first.
-    """
-
-    def __init__(self, path: PathLike) -> None:
-        self.path = Path(path)
-        with closing(Database(self.path, create=False)) as database:
-            results = read_results(database)
-        load = partial(_evaluations, self.path.resolve())
-        found = {number: data for number, data in results.items() if data.best}
-        self.runs = [
-            Result(each, partial(load, number, each.study)) for number, each in found.items()
-        ]
-
-    def run(self, number: int | None = None) -> Result:
-        """Pick one search.
-
-        Args:
-            number: Its number, counted from 1. By default, the latest.
-
-        Returns:
-            Its result.
-
-        Raises:
-            InputError: The store has no such run.
-        """
-        if not self.runs:
-            raise InputError(f"{self.path} holds no run with a result yet")
-        if number is not None and not 1 <= number <= len(self.runs):
-            raise InputError(f"{self.path} has the runs 1 to {len(self.runs)}, and no run {number}")
-        return self.runs[-1 if number is None else number - 1]
-
-    def __repr__(self) -> str:
-        return f"<Store {self.path}: {len(self.runs)} runs>"
-
-
-def _evaluations(path: Path, run: int, study: dict[str, Any]) -> list[Evaluation]:
-    with closing(Database(path, create=False)) as database:
-        return read_evaluations(database, run, study)
-
-
-def open(path: PathLike) -> Store:
-    """Read a result store. This needs neither the study file nor the models.
-
-    Args:
-        path: A store written by this release or by any earlier one.
-
-    Returns:
-        The searches that it holds.
-
-    Raises:
-        InputError: The file is missing, corrupt, no store, or written by a newer release.
-
-    Examples:
-        >>> import sesopt
-        >>> _ = sesopt.load("eggs").optimize(budget=10, confirm=0, store="eggs.db")
-        >>> sesopt.open("eggs.db").run().designs
-        10
-    """
-    return Store(path)

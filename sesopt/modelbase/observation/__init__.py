@@ -1,0 +1,1 @@
+"""What a run's models did besides giving outputs: statistics, series over time, and a film."""

@@ -1,0 +1,123 @@
+"""Note the statistics of every block in one replication, and how the jobs in them varied."""
+
+# ruff: noqa: SLF001 - it reads the blocks' own records
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sesopt.devs.run import path_of
+from sesopt.modelbase.blocks.source import Source
+from sesopt.modelbase.blocks.statistics import Waits
+
+Detail = Literal["totals", "lines"]  # "lines" adds each line's length over time, and its waits
+Floats = NDArray[np.float64]
+
+LOOKS = 500  # in a run; up to twice as many if its end is not known
+SHARES = (
+    "utilization",
+    "setup_share",
+    "down_share",
+    "waiting_share",
+    "blocked_share",
+    "idle_share",
+)
+_STATISTICS = (
+    *("count", "throughput", "mean_wip", "arrived", "lost", "reneged", "balked"),
+    *("mean_wait", "max_wait", "mean_length", "max_length", "mean_flow_time", "max_flow_time"),
+    *(*SHARES, "mean_busy", "failures", "setups"),
+    *("mean_on_hand", "mean_backlog", "orders", "ordered", "fill_rate"),
+)
+_MOST_LINES, _QUANTILES = 30, 100
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+class Observation(NamedTuple):
+    """What the blocks did in one replication. Mappings are by a block's path.
+
+    Attributes:
+        statistics: Each block's statistics, by name.
+        step: The time that one value of a series stands for.
+        wip: The series of the jobs in all blocks.
+        lengths: The series of the longest lines.
+        waits: For those lines, the number of waits and evenly spaced quantiles of them.
+        is_steady: Whether the run has a set end, and its arrivals go on alike until then.
+    """
+
+    statistics: dict[str, dict[str, float]]
+    step: float
+    wip: Floats
+    lengths: dict[str, Floats]
+    waits: dict[str, tuple[int, Floats]]
+    is_steady: bool
+
+
+class Observer:
+    """Looks at the blocks once in each of many equal steps of a run."""
+
+    def __init__(self, blocks: Sequence[Any], until: float | None, detail: Detail) -> None:
+        self._blocks, self._until = blocks, until or math.inf
+        self._lines: list[Any] = [b for b in blocks if detail == "lines" and isinstance(b, Waits)]
+        self._step = self._until / LOOKS if self._until < math.inf else 1e-9
+        self._rows: list[Floats] = []
+
+    def probe(self, time: float) -> float:
+        """Take the looks that are due by `time`, and return the time of the next."""
+        row = None
+        while (due := self._next_look()) <= time:
+            if row is None:
+                wip = sum(block._inside.value for block in self._blocks)
+                row = np.array([wip, *(line._length.value for line in self._lines)])
+            self._rows.append(row)
+            if len(self._rows) == 2 * LOOKS:
+                self._rows, self._step = self._rows[::2], 2 * self._step
+        return due
+
+    def _next_look(self) -> float:
+        # Looks at equal intervals could always meet a periodic plant in the same phase.
+        count = len(self._rows)
+        return (count + (count + 1) * _GOLDEN % 1) * self._step
+
+    def finish(self) -> Observation:
+        """Gather all, once the run has ended."""
+        series = np.array(self._rows or [np.zeros(1 + len(self._lines))]).T
+        longest = np.argsort(-series[1:].sum(axis=1), kind="stable")[:_MOST_LINES]
+        lines = {path_of(self._lines[n]): n for n in longest}
+        return Observation(
+            {path_of(block): _statistics_of(block) for block in self._blocks},
+            self._step,
+            series[0],
+            {path: series[1 + n] for path, n in lines.items()},
+            {path: _summary(self._lines[n]._observations()) for path, n in lines.items()},
+            self._is_steady(),
+        )
+
+    def _is_steady(self) -> bool:
+        sources = [each for each in self._blocks if isinstance(each, Source)]
+        return self._until < math.inf and not any(
+            each._log is not None
+            or each._rate_schedule is not None
+            or each._closes < self._until
+            or each._numbered >= each._limit
+            for each in sources
+        )
+
+
+def _statistics_of(block: Any) -> dict[str, float]:
+    found = ((name, getattr(block, name)) for name in _names_for(block.__class__))
+    return {name: value for name, value in found if isinstance(value, int | float)}
+
+
+@cache
+def _names_for(kind: type) -> list[str]:
+    return [name for name in _STATISTICS if hasattr(kind, name)]
+
+
+def _summary(waits: Floats) -> tuple[int, Floats]:
+    if len(waits) <= _QUANTILES:
+        return len(waits), waits
+    return len(waits), np.quantile(waits, (np.arange(_QUANTILES) + 0.5) / _QUANTILES).astype(float)

@@ -1,0 +1,50 @@
+"""Run today's design beside the winner, on the same fresh random numbers."""
+
+from dataclasses import fields
+
+from sesopt.optimize.scoring.assessment import TAIL
+from sesopt.optimize.scoring.scores import Evaluation, RunnerUp, design_of
+from sesopt.optimize.search.confirmation.samples import Sample, Sampler
+from sesopt.optimize.search.confirmation.verification import FRESH
+from sesopt.optimize.store.result_data import ResultData
+from sesopt.ses.pruning.design import Design
+
+_SHARE, _FEWEST, _MOST = 20, 4, 200  # a twentieth of the simulations, within these bounds
+_UNCONFIRMED = 20  # replications of each
+
+
+def kept_for_baseline(simulations: int) -> int:
+    """The part of a limit on simulations that the search and its confirmation must leave."""
+    return min(max(simulations // _SHARE, _FEWEST), _MOST, simulations // 3)
+
+
+def compare_with_baseline(
+    sampler: Sampler, result: ResultData, baseline: Design, winners: Sample
+) -> RunnerUp | None:
+    """Compare on as many replications as are left, or give None if none is.
+
+    `winners` holds those behind the winner's figures. If it was chosen for its results on them,
+    they would flatter it, and both designs run on others.
+    """
+    assert result.best is not None
+    assessor, size, left = sampler.assessor, winners.size, sampler.left
+    if result.randomness == "random" and not result.confirmed:
+        winners = Sample(design_of(result.best), assessor, FRESH)
+        size, left = max(size, _UNCONFIRMED), left / 2
+    size = sampler.whole(min(size, left)) if size > 1 else int(min(size, left))
+    todays = winners if baseline == winners.design else Sample(baseline, assessor, winners.first)
+    if not size or not sampler.extend({winners: None, todays: None}, size):
+        return None
+    own, best = todays.part(0, size, TAIL), winners.part(0, size, TAIL)
+    found = RunnerUp(**{f.name: getattr(own.evaluation, f.name) for f in fields(Evaluation)})
+    if todays is winners:
+        found.behind_interval, found.tied = (0.0, 0.0), True
+    elif best.evaluation.error is not None:
+        found.error = f"the winner failed beside it: {best.evaluation.error}"
+    elif found.error is None:
+        behind = assessor.difference(own, best)
+        is_exact = result.randomness == "none"
+        interval = (behind.value, behind.value) if is_exact else behind.interval(TAIL)
+        found.behind, found.behind_interval = behind.value, interval
+        found.tied = not own.fails and (interval is None or interval[0] <= 0 <= interval[1])
+    return found

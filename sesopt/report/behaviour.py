@@ -1,0 +1,93 @@
+"""Say where a design's time and jobs go. A `profile` is a `Profile` as a dictionary."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sesopt.report.words import columns, first_rows, rounded, show
+
+Data = Mapping[str, Any]
+
+SHARES = {
+    "utilization": "working",
+    "setup_share": "setting up",
+    "down_share": "down",
+    "waiting_share": "waiting for a pool",
+    "blocked_share": "blocked",
+    "idle_share": "idle",
+}
+_COLUMNS = {
+    "count": "count",
+    "lost": "lost",
+    "reneged": "gave up",
+    "balked": "balked",
+    "mean_wait": "mean wait",
+    "mean_length": "mean length",
+    "mean_flow_time": "mean flow time",
+    "mean_on_hand": "on hand",
+    "fill_rate": "fill rate",
+    **SHARES,
+}
+_NEARLY = 0.03  # a share of the time
+_MOST_NAMED, _MOST_ROWS = 4, 200
+
+
+def short(path: str) -> str:
+    """A block's path without the root."""
+    return path.partition(".")[2] or path
+
+
+def components_grid(components: Mapping[str, Data]) -> list[list[str]]:
+    """The main statistics of each block. One that is 0 in all of them is left out."""
+    names = [n for n in _COLUMNS if any(each.get(n, 0) > 0 for each in components.values())]
+
+    def cell(name: str, value: float | None) -> str:
+        if value is None or value != value:
+            return ""
+        return f"{value:.1%}" if name in SHARES else show(rounded(float(value)))
+
+    rows = (
+        [short(path), *(cell(n, each.get(n)) for n in names)] for path, each in components.items()
+    )
+    return [["block", *map(_COLUMNS.__getitem__, names)], *rows]
+
+
+def components_text(components: Mapping[str, Data]) -> str:
+    """The same for the terminal."""
+    return "\n".join(first_rows(columns(components_grid(components), ""), _MOST_ROWS))
+
+
+def bottleneck(profile: Data) -> str:
+    """Name the busiest resource, and those that are nearly as busy."""
+    (path, most), *others = profile["active"].items() or [("", 0)]
+    if not most:
+        return ""
+    near = [f"{short(each)} ({share:.0%})" for each, share in others if share >= most - _NEARLY]
+    more = f" and {len(near) - _MOST_NAMED} more" * (len(near) > _MOST_NAMED)
+    close = f" Nearly as busy: {', '.join(near[:_MOST_NAMED])}{more}." * bool(near)
+    return f"The bottleneck is {short(path)}, which is active {most:.0%} of the time.{close}"
+
+
+def findings(profile: Data, study: Data) -> list[str]:
+    """The bottleneck, and the warm-up that the run suggests."""
+    suggested, own = profile["suggested_warmup"], study["simulation"]["warmup"]
+    warmup = (
+        suggested is not None
+        and f"MSER-5 suggests a warm-up of {suggested:g}; the study has {own:g}."
+    )
+    return [each for each in (bottleneck(profile), warmup) if each]
+
+
+def short_warmup(profile: Data, study: Data) -> str:
+    """Warn of a warm-up that is clearly too short, if it is."""
+    if not profile["is_warmup_short"]:
+        return ""
+    suggested, own = profile["suggested_warmup"], study["simulation"]["warmup"]
+    cause = "the number of jobs has not settled by the middle of the run"
+    fix = "lengthen simulation.until and simulation.warmup"
+    if suggested is not None:
+        cause = f"the number of jobs settles only at about time {suggested:g}"
+        fix = "set simulation.warmup to that"
+    return (
+        f"the warm-up of {own:g} is too short for figures of the long run: {cause}. Unless the "
+        f"plant really starts empty, {fix}"
+    )

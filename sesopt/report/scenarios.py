@@ -1,0 +1,103 @@
+"""The scenarios of a what-if, as rows and as text."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sesopt.optimize.scoring.scores import FAILS, HOLDS
+from sesopt.report.labels import Labels
+from sesopt.report.words import columns, counted, first_rows, rounded, show, signed
+
+Data = Mapping[str, Any]
+
+_MOST_LINES = 200
+
+
+def figures(scenario: Data) -> dict[str, Any]:
+    """A scenario's objectives, and then its outputs."""
+    return scenario["objectives"] | scenario["outputs"] | scenario["objectives"]
+
+
+def intervals(scenario: Data) -> dict[str, Any]:
+    """Their intervals."""
+    return scenario["intervals"] | scenario["objective_intervals"]
+
+
+def measures(data: Data) -> list[str]:
+    """The objectives and outputs that are numbers."""
+    found = (each for row in data["scenarios"] for each in figures(row).items())
+    return list(dict.fromkeys(name for name, value in found if isinstance(value, int | float)))
+
+
+def naming(scenario: Data) -> dict[str, Any]:
+    """The columns that tell a scenario from the others."""
+    return {"scenario": scenario["name"], **scenario["values"]}
+
+
+def remark(scenario: Data) -> str:
+    """What speaks against a scenario."""
+    checks = [each for each in scenario["constraints"] if each["verdict"] != HOLDS]
+    notes = [
+        scenario["error"] and f"failed: {scenario['error']}",
+        scenario["breaks"] and f"breaks {scenario['breaks']}",
+        *(f"{'fails' if c['verdict'] == FAILS else 'may fail'} {c['constraint']}" for c in checks),
+        scenario["backlog"] and "not in balance",
+    ]
+    return "; ".join(filter(None, notes))
+
+
+def rows(data: Data) -> list[dict[str, Any]]:
+    """A flat row for each scenario. An output that is named like another column gets a prefix."""
+    found = []
+    for scenario in data["scenarios"]:
+        row = {"scenario": None} | dict.fromkeys(data["sweep"]) | naming(scenario)
+        for name, value in figures(scenario).items():
+            gap = (scenario["differences"] or {}).get(name, {})
+            own, paired = intervals(scenario).get(name), gap.get("interval")
+            cells = [value, *(own or (None, None)), gap.get("value"), *(paired or (None, None))]
+            column = f"output.{name}" if name in row or name == "remark" else name
+            endings = ("", " low", " high", " difference", " difference low", " difference high")
+            row |= {column + ending: cell for ending, cell in zip(endings, cells, strict=True)}
+        found.append(row | {"remark": remark(scenario)})
+    return found
+
+
+def grid(study: Data, data: Data, is_whole: bool = True) -> list[list[str]]:
+    """The table for reading. Unless it `is_whole`, only any objectives get differences."""
+    labels, names, several = Labels(study), measures(data), len(data["designs"]) > 1
+    compared = names if is_whole else [each["name"] for each in study["objectives"]] or names
+    compared = compared if len(data["scenarios"]) > 1 else []
+    has_remarks = any(map(remark, data["scenarios"]))
+    table = [["design"] * (several or not data["sweep"]) + [*map(labels.heading, data["sweep"])]]
+    table[0] += ["remark"] * has_remarks
+    for name in names:
+        table[0] += [labels.heading(name), *["difference (95%)"] * (name in compared)]
+    for each in data["scenarios"]:
+        row = [each["name"]] * (several or not data["sweep"])
+        row += [show(each["values"].get(name, "as is")) for name in data["sweep"]]
+        row += [remark(each)] * has_remarks
+        for name in names:
+            row.append(show(rounded(figures(each).get(name), intervals(each).get(name))))
+            row += [signed((each["differences"] or {}).get(name))] * (name in compared)
+        table.append(row)
+    return table
+
+
+def method(study: Data, data: Data) -> str:
+    """Say what the differences are from, and what they rest on."""
+    first, each = data["designs"][0], counted(data["replications"], "replication")
+    reference = f"{first} as it is" if len(data["designs"]) == 1 else first
+    reference += " at the same values" * (len(data["designs"]) > 1 and bool(data["sweep"]))
+    labels, words = Labels(study), {"minimize": "lower", "maximize": "higher"}
+    aims = study["objectives"]
+    better = (f" For {labels.title(o['name'])}, {words[o['sense']]} is better." for o in aims)
+    reused = f" {data['reused']:,} came from the store." * bool(data["reused"])
+    return (
+        f"Each scenario ran the same {each}.{reused} "
+        f"Differences are from {reference}.{''.join(better)}"
+    )
+
+
+def text(study: Data, data: Data) -> str:
+    """Return what `sesopt whatif` prints."""
+    table = first_rows(columns(grid(study, data, is_whole=False), ""), _MOST_LINES)
+    return "\n".join([*table, "", method(study, data)])
