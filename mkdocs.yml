@@ -10,6 +10,7 @@ nav:
       - models.md
       - methods.md
       - results.md
+      - questions.md
       - long-runs.md
       - exchange.md
   - Reference:

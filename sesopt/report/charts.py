@@ -87,7 +87,7 @@ def importance(result: ResultData) -> Chart:
         x, ends = ([found[n]["difference"][key] for n in places] for key in ("value", "interval"))
         hints = [safe(signed(found[n]["difference"])) for n in places]
         bars = {"type": "bar", "orientation": "h", "name": name, "x": x, "y": places}
-        looks = {"marker": {"color": color}, "error_x": error_bars(x, ends, INK)}
+        looks = {"marker": {"color": color}, "width": 0.7, "error_x": error_bars(x, ends, INK)}
         traces.append(bars | looks | {"hovertext": hints, "hoverinfo": "text"})
     ticks = [
         shorten(f"{labels.title(e['gene'])}: {show(best.get(e['gene']))} → {show(e['value'])}", 60)

@@ -3,7 +3,6 @@
 from contextlib import closing
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from sesopt.errors import InputError
 from sesopt.files.output import PathLike
@@ -12,9 +11,6 @@ from sesopt.optimize.store.result_data import ResultData
 from sesopt.optimize.store.rows import read_evaluations, read_results
 from sesopt.optimize.store.samples import read_drawn
 from sesopt.results.search import Result
-
-if TYPE_CHECKING:
-    pass
 
 
 class Store:

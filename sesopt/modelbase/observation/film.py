@@ -3,6 +3,7 @@
 # ruff: noqa: SLF001 - it reads the blocks' own state
 
 import json
+import re
 from collections.abc import Callable
 from typing import Any, cast
 
@@ -43,6 +44,7 @@ class Film:
         self._table: dict[object, int] = {}  # each state and label, once
         self._changes: list[tuple[float, int, int]] = []
         self._moves: list[tuple[float, int, int]] = []
+        self._left_out: set[int] = set()
         self._bytes = self._transitions = self._hidden = 0
         self._clock = Clock()
 
@@ -52,7 +54,9 @@ class Film:
         return self._watch
 
     def _watch(self, model: Any) -> AtomicLike:
-        if len(self._models) == MOST_MODELS:
+        if not (self._models or self._hidden):
+            self._left_out = {id(each) for each in _by_importance(model)[MOST_MODELS:]}
+        if len(self._models) == MOST_MODELS or id(model) in self._left_out:
             self._hidden += 1
             return model
         self._numbers[id(model)] = len(self._models)
@@ -114,6 +118,17 @@ class _Camera(StandIn):
         if (state := _state_of(self._model)) != self._shown:
             self._shown = state
             self._film.note_state(self._model, state)
+
+
+def _by_importance(model: Any) -> list[Any]:
+    """All atomic models of this one's system: those that are no copies, then first copies, ..."""
+    while model.parent is not None:
+        model = model.parent
+    found = [model]
+    for each in found:
+        found += getattr(each, "components", ())
+    atomics = (each for each in found if hasattr(each, "deltint"))
+    return sorted(atomics, key=lambda m: max(map(int, re.findall(r"\[(\d+)]", f"[0]{path_of(m)}"))))
 
 
 def _shown_ports(model: Any) -> list[Any]:
