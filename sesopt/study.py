@@ -24,7 +24,7 @@ from sesopt.optimize.questions.explanation import Explainer
 from sesopt.optimize.questions.inspection import Inspector
 from sesopt.optimize.questions.precision import Precision
 from sesopt.optimize.questions.whatif import Sweep, WhatIfs, swept_values
-from sesopt.optimize.search.confirmation.verification import FRESH
+from sesopt.optimize.search.confirmation.samples import FRESH
 from sesopt.optimize.search.description import describe_family, describe_question
 from sesopt.optimize.search.optimizer import Optimizer, Progress, SearchInterrupted
 from sesopt.optimize.search.plan import Plan
@@ -467,9 +467,8 @@ class Study:
         Examples:
             >>> import sesopt
             >>> found = sesopt.load("eggs").whatif({"few": {"eggs": 72}, "more": {"eggs": 84}})
-            >>> low, high = found.scenarios[1]["differences"]["objective"]["interval"]
-            >>> 0 < low < high
-            True
+            >>> found.scenarios[1]["differences"]["objective"]["value"]
+            3.0
         """
         check_number("replications", replications, 1)
         todays, family = self._contents.briefing.baseline, self.space.family

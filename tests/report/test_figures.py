@@ -14,7 +14,9 @@ def test_the_gene_that_matters_comes_first_with_its_best_scores():
         {"idle": [1, 2], "small": whole(1, 9), "large": whole(1, 3)},
         "maximize",
     ).optimize()
-    assert result.figure("importance").layout.yaxis.ticktext == ("idle", "small", "large")
+    chart = result.figure("importance")
+    assert chart.layout.yaxis.ticktext == ("idle: 1 → 2", "small: 9 → 8", "large: 1 → 2")
+    assert chart.data[0].x == (0, -1, -10)
     assert result.figure("values", "large").data[0].y == (-1, -11, -21)
     assert result.figure("progress").data[-1].y[-1] == -1
     with pytest.raises(sesopt.InputError, match="did you mean 'large'"):

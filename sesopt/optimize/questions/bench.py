@@ -11,7 +11,7 @@ from sesopt.optimize.scoring.assessment import TAIL, Assessment, Assessor, paire
 from sesopt.optimize.scoring.estimates import Estimate
 from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.noise import Noise, Randomness
-from sesopt.optimize.search.confirmation.verification import FRESH
+from sesopt.optimize.search.confirmation.samples import FRESH
 from sesopt.optimize.space.completion import as_given, broken_condition
 from sesopt.optimize.space.values import Values, split
 from sesopt.ses.pruning.design import Design

@@ -13,7 +13,7 @@ from sesopt.optimize.questions.inspection import Inspector
 from sesopt.optimize.scoring.assessment import Assessment
 from sesopt.optimize.scoring.goal import Goal
 from sesopt.optimize.scoring.scores import FAILS, HOLDS, design_of
-from sesopt.optimize.search.confirmation.verification import FRESH
+from sesopt.optimize.search.confirmation.samples import FRESH
 from sesopt.optimize.search.optimizer import Progress
 from sesopt.optimize.space.space import Space
 from sesopt.optimize.store.result_data import ResultData

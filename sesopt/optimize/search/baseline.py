@@ -4,8 +4,7 @@ from dataclasses import fields
 
 from sesopt.optimize.scoring.assessment import TAIL
 from sesopt.optimize.scoring.scores import Evaluation, RunnerUp, design_of
-from sesopt.optimize.search.confirmation.samples import Sample, Sampler
-from sesopt.optimize.search.confirmation.verification import FRESH
+from sesopt.optimize.search.confirmation.samples import FRESH, Sample, Sampler
 from sesopt.optimize.store.result_data import ResultData
 from sesopt.ses.pruning.design import Design
 

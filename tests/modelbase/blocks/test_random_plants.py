@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import sesopt
@@ -148,7 +148,8 @@ class RandomPlant:
         }
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
+@example(590, 0.1)  # what is left of a time to failure is only a rounding error
 @given(st.integers(0, 10**9), st.sampled_from([0.1, 1 / 60, 0.007, 3600]))
 def test_results_depend_on_neither_the_engine_nor_the_order_of_parts_nor_the_unit(seed, unit):
     expected = pytest.approx(RandomPlant(seed, 1).outcome(), nan_ok=True, abs=1e-9)

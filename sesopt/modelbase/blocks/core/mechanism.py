@@ -416,8 +416,11 @@ class Mechanism(Native):
         self._notices.add(message)
 
     def _after(self, delay: float) -> float:
-        """The time at which a delay from now ends."""
-        return on_grid(self._now + delay) if delay and self._rounds else self._at + delay
+        """The time at which a delay from now ends. A delay that the grid cannot show is none."""
+        if not self._rounds:
+            return self._at + delay
+        end = on_grid(self._now + delay)
+        return end if end > self._now else self._at
 
     def _set(self, timer: Entry, time: float) -> None:
         """Put a timer on the agenda, or move it. Timers of one time ring in the order set."""

@@ -16,8 +16,8 @@ from sesopt.optimize.scoring.intervals import t_quantile
 from sesopt.optimize.scoring.scores import Evaluation, design_of
 from sesopt.optimize.search.confirmation.effort import Effort
 from sesopt.optimize.search.confirmation.findings import Findings, close_calls, concluded
-from sesopt.optimize.search.confirmation.samples import Sample, Sampler
-from sesopt.optimize.search.confirmation.verification import FRESH, verify
+from sesopt.optimize.search.confirmation.samples import FRESH, Sample, Sampler
+from sesopt.optimize.search.confirmation.verification import verify
 
 _NEAR_MISSES = 150  # the most candidates, unless the search's front alone is larger
 _RACE_EACH = 60  # replications for each candidate, on average, by default

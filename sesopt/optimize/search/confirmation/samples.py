@@ -11,6 +11,8 @@ from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.ses.pruning.design import Design
 
+FRESH = 1_000_000_000  # the number of the first fresh replication, which no search reaches
+
 
 @dataclass(eq=False)
 class Sample:

@@ -3,7 +3,6 @@
 from sesopt.optimize.search.confirmation.effort import Effort
 from sesopt.optimize.search.confirmation.samples import Sample, Sampler
 
-FRESH = 1_000_000_000  # the number of the first such replication, which no search reaches
 _ANOTHER_TEST = 100  # replications
 _RESERVE = 2.2  # times the replications that would just do, so that bad luck rarely matters
 

@@ -8,10 +8,10 @@ from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.search.confirmation.contenders import contenders
 from sesopt.optimize.search.confirmation.effort import Effort
 from sesopt.optimize.search.confirmation.findings import Findings, close_calls, concluded
-from sesopt.optimize.search.confirmation.samples import Sample, Sampler
+from sesopt.optimize.search.confirmation.samples import FRESH, Sample, Sampler
 from sesopt.optimize.search.confirmation.screening import Screening
 from sesopt.optimize.search.confirmation.selection import MOST_CONTENDERS, Selection
-from sesopt.optimize.search.confirmation.verification import FRESH, planned_size, verify
+from sesopt.optimize.search.confirmation.verification import planned_size, verify
 from sesopt.optimize.space.space import Space
 from sesopt.ses.pruning.design import Design
 
