@@ -6,6 +6,7 @@ nav:
   - Home: index.md
   - Tutorial: tutorial.md
   - How-to guides:
+      - browser.md
       - plants.md
       - models.md
       - methods.md

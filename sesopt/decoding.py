@@ -7,10 +7,10 @@ from sesopt.errors import InputError, Location, warn
 
 # Byte order marks. UTF-32 comes first, because its little-endian mark starts with UTF-16's.
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 
 
@@ -28,6 +28,11 @@ def read_text(path: Path, limit: int, label: str | None = None) -> str:
         InputError: The file cannot be read, is too large, or does not hold text.
     """
     where = Location(label or str(path))
+    return plain_text(decode(read_bytes(path, limit, where), where)[0])
+
+
+def read_bytes(path: Path, limit: int, where: Location) -> bytes:
+    """Return the content of a file, or raise an `InputError` if it has over `limit` bytes."""
     try:
         with path.open("rb") as file:
             raw = file.read(limit + 1)
@@ -35,27 +40,37 @@ def read_text(path: Path, limit: int, label: str | None = None) -> str:
         raise InputError(f"cannot read the file: {error.strerror}", where) from None
     if len(raw) > limit:
         raise InputError(f"the file is larger than the limit of {limit / 1e6:g} MB", where)
+    return raw
+
+
+def decode(raw: bytes, where: Location) -> tuple[str, str]:
+    """Return the text with its own line ends and byte order mark, and the name of its encoding."""
+    encoding = _encoding_of(raw, where)
     try:
-        text = _decode(raw, where)
+        text = raw.decode(encoding, "replace" if encoding == "cp1252" else "strict")
     except UnicodeError:
         text = "\0"
     if "\0" in text:
         raise InputError("this is not a text file; save it as plain text in UTF-8", where)
+    return text, encoding
+
+
+def plain_text(text: str) -> str:
+    """Return a text with Unix line ends, and without the marks of its start and its end."""
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode(raw: bytes, where: Location) -> str:
-    """Decode by the byte order mark; without one, many zero bytes mean UTF-16."""
+def _encoding_of(raw: bytes, where: Location) -> str:
+    """Go by the byte order mark; without one, many zero bytes mean UTF-16."""
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
-            return raw.decode(encoding)
+            return encoding
     if raw[:200].count(0) > len(raw[:200]) // 4:
-        return raw.decode("utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be")
+        return "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
     try:
-        return raw.decode("utf-8")
+        raw.decode("utf-8")
     except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        text = raw.decode("cp1252", errors="replace")
         cause = "this is not UTF-8, so it is read as Windows-1252; if letters look wrong, use UTF-8"
-        warn(cause, Location(where.file, line))
-        return text
+        warn(cause, Location(where.file, raw.count(b"\n", 0, error.start) + 1))
+        return "cp1252"
+    return "utf-8"

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import typer
 
 from sesopt import __version__, compiled
-from sesopt.cli import files, inspect, search, simulate, whatif
+from sesopt.cli import files, inspect, search, simulate, ui, whatif
 
 app = typer.Typer(
     help="Find the best structure and parameters of a discrete-event system.",
@@ -27,6 +27,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "optimize": search.optimize,
     "whatif": whatif.whatif,
     "compare": search.compare,
+    "ui": ui.ui,
     "report": files.report,
     "export": files.export,
     "import": files.import_,

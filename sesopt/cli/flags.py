@@ -116,7 +116,8 @@ def sweeps(written: list[str] | None, most: int) -> dict[str, Any]:
 
 def store_of(name: str, store: Path | None, no_store: bool) -> Path | None:
     """The store that the flags ask for, which by default is named after the study."""
+    from sesopt.files.output import store_name
+
     if no_store and store:
         raise InputError("give --store or --no-store, not both")
-    stem = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", name).lstrip(".")[:100] or "study"
-    return None if no_store else store or Path(f"{stem}.db")
+    return None if no_store else store or Path(store_name(name))

@@ -66,15 +66,18 @@ class Document:
         return Document(data, self.file, {**places, **self.places})
 
 
-def read_document(path: Path, label: str, heirs: tuple[str, ...] = ()) -> Document:
+def read_document(
+    path: Path, label: str, heirs: tuple[str, ...] = (), text: str | None = None
+) -> Document:
     """Read a study file, and merge it over the file that it `extends`.
 
     Args:
         path: The file to read.
         label: Its name in messages.
         heirs: The files that extend it, in order to detect a cycle.
+        text: What to read in place of the file's own text, such as an editor's.
     """
-    document = parse_document(read_text(path, MAX_BYTES, label), label)
+    document = parse_document(read_text(path, MAX_BYTES, label) if text is None else text, label)
     name = document.data.get("extends") if isinstance(document.data, dict) else None
     if name is None:
         return document
@@ -97,22 +100,26 @@ def parse_value(text: str, what: str) -> Any:
         raise InputError(f"cannot read {what}: {error.cause}") from None
 
 
-def parse_document(text: str, file: str) -> Document:
-    """Parse YAML text, or raise an InputError with the line of the mistake in `file`."""
-    text = _with_plain_indents(text)
+def compose(text: str) -> tuple[Node | None, YAML]:
+    """Give ruamel's nodes, whose marks are places in `text`, and the parser that made them."""
     yaml = YAML(typ="safe", pure=True)
     yaml.max_depth = MAX_DEPTH
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return yaml.compose(_with_plain_indents(text)), yaml
+
+
+def parse_document(text: str, file: str) -> Document:
+    """Parse YAML text, or raise an InputError with the line of the mistake in `file`."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            root = yaml.compose(text)
+        root, yaml = compose(text)
         reader = _Reader(file, yaml)
         reader.measure(root, 1)
         data = None if root is None else reader.read(root, ())
         places = {trail: Location(file, line) for trail, line in reader.lines.items()}
         return Document(data, file, {**places, (): Location(file)})
     except YAMLError as error:
-        raise _syntax_error(error, text, file) from None
+        raise _syntax_error(error, _with_plain_indents(text), file) from None
 
 
 def _with_plain_indents(text: str) -> str:

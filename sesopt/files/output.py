@@ -54,8 +54,8 @@ def check_outputs(targets: Iterable[PathLike | None], inputs: Iterable[PathLike 
         if any(_is_same(path, each) for each in written):
             raise InputError("two outputs have this path; name another for one of them", where)
         try:
-            _draft_of(path).touch()
-            _draft_of(path).unlink()
+            draft_of(path).touch()
+            draft_of(path).unlink()
         except OSError as error:
             raise InputError(f"this file cannot be written: {error.strerror}", where) from None
         written.append(path)
@@ -72,7 +72,8 @@ def _is_special(path: Path) -> bool:
     return path.exists() and not path.is_file()
 
 
-def _draft_of(path: Path) -> Path:
+def draft_of(path: Path) -> Path:
+    """The temporary file through which this process writes to a path."""
     return path.resolve().with_name(f".{path.name}.{os.getpid()}.tmp")
 
 
@@ -82,6 +83,12 @@ def _is_precious(path: Path) -> bool:
         head = file.read(100_000)
     is_study = not head.lstrip().startswith(b"<") and _STUDY_KEY.search(head.replace(b"\0", b""))
     return path.suffix.lower() in _SOURCES or head.startswith(b"SQLite format") or bool(is_study)
+
+
+def store_name(study: str) -> str:
+    """The file name of a study's store, unless the user names another."""
+    stem = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", study).lstrip(".")[:100] or "study"
+    return f"{stem}.db"
 
 
 def write_text(target: PathLike, text: str, force: bool = False) -> Path:
@@ -98,7 +105,7 @@ def write_bytes(target: PathLike, content: bytes, force: bool = False) -> Path:
     """
     path = check_target(target, force)
     special = _is_special(path)
-    draft = path if special else _draft_of(path)
+    draft = path if special else draft_of(path)
     try:
         draft.write_bytes(content)
         if not special:

@@ -31,7 +31,11 @@ class Contents(NamedTuple):
 
 
 def read_study(
-    document: Document, folder: Path, name: str, given: Mapping[str, Callable[..., object]]
+    document: Document,
+    folder: Path,
+    name: str,
+    given: Mapping[str, Callable[..., object]],
+    base: type[ModelBase] = ModelBase,
 ) -> Contents:
     """Validate a document, and build the objects that it defines.
 
@@ -40,6 +44,7 @@ def read_study(
         folder: The folder to which its paths are relative.
         name: The name to use if the study has none.
         given: Models and functions passed as Python objects, by name.
+        base: The kind of model base to make.
 
     Raises:
         InputError: The study has a mistake; the error gives its place.
@@ -61,7 +66,7 @@ def read_study(
     workspace = Workspace(folder, entries, _data(document, study, evaluate), modules)
     experiment = Experiment(
         ses,
-        ModelBase(workspace, entries, given),
+        base(workspace, entries, given),
         _settings(study.simulation, document),
         {key: reader.expression(text, ("outputs", key)) for key, text in study.outputs.items()},
         evaluate,

@@ -5,6 +5,8 @@ from dataclasses import replace
 from sesopt.optimize.scoring.scores import SIGNS, Evaluation, Score
 from sesopt.optimize.store.result_data import ResultData
 
+_LEADING = 100
+
 
 def comparable(result: ResultData) -> ResultData:
     """The result with the method's estimates in place of the search's own scores, if it has any.
@@ -26,3 +28,11 @@ def comparable(result: ResultData) -> ResultData:
         return replace(own, objective=value, objectives=named, violation=violation, score=score)
 
     return replace(result, evaluations=list(map(estimated, result.evaluations, result.estimates)))
+
+
+def leading(result: ResultData) -> list[Evaluation]:
+    """The 100 best designs that did not fail, with those on the Pareto front first."""
+    on_front = {repr(each.design) for each in result.front}
+    scored = (each for each in result.evaluations if each.error is None)
+    ranked = sorted(scored, key=lambda each: (repr(each.design) not in on_front, each.score))
+    return ranked[:_LEADING]

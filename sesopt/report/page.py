@@ -20,7 +20,7 @@ from sesopt.report import (
     trust,
     words,
 )
-from sesopt.report.comparable import comparable
+from sesopt.report.comparable import comparable, leading
 from sesopt.report.diagram import draw_model
 from sesopt.report.effects import MOST_GENES, Effects, single_effects
 from sesopt.report.flows import flow_charts
@@ -30,7 +30,7 @@ from sesopt.report.sweeps import sweep_chart
 from sesopt.report.tree import draw_tree
 from sesopt.version import __version__
 
-_LEADING, _MOST_PLOTTED = 100, 12
+_MOST_PLOTTED = 12
 _LEVELS = {
     "optimum": "at the optimum",
     "within_1": "within 1%",
@@ -109,20 +109,11 @@ def result_page(result: ResultData) -> str:
         changes=single_effects(scored),
         factors=factors,
         hidden_factors=len(effects.factors) - len(factors),
-        leading=_leading(scored),
+        leading=leading(scored),
         tree=draw_tree(result.study["tree"], pes) if result.study["tree"]["children"] else None,
         model=draw_model(pes) if pes and pes["children"] else None,
         data={"figures": figures, "heatmaps": heatmaps},
     )
-
-
-def _leading(result: ResultData) -> list[Evaluation]:
-    """The 100 best designs that did not fail, with those on the Pareto front first."""
-    on_front = {repr(each.design) for each in result.front}
-    scored = (each for each in result.evaluations if each.error is None)
-    return sorted(scored, key=lambda each: (repr(each.design) not in on_front, each.score))[
-        :_LEADING
-    ]
 
 
 def _in_words(result: ResultData) -> list[str]:

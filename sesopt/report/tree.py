@@ -4,7 +4,7 @@ A single line leads to an aspect, a double line to a specialization, and a tripl
 multi-aspect.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from sesopt.report.diagram import Tree
@@ -26,6 +26,8 @@ from sesopt.ses.tree.outline import Outline
 _LINES = {"aspect": (0,), "specialization": (-2, 2), "multi-aspect": (-3.5, 0, 3.5)}
 _ROW, _GAP, _PAD = 26, 22, 7
 _MOST_NODES = 600
+
+Trail = tuple[str, ...]  # the names from the root down to a node
 
 
 @dataclass
@@ -94,7 +96,8 @@ def _kept(parent: Outline, child: Outline, kept: list[Tree]) -> list[Tree]:
     return members or ([{"kinds": [], "removed": True, "children": []}] if kept and is_part else [])
 
 
-def _shapes(box: _Box) -> Iterator[str]:
+def _shapes(box: _Box, above: Trail, buttons: Mapping[Trail, int]) -> Iterator[str]:
+    trail = (*above, box.node["name"])
     for child in box.children:
         color, middle = ACCENT if child.chosen else FAINT, box.right + _GAP / 3
         if child.node["kind"] == "entity":
@@ -108,11 +111,12 @@ def _shapes(box: _Box) -> Iterator[str]:
         yield tag(
             "path", d=path, fill="none", stroke=color, stroke_width=1.3, data_chosen=child.chosen
         )
-        yield from _shapes(child)
+        yield from _shapes(child, trail, buttons)
     note, ink = (
         tooltip(f"{box.node['name']} {box.node['note']}".strip()),
         INK if box.chosen else "#77828e",
     )
+    button = {"data_button": buttons[trail]} if trail in buttons else {}
     if box.node["kind"] == "entity":
         colors = (
             {"fill": TINT, "stroke": ACCENT} if box.chosen else {"fill": "white", "stroke": FAINT}
@@ -127,22 +131,31 @@ def _shapes(box: _Box) -> Iterator[str]:
             **colors,
         )
         text = label(box.text, (box.x + box.right) / 2, box.y + 4, fill=ink, text_anchor="middle")
-        yield tag("g", note + frame + text, data_chosen=box.chosen)
+        yield tag("g", note + frame + text, data_chosen=box.chosen, **button)
     elif box.text:
         style = {"fill": ink, "text_anchor": "middle", "font_style": "italic"}
-        yield tag("g", note + label(box.text, (box.x + box.right) / 2, box.y + 4, **style))
+        text = label(box.text, (box.x + box.right) / 2, box.y + 4, **style)
+        yield tag("g", note + text, **button)
 
 
 def _right_edge(box: _Box) -> float:
     return max([box.right, *map(_right_edge, box.children)])
 
 
-def draw_tree(outline: Outline, pes: Tree | None = None) -> Svg:
-    """Draw the SES. If a pruned tree is given, the parts that it leaves out are greyed."""
+def draw_tree(
+    outline: Outline, pes: Tree | None = None, buttons: Mapping[Trail, int] | None = None
+) -> Svg:
+    """Draw the SES. If a pruned tree is given, the parts that it leaves out are greyed.
+
+    A node among the `buttons` gets its number there as the attribute `data-button`.
+    """
     layout = _Layout(marking=pes is not None)
     root = layout.place(outline, [pes] if pes else [], 2)
     # Lines go beneath boxes, and a chosen line on top of any other that it overlaps.
-    shapes = sorted(_shapes(root), key=lambda shape: (shape[1] != "p", 'chosen="True"' in shape))
+    shapes = sorted(
+        _shapes(root, (), buttons or {}),
+        key=lambda shape: (shape[1] != "p", 'chosen="True"' in shape),
+    )
     return drawing(
         shapes, _right_edge(root) + 4, _ROW * layout.rows + 4, "The system entity structure"
     )

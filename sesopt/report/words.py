@@ -67,8 +67,16 @@ def simulate_command(source: str | None, design: Mapping[str, object], **numbers
     if source is None:
         keywords = "".join(f", {name}={number}" for name, number in numbers.items())
         return f"study.simulate({dict(design)!r}{keywords})"
-    words = ["sesopt", "simulate", source]
-    for name, value in design.items():
+    words = ["sesopt", "simulate", source, *set_flags(design)]
+    for name, number in numbers.items():
+        words += [f"--{name.replace('_', '-')}", str(number)]
+    return command_line(words)
+
+
+def set_flags(values: Mapping[str, object]) -> list[str]:
+    """Return the words that set these values in a command."""
+    words = []
+    for name, value in values.items():
         bare = (
             isinstance(value, str)
             and value.isidentifier()
@@ -76,9 +84,7 @@ def simulate_command(source: str | None, design: Mapping[str, object], **numbers
         )
         written = value if bare else json.dumps(value, ensure_ascii=False, separators=(",", ":"))
         words += ["--set", f"{name}={written}"]
-    for name, number in numbers.items():
-        words += [f"--{name.replace('_', '-')}", str(number)]
-    return command_line(words)
+    return words
 
 
 def command_line(words: Iterable[str], windows: bool = os.name == "nt") -> str:

@@ -14,7 +14,7 @@ from sesopt.optimize.scoring.scores import Evaluation, RunnerUp
 from sesopt.optimize.search.optimizer import Progress
 from sesopt.optimize.store.result_data import ResultData
 from sesopt.report import sheets, summary, tables
-from sesopt.report.comparable import comparable
+from sesopt.report.comparable import comparable, leading
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -97,6 +97,11 @@ class Result:
     def failed(self) -> int:
         """The number of designs that failed. The table has their errors."""
         return sum(each.error is not None for each in self._data.evaluations)
+
+    @property
+    def leaders(self) -> list[Evaluation]:
+        """Up to 100 designs in the search's own order, with its own scores, which flatter them."""
+        return leading(comparable(self._data))
 
     @cached_property
     def table(self) -> "DataFrame":

@@ -1,4 +1,5 @@
 const data = JSON.parse(document.getElementById("data").textContent);
+document.body.classList.toggle("framed", window !== top); // the page around it has the heading
 
 function draw(id, figure) {
   const { data: traces, layout } = structuredClone(figure); // plotly writes into what it is given

@@ -1,0 +1,195 @@
+"""What the page shows of a study's text and of one design. It is worked out in a worker."""
+
+import json
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sesopt.errors import InputError, SesoptError, StudyWarning
+from sesopt.files.document import read_document
+from sesopt.files.reader import read_study
+from sesopt.modelbase.library import failures
+from sesopt.modelbase.library.base import BLOCKS, ModelBase
+from sesopt.modelbase.library.unloaded import CodeNeeded, UnloadedBase
+from sesopt.modelbase.replication.checks import check_blocks
+from sesopt.optimize.search.description import describe_family
+from sesopt.optimize.space.completion import as_given, broken_condition
+from sesopt.report.diagram import draw_model
+from sesopt.report.labels import Labels
+from sesopt.report.summary import sizes
+from sesopt.report.tree import Trail, draw_tree
+from sesopt.ses.pruning.design import Design
+from sesopt.ses.tree.nodes import Gene
+from sesopt.study import Study
+
+Values = dict[str, Any]
+
+MOST_GENES = 200
+_MOST_LETTERS = 40_000  # of the pruned tree
+
+
+class Request(NamedTuple):
+    """The editor's text and the values picked. `actions` counts what the user has asked for."""
+
+    text: str
+    values: Values
+    actions: int
+    may_run_code: bool
+
+
+@dataclass
+class Family:
+    """A study without a design. `buttons` has the values that each button of the tree sets."""
+
+    name: str
+    sizes: str
+    labels: Labels
+    baseline: Values | None
+    buttons: list[Values]
+
+
+@dataclass
+class Pruned:
+    """One design: its first active genes as `Gene.describe` gives them, and its pictures."""
+
+    design: Values
+    genes: list[dict[str, Any]]
+    breaks: str | None
+    tree: str = ""
+    model: str = ""
+    text: str = ""
+
+
+@dataclass
+class Preview:
+    """As much as could be worked out. `refused` says why a picked value was not used."""
+
+    family: Family | None = None
+    pruned: Pruned | None = None
+    refused: dict[str, str] = field(default_factory=dict)
+    error: str = ""
+    warnings: list[str] = field(default_factory=list)
+    needs_code: bool = False
+
+
+class Previewer:
+    """Answers requests. It runs the study's code only if it may, and cannot do without."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._read: dict[bool, tuple[tuple[str, int], _Reading]] = {}
+
+    def __call__(self, request: Request) -> Preview:
+        """Give the preview, which holds any error."""
+        preview = self._attempt(request, with_code=False)
+        if preview.needs_code and request.may_run_code:
+            return self._attempt(request, with_code=True)
+        return preview
+
+    def _attempt(self, request: Request, with_code: bool) -> Preview:
+        preview, key = Preview(), (request.text, request.actions)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", StudyWarning)
+            try:
+                if self._read.get(with_code, [None])[0] != key:
+                    self._read[with_code] = key, _Reading(self._path, request.text, with_code)
+                    self._read[with_code][1].warnings, caught[:] = caught[:], []
+                (reading := self._read[with_code][1]).fill(preview, request.values)
+                caught[:0] = reading.warnings
+            except CodeNeeded:
+                preview.needs_code = True
+            except SesoptError as error:
+                preview.error = str(error)
+            except Exception as error:
+                preview.error = failures.summary(error)
+        ours = (str(each.message) for each in caught if each.category is StudyWarning)
+        preview.warnings = list(dict.fromkeys(ours))
+        return preview
+
+
+class _Reading:
+    """One version of the text."""
+
+    def __init__(self, path: Path, text: str, with_code: bool) -> None:
+        document = read_document(path, path.name, text=text)
+        base = ModelBase if with_code else UnloadedBase
+        contents = read_study(document, path.parent, path.stem, {}, base)
+        self._study, self._experiment = Study(contents, path.name), contents.goal.experiment
+        self._space, self.warnings = self._study.space, list[warnings.WarningMessage]()
+        self._about = describe_family(self._space)
+        self._choices = _choices(self._space.genes)
+        self._family = Family(
+            contents.name,
+            sizes(self._about | {"structures": self._space.structures}),
+            Labels({"labels": contents.briefing.labels}),
+            None if self._study.baseline is None else dict(self._study.baseline),
+            [_way_to(trail, self._choices) for trail in self._choices],
+        )
+
+    def fill(self, preview: Preview, values: Values) -> None:
+        """Add to a preview step by step, so that an error leaves what came before it."""
+        preview.family, family = self._family, self._space.family
+        preview.refused = dict(self._refusals(values))
+        usable = {name: each for name, each in values.items() if name not in preview.refused}
+        design = as_given(family, usable) if values else self._first_design()
+        genes = [gene.describe() for gene in family.genes if gene.name in design][:MOST_GENES]
+        preview.pruned = pruned = Pruned(dict(design), genes, broken_condition(family, design))
+        try:
+            self._draw(design, pruned)
+        except InputError:
+            if not pruned.breaks:  # a rule may fail in a design that a condition excludes
+                raise
+        if not pruned.breaks:
+            self._try_blocks(design)
+
+    def _refusals(self, values: Values) -> Iterator[tuple[str, str]]:
+        genes = {gene.name: gene for gene in self._space.genes}
+        for name, value in values.items():
+            try:
+                if name not in genes:
+                    raise ValueError("the study has no such gene")
+                genes[name].domain.position(value)
+            except ValueError as error:
+                yield name, str(error)
+
+    def _first_design(self) -> Design:
+        return self._study.baseline or self._study.design()
+
+    def _draw(self, design: Design, pruned: Pruned) -> None:
+        root, outline = design.pes, self._about["tree"]
+        pes, text = root.to_dict(), str(root)
+        buttons = {trail: number for number, trail in enumerate(self._choices)}
+        pruned.tree = str(draw_tree(outline, pes, buttons)) if outline["children"] else ""
+        pruned.model = str(draw_model(pes)) if pes["children"] else ""
+        pruned.text = text[:_MOST_LETTERS] + "…" * (len(text) > _MOST_LETTERS)
+
+    def _try_blocks(self, design: Design) -> None:
+        """Check the arguments and the wiring, if that takes no code and no data file."""
+        experiment = self._experiment
+        uses_blocks = any(each.model in BLOCKS for each in experiment.ses.entities.values())
+        if not (uses_blocks and experiment.base.is_empty) or experiment.evaluate:
+            return
+        if '"file":' not in json.dumps(design.pes.to_dict(), default=str):
+            with suppress(CodeNeeded):
+                experiment.build(design, builder := experiment.builder())
+                check_blocks(experiment, builder)
+
+
+def _choices(genes: list[Gene]) -> dict[Trail, Values]:
+    """For each alternative of the outline, the genes that choose it: one for each copy."""
+    found: dict[Trail, Values] = {}
+    for gene in genes:
+        if gene.node and gene.kind in ("aspect", "specialization"):
+            above = tuple(node.name for node in gene.node.path)
+            for name in map(str, gene.domain.describe()):
+                found.setdefault((*above, name), {})[gene.name] = name
+    return found
+
+
+def _way_to(trail: Trail, choices: Mapping[Trail, Values]) -> Values:
+    """Choose an alternative, and all those that lead to it."""
+    steps = (choices.get(trail[:length], {}) for length in range(1, len(trail) + 1))
+    return {name: value for step in steps for name, value in step.items()}

@@ -1,0 +1,83 @@
+"""The runs in the stores of the study's folder, read again whenever a store changes."""
+
+import asyncio
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import sesopt
+from sesopt.errors import InputError, SesoptError
+from sesopt.report.words import command_line
+from sesopt.ui.backend.folder import Folder
+
+_LEADERS = 8
+_VERBS = {"html": "report", "xlsx": "export"}
+
+
+@dataclass
+class Course:
+    """How far one search has come. `chart` is plotly's data."""
+
+    result: sesopt.Result
+    leaders: list[sesopt.Evaluation]
+    chart: dict[str, Any]
+    summary: str
+
+
+class Stores:
+    """`runs` has each store's results by its file name; `course` is that of the latest search."""
+
+    def __init__(self, folder: Folder) -> None:
+        self._folder, self._writing = folder, asyncio.Lock()
+        self._seen: dict[str, tuple[int, int]] = {}
+        self._followed: str | None = None
+        self.runs: dict[str, list[sesopt.Result]] = {}
+        self.course: Course | None = None
+
+    def refresh(self, followed: str | None) -> bool:
+        """Read what has changed, and say whether anything has. This may take seconds."""
+        stamps = {}
+        for path in sorted(filter(self._folder.holds, self._folder.root.glob("*.db"))):
+            with suppress(OSError):
+                stamps[path.name] = path.stat().st_mtime_ns, path.stat().st_size
+        if (stamps, followed) == (self._seen, self._followed):
+            return False
+        runs = {name: self.runs.get(name, []) for name in stamps}
+        for name in (name for name in stamps if stamps[name] != self._seen.get(name)):
+            with suppress(SesoptError):  # another program's database, or one that is just begun
+                runs[name] = sesopt.open(self._folder.root / name).runs
+        with suppress(SesoptError):
+            own = runs.get(followed or "")
+            self.course = _course(own[-1]) if own else None
+        self.runs, self._seen, self._followed = runs, stamps, followed
+        return True
+
+    def command(self, store: str, number: int, suffix: str) -> str:
+        """The command that does what `export` does."""
+        path = self._folder.planned(_file_name(store, number, suffix))
+        return command_line(
+            ["sesopt", _VERBS[suffix], store, "--run", str(number), "-o", str(path)]
+        )
+
+    async def export(self, store: str, number: int, suffix: str) -> Path:
+        """Write a run's report (`html`) or its workbook (`xlsx`)."""
+        if store not in self.runs or suffix not in _VERBS:
+            raise InputError("the study's folder has no such store")
+
+        def write() -> Path:
+            result = sesopt.open(self._folder.inside(store)).run(number)
+            path = self._folder.root / self._folder.output(_file_name(store, number, suffix))
+            return result.report(path) if suffix == "html" else result.workbook(path)
+
+        async with self._writing:
+            return await asyncio.to_thread(write)
+
+
+def _file_name(store: str, number: int, suffix: str) -> str:
+    return f"{Path(store).stem}-run{number}.{suffix}"
+
+
+def _course(result: sesopt.Result) -> Course:
+    chart = result.figure("progress").to_dict()
+    return Course(result, result.leaders[:_LEADERS], chart, str(result))

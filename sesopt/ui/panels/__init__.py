@@ -1,0 +1,1 @@
+"""The parts of the page. Each draws itself from the desk, and follows the desk's events."""

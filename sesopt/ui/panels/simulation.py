@@ -1,0 +1,38 @@
+"""The outputs, the bottleneck and the replay of one design."""
+
+from functools import partial
+
+from sesopt.report import scenarios
+from sesopt.report.behaviour import short
+from sesopt.report.words import counted, show, show_interval
+from sesopt.ui.backend.desk import Desk
+from sesopt.ui.backend.jobs import Job
+from sesopt.ui.panels.widgets import follow, job_result, table, text
+
+
+def simulation_panel(desk: Desk) -> None:
+    """Draw it, and follow the simulations."""
+
+    def invite() -> None:
+        if "simulate" not in desk.jobs:
+            text("Press Simulate to run the design on the left.", "note")
+
+    follow("", invite, desk.on_job)
+    job_result(desk, "simulate", partial(_draw_answer, desk))
+
+
+def _draw_answer(desk: Desk, job: Job) -> None:
+    assert desk.family
+    answer, labels = job.answer, desk.family.labels
+    intervals = scenarios.intervals(answer)
+    rows = [
+        [labels.heading(name), show(value), show_interval(intervals.get(name))]
+        for name, value in scenarios.figures(answer).items()
+    ]
+    rows += [[each["constraint"], each["verdict"], ""] for each in answer["constraints"]]
+    if rows:
+        table([counted(answer["replications"], "replication"), "Value", "95% interval"], rows)
+    if answer.get("bottleneck"):
+        text(f"The bottleneck is {short(answer['bottleneck'])}.", "bottleneck")
+    if answer["backlog"]:
+        text("This design is not in balance: jobs pile up, and its figures flatter it.", "warning")

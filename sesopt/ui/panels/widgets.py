@@ -1,0 +1,136 @@
+"""The pieces that panels share. A study's text enters the page only through `text`."""
+
+from collections.abc import Callable, Iterable
+from inspect import isawaitable
+from typing import Any
+from urllib.parse import quote
+
+from nicegui import Event, ui
+
+from sesopt.errors import SesoptError
+from sesopt.ui.backend.desk import Desk, Verb
+from sesopt.ui.backend.jobs import Job
+
+Cell = str | Callable[[], object]  # a text, or a function that draws something else
+
+
+def box(classes: str = "", tag: str = "div") -> ui.element:
+    """An element to put others into."""
+    return ui.element(tag).classes(classes)
+
+
+def text(content: str, classes: str = "") -> ui.label:
+    """Plain text, which the browser never reads as markup."""
+    return ui.label(content).classes(classes)
+
+
+def follow(
+    classes: str,
+    draw: Callable[[], object],
+    *events: Event[Any],
+    state: Callable[[], object] = object,
+) -> None:
+    """Draw now, and again after any of the events, unless `state` is as it was."""
+    place, drawn = box(classes), object()
+
+    def redraw() -> None:
+        nonlocal drawn
+        if (now := state()) != drawn:
+            drawn = now
+            with place.clear():
+                draw()
+
+    redraw()
+    for event in events:
+        event.subscribe(redraw)
+
+
+def reporting(action: Callable[[], object]) -> Callable[[], Any]:
+    """Make a handler that does `action`, and tells the user of an error."""
+    client = ui.context.client  # the element that was clicked may be gone by then
+
+    async def handle() -> None:
+        try:
+            if isawaitable(outcome := action()):
+                await outcome
+        except SesoptError as error:
+            with client:
+                ui.notify(str(error), type="negative", multi_line=True, timeout=8000)
+
+    return handle
+
+
+def button(title: str, action: Callable[[], object], look: str = "outline") -> ui.button:
+    """A button. `look` is Quasar's: `unelevated` for a panel's main one, `flat` in a table."""
+    return ui.button(title, on_click=reporting(action)).props(f"no-caps dense {look}")
+
+
+def table(heading: Iterable[Cell], rows: Iterable[Iterable[Cell]]) -> None:
+    """A table that scrolls sideways if it must."""
+    with box("scroll"), box(tag="table"):
+        for number, row in enumerate([heading, *rows]):
+            with box(tag="tr"):
+                for cell in row:
+                    with box(tag="td" if number else "th"):
+                        _ = text(cell) if isinstance(cell, str) else cell()
+
+
+def link(title: str, *parts: object) -> None:
+    """A link that opens one of the page's own routes in a new tab."""
+    with box("link", "a") as anchor:
+        anchor.props.update(href=_address(*parts), target="_blank")
+        text(title)
+
+
+def _address(*parts: object) -> str:
+    """The address of one of the page's own routes, with the token in it."""
+    root = ui.context.client.request.scope["root_path"]
+    return "/".join([root, *(quote(str(each), safe="") for each in parts)])
+
+
+def job_status(job: Job) -> None:
+    """A job's command, with a button to stop it, or else with its error and its warnings."""
+    text(job.command, "command")
+    if job.is_running:
+        with box("line"):
+            ui.spinner()
+            doing = text(job.doing)
+            ui.timer(0.5, lambda: doing.set_text(job.doing))
+            button("Stop", job.stop)
+    if job.answer.get("interrupted"):
+        text("It was stopped.", "warning")
+    if error := job.answer.get("error"):
+        text(error, "error")
+        if error not in job.log:
+            text(job.log, "listing")
+    for each in job.answer.get("warnings", ()):
+        text(each, "warning")
+
+
+def job_result(desk: Desk, verb: Verb, summary: Callable[[Job], object]) -> None:
+    """The latest job of a command: its status, a summary of its answer, and its page."""
+
+    def is_outdated() -> bool:
+        return verb in desk.jobs and desk.jobs[verb].subject != desk.subject(verb)
+
+    def warn_if_outdated() -> None:
+        if is_outdated():
+            text("Something has changed since this ran. Run it again to see the effect.", "warning")
+
+    def draw() -> None:
+        if (job := desk.jobs.get(verb)) is None:
+            return
+        job_status(job)
+        if job.has_succeeded:
+            summary(job)
+            if job.page:
+                link("Open in a tab of its own", "pages", job.page.name)
+                frame = box("page", "iframe")
+                frame.props.update(src=_address("pages", job.page.name), title="The report")
+
+    def state() -> object:
+        return (job := desk.jobs.get(verb)), job and job.is_running
+
+    events = desk.on_text, desk.on_preview, desk.on_pins, desk.on_job
+    follow("outdated", warn_if_outdated, *events, state=is_outdated)
+    follow("result", draw, desk.on_job, state=state)
