@@ -9,7 +9,7 @@ demo: .venv/installed
 # Compile the kernel and the blocks again, if their source has changed.
 build: .venv/installed-dev
 	$(BIN)/python -W ignore -c 'import sesopt; exit(bool(sesopt.compiled.why_not_compiled))' \
-		|| $(BIN)/python setup.py --quiet build_ext --inplace
+		|| SESOPT_MUST_COMPILE=$$(command -v cc) $(BIN)/python setup.py --quiet build_ext --inplace
 
 test: build browser
 	$(BIN)/ruff check .

@@ -17,19 +17,6 @@ compiled = runpy.run_path("sesopt/compiled.py")
 
 STAGE = Path("build", "cython")
 JOINED = Path(*compiled["EXTENSION"].split(".")).with_suffix(".py")
-DIRECTIVES = {
-    "language_level": 3,
-    "annotation_typing": False,  # annotations are for readers; C types are in the .pxd files
-    "boundscheck": False,
-    "wraparound": False,
-    "initializedcheck": False,
-    "cdivision": True,
-}
-# Fusing a product with a sum would round otherwise than Python does.
-FLAGS = {
-    "msvc": ["/fp:precise"],
-    "other": ["-O3", "-g0", "-ffp-contract=off", "-finline-limit=400"],
-}
 IMPORT = re.compile(r"(?m)^from (sesopt\S+) import (\([^)]*\)|.*)")
 
 
@@ -41,7 +28,8 @@ def stage():
     imports = {name: {each for each, _ in IMPORT.findall(code[name])} for name in code}
     order = TopologicalSorter({name: sorted(imports[name] & {*code}) for name in code})
     names = list(order.static_order())
-    save(JOINED, "\n".join(for_cython(code[name], code) for name in names))
+    stamp = f"# {compiled['source_hash']()}"  # so that a change of the settings builds anew
+    save(JOINED, "\n".join([stamp, *(for_cython(code[name], code) for name in names)]))
     declarations = (files[name].with_suffix(".pxd").read_text("utf-8") for name in names)
     save(JOINED.with_suffix(".pxd"), "\n".join(declarations))
     for package in JOINED.parents[:-1]:
@@ -93,11 +81,12 @@ class BuildIfPossible(build_ext):
         from Cython.Build import cythonize
 
         source_hash = compiled["source_hash"]()
+        directives, flags = compiled["DIRECTIVES"], compiled["FLAGS"]
         stage()
         with chdir(STAGE):
-            cythonize(Extension(extension.name, [str(JOINED)]), compiler_directives=DIRECTIVES)
+            cythonize(Extension(extension.name, [str(JOINED)]), compiler_directives=directives)
         extension.sources = [str(STAGE / JOINED.with_suffix(".c"))]
-        extension.extra_compile_args = FLAGS.get(self.compiler.compiler_type, FLAGS["other"])
+        extension.extra_compile_args = flags.get(self.compiler.compiler_type, flags["other"])
         super().build_extension(extension)
         self.folder.mkdir(parents=True)
         shutil.copy(self.get_ext_fullpath(extension.name), self.folder / compiled["LIBRARY"])

@@ -20,6 +20,20 @@ PACKAGE = Path(__file__).resolve().parent
 BUILT, STAMP = "_built", "source.sha256"
 EXTENSION, LIBRARY = f"sesopt.{BUILT}.core", f"core{EXTENSION_SUFFIXES[0]}"
 _FOLDERS = ("devs", "modelbase/blocks/core")
+DIRECTIVES = {
+    "language_level": 3,
+    "annotation_typing": False,  # annotations are for readers; C types are in the .pxd files
+    "boundscheck": False,
+    "wraparound": False,
+    "initializedcheck": False,
+    "cdivision": True,
+    "nonecheck": True,  # a None from a user's model must be an error, and not a crash
+}
+# Fusing a product with a sum would round otherwise than Python does.
+FLAGS = {
+    "msvc": ["/fp:precise"],
+    "other": ["-O3", "-g0", "-ffp-contract=off", "-finline-limit=400"],
+}
 
 
 def sources() -> dict[str, Path]:
@@ -31,9 +45,10 @@ def sources() -> dict[str, Path]:
 
 
 def source_hash() -> str:
-    """Hash those modules and their declarations."""
+    """Hash those modules, their declarations and the compiler's settings."""
     files = (file.with_suffix(kind) for file in sources().values() for kind in (".py", ".pxd"))
-    return hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest()
+    parts = [repr((DIRECTIVES, FLAGS)).encode(), *(file.read_bytes() for file in files)]
+    return hashlib.sha256(b"\0".join(parts)).hexdigest()
 
 
 class _Loader(SourceFileLoader):
@@ -62,7 +77,7 @@ def _install() -> str | None:
         return "SESOPT_PURE is set"
     folder = PACKAGE / BUILT
     if not (folder / STAMP).is_file() or not (folder / LIBRARY).is_file():
-        return "it was installed without a C compiler"
+        return f"{PACKAGE} has no compiled build; installing it with a C compiler makes one"
     if (folder / STAMP).read_text() != source_hash():
         cause = "its source has changed since it was compiled; run 'make build'"
         warnings.warn(f"sesopt runs as plain Python, since {cause}", stacklevel=1)

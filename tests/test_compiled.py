@@ -8,7 +8,9 @@ import sys
 
 import pytest
 
+import sesopt
 from sesopt import compiled
+from tests.plants import at, station, study_of
 
 pytestmark = pytest.mark.skipif(bool(compiled.why_not_compiled), reason="nothing is compiled")
 
@@ -56,3 +58,10 @@ simulate(Source(interval=1), max_events=10**9)
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=30)
     assert done.returncode == -signal.SIGINT
+
+
+def test_an_error_shows_none_of_the_compiled_frames():
+    plant = study_of("A -> B", ["B.count"], A=at(1), B=station({"attribute": "work"}))
+    with pytest.raises(sesopt.RunError, match="no attribute 'work'") as caught:
+        plant.simulate()
+    assert "Traceback" not in str(caught.value)

@@ -10,6 +10,7 @@ from sesopt.modelbase.blocks.core.draws import Draw
 from sesopt.modelbase.blocks.core.job import Job, twin_of
 from sesopt.modelbase.blocks.core.messages import Inlet
 from sesopt.modelbase.blocks.instant import InstantBlock
+from sesopt.modelbase.blocks.reserved import check_names
 from sesopt.modelbase.blocks.statistics import Counts
 from sesopt.ses.language.domains import is_number
 
@@ -19,7 +20,8 @@ class Block(Counts, InstantBlock):
 
     Such a block has the input `in`, takes part in blocking, and has the statistics `count`,
     `throughput`, `wip` and `mean_wip`. It keeps a job until you `send` or `discard` it. A
-    constructor of your own must call `super().__init__()`; the study supplies the rest.
+    constructor of your own must call `super().__init__()`; the study supplies the rest. A private
+    name that `Block` itself uses, such as `_order`, is refused.
 
     Args:
         name: The component's name. The default is the name of the class.
@@ -60,6 +62,10 @@ class Block(Counts, InstantBlock):
         self._kept: dict[int, Job] = {}
         self._drawn: dict[str, Draw] = {}
 
+    def __init_subclass__(cls) -> None:
+        check_names(cls)
+        super().__init_subclass__()
+
     def on_start(self) -> None:
         """Act at the start of the run. By default it does nothing."""
 
@@ -87,6 +93,8 @@ class Block(Counts, InstantBlock):
         Raises:
             SimulationError: If there is no such output, or `after` is not a number of 0 or more.
         """
+        if not isinstance(job, Job):
+            raise SimulationError(f"{self.name} can send only jobs, and not {job!r}")
         if output not in self._by_name:
             raise SimulationError(f"{self.name} has an {unknown('output', output, self._by_name)}")
         if self._kept.pop(id(job), None) is None:
@@ -138,7 +146,7 @@ class Block(Counts, InstantBlock):
             raise SimulationError(
                 f"{self.name} cannot wait {delay!r}: a time is a number, 0 or more"
             )
-        return delay
+        return float(delay)
 
     def _begin(self) -> None:
         self.on_start()

@@ -14,7 +14,7 @@ def _user_frames(error: BaseException) -> list[traceback.FrameSummary]:
         ours = Path(file).is_relative_to(PACKAGE) and not Path(file).is_relative_to(
             PACKAGE / "cases"
         )
-        plumbing = ("<frozen", "<expression>")
+        plumbing = ("<frozen", "<expression>", "sesopt/_built", "sesopt\\_built")
         return ours or file.startswith(plumbing) or Path(file).parent.name in ("importlib", "xdevs")
 
     return [f for f in traceback.extract_tb(error.__traceback__) if not is_ours(f.filename)]

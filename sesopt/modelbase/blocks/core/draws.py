@@ -28,7 +28,7 @@ class Draw:
 
     def number(self, job: Job, ticket: int) -> float:
         """Return the value, which is known to be a number."""
-        return self.value(job, ticket)
+        return float(self.value(job, ticket))
 
     def __call__(self, job: Job, ticket: int) -> Any:
         """Return `value`."""

@@ -15,7 +15,8 @@ cdef Job new_job(number)
 @cython.locals(values=dict)
 cdef attribute_or(Job job, name, default)
 cpdef attribute_of(Job job, name)
-@cython.locals(total=Py_ssize_t)
 cpdef Py_ssize_t weight_of(Job job) except -1
+@cython.locals(total=Py_ssize_t, member=Job)
+cdef Py_ssize_t _weight_within(members, int depth) except -1
 @cython.locals(twin=Job)
 cpdef Job twin_of(Job job, uint64_t key)

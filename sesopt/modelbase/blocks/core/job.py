@@ -8,6 +8,7 @@ from sesopt.errors import SimulationError
 from sesopt.modelbase.blocks.core.dice import mix
 
 _NOTHING = object()
+_DEEPEST = 200
 
 
 class Job:
@@ -103,6 +104,9 @@ class Job:
     def __getitem__(self, attribute: str) -> Any:
         return attribute_of(self, attribute)
 
+    def __contains__(self, attribute: str) -> bool:
+        return attribute in self.attributes
+
     def __repr__(self) -> str:
         label = f"job {self.number}" if self.members is None else f"batch of {len(self.members)}"
         return f"{label} {self._attributes}" if self._attributes else label
@@ -137,9 +141,15 @@ def weight_of(job: Job) -> int:
     """The number of jobs that this one counts as: a batch counts as its members."""
     if job.members is None:
         return 1
+    return _weight_within(job.members, 0)
+
+
+def _weight_within(members: Any, depth: int) -> int:
+    if depth > _DEEPEST:  # compiled, endless recursion would crash the process
+        raise SimulationError(f"a batch holds itself, or batches over {_DEEPEST} levels deep")
     total = 0
-    for member in job.members:
-        total += weight_of(member)
+    for member in members:
+        total += 1 if member.members is None else _weight_within(member.members, depth + 1)
     return total
 
 

@@ -14,8 +14,8 @@ cdef class Line(Mechanism):
     cdef public Heap _line
     cdef public Waiter _spare
     cdef public double _capacity
-    cdef public bint _is_lifo
-    cdef public object _priority, _balking
+    cdef public bint _is_lifo, _ranks_numbers
+    cdef public object _priority, _balking, _kinds
     cdef public Draw _patience
     cdef public Outlet _reneged, _balked
     cdef bint _balks(self, uint64_t ticket) except -1

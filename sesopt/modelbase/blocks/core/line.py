@@ -8,6 +8,7 @@ from sesopt.modelbase.blocks.core.instants import late
 from sesopt.modelbase.blocks.core.job import Job, attribute_of, weight_of
 from sesopt.modelbase.blocks.core.mechanism import Mechanism
 from sesopt.modelbase.blocks.core.messages import Inlet, Outlet, Parcel, Report
+from sesopt.modelbase.blocks.core.priorities import EXACT, Kinds, is_comparable
 from sesopt.modelbase.blocks.core.words import ARRIVED, BALKED, RENEGED, TIMED
 
 
@@ -49,6 +50,8 @@ class Line(Mechanism):
         self._spare: Waiter | None = None  # one that is done, and saves making the next
         self._capacity, self._is_lifo, self._priority = capacity, is_lifo, priority
         self._patience, self._balking = patience, balking
+        self._kinds: Kinds = {}
+        self._ranks_numbers = False
         self._is_limited = capacity < INFINITY
         self._reneged: Outlet | None = None
         self._balked: Outlet | None = None
@@ -89,16 +92,18 @@ class Line(Mechanism):
 
     def _rank(self, waiter: Waiter) -> None:
         priority = attribute_of(waiter.job, self._priority)
-        if priority is None or priority != priority:
-            raise SimulationError(f"{self.name} cannot rank {waiter.job} by {self._priority}")
-        if isinstance(priority, (str, list, tuple)):
+        is_plain = (type(priority) is int or type(priority) is float) and priority == priority
+        if not (is_plain and self._ranks_numbers):
+            if not is_comparable(priority, self._kinds):
+                raise SimulationError(
+                    f"{self.name} cannot rank {waiter.job} by {self._priority}: priorities must "
+                    "be all numbers, all words, or lists that are alike"
+                )
+            self._ranks_numbers = self._kinds[()] is float
+        if self._ranks_numbers:
+            waiter.key = float(priority)
+        if not self._ranks_numbers or abs(waiter.key) >= EXACT:
             waiter.label = priority
-            if self._line.size:  # the heap cannot report that two labels have no order
-                sorted([priority, self._line.entries[0].label])
-        elif self._line.size and self._line.entries[0].label is not None:
-            raise SimulationError(f"{self.name} cannot rank {waiter.job} among priorities in words")
-        else:
-            waiter.key = priority
 
     def _start_patience(self, waiter: Waiter) -> None:
         """Time its patience. A job whose turn comes at that very instant is served."""

@@ -25,7 +25,7 @@ cdef class Mechanism(Native):
     cdef _hear(self, message, Inlet inlet)
     cdef _ring(self, Entry timer)
     cdef _gone(self, Parcel parcel)
-    cdef void _catch_up(self) noexcept
+    cdef int _catch_up(self) except -1
     cdef _act(self)
     cdef Report _load(self)
     cdef _arrive(self, Job job, Inlet inlet)
@@ -38,7 +38,7 @@ cdef class Mechanism(Native):
     @cython.final
     cdef _emit(self, Parcel parcel)
     @cython.final
-    cdef void _move_to(self, double time) noexcept
+    cdef int _move_to(self, double time) except -1
     @cython.final
     cdef _internal(self)
     @cython.final
@@ -81,7 +81,7 @@ cdef class Mechanism(Native):
     @cython.final
     cdef double _after(self, double delay) noexcept
     @cython.final
-    cdef void _set(self, Entry timer, double time) noexcept
+    cdef int _set(self, Entry timer, double time) except -1
     @cython.final
     cdef _note(self, int event, Job job, double time)
     @cython.final

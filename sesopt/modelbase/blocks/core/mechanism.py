@@ -203,6 +203,8 @@ class Mechanism(Native):
         for index in range(0, count, 2):
             inlet, message = mail[index], mail[index + 1]
             if inlet.takes_jobs:
+                if not isinstance(message, Job):
+                    raise SimulationError(f"{self.name} takes jobs, and has got {message!r}")
                 self._arrive(message, inlet)
             elif isinstance(message, Parcel):
                 self._was_let_in(message)

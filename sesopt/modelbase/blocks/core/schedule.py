@@ -3,7 +3,10 @@
 from bisect import bisect_right
 
 from sesopt.devs.heap import INFINITY
+from sesopt.errors import SimulationError
 from sesopt.modelbase.blocks.core.instants import on_grid
+
+_MOST_CHANGES = 5_000_000  # between two events; Ctrl-C cannot stop a compiled loop
 
 
 class Schedule:
@@ -14,17 +17,24 @@ class Schedule:
     Attributes:
         value: The value at the cursor.
         until: When that ends.
+        changes: The moves of the cursor for the present event.
     """
 
     def __init__(self, starts: list[float], values: list[float], period: float) -> None:
         self.starts, self.values, self.period = starts, values, period
         self.most = max(values)
-        self.index, self.round = -1, 0
+        self.index, self.round, self.changes = -1, 0, 0
         self.value = self.until = 0.0
         self.advance()
 
     def advance(self) -> None:
         """Move the cursor to the next value."""
+        self.changes += 1
+        if self.changes > _MOST_CHANGES:
+            raise SimulationError(
+                f"a schedule changes over {_MOST_CHANGES:,} times between two events; check that "
+                "its times and the model's are in one unit"
+            )
         self.index += 1
         if self.index == len(self.values):
             self.index = 0
@@ -37,6 +47,7 @@ class Schedule:
 
     def time_for(self, start: float, amount: float) -> float:
         """Return when the values, as a rate from `start` on, have added up to `amount`."""
+        self.changes = 0
         while self.until <= start:
             self.advance()
         while self.value == 0 or start + amount / self.value >= self.until:
@@ -70,6 +81,7 @@ class Duty:
 
     def follow(self, now: float) -> None:
         """Catch up with the clock. Call this before `size` is read or `taken` is changed."""
+        self.schedule.changes = 0
         while self.schedule.until <= now:
             self._count(self.schedule.until)
             self.schedule.advance()

@@ -45,7 +45,7 @@ cdef class Service(Line):
     cdef _hear(self, message, Inlet inlet)
     @cython.locals(unit=Unit)
     cdef _gone(self, Parcel parcel)
-    cdef void _catch_up(self) noexcept
+    cdef int _catch_up(self) except -1
     cdef _act(self)
     cdef Report _load(self)
     cdef _arrive(self, Job job, Inlet inlet)

@@ -293,4 +293,6 @@ class Service(Line):
 
 
 def _outranks(one: Waiter, other: Waiter) -> bool:
-    return one.key < other.key or (one.label is not None and one.label < other.label)
+    if one.key != other.key:
+        return one.key < other.key
+    return one.label is not None and one.label < other.label
