@@ -14,6 +14,7 @@ from sesopt.errors import InputError, RunError, SesoptError, unknown, warn
 from sesopt.files.document import Document, read_document
 from sesopt.files.output import PathLike
 from sesopt.files.reader import Contents, read_study
+from sesopt.files.variation import varied
 from sesopt.modelbase.replication.experiment import Observing
 from sesopt.optimize.arguments import check_number
 from sesopt.optimize.evaluation.resources import Resources
@@ -31,7 +32,7 @@ from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.space.completion import as_given, broken_condition
 from sesopt.optimize.space.coverage import check_models
 from sesopt.optimize.space.space import Space
-from sesopt.optimize.space.values import Values, check_fixable, split
+from sesopt.optimize.space.values import Values, check_fixable, split, surviving
 from sesopt.optimize.store.result_data import Drawn
 from sesopt.report import behaviour, trust, words
 from sesopt.results import Comparison, Interrupted, Result, Simulation, WhatIf
@@ -143,8 +144,10 @@ class Study:
         if constants and genes:  # a constant may decide which genes there are
             return self.with_values(constants).with_values(genes)
         check_fixable(self.space.family, genes)
-        contents = self._contents._replace(goal=self._goal.varied(constants, plain(genes)))
-        return Study(contents, self._source, self._changed | constants) if values else self
+        if not values:
+            return self
+        contents = varied(self._contents, constants, plain(genes))
+        return Study(contents, self._source, self._changed | constants)
 
     def check(self, *, simulate: bool = True) -> dict[str, Any]:
         """Count the designs, and build enough of them to try the wiring of every alternative.
@@ -283,6 +286,8 @@ class Study:
         check_number("workers", workers, 0)
         study, chosen = self._resolve(design)
         settings, first = self._experiment.settings, int(first_replication)
+        if precision is not None:
+            self._need_figures("estimate precisely")
         size: int | Precision = int(replications or settings.replications)
         size = size if precision is None else Precision(precision, replications, settings.unit)
         components = not self._experiment.outputs if components is None else components
@@ -471,6 +476,7 @@ class Study:
             3.0
         """
         check_number("replications", replications, 1)
+        self._need_figures("compare")
         todays, family = self._contents.briefing.baseline, self.space.family
         designs = designs or {"default" if todays is None else "baseline": {}}
         if not isinstance(designs, Mapping) or not all(
@@ -644,6 +650,7 @@ class Study:
             **describe_question(self._goal),
             "constants": self._experiment.ses.constants,
             "changed": self._changed,
+            "fixed": self._experiment.ses.fixed,
             "labels": briefing.labels,
             "assumptions": briefing.assumptions,
             "baseline": todays,
@@ -659,7 +666,9 @@ class Study:
         """The study with the constants among `values`, and its design with the genes."""
         constants, genes = split(self.space.family, values)
         study = self.with_values(constants) if constants else self
-        return study, study._design(genes)
+        return study, study._design(
+            surviving(genes, self.space.family, study.space.family) if constants else genes
+        )
 
     def _design(self, values: Values) -> Design:
         if self.baseline and values in (self.baseline, self._contents.briefing.baseline):
@@ -679,6 +688,10 @@ class Study:
     def _need_objective(self) -> None:
         if not self._goal.objectives:
             raise InputError(f"{self.name} has no objective; add 'objective: {{minimize: ...}}'")
+
+    def _need_figures(self, verb: str) -> None:
+        if not (self._experiment.outputs or self._experiment.evaluate or self._goal.objectives):
+            raise InputError(f"{self.name} has nothing to {verb}; add 'outputs: {{name: ...}}'")
 
     def _need_devs(self, verb: str) -> None:
         if self._experiment.evaluate:

@@ -10,7 +10,7 @@ import sesopt
 from sesopt.cli import flags
 from sesopt.cli.formats import write_table
 from sesopt.cli.terminal import terminal
-from sesopt.errors import InputError
+from sesopt.errors import InputError, warn
 
 if TYPE_CHECKING:
     from sesopt.study import Study
@@ -89,14 +89,21 @@ def _designs(
         if not text.strip() and name not in known:
             raise InputError(f"write --design {name}:A=1,B=2, or name {' or '.join(known)}")
         own = flags.design(text, "--design") if text.strip() else {}
-        designs[name] = (_best(study, store) if name == "best" and not own else {}) | shared | own
+        designs[name] = (
+            (_best(study, store, shared) if name == "best" and not own else {}) | shared | own
+        )
     return designs
 
 
-def _best(study: "Study", store: Path | None) -> dict[str, object]:
+def _best(study: "Study", store: Path | None, shared: dict[str, object]) -> dict[str, object]:
+    from sesopt.report.words import command_line, set_flags
+
     runs = sesopt.open(store).runs if store and store.expanduser().exists() else []
     if not (own := [each for each in runs if each.name == study.name]):
         raise InputError(
             f"no store holds a best design of {study.name}; run `sesopt optimize` first"
         )
+    if unlike := {n: v for n, v in own[-1].overrides.items() if shared.get(n) != v}:
+        flags_then = command_line(set_flags(unlike))
+        warn(f"best is the winner of a search with {flags_then}, and may not be without")
     return dict(own[-1].best.design)

@@ -7,24 +7,33 @@ from typing import Any, NamedTuple
 from sesopt.optimize.scoring.scores import SIGNS
 from sesopt.optimize.store.result_data import ResultData
 from sesopt.report.labels import Labels
-from sesopt.report.words import rounded, show, signed
+from sesopt.report.words import pairs, rounded, scaled, show, signed
 
 Data = Mapping[str, Any]
 
 _SLIGHT = 0.01  # of the objective; a rival that cannot be further ahead changes no decision
+_TINY = 1e-100  # stands in for an objective of 0, beside which no lead is slight
 
 
 class Row(NamedTuple):
     """One assumption, as text. `keeps` is None if the replications cannot tell."""
 
     assumption: str
-    objective: str
-    over_baseline: str
-    over_rival: str
-    rival: str
     verdict: str
     keeps: bool | None
-    beats_baseline: bool | None
+    objective: str = ""
+    over_baseline: str = ""
+    over_rival: str = ""
+    rival: str = ""
+    beats_baseline: bool | None = None
+
+
+class _Lead(NamedTuple):
+    """How far the winner is ahead of a rival, as a share of its own objective."""
+
+    value: float
+    low: float
+    high: float
 
 
 def rows(result: ResultData) -> list[Row]:
@@ -32,51 +41,72 @@ def rows(result: ResultData) -> list[Row]:
     return [_row(result, each) for each in (result.explanation or {}).get("assumptions", ())]
 
 
+def refusals(result: ResultData) -> list[str]:
+    """Name each assumption that could not be simulated."""
+    cases = (result.explanation or {}).get("assumptions", ())
+    return [
+        f"the assumption {pairs(each['constants'])} cannot be simulated: {each['refused']}"
+        for each in cases
+        if "refused" in each
+    ]
+
+
 def _row(result: ResultData, case: Data) -> Row:
     assert result.best is not None
     labels, best = Labels(result.study), result.best.design
-    sign = SIGNS[result.study["objectives"][0]["sense"]]
-
-    def lead(rival: Data | None) -> dict[str, Any] | None:
-        if not rival or not (gap := rival["difference"]):
-            return None
-        ends = gap["interval"] and sorted(sign * end for end in gap["interval"])
-        return {"value": sign * gap["value"], "interval": ends}
-
-    allowed = [r for r in case["rivals"] if r["difference"] and not (r["fails"] or r["breaks"])]
-    closest = min(allowed, key=lambda each: sign * each["difference"]["value"], default=None)
-    todays = next((each for each in case["rivals"] if each["is_baseline"]), None)
+    assumption = labels.pairs(case["constants"])
+    if "refused" in case:
+        return Row(assumption, f"it cannot be simulated: {case['refused']}", None)
+    signs = {each["name"]: SIGNS[each["sense"]] for each in result.study["objectives"]}
+    compared = [each for each in case["rivals"] if each["differences"]]
+    allowed = [(_lead(case, r, signs), r) for r in compared if not (r["fails"] or r["breaks"])]
+    allowed.sort(key=lambda pair: (not (_is_lost(pair[0]) and pair[1]["holds"]), pair[0]))
+    closest = allowed[0][1] if allowed else None
+    todays = next((each for each in compared if each["is_baseline"]), None)
     changes = {n: v for n, v in closest["design"].items() if best.get(n) != v} if closest else {}
-    rival = "the baseline" if closest and closest is todays else labels.pairs(changes)
     return Row(
-        labels.pairs(case["constants"]),
-        show(rounded(case["objective"])),
-        signed(lead(todays)),
-        signed(lead(closest)),
-        rival,
-        *_verdict(case, closest, lead(closest)),
-        _ends(gain)[0] > 0 if (gain := lead(todays)) else None,
+        assumption,
+        *_verdict(case, allowed),
+        "; ".join(show(rounded(each)) for each in case["objectives"].values()),
+        _leads_text(todays, signs),
+        _leads_text(closest, signs),
+        "the baseline" if closest and closest is todays else labels.pairs(changes),
+        _lead(case, todays, signs).low > 0 if todays and len(signs) == 1 else None,
     )
 
 
-def _ends(lead: Data) -> list[float]:
-    return lead["interval"] or [lead["value"]] * 2
+def _lead(case: Data, rival: Data, signs: Mapping[str, float]) -> _Lead:
+    """The lead in the objective that favours the winner most, among those that differ."""
+    leads = []
+    for name, gap in rival["differences"].items():
+        scale = signs[name] / (abs(case["objectives"][name]) or _TINY)
+        ends = sorted(scale * end for end in gap["interval"] or [gap["value"]] * 2)
+        leads.append(_Lead(scale * gap["value"], *ends))
+    return max(filter(any, leads), default=_Lead(0, 0, 0))
 
 
-def _verdict(case: Data, rival: Data | None, lead: Data | None) -> tuple[str, bool | None]:
+def _leads_text(rival: Data | None, signs: Mapping[str, float]) -> str:
+    gaps = rival["differences"].items() if rival else ()
+    return "; ".join(signed(scaled(gap, signs[name])) for name, gap in gaps)
+
+
+def _is_lost(lead: _Lead) -> bool:
+    return lead.high < 0 and lead.value < -_SLIGHT
+
+
+def _verdict(case: Data, rivals: list[tuple[_Lead, Data]]) -> tuple[str, bool | None]:
     if case["error"]:
         return f"it fails: {case['error']}", False
     if broken := [*filter(None, [case["breaks"]]), *case["fails"]]:
         return f"it breaks {broken[0]}", False
-    low, high = _ends(lead) if lead else (1, 1)
-    slight = _SLIGHT * abs(case["objective"])
-    if rival and high < 0 and low < -slight:
-        if rival["holds"]:
+    if ahead := [rival for lead, rival in rivals if _is_lost(lead)]:
+        if any(each["holds"] for each in ahead):
             return "it loses its lead", False
         return "a rival leads, which may break a constraint", None
     if not case["holds"]:
         return "it may break a constraint", None
-    if low < -slight:
+    low = min((lead.low for lead, _ in rivals), default=0)
+    if low < -_SLIGHT:
         return "too close to tell", None
     return "it keeps its lead" if low >= 0 else f"no rival leads by {_SLIGHT:.0%}", True
 
@@ -97,7 +127,7 @@ def sentence(found: list[Row]) -> str:
             each.beats_baseline for each in found
         ),
         f"The best design is not clearly ahead of the baseline with {behind}.": behind,
-        "It stays the one to choose under each assumption.": not (lost or unsure),
+        "It holds its own against the nearby designs under each assumption.": not (lost or unsure),
         f"It is no longer the one to choose with {lost}.": lost,
         f"Its lead is in doubt with {unsure}.": unsure,
     }

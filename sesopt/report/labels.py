@@ -42,3 +42,9 @@ class Labels:
     def pairs(self, values: Mapping[str, object]) -> str:
         """Format values as "Seats = 3, Wait = 2 min"."""
         return ", ".join(f"{self.title(n)} = {self.amount(n, v)}" for n, v in values.items())
+
+
+def overrides(study: Mapping[str, Any]) -> str:
+    """Say which constants and genes were set for a run, if any."""
+    values = study.get("changed", {}) | study.get("fixed", {})
+    return f"Unlike in the study file, {Labels(study).pairs(values)}." * bool(values)

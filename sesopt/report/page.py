@@ -24,7 +24,7 @@ from sesopt.report.comparable import comparable, leading
 from sesopt.report.diagram import draw_model
 from sesopt.report.effects import MOST_GENES, Effects, single_effects
 from sesopt.report.flows import flow_charts
-from sesopt.report.labels import Labels
+from sesopt.report.labels import Labels, overrides
 from sesopt.report.replay import draw_stage
 from sesopt.report.sweeps import sweep_chart
 from sesopt.report.tree import draw_tree
@@ -55,6 +55,7 @@ def _environment() -> Environment:
         gain=gain,
         scenarios=scenarios,
         Labels=Labels,
+        overrides=overrides,
         trust=trust,
         words=words,
         standings=standings,

@@ -1,10 +1,10 @@
 """The scenarios of a what-if, as rows and as text."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from sesopt.optimize.scoring.scores import FAILS, HOLDS
-from sesopt.report.labels import Labels
+from sesopt.report.labels import Labels, overrides
 from sesopt.report.words import columns, counted, first_rows, rounded, show, signed
 
 Data = Mapping[str, Any]
@@ -45,7 +45,7 @@ def remark(scenario: Data) -> str:
     return "; ".join(filter(None, notes))
 
 
-def rows(data: Data) -> list[dict[str, Any]]:
+def rows(data: Data, heading: Callable[[str], str] = str) -> list[dict[str, Any]]:
     """A flat row for each scenario. An output that is named like another column gets a prefix."""
     found = []
     for scenario in data["scenarios"]:
@@ -54,7 +54,7 @@ def rows(data: Data) -> list[dict[str, Any]]:
             gap = (scenario["differences"] or {}).get(name, {})
             own, paired = intervals(scenario).get(name), gap.get("interval")
             cells = [value, *(own or (None, None)), gap.get("value"), *(paired or (None, None))]
-            column = f"output.{name}" if name in row or name == "remark" else name
+            column = f"output.{name}" if name in row or name == "remark" else heading(name)
             endings = ("", " low", " high", " difference", " difference low", " difference high")
             row |= {column + ending: cell for ending, cell in zip(endings, cells, strict=True)}
         found.append(row | {"remark": remark(scenario)})
@@ -82,6 +82,23 @@ def grid(study: Data, data: Data, is_whole: bool = True) -> list[list[str]]:
     return table
 
 
+def legend(study: Data, data: Data) -> list[tuple[str, str]]:
+    """Each design's name with its genes and constants; after the first, only those that differ."""
+    labels, lines = Labels(study), list[tuple[str, str]]()
+    firsts = {each["name"]: each for each in reversed(data["scenarios"])}
+    for name in data["designs"]:
+        own = firsts[name]["constants"] | firsts[name]["design"]
+        own = {n: value for n, value in own.items() if n not in firsts[name]["values"]}
+        if not lines:
+            first, text = own, labels.pairs(own) or "as in the study file"
+        else:
+            unset = {n: study["constants"][n] for n in first if n in study["constants"]}
+            changed = {n: value for n, value in (unset | own).items() if first.get(n) != value}
+            text = f"as {lines[0][0]}" + f", but {labels.pairs(changed)}" * bool(changed)
+        lines.append((name, text))
+    return lines
+
+
 def method(study: Data, data: Data) -> str:
     """Say what the differences are from, and what they rest on."""
     first, each = data["designs"][0], counted(data["replications"], "replication")
@@ -100,4 +117,5 @@ def method(study: Data, data: Data) -> str:
 def text(study: Data, data: Data) -> str:
     """Return what `sesopt whatif` prints."""
     table = first_rows(columns(grid(study, data, is_whole=False), ""), _MOST_LINES)
-    return "\n".join([*table, "", method(study, data)])
+    designs = [f"{name}: {values}." for name, values in legend(study, data)]
+    return "\n".join([*table, "", *filter(None, [overrides(study)]), *designs, method(study, data)])

@@ -29,10 +29,9 @@ def of_result(result: ResultData) -> dict[str, Sheet]:
     lines = [[*_SUMMARY, "Baseline"] if todays else _SUMMARY]
     for kind, name, *cells in _figures(study, best, todays):
         lines.append([kind, name, *cells[: len(lines[0]) - 2]])
-    if todays and todays.error is None:
-        name = study["objectives"][0]["name"]
-        ends, labels = todays.behind_interval or _NO_INTERVAL, Labels(study)
-        lines.append(["gain", labels.title(name), todays.behind, *ends, labels.unit(name), None])
+    for name, each in gain.gains(result).items():
+        ends, labels = each["interval"] or _NO_INTERVAL, Labels(study)
+        lines.append(["gain", labels.title(name), each["value"], *ends, labels.unit(name), None])
     for note in filter(None, [f"{study['name']}: {trust.headline(result)}", *notes]):
         lines.append(["note", None, note, *[None] * (len(lines[0]) - 3)])
     genes = [gene["name"] for gene in study["genes"]]
@@ -101,9 +100,12 @@ def of_whatif(study: Data, data: Data, drawn: Sequence[Drawn]) -> dict[str, Shee
     rows = data["scenarios"]
     cases = [scenarios.naming(each) for each in rows]
     named = [each._replace(design=case) for each, case in zip(drawn, cases, strict=True)]
-    designs = [case | row["design"] | case for case, row in zip(cases, rows, strict=True)]
+    designs = [
+        case | row["constants"] | row["design"] | case
+        for case, row in zip(cases, rows, strict=True)
+    ]
     return {
-        "summary": of_rows(scenarios.rows(data), study),
+        "summary": of_rows(scenarios.rows(data, Labels(study).heading), study),
         "designs": of_rows(designs, study),
         "replications": of_rows(
             tables.replication_rows(named, ["scenario", *data["sweep"]]), study

@@ -9,7 +9,7 @@ from typing import Any
 from sesopt.optimize.scoring.scores import Evaluation, Interval
 from sesopt.optimize.store.result_data import ResultData
 from sesopt.report import gain, trust
-from sesopt.report.labels import Labels
+from sesopt.report.labels import Labels, overrides
 from sesopt.report.words import (
     columns,
     counted,
@@ -50,6 +50,14 @@ def reproduction(result: ResultData, evaluation: Evaluation) -> str:
     usual = {"replications": result.study["simulation"]["replications"], "first_replication": 0}
     given = {name: number for name, number in numbers.items() if number != usual[name]}
     return simulate_command(result.study["source"], evaluation.design | changed, **given)
+
+
+def caveat(study: Mapping[str, Any], evaluation: Evaluation) -> str:
+    """Say so if a design is the baseline, and breaks a condition."""
+    applies = study["baseline_breaks"] and evaluation.design == study["baseline"]
+    return f"This is the baseline, which breaks the condition {study['baseline_breaks']}." * bool(
+        applies
+    )
 
 
 def direction(result: ResultData) -> str:
@@ -185,6 +193,7 @@ def result_text(result: ResultData) -> str:
     assert best is not None
     optima = [(each.objective, pairs(each.design)) for each in result.optima]
     paragraphs = [
+        list(filter(None, [overrides(result.study)])),
         gain.lines(result),
         [effort(result)],
         [

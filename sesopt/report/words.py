@@ -128,6 +128,12 @@ def rounded(value: Any, interval: Interval | None = None) -> Any:
     return round(value, max(0, 2 - math.floor(math.log10(scale))))
 
 
+def scaled(difference: Mapping[str, Any], factor: float) -> dict[str, Any]:
+    """Multiply a paired difference, as to turn it round."""
+    ends = difference["interval"] and sorted(factor * end for end in difference["interval"])
+    return {"value": factor * difference["value"], "interval": ends}
+
+
 def signed(difference: Mapping[str, Any] | None) -> str:
     """Format a paired difference as "+1.5 (0.9 to 2.1)"."""
     if difference is None:

@@ -13,7 +13,7 @@ from sesopt.files.workbook import write_workbook
 from sesopt.optimize.scoring.scores import Evaluation, RunnerUp
 from sesopt.optimize.search.optimizer import Progress
 from sesopt.optimize.store.result_data import ResultData
-from sesopt.report import sheets, summary, tables
+from sesopt.report import behaviour, firmness, sheets, summary, tables
 from sesopt.report.comparable import comparable, leading
 
 if TYPE_CHECKING:
@@ -47,6 +47,7 @@ class Result:
         stopped: Why it stopped: `budget`, `simulations`, `finished`, `converged`, `exhausted`,
             `target`, `stall`, `time limit`, `interrupted`, or `unfinished` if it was killed.
         settings: The method, its options, the budget, the seed and the stop criteria.
+        overrides: The constants and the genes that `with_values` or `--set` had set.
         data_files: The files that the study lists or the models read, where they were then.
 
     Examples:
@@ -68,6 +69,7 @@ class Result:
         self._partial, self._load, self._explain = data, load, explain
         self.name: str = data.study["name"]
         self.settings: dict[str, Any] = data.settings
+        self.overrides: dict[str, Any] = data.study.get("changed", {}) | data.study.get("fixed", {})
         self.data_files: list[Path] = list(
             map(Path, data.inputs or data.study.get("data_files", ()))
         )
@@ -141,6 +143,7 @@ class Result:
         return {
             "study": self.name,
             "settings": self.settings,
+            **({"overrides": self.overrides} if self.overrides else {}),
             "best": self.best.to_dict(),
             **({"baseline": self.baseline.to_dict()} if self.baseline else {}),
             "feasible": self.best.feasible,
@@ -166,13 +169,20 @@ class Result:
             progress: As for `Study.optimize`.
         """
         explain, self._explain = self._explain, None
+        if explain is None:
+            return
         try:
-            if explain:
-                with warnings.catch_warnings():
-                    warnings.simplefilter("ignore", StudyWarning)  # the search has given them
-                    explain(progress)
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", StudyWarning)  # the search has given them
+                explain(progress)
         except (SesoptError, OSError) as error:
             warn(f"the report cannot say why the best design has won: {error}")
+        data = self._partial
+        doubts = firmness.refusals(data)
+        if profile := (data.explanation or {}).get("profiles", {}).get("best"):
+            doubts.append(behaviour.short_warmup(profile, data.study))
+        for doubt in filter(None, doubts):
+            warn(doubt)
 
     def workbook(self, path: PathLike) -> Path:
         """Write an Excel workbook with the sheets `summary`, `designs` and `replications`.

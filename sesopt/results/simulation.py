@@ -11,7 +11,7 @@ from sesopt.modelbase.observation.profile import Profile
 from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.store.result_data import Drawn
 from sesopt.report import behaviour, sheets, summary, tables
-from sesopt.report.labels import Labels
+from sesopt.report.labels import Labels, overrides
 
 
 @dataclass(slots=True)
@@ -72,12 +72,19 @@ class Simulation(Evaluation):
         Returns:
             The text.
         """
-        own = summary.evaluation_text(self, Labels(self._study))
+        figures = summary.evaluation_text(self, Labels(self._study))
+        own = "\n".join(
+            filter(None, [overrides(self._study), figures, summary.caveat(self._study, self)])
+        )
         if self._profile is None:
             return own
         table = behaviour.components_text(self.components) * (components or not self.outputs)
         notes = behaviour.findings(asdict(self._profile), self._study)
-        paragraphs = [own] * bool(self.design or self.outputs), [table], ["\n".join(notes)]
+        paragraphs = (
+            [own] * bool(self.design or self.outputs or self._study["changed"]),
+            [table],
+            ["\n".join(notes)],
+        )
         return "\n\n".join(text for each in paragraphs for text in each if text)
 
     def to_dict(self) -> dict[str, Any]:

@@ -22,9 +22,9 @@ class WhatIf:
 
     Attributes:
         scenarios: A dictionary for each design at each point of the sweep. It has the keys of an
-            `Evaluation`, the design's `name`, the swept `values`, and any condition that it
-            `breaks`. `differences` has each output and objective minus its reference's, as a
-            `value` with a paired 95% `interval`; it is None for a reference.
+            `Evaluation`, the design's `name`, the swept `values`, the `constants` that it sets,
+            and any condition that it `breaks`. `differences` has each output and objective minus
+            its reference's, as a `value` with a paired 95% `interval`; it is None for a reference.
     """
 
     def __init__(self, study: dict[str, Any], data: dict[str, Any], drawn: list[Drawn]) -> None:

@@ -98,6 +98,7 @@ class Source(Supply, Counts, BlockBase):
         self._first = self._values.optional_time("first", first)
         self._attributes_come_first = self._values.reads_job
         self._group = self._values.optional_time("group", group)
+        self._follows_clock = self._values.reads_clock or isinstance(rate, Mapping)
         if rate is not None:
             self._follow_rate(rate)
         self._rows = self._follow_log(at) if at is not None else []

@@ -1,5 +1,6 @@
 """Turn times and attribute values, as a study file writes them, into draws."""
 
+import re
 from collections.abc import Callable, Hashable, Mapping
 from functools import partial
 from typing import Any
@@ -33,10 +34,12 @@ class Values:
 
     Attributes:
         reads_job: Whether a draw so far has read an attribute of the job.
+        reads_clock: Whether one has followed a schedule, or a formula of `now`.
     """
 
     def __init__(self, known: Callable[[], dict[str, Any]], on_random: Callable[[], None]) -> None:
-        self._known, self._on_random, self.reads_job = known, on_random, False
+        self._known, self._on_random = known, on_random
+        self.reads_job = self.reads_clock = False
 
     def value(self, argument: str, written: Any) -> Draw:
         """Make the draw for a value of any type."""
@@ -78,6 +81,7 @@ class Values:
         if "formula" in written or not is_schedule(written):
             return None
         options = [read(argument, each) for each in values_of(argument, written, read_numbers)]
+        self.reads_clock = True
         starts, period = times_of(argument, written, len(options))
         return Computed(partial(self._by_clock, Schedule(starts, starts, period), options))
 
@@ -87,6 +91,7 @@ class Values:
     def _simple(self, argument: str, written: Mapping[Any, Any]) -> Draw:
         if "formula" in written:
             self.reads_job = True
+            self.reads_clock |= bool(re.search(r"\bnow\b", str(written["formula"])))
             return Computed(Formula(written, self._known))
         if len(written) != 1:
             cause = f"{argument!r} must name one distribution: {{exponential: {{mean: 2}}}}"

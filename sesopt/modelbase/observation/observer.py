@@ -100,7 +100,7 @@ class Observer:
         sources = [each for each in self._blocks if isinstance(each, Source)]
         return self._until < math.inf and not any(
             each._log is not None
-            or each._rate_schedule is not None
+            or each._follows_clock
             or each._closes < self._until
             or each._numbered >= each._limit
             for each in sources

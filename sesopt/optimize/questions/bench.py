@@ -1,19 +1,17 @@
 """Run designs side by side on common random numbers, each under constants of its own."""
 
-import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from sesopt.modelbase.replication.replication import Replication
 from sesopt.optimize.evaluation.evaluator import Evaluator
-from sesopt.optimize.scoring.assessment import TAIL, Assessment, Assessor, paired
-from sesopt.optimize.scoring.estimates import Estimate
+from sesopt.optimize.scoring.assessment import Assessment, Assessor, differences
 from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.noise import Noise, Randomness
 from sesopt.optimize.search.confirmation.samples import FRESH
 from sesopt.optimize.space.completion import as_given, broken_condition
-from sesopt.optimize.space.values import Values, split
+from sesopt.optimize.space.values import Values, split, surviving
 from sesopt.ses.pruning.design import Design
 
 
@@ -40,6 +38,7 @@ class Bench:
     def __init__(self, evaluator: Evaluator, report: Callable[[int], None]) -> None:
         self._base, self._report, self._done = evaluator, report, 0
         self._evaluators = {"[]": evaluator}
+        self.family = evaluator.goal.experiment.family
         self.unit = evaluator.goal.experiment.settings.unit
         self.randomness: Randomness = "unknown"
         self.outcomes: list[list[Outcome]] = []
@@ -56,11 +55,12 @@ class Bench:
 
     def scenario(self, values: Values) -> Scenario:
         """Make the scenario with these genes and constants, whatever the conditions."""
-        constants, genes = split(self._base.goal.experiment.family, values)
+        constants, genes = split(self.family, values)
         if (key := repr(sorted(constants.items()))) not in self._evaluators:
             self._evaluators[key] = self._base.varied(constants)
         evaluator = self._evaluators[key]
-        return Scenario(evaluator, as_given(evaluator.goal.experiment.family, genes))
+        family = evaluator.goal.experiment.family
+        return Scenario(evaluator, as_given(family, surviving(genes, self.family, family)))
 
     def run(self, scenarios: Sequence[Scenario], count: int) -> list[Assessment]:
         """Assess each scenario on the same `count` replications."""
@@ -84,15 +84,4 @@ class Bench:
 
     def differences(self, one: Assessment, other: Assessment) -> dict[str, dict[str, Any]]:
         """One's outputs and objectives minus the other's, each as a `value` and an `interval`."""
-        own, others, found = _estimates(one), _estimates(other), {}
-        for name in (name for name in own if name in others):
-            gap = paired(own[name], others[name], one.evaluation.replications // self.unit)
-            interval = (gap.value, gap.value) if self.randomness == "none" else gap.interval(TAIL)
-            if not math.isnan(gap.value):
-                found[name] = {"value": gap.value, "interval": interval}
-        return found
-
-
-def _estimates(assessment: Assessment) -> Mapping[str, Estimate]:
-    objectives = zip(assessment.evaluation.objectives, assessment.objectives, strict=False)
-    return {**assessment.outputs, **dict(objectives)}
+        return differences(one, other, self.unit, self.randomness == "none")

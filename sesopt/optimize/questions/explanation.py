@@ -1,9 +1,10 @@
 """Simulate what a report needs in order to say why a design has won, and how firmly."""
 
+from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import Any
 
-from sesopt.errors import SesoptError
+from sesopt.errors import InputError, SesoptError
 from sesopt.modelbase.replication.experiment import Observing
 from sesopt.optimize.evaluation.evaluator import Evaluator
 from sesopt.optimize.evaluation.resources import Resources
@@ -21,7 +22,7 @@ from sesopt.ses.pruning.design import Design
 
 _FEWEST, _MOST = 6, 50  # replications of each design
 _LEAST_ALLOWANCE = 300  # replications, for a Python model that was searched without a limit
-_MOST_CHANGES, _RIVALS, _MOST_COMPONENTS, _PROFILED = 60, 6, 30, 20
+_MOST_CHANGES, _RUNNERS_UP, _MOST_COMPONENTS, _PROFILED = 60, 3, 30, 20
 
 
 class Explainer:
@@ -57,7 +58,8 @@ class Explainer:
         designs = [self._winner, *(each.design for each in tried)]
         best, *others = bench.run([Scenario(evaluator, each) for each in designs], count)
         effects = [
-            {"gene": change.gene, "value": change.value, **self._against(bench, own, best)}
+            {"gene": change.gene, "value": change.value, **_doubts(own)}
+            | {"difference": bench.differences(own, best).get(self._goal.objectives[0].name)}
             for change, own in zip(tried, others, strict=True)
         ]
         rivals = self._rivals(others)
@@ -90,40 +92,40 @@ class Explainer:
             count = unit
         return count, max(2, allowance // count - 1)
 
-    def _against(self, bench: Bench, own: Assessment, best: Assessment) -> dict[str, Any]:
-        """How a design's first objective differs from the winner's, and what speaks against it."""
-        evaluation, name = own.evaluation, self._goal.objectives[0].name
-        return {
-            "difference": bench.differences(own, best).get(name),
-            "fails": [each.constraint for each in evaluation.constraints if each.verdict == FAILS],
-            "holds": all(each.verdict == HOLDS for each in evaluation.constraints),
-            "error": evaluation.error,
-        }
-
     def _rivals(self, neighbours: list[Assessment]) -> list[Design]:
-        """Today's design, the runners-up, and the best of those one change away."""
-        sound = (each.evaluation for each in neighbours if each.evaluation.error is None)
-        near = sorted(sound, key=lambda each: each.score.cost)
-        safe = [each for each in near if each.feasible]
-        ranked = [*self._result.runners_up[: _RIVALS // 2], *safe[:_RIVALS], *near[:2]]
-        designs = [*filter(None, [self._todays]), *map(design_of, ranked)]
-        return [each for each in dict.fromkeys(designs) if each != self._winner]
+        """Today's design, the runners-up, and all one change away: a poor one may lead later."""
+        sound = [each.evaluation for each in neighbours if each.evaluation.error is None]
+        others = map(design_of, [*self._result.runners_up[:_RUNNERS_UP], *sound])
+        designs = dict.fromkeys([self._todays, *others])
+        return [each for each in designs if each is not None and each != self._winner]
 
     def _assuming(
         self, bench: Bench, constants: dict[str, object], rivals: list[Design], count: int
     ) -> dict[str, Any]:
-        designs = [self._winner, *rivals]
-        scenarios = [bench.scenario({**each, **constants}) for each in designs]
-        best, *others = bench.run(scenarios, count)
+        """Compare the winner with its rivals under other constants, or say why it is `refused`."""
+        try:
+            winner, possible = bench.scenario(self._winner | constants), {}
+            for design in rivals:
+                with suppress(InputError):  # the constants may have narrowed a gene's range
+                    possible[design] = bench.scenario(design | constants)
+            best, *others = bench.run([winner, *possible.values()], count)
+        except InputError as error:
+            return {"constants": constants, "refused": str(error)}
+        names = best.evaluation.objectives
         return {
             "constants": constants,
-            "objective": best.evaluation.objective,
-            "breaks": scenarios[0].breaks,
-            **self._against(bench, best, best),
+            "objectives": names,
+            "breaks": winner.breaks,
+            **_doubts(best),
             "rivals": [
                 {"design": design, "is_baseline": design == self._todays, "breaks": each.breaks}
-                | self._against(bench, own, best)
-                for design, each, own in zip(rivals, scenarios[1:], others, strict=True)
+                | {
+                    "differences": {
+                        n: d for n, d in bench.differences(own, best).items() if n in names
+                    }
+                }
+                | _doubts(own)
+                for (design, each), own in zip(possible.items(), others, strict=True)
             ],
         }
 
@@ -147,6 +149,16 @@ class Explainer:
         profile.active = dict(list(profile.active.items())[:_MOST_COMPONENTS])
         profile.components = {p: s for p, s in profile.components.items() if p in profile.active}
         return asdict(profile)
+
+
+def _doubts(own: Assessment) -> dict[str, Any]:
+    """What speaks against a design."""
+    constraints = own.evaluation.constraints
+    return {
+        "fails": [each.constraint for each in constraints if each.verdict == FAILS],
+        "holds": all(each.verdict == HOLDS for each in constraints),
+        "error": own.evaluation.error,
+    }
 
 
 def _spread(changes: list[Change], most: int) -> list[Change]:

@@ -33,7 +33,7 @@ class Precision:
             return min(math.ceil(wanted / self._unit) * self._unit, self._most)
         missed = ", ".join(f"{name} (about {float(f'{n:.2g}'):,.0f})" for name, n in needs.items())
         warn(
-            f"a precision of {100 * self._share:g}% takes more than these {size:,} replications "
+            f"a precision of {100 * self._share:g}% takes more replications than {size:,} "
             f"for {missed}; ask for less, or raise the limit with --replications"
         )
         return None

@@ -8,7 +8,7 @@ from typing import Any
 from sesopt.errors import InputError, unknown, warn
 from sesopt.optimize.questions.bench import Bench, Scenario
 from sesopt.optimize.scoring.assessment import Assessment
-from sesopt.optimize.space.values import Values
+from sesopt.optimize.space.values import Values, split
 from sesopt.ses.language.domains import plain, unfixed
 from sesopt.ses.pruning.family import Family
 
@@ -59,7 +59,7 @@ class WhatIfs:
     def run(self, replications: int | None, usual: int) -> dict[str, Any]:
         """Simulate them all. Unless `replications` is given, a random study gets at least 30."""
         bench, scenarios, width = self._bench, self._scenarios, len(self._designs)
-        self._warn_of_idle_sweeps()
+        self._warn_of_idle_values()
         found = bench.run(scenarios, count := replications or usual)
         if replications is None and bench.randomness == "random" and count < _USUAL:
             found = bench.run(scenarios, count := _USUAL)
@@ -67,7 +67,8 @@ class WhatIfs:
         for place, (name, point) in enumerate(self._cases):
             reference = place - place % width if width > 1 else 0
             row = self._row(scenarios[place], found[place], found[reference], place == reference)
-            rows.append({"name": name, "values": point, **row})
+            constants = split(bench.family, {**self._designs[name], **point})[0]
+            rows.append({"name": name, "values": point, "constants": constants, **row})
         return {
             "designs": list(self._designs),
             "sweep": self._sweep,
@@ -84,12 +85,12 @@ class WhatIfs:
         differences = None if is_reference else self._bench.differences(own, reference)
         return own.evaluation.to_dict() | {"breaks": scenario.breaks, "differences": differences}
 
-    def _warn_of_idle_sweeps(self) -> None:
-        family = self._scenarios[0].evaluator.goal.experiment.family
-        genes, active = (
-            {g.name for g in family.genes},
-            {n for s in self._scenarios for n in s.design},
-        )
+    def _warn_of_idle_values(self) -> None:
+        for name in self._sweep if len(self._designs) > 1 else ():
+            if len({repr(each.get(name)) for each in self._designs.values()}) > 1:
+                warn(f"the designs differ in {name}, but the sweep replaces their values")
+        genes = {gene.name for gene in self._bench.family.genes}
+        active = {name for each in self._scenarios for name in each.design}
         given: Sequence[str] = [*self._sweep, *(n for each in self._designs.values() for n in each)]
         for name in dict.fromkeys(name for name in given if name in genes - active):
             warn(f"{name} is inactive in every scenario, so its values change nothing")

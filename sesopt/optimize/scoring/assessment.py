@@ -1,7 +1,7 @@
 """Evaluate a design in full: with intervals, and with a verdict on each constraint."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -116,6 +116,24 @@ def paired(own: Estimate, other: Estimate, units: int) -> Difference:
     error = error if error > 1e-9 * own.error else 0.0
     error = max(error, *(_one_event(each, units) for each in (own, other)))
     return Difference(own.value - other.value, error, units)
+
+
+def differences(
+    one: Assessment, other: Assessment, unit: int, is_exact: bool
+) -> dict[str, dict[str, Any]]:
+    """One's outputs and objectives minus the other's, each as a `value` and an `interval`."""
+    own, others, found = _by_name(one), _by_name(other), {}
+    for name in (name for name in own if name in others):
+        gap = paired(own[name], others[name], one.evaluation.replications // unit)
+        interval = (gap.value, gap.value) if is_exact else gap.interval(TAIL)
+        if not np.isnan(gap.value):
+            found[name] = {"value": gap.value, "interval": interval}
+    return found
+
+
+def _by_name(assessment: Assessment) -> Mapping[str, Estimate]:
+    objectives = zip(assessment.evaluation.objectives, assessment.objectives, strict=False)
+    return {**assessment.outputs, **dict(objectives)}
 
 
 def _one_event(estimate: Estimate, units: int) -> float:

@@ -2,7 +2,7 @@
 
 from dataclasses import fields
 
-from sesopt.optimize.scoring.assessment import TAIL
+from sesopt.optimize.scoring.assessment import TAIL, differences
 from sesopt.optimize.scoring.scores import Evaluation, RunnerUp, design_of
 from sesopt.optimize.search.confirmation.samples import FRESH, Sample, Sampler
 from sesopt.optimize.store.result_data import ResultData
@@ -23,7 +23,7 @@ def compare_with_baseline(
     """Compare on as many replications as are left, or give None if none is.
 
     `winners` holds those behind the winner's figures. If it was chosen for its results on them,
-    they would flatter it, and both designs run on others.
+    they would flatter it, and both designs run on others. The result gets its `gains`.
     """
     assert result.best is not None
     assessor, size, left = sampler.assessor, winners.size, sampler.left
@@ -45,5 +45,9 @@ def compare_with_baseline(
         is_exact = result.randomness == "none"
         interval = (behind.value, behind.value) if is_exact else behind.interval(TAIL)
         found.behind, found.behind_interval = behind.value, interval
+        result.gains = {
+            "figures": best.evaluation.outputs | best.evaluation.objectives,
+            "differences": differences(best, own, assessor.unit, is_exact),
+        }
         found.tied = not own.fails and (interval is None or interval[0] <= 0 <= interval[1])
     return found

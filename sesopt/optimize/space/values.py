@@ -29,6 +29,12 @@ def _kind(value: object) -> str | None:
     return {bool: "true or false", list: "a list", str: "text"}.get(type(value))
 
 
+def surviving(genes: Values, before: Family, after: Family) -> Values:
+    """Leave out the genes that other constants have removed, such as those of a copy."""
+    gone = {gene.name for gene in before.genes} - {gene.name for gene in after.genes}
+    return {name: value for name, value in genes.items() if name not in gone} if gone else genes
+
+
 def check_fixable(family: Family, genes: Values) -> None:
     """Raise an `InputError` unless a search can keep these genes at these values."""
     for gene in positions(family, genes, ignore_fixed=True):

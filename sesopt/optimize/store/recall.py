@@ -12,7 +12,7 @@ from sesopt.optimize.store.database import Database, design_key
 from sesopt.optimize.store.rows import read_outcomes
 from sesopt.ses.pruning.design import Design, spell
 
-_EDITED = "its model, its code, its outputs, the settings or sesopt have changed"
+_EDITED = "its model, its code, its outputs, a constant, the settings or sesopt have changed"
 
 
 class Recall:

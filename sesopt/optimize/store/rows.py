@@ -26,6 +26,7 @@ _PLAIN = (
     "reused",
     "inputs",
     "confirmed",
+    "gains",
     "added",
     "randomness",
     "stopped",

@@ -122,4 +122,8 @@
     byId("legend").append(swatch, `${name === "waiting" ? "waiting for a pool" : name} `);
   }
   show();
+
+  // A large plant scrolls, and should open where its jobs start.
+  const [stage, start] = [byId("stage"), boxes[0]?.element.getBoundingClientRect()];
+  if (start) stage.scrollTop = start.top - stage.getBoundingClientRect().top - stage.clientHeight / 2;
 })();
