@@ -1,4 +1,5 @@
 import json
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -62,3 +63,19 @@ def shop(write):
     """The path of a small study with unordered copies, a condition and a model file."""
     write("models.py", SHOP_MODELS)
     return write("shop.yaml", SHOP)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import Error, sync_playwright
+
+    with sync_playwright() as playwright:
+        found = next(
+            filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+        )
+        try:
+            running = playwright.chromium.launch(executable_path=found)
+        except Error:
+            pytest.skip("no Chromium was found: install it, or run `make browser`")
+        yield running
+        running.close()

@@ -1,7 +1,5 @@
 """The reports in headless Chromium."""
 
-import shutil
-
 import pytest
 
 import sesopt
@@ -10,43 +8,6 @@ from tests.studies import bowl, numeric, whole
 pytestmark = pytest.mark.xdist_group("browser")
 
 HOSTILE = "</script><script>window.hacked=1</script>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import Error, sync_playwright
-
-    with sync_playwright() as playwright:
-        found = next(
-            filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-        )
-        try:
-            running = playwright.chromium.launch(executable_path=found)
-        except Error:
-            pytest.skip("no Chromium was found: install it, or run `make browser`")
-        yield running
-        running.close()
-
-
-@pytest.fixture
-def show(browser):
-    """Open a report. Afterwards, it must have caused no error and no request."""
-    page, trouble = browser.new_page(viewport={"width": 380, "height": 800}), []
-    page.on("pageerror", trouble.append)
-    page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-    page.on(
-        "request",
-        lambda sent: sent.url.startswith(("file:", "data:", "blob:")) or trouble.append(sent.url),
-    )
-
-    def show(result):
-        page.goto(result.report("report.html").resolve().as_uri())
-        assert page.evaluate("document.documentElement.scrollWidth") <= 380
-        return page
-
-    yield show
-    page.close()
-    assert trouble == []
 
 
 def plotted(page, figure, path):
