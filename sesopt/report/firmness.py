@@ -107,7 +107,11 @@ def _verdict(case: Data, rivals: list[tuple[_Lead, Data]]) -> tuple[str, bool | 
         return "it may break a constraint", None
     low = min((lead.low for lead, _ in rivals), default=0)
     if low < -_SLIGHT:
-        return "too close to tell", None
+        is_behind = any(lead.high < 0 for lead, _ in rivals)
+        return (
+            f"a rival leads, perhaps by {_SLIGHT:.0%}" if is_behind else "too close to tell",
+            None,
+        )
     return "it keeps its lead" if low >= 0 else f"no rival leads by {_SLIGHT:.0%}", True
 
 

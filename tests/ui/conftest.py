@@ -1,0 +1,60 @@
+import signal
+import subprocess
+import sys
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+expect.set_options(timeout=60_000)
+
+
+class Server:
+    """`sesopt ui` in a process of its own."""
+
+    def __init__(self, *arguments):
+        command = [sys.executable, "-m", "sesopt", "ui", *map(str, arguments), "--no-browser"]
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+        self.address = next(line for line in self.process.stdout if line.startswith("http")).strip()
+        parts = urlsplit(self.address)
+        self.host, self.port = parts.netloc, parts.port
+        self.token = parts.query.removeprefix("token=")
+
+    def end(self):
+        """Press Ctrl-C, and return what it prints then."""
+        self.process.send_signal(signal.SIGINT)
+        return self.process.communicate(timeout=60)[0]
+
+
+@pytest.fixture
+def serve():
+    servers = []
+
+    def serve(*arguments):
+        servers.append(Server(*arguments))
+        return servers[-1]
+
+    yield serve
+    for each in servers:
+        if each.process.poll() is None:
+            each.end()
+
+
+@pytest.fixture
+def visit(browser):
+    """Open a tab. Afterwards, none must have had an error, or have asked another host."""
+    context, trouble, hosts = browser.new_context(viewport={"width": 1440, "height": 810}), [], {""}
+    context.set_default_timeout(60_000)
+    context.on("weberror", lambda failure: trouble.append(failure.error))
+    context.on("request", lambda sent: urlsplit(sent.url).netloc in hosts or trouble.append(sent))
+
+    def visit(server):
+        hosts.add(server.host)
+        page = context.new_page()
+        page.goto(server.address)
+        page.wait_for_function("window.did_handshake")
+        return page
+
+    yield visit
+    context.close()
+    assert trouble == []

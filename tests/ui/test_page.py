@@ -1,0 +1,170 @@
+"""The page in headless Chromium, used as a person would."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+import sesopt
+
+pytestmark = pytest.mark.xdist_group("browser")
+
+MARKUP = "<img src=x onerror=window.hacked=1>"
+OWN = f"""
+name: own
+models: [model.py]
+evaluate: run
+parameters:
+  mood: [fine, crash, hang]
+  word: ["{MARKUP}", plain]
+objective: {{minimize: y}}
+labels: {{objective: "{MARKUP}"}}
+"""
+MODEL = """
+import os, time
+from pathlib import Path
+
+Path(__file__).with_name("imported").touch()
+
+def run(design, rng):
+    if design["mood"] == "crash":
+        os.abort()
+    time.sleep(600 * (design["mood"] == "hang"))
+    return {"y": len(design["word"])}
+"""
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).locator("visible=true").first.click()
+
+
+def choose(page, gene, value):
+    page.locator(f'[data-gene="{gene}"]').get_by_role("button", name=value, exact=True).click()
+    expect(page.locator(".family .command")).to_contain_text(f"{gene}={value}")
+
+
+def type_at_start(page, text):
+    page.click(".cm-content")
+    page.keyboard.press("Control+Home")
+    page.keyboard.insert_text(text)
+
+
+def test_from_opening_flowline_to_the_report(serve, visit, cli):
+    server, file = serve("flowline"), Path("flowline/flowline.yaml")
+    page, original = visit(server), file.read_text("utf-8")
+    expect(page.locator(".sizes")).to_contain_text(f"{sesopt.load(file).space.valid:,} valid")
+
+    page.locator(".ses [data-button]", has_text="Fast").click()
+    expect(page.locator(".pes")).to_contain_text("Fast")
+    expect(page.locator(".verdict")).to_have_text("This design is valid.")
+
+    type_at_start(page, "oops: 1\n")
+    expect(page.locator(".cm-line.error-line")).to_have_text("oops: 1")
+    expect(page.locator(".findings")).to_contain_text("flowline.yaml:1: ")
+    type_at_start(page, "# ")
+    expect(page.locator(".error-line")).to_have_count(0)
+
+    press(page, "Simulate")
+    expect(page.locator(".bottleneck")).to_be_visible()
+    assert file.read_text("utf-8") == f"# oops: 1\n{original}"
+    shown = shlex.split(page.inner_text(".simulation .command"))
+    again = cli(*shown[1:-2], "--json", cwd=file.parent).json
+    assert f"{again['objective']:.6g}" in page.inner_text(".simulation table")
+    expect(page.frame_locator(".simulation iframe").locator("#play")).to_be_visible()
+
+    page.get_by_role("tab", name="Search").click()
+    page.get_by_label("Simulations").fill("100000")
+    press(page, "Start")
+    expect(page.locator(".standing")).to_contain_text("Best so far")
+    page.close()
+    page = visit(server)
+    expect(page.locator(".leaders table")).to_be_visible()
+    press(page, "Stop")
+    expect(page.locator(".search")).to_contain_text("It was stopped.")
+
+    page.get_by_label("Simulations").fill("200")
+    press(page, "Resume")
+    expect(page.locator(".standing")).to_contain_text("The search has ended.")
+    expect(page.get_by_role("button", name="Start")).to_be_visible()
+    stopped, resumed = sesopt.open("flowline/flowline.db").runs
+    assert stopped.stopped == "interrupted"
+    assert resumed.reused > 0
+    with page.context.expect_page() as opened:
+        page.get_by_text("Open its report").click()
+    expect(opened.value.locator("#answer")).to_contain_text(f"{resumed.best.objective:.6g}")
+    with page.expect_download() as download:
+        page.get_by_text("Workbook").first.click()
+    assert Path(download.value.path()).read_bytes().startswith(b"PK")
+
+
+def test_typing_runs_nothing_and_no_model_takes_the_page_down(serve, visit, write):
+    write("model.py", MODEL)
+    page = visit(serve(write("own.yaml", OWN)))
+    type_at_start(page, "nonsense: 1\n")
+    expect(page.locator(".error-line")).to_have_count(1)
+    type_at_start(page, "#")
+    choose(page, "mood", "crash")
+    assert not Path("imported").exists()
+
+    press(page, "Simulate")
+    expect(page.locator(".simulation .error")).to_contain_text(re.compile("crash|died|abort", re.I))
+    assert Path("imported").exists()
+    choose(page, "mood", "hang")
+    press(page, "Simulate")
+    press(page, "Stop")
+    expect(page.locator(".simulation")).to_contain_text("It was stopped.")
+
+    choose(page, "mood", "fine")
+    press(page, "Simulate")
+    expect(page.locator(".simulation table")).to_contain_text(f"{MARKUP}{len(MARKUP)}")
+    assert all(each.evaluate("window.hacked") is None for each in page.frames)
+    choose(page, "mood", "hang")
+    expect(page.locator(".simulation .outdated")).to_contain_text("has changed since")
+
+
+def test_conditions_pins_and_the_baseline(serve, visit, shop):
+    page = visit(serve(shop))
+    press(page, "Pin")
+    expect(page.locator(".pins table")).to_be_visible()
+    choose(page, "tills", "2")
+    expect(page.locator(".verdict")).to_contain_text(
+        "breaks the condition count(Staffed) <= clerks"
+    )
+    page.locator('[data-gene="clerks"] input').fill("3")
+    expect(page.locator(".verdict")).to_have_text("This design is valid.")
+    press(page, "Pin")
+    expect(page.locator(".pins th")).to_have_count(3)
+    press(page, "Make baseline")
+    expect(page.locator(".pins th")).to_have_count(4)
+    assert sesopt.load(shop).baseline == {"tills": 1, "Till[1].kind": "Staffed", "clerks": 1}
+    press(page, "Compare")
+    expect(page.frame_locator(".pins iframe").locator("#legend")).to_contain_text("clerks = 3")
+
+
+def test_neither_an_edit_here_nor_one_elsewhere_is_lost(serve, visit, shop):
+    server = serve(shop)
+    page, original = visit(server), shop.read_text()
+    shop.write_text(f"# first\n{original}")
+    expect(page.locator(".cm-line").first).to_have_text("# first")
+
+    type_at_start(page, "# mine\n")
+    expect(page.locator(".state")).to_have_text("not saved")
+    shop.write_text(f"# theirs\n{original}")
+    press(page, "Save")
+    expect(page.locator(".q-notification")).to_contain_text("changed elsewhere")
+    assert "shop-unsaved.yaml" in server.end()
+    assert shop.read_text() == f"# theirs\n{original}"
+    assert Path("shop-unsaved.yaml").read_text() == f"# mine\n# first\n{original}"
+
+
+def test_the_gallery_copies_a_case(serve, visit):
+    page = visit(serve())
+    page.locator(".card", has=page.get_by_text("eggs-odd-dozens", exact=True)).get_by_text(
+        "Copy"
+    ).click()
+    expect(page.locator('[data-gene="eggs"]')).to_be_visible()
+    assert sesopt.load("eggs-odd-dozens/eggs-odd-dozens.yaml").optimize().best.design == {
+        "eggs": 84
+    }
