@@ -14,8 +14,8 @@ from benchmarks.measure import print_table, sesopt_command
 CLICKS = 40
 # Each pair of targets takes turns, so that every click changes the design.
 TARGETS = {
-    "An alternative in the tree": (".ses [data-button]", ["Fast", "Standard"]),
-    "The number of stations": ('[data-gene="stations"] button', ["3", "2"]),
+    "An alternative in the tree": (".ses [data-button]", ["Fast", "Basic"]),
+    "A number of machines": ('[data-gene="Station[1].machines"] button', ["2", "1"]),
 }
 # The browser's own clock, from the click to the frame after the pruned tree has changed.
 TIMED_CLICK = """(target) => new Promise((done) => {

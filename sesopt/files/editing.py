@@ -1,20 +1,16 @@
 """Change a study file as an editor would, and keep all of it that was not changed."""
 
-import json
 import os
 import re
 import shutil
 from collections import Counter
-from collections.abc import Mapping
 from contextlib import suppress
 from difflib import SequenceMatcher
 from pathlib import Path
 
-from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
-
 from sesopt.decoding import decode, plain_text, read_bytes
 from sesopt.errors import InputError, Location, RunError
-from sesopt.files.document import MAX_BYTES, compose, parse_document
+from sesopt.files.document import MAX_BYTES
 from sesopt.files.output import draft_of
 
 _END = r"\r\n?|\n"
@@ -54,6 +50,14 @@ class OpenFile:
             draft.unlink(missing_ok=True)
         self._remember(raw)
 
+    def restore(self) -> None:
+        """Write it again as it was, after another program has removed it."""
+        try:
+            with self.path.open("xb") as file:
+                file.write(self._raw)
+        except OSError as error:
+            raise RunError(f"cannot write {self.path}: {error.strerror}") from None
+
     def _encoded(self, text: str) -> bytes:
         body = self._written.lstrip("\ufeff").rstrip("\x1a")
         start, end = self._written[:1] == "\ufeff", self._written[-1:] == "\x1a"
@@ -80,40 +84,3 @@ def _with_line_ends_of(old: str, text: str) -> str:
         for was, now, size in matcher.get_matching_blocks():
             ends[now : now + size] = [end for _, end in before[was : was + size]]
     return "".join(map(str.__add__, lines, ends)) + last
-
-
-def with_baseline(text: str, design: Mapping[str, object], file: str) -> str:
-    """Return a study's text with `design` as its baseline."""
-    data, (root, _) = parse_document(text, file).data, compose(text)
-    assert isinstance(root, MappingNode)
-    old = next((pair for pair in root.value if pair[0].value == "baseline"), None)
-    first = root.value[0][0].start_mark
-    if root.flow_style:
-        entry = f'"baseline": {json.dumps(design, ensure_ascii=False)}'
-    else:
-        lines = (f"\n{' ' * first.column}  {_yaml(n)}: {_yaml(v)}" for n, v in design.items())
-        entry = "baseline:" + ("".join(lines) or " {}")
-    if old:
-        changed = text[: old[0].start_mark.index] + entry + text[_end_of(old[1]) :]
-    elif root.flow_style:
-        changed = f"{text[: first.index]}{entry}, {text[first.index :]}"
-    else:
-        changed = f"{text.rstrip()}\n{' ' * first.column}{entry}\n"
-    with suppress(InputError):
-        if parse_document(changed, file).data == data | {"baseline": design}:
-            return changed
-    raise InputError(f"cannot add this by itself; write it into the file:\n{entry}", Location(file))
-
-
-def _end_of(node: Node) -> int:
-    """Where a value's text ends. A block's own end mark lies after the comments that follow it."""
-    while isinstance(node, MappingNode | SequenceNode) and not node.flow_style:
-        node = node.value[-1][1] if isinstance(node, MappingNode) else node.value[-1]
-    return int(node.end_mark.index)
-
-
-def _yaml(value: object) -> str:
-    is_word = isinstance(value, str) and re.fullmatch(r"[^\W\d][\w.\[\]]*", value)
-    if is_word and str(value).lower() not in ("null", "true", "false"):
-        return str(value)
-    return json.dumps(value, ensure_ascii=False)

@@ -29,7 +29,7 @@ def study_page(desk: Desk) -> None:
     """The choices on the left, the file on the right, and between them what follows from both."""
     _style()
     ui.page_title(f"{desk.path.name}: sesopt")
-    follow("top", partial(_heading, desk), desk.on_preview)
+    follow("top", partial(_heading, desk), desk.view.on_change)
     with box("columns"):
         left = box("choices")
         with ui.splitter(value=36, reverse=True, limits=(0, 80)) as splitter:
@@ -42,8 +42,8 @@ def study_page(desk: Desk) -> None:
 
 
 def _heading(desk: Desk) -> None:
-    text(desk.family.name if desk.family else desk.path.stem, "name")
-    text(desk.family.sizes if desk.family else "", "sizes")
+    text(desk.view.family.name if desk.view.family else desk.path.stem, "name")
+    text(desk.view.family.sizes if desk.view.family else "", "sizes")
     text(f"Commands run in {desk.path.parent}", "note folder")
 
 
@@ -69,15 +69,14 @@ def _tabs(desk: Desk) -> Callable[[str], object]:
             panel.props["inert"] = name != tabs.value
 
     tabs.on_value_change(show)
-    search = desk.jobs.get("optimize")
-    tabs.set_value("Search" if search and search.is_running else "Family")
+    tabs.set_value("Search" if desk.is_running("optimize") else "Family")
     return tabs.set_value
 
 
 def gallery_page(folder: Path, open_study: Callable[[Path], None]) -> None:
     """Offer the studies of a folder to open, and the bundled ones to copy into it."""
     _style()
-    own = sorted(filter(Folder(folder).holds, folder.glob("*.y*ml")))
+    own = sorted(filter(Folder(folder).holds, [*folder.glob("*.y*ml"), *folder.glob("*.json")]))
     bundled = descriptions(list(cases.files().values()))
 
     def card(name: str, description: str, verb: str, make: Callable[[], Path]) -> None:

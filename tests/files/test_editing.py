@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 import sesopt
-from sesopt.files.editing import OpenFile, with_baseline
+from sesopt.files.baseline import with_baseline
+from sesopt.files.editing import OpenFile
 
 TEXT = "# Café für 5 €\nname: x  # why\n"
 
@@ -56,7 +57,13 @@ def test_a_refusal_leaves_the_file_alone():
     [
         ("a: 1 # c", 'a: 1 # c\nbaseline:\n  T[1].k: "null"\n'),
         ("baseline:\n  n: 1\n# c\na: 1\n", 'baseline:\n  T[1].k: "null"\n# c\na: 1\n'),
-        ("baseline: {n: 1} # c\na: 1\n", 'baseline:\n  T[1].k: "null" # c\na: 1\n'),
+        ("baseline: {n: 1} # c\na: 1\n", 'baseline: # c\n  T[1].k: "null"\na: 1\n'),
+        (
+            "baseline:  # 2019\n  # ours\n  T[1].k: 'a # b'  # leased\n  n: [1, # x\n   2] # y\n",
+            'baseline:  # 2019\n  # ours\n  T[1].k: "null"  # leased\n  # x\n  # y\n',
+        ),
+        ("baseline: # c\na: 1\n", 'baseline: # c\n  T[1].k: "null"\na: 1\n'),
+        ("{baseline: {n: 1 # c\n}, a: 1}", '{ # c\n"baseline": {"T[1].k": "null"}, a: 1}'),
         ('{"a": 1}', '{"baseline": {"T[1].k": "null"}, "a": 1}'),
     ],
 )

@@ -82,3 +82,10 @@ def test_a_port_in_use_is_a_clear_error(serve, cli):
         f"cannot use port {taken}"
         in cli("ui", "eggs", "--port", taken, "--no-browser", expect=2).err
     )
+
+
+def test_ctrl_c_ends_it_while_the_first_preview_is_made(serve):
+    server = serve("eggs")
+    assert status(server, f"/?token={server.token}") == 200
+    server.end()
+    assert server.process.returncode == 0

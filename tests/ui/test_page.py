@@ -168,3 +168,121 @@ def test_the_gallery_copies_a_case(serve, visit):
     assert sesopt.load("eggs-odd-dozens/eggs-odd-dozens.yaml").optimize().best.design == {
         "eggs": 84
     }
+
+
+LINE = """
+name: line
+models: [line.py]
+evaluate: run
+parameters:
+  x: {min: 0, max: 200}
+objective: {minimize: y}
+"""
+
+
+@pytest.fixture
+def line(write):
+    write("line.py", 'def run(design, rng):\n    return {"y": abs(design["x"] - 7) + 1000}\n')
+    return write("line.yaml", LINE)
+
+
+def test_a_picked_value_is_never_replaced_silently(serve, visit, line):
+    page = visit(serve(line))
+    field, verdict = page.locator('[data-gene="x"] input'), page.locator(".verdict")
+    field.fill("250")
+    press(page, "Simulate")
+    expect(page.locator(".q-notification")).to_contain_text("cannot set x")
+    field.fill("150")
+    expect(verdict).to_have_text("This design is valid.")
+
+    line.write_text(LINE.replace("200", "2"))
+    expect(verdict).to_contain_text("Cannot set x")
+    line.write_text(LINE)
+    expect(verdict).to_have_text("This design is valid.")
+    press(page, "Simulate")
+    expect(page.locator(".simulation table")).to_contain_text("1143")
+
+
+def test_a_change_to_a_model_or_a_parent_outdates_the_answers(serve, visit, line, write):
+    page = visit(serve(write("heir.yaml", "extends: line.yaml\n")))
+    page.get_by_role("tab", name="Search").click()
+    page.get_by_label("Designs").fill("5")
+    press(page, "Start")
+    expect(page.locator(".standing")).to_contain_text("The search has ended.")
+    expect(page.locator(".search .warning")).to_have_count(0)
+    line.write_text(LINE.replace("200", "99"))
+    expect(page.locator(".sizes")).to_contain_text("100 ")
+    expect(page.locator(".search .outdated")).to_contain_text("has changed since")
+
+    press(page, "Simulate")
+    expect(page.locator(".simulation table")).to_contain_text("1007")
+    expect(page.locator(".simulation .outdated")).to_be_empty()
+    write("line.py", "def run(design, rng):\n    return {'y': 1}\n")
+    expect(page.locator(".simulation .outdated")).to_contain_text("has changed since")
+
+
+def test_tabs_share_the_fields_and_a_rename_hides_no_search(serve, visit, line, write):
+    write(
+        "line.py", "import time\ndef run(design, rng):\n    time.sleep(0.3)\n    return {'y': 1}\n"
+    )
+    server = serve(line)
+    other, page = visit(server), visit(server)
+    page.get_by_role("tab", name="Search").click()
+    page.get_by_label("Seed").fill("5")
+    expect(other.get_by_label("Seed")).to_have_value("5")
+    press(page, "Start")
+    expect(page.locator(".standing")).to_contain_text("Best so far")
+    line.write_text(LINE.replace("name: line", "name: other"))
+    expect(page.locator(".top .name")).to_have_text("other")
+    page.wait_for_timeout(1000)
+    expect(page.locator(".standing")).to_contain_text("Best so far")
+    server.end()
+
+    line.write_text(LINE)
+    page = visit(serve(line))
+    page.get_by_role("tab", name="Search").click()
+    expect(page.locator(".standing")).to_contain_text("may have changed since")
+    expect(page.get_by_label("Seed")).to_be_empty()
+    press(page, "Resume")
+    expect(page.locator(".search .command").first).to_contain_text("--seed 5 --resume")
+
+
+def test_a_wrong_baseline_is_not_written_and_a_removed_file_comes_back(serve, visit, line):
+    page = visit(serve(line))
+    page.locator('[data-gene="x"] input').fill("150")
+    press(page, "Pin")
+    line.write_text(narrow := LINE.replace("200", "20"))
+    expect(page.locator(".verdict")).to_contain_text("Cannot set x")
+    press(page, "Make baseline")
+    expect(page.locator(".q-notification")).to_contain_text("left alone")
+    assert line.read_text() == narrow
+
+    line.write_text(f"{LINE}baseline:\n  x: 999  # today\n")
+    expect(page.locator(".error-line")).to_have_count(1)
+    press(page, "Make baseline")
+    expect(page.locator(".verdict")).to_have_text("This is the baseline.")
+    line.unlink()
+    press(page, "Write it again")
+    expect(page.locator(".state")).to_have_text("saved")
+    assert line.read_text() == f"{LINE}baseline:\n  x: 150  # today\n"
+
+
+def test_unordered_copies_are_sorted_once_a_number_is_whole(serve, visit, write):
+    study = """
+    root: Farm
+    entities:
+      Farm: {multi_aspects: {tanks: {of: Tank, count: 2, copies: unordered}}}
+      Tank: {parameters: {size: {min: 1, max: 900}}}
+    baseline: {"Tank[1].size": 50, "Tank[2].size": 60}
+    """
+    page = visit(serve(write("farm.yaml", study)))
+    first, second = (page.locator(f'[data-gene="Tank[{n}].size"] input') for n in (1, 2))
+    second.select_text()
+    second.press_sequentially("120", delay=400)
+    second.press("Enter")
+    expect(page.locator(".family .command")).to_contain_text("=120")
+    assert (first.input_value(), second.input_value()) == ("50", "120")
+    second.fill("3")
+    second.press("Enter")
+    expect(first).to_have_value("3")
+    expect(second).to_have_value("50")

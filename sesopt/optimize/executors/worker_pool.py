@@ -114,6 +114,7 @@ class WorkerPool(Generic[T, A]):
         self._workers: list[_Worker[T]] = []
         self._terminations: Counter[T | None] = Counter()
         self._seconds = _CHUNK_SECONDS  # a running mean of the time of a task
+        self._is_cancelled = False
 
     def map(self, tasks: Sequence[T]) -> Generator[tuple[T, A | Failure], None, None]:
         """Yield each task with its answer, or with a `Failure` if it killed its worker or hung."""
@@ -122,6 +123,8 @@ class WorkerPool(Generic[T, A]):
             self._retire(worker)  # it died at rest, so no task is to blame
         try:
             while waiting or any(worker.tasks for worker in self._workers):
+                if self._is_cancelled:
+                    raise RunError("the workers were stopped")
                 self._feed(waiting)
                 heard = wait([worker.connection for worker in self._workers], timeout=0.1)
                 for worker in list(self._workers):
@@ -198,6 +201,10 @@ class WorkerPool(Generic[T, A]):
     def _retire(self, worker: _Worker[T]) -> int | None:
         self._workers.remove(worker)
         return worker.kill()
+
+    def cancel(self) -> None:
+        """Make `map` fail, now and from now on. Only this may be called from another thread."""
+        self._is_cancelled = True
 
     def close(self) -> None:
         """Kill all workers."""

@@ -3,8 +3,9 @@
 import json
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from sesopt.files.reader import read_study
 from sesopt.modelbase.library import failures
 from sesopt.modelbase.library.base import BLOCKS, ModelBase
 from sesopt.modelbase.library.unloaded import CodeNeeded, UnloadedBase
+from sesopt.modelbase.library.workspace import Workspace
 from sesopt.modelbase.replication.checks import check_blocks
 from sesopt.optimize.search.description import describe_family
 from sesopt.optimize.space.completion import as_given, broken_condition
@@ -24,6 +26,7 @@ from sesopt.report.tree import Trail, draw_tree
 from sesopt.ses.pruning.design import Design
 from sesopt.ses.tree.nodes import Gene
 from sesopt.study import Study
+from sesopt.ui.backend.draft import Version
 
 Values = dict[str, Any]
 
@@ -32,11 +35,10 @@ _MOST_LETTERS = 40_000  # of the pruned tree
 
 
 class Request(NamedTuple):
-    """The editor's text and the values picked. `actions` counts what the user has asked for."""
+    """A version of the study, and the values picked, if any."""
 
-    text: str
+    version: Version
     values: Values
-    actions: int
     may_run_code: bool
 
 
@@ -53,7 +55,7 @@ class Family:
 
 @dataclass
 class Pruned:
-    """One design: its first active genes as `Gene.describe` gives them, and its pictures."""
+    """One design: what the controls need of its first active genes, and its pictures."""
 
     design: Values
     genes: list[dict[str, Any]]
@@ -65,7 +67,12 @@ class Pruned:
 
 @dataclass
 class Preview:
-    """As much as could be worked out. `refused` says why a picked value was not used."""
+    """As much as could be worked out.
+
+    Attributes:
+        refused: For an active gene that cannot have its picked value, why not.
+        files: The other files that the study was read from.
+    """
 
     family: Family | None = None
     pruned: Pruned | None = None
@@ -73,14 +80,19 @@ class Preview:
     error: str = ""
     warnings: list[str] = field(default_factory=list)
     needs_code: bool = False
+    files: list[Path] = field(default_factory=list)
 
 
 class Previewer:
     """Answers requests. It runs the study's code only if it may, and cannot do without."""
 
     def __init__(self, path: Path) -> None:
+        # Counting the designs takes long, so a version is kept: once with code, and once without.
+        self._read = lru_cache(maxsize=2)(partial(_Reading, path))
         self._path = path
-        self._read: dict[bool, tuple[tuple[str, int], _Reading]] = {}
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Previewer, (self._path,)
 
     def __call__(self, request: Request) -> Preview:
         """Give the preview, which holds any error."""
@@ -90,36 +102,42 @@ class Previewer:
         return preview
 
     def _attempt(self, request: Request, with_code: bool) -> Preview:
-        preview, key = Preview(), (request.text, request.actions)
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", StudyWarning)
-            try:
-                if self._read.get(with_code, [None])[0] != key:
-                    self._read[with_code] = key, _Reading(self._path, request.text, with_code)
-                    self._read[with_code][1].warnings, caught[:] = caught[:], []
-                (reading := self._read[with_code][1]).fill(preview, request.values)
-                caught[:0] = reading.warnings
-            except CodeNeeded:
-                preview.needs_code = True
-            except SesoptError as error:
-                preview.error = str(error)
-            except Exception as error:
-                preview.error = failures.summary(error)
-        ours = (str(each.message) for each in caught if each.category is StudyWarning)
-        preview.warnings = list(dict.fromkeys(ours))
+        preview = Preview()
+        try:
+            with _noting_warnings(preview.warnings):
+                self._read(request.version, with_code).fill(preview, request.values)
+        except CodeNeeded:
+            preview.needs_code = True
+        except SesoptError as error:
+            preview.error = str(error)
+        except Exception as error:
+            preview.error = failures.summary(error)
         return preview
 
 
-class _Reading:
-    """One version of the text."""
+@contextmanager
+def _noting_warnings(notes: list[str]) -> Iterator[None]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", StudyWarning)
+        try:
+            yield
+        finally:
+            ours = [str(each.message) for each in caught if each.category is StudyWarning]
+            notes[:] = dict.fromkeys(notes + ours)
 
-    def __init__(self, path: Path, text: str, with_code: bool) -> None:
-        document = read_document(path, path.name, text=text)
-        base = ModelBase if with_code else UnloadedBase
-        contents = read_study(document, path.parent, path.stem, {}, base)
-        self._study, self._experiment = Study(contents, path.name), contents.goal.experiment
-        self._space, self.warnings = self._study.space, list[warnings.WarningMessage]()
-        self._about = describe_family(self._space)
+
+class _Reading:
+    """One version of the study."""
+
+    def __init__(self, path: Path, version: Version, with_code: bool) -> None:
+        base, self._warnings = ModelBase if with_code else UnloadedBase, list[str]()
+        with _noting_warnings(self._warnings):
+            document = read_document(path, path.name, text=version.text)
+            contents = read_study(document, path.parent, path.stem, {}, base)
+            self._study, self._experiment = Study(contents, path.name), contents.goal.experiment
+            self._space = self._study.space
+            self._about = describe_family(self._space)
+        self._files = _files_of(self._experiment.base.workspace, path)
         self._choices = _choices(self._space.genes)
         self._family = Family(
             contents.name,
@@ -131,11 +149,12 @@ class _Reading:
 
     def fill(self, preview: Preview, values: Values) -> None:
         """Add to a preview step by step, so that an error leaves what came before it."""
-        preview.family, family = self._family, self._space.family
-        preview.refused = dict(self._refusals(values))
-        usable = {name: each for name, each in values.items() if name not in preview.refused}
+        preview.family, preview.files, family = self._family, self._files, self._space.family
+        preview.warnings += self._warnings
+        usable, refused = self._sift(values)
         design = as_given(family, usable) if values else self._first_design()
-        genes = [gene.describe() for gene in family.genes if gene.name in design][:MOST_GENES]
+        preview.refused = {name: cause for name, cause in refused.items() if name in design}
+        genes = [_control(gene) for gene in family.genes if gene.name in design][:MOST_GENES]
         preview.pruned = pruned = Pruned(dict(design), genes, broken_condition(family, design))
         try:
             self._draw(design, pruned)
@@ -145,24 +164,27 @@ class _Reading:
         if not pruned.breaks:
             self._try_blocks(design)
 
-    def _refusals(self, values: Values) -> Iterator[tuple[str, str]]:
-        genes = {gene.name: gene for gene in self._space.genes}
-        for name, value in values.items():
+    def _sift(self, values: Values) -> tuple[Values, dict[str, str]]:
+        """The values that their genes can have, and what is wrong with each of the others."""
+        usable, refused = {}, {}
+        for gene in (gene for gene in self._space.genes if gene.name in values):
             try:
-                if name not in genes:
-                    raise ValueError("the study has no such gene")
-                genes[name].domain.position(value)
+                gene.domain.position(values[gene.name])
+                usable[gene.name] = values[gene.name]
             except ValueError as error:
-                yield name, str(error)
+                refused[gene.name] = str(error)
+        return usable, refused
 
     def _first_design(self) -> Design:
         return self._study.baseline or self._study.design()
 
     def _draw(self, design: Design, pruned: Pruned) -> None:
-        root, outline = design.pes, self._about["tree"]
-        pes, text = root.to_dict(), str(root)
+        outline, pes = self._about["tree"], None
         buttons = {trail: number for number, trail in enumerate(self._choices)}
-        pruned.tree = str(draw_tree(outline, pes, buttons)) if outline["children"] else ""
+        try:
+            pes, text = design.pes.to_dict(), str(design.pes)
+        finally:  # the family can be drawn even if this design cannot be pruned
+            pruned.tree = str(draw_tree(outline, pes, buttons)) if outline["children"] else ""
         pruned.model = str(draw_model(pes)) if pes["children"] else ""
         pruned.text = text[:_MOST_LETTERS] + "…" * (len(text) > _MOST_LETTERS)
 
@@ -176,6 +198,16 @@ class _Reading:
             with suppress(CodeNeeded):
                 experiment.build(design, builder := experiment.builder())
                 check_blocks(experiment, builder)
+
+
+def _control(gene: Gene) -> dict[str, Any]:
+    return gene.describe() | {"unordered": bool(gene.unordered)}
+
+
+def _files_of(workspace: Workspace, study: Path) -> list[Path]:
+    parents = [study.with_name(name) for name in workspace.declared.study if name != study.name]
+    modules = [each.path for each in (workspace.sources | workspace.elsewhere).values()]
+    return [*parents, *workspace.data, *filter(Path.is_file, modules)]
 
 
 def _choices(genes: list[Gene]) -> dict[Trail, Values]:

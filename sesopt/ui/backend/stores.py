@@ -9,7 +9,7 @@ from typing import Any
 import sesopt
 from sesopt.errors import InputError, SesoptError
 from sesopt.report.words import command_line
-from sesopt.ui.backend.folder import Folder
+from sesopt.ui.backend.folder import Folder, Stamp, stamp
 
 _LEADERS = 8
 _VERBS = {"html": "report", "xlsx": "export"}
@@ -24,23 +24,26 @@ class Course:
     chart: dict[str, Any]
     summary: str
 
+    @property
+    def is_open(self) -> bool:
+        """Whether it is still running, or was stopped before its end."""
+        return self.result.stopped in ("unfinished", "interrupted")
+
 
 class Stores:
     """`runs` has each store's results by its file name; `course` is that of the latest search."""
 
     def __init__(self, folder: Folder) -> None:
         self._folder, self._writing = folder, asyncio.Lock()
-        self._seen: dict[str, tuple[int, int]] = {}
-        self._followed: str | None = None
+        self._seen: dict[str, Stamp] = {}
+        self._followed = ""
         self.runs: dict[str, list[sesopt.Result]] = {}
         self.course: Course | None = None
 
-    def refresh(self, followed: str | None) -> bool:
+    def refresh(self, followed: str) -> bool:
         """Read what has changed, and say whether anything has. This may take seconds."""
-        stamps = {}
-        for path in sorted(filter(self._folder.holds, self._folder.root.glob("*.db"))):
-            with suppress(OSError):
-                stamps[path.name] = path.stat().st_mtime_ns, path.stat().st_size
+        paths = sorted(filter(self._folder.holds, self._folder.root.glob("*.db")))
+        stamps = {path.name: stamp(path) for path in paths}
         if (stamps, followed) == (self._seen, self._followed):
             return False
         runs = {name: self.runs.get(name, []) for name in stamps}
@@ -48,7 +51,7 @@ class Stores:
             with suppress(SesoptError):  # another program's database, or one that is just begun
                 runs[name] = sesopt.open(self._folder.root / name).runs
         with suppress(SesoptError):
-            own = runs.get(followed or "")
+            own = runs.get(followed)
             self.course = _course(own[-1]) if own else None
         self.runs, self._seen, self._followed = runs, stamps, followed
         return True

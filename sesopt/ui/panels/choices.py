@@ -18,7 +18,6 @@ from sesopt.ui.panels.widgets import box, button, follow, text
 Gene = dict[str, Any]
 
 _MOST_BUTTONS, _MOST_LETTERS = 5, 24  # beyond these, a list drops down
-_TYPING = "dense outlined debounce=250"
 
 
 class Choices:
@@ -30,9 +29,9 @@ class Choices:
         with box("line"):
             button("Simulate", self._simulate, "unelevated")
             button("Pin", self._pin)
-        follow("verdict", self._draw_verdict, desk.on_preview)
-        follow("genes", self._draw_genes, desk.on_preview, state=self._genes)
-        desk.on_preview.subscribe(self._show_values)
+        follow("verdict", self._draw_verdict, desk.view.on_change)
+        follow("genes", self._draw_genes, desk.view.on_change, state=self._genes)
+        desk.view.on_change.subscribe(self._show_values)
 
     async def _simulate(self) -> None:
         await self._desk.run("simulate")
@@ -43,7 +42,7 @@ class Choices:
         self._show_tab("Pins")
 
     def _draw_verdict(self) -> None:
-        preview, family = self._desk.preview, self._desk.family
+        preview, family = self._desk.view.preview, self._desk.view.family
         for name, cause in preview.refused.items():
             text(f"Cannot set {name}: {cause}", "error")
         if preview.pruned and preview.pruned.breaks:
@@ -56,7 +55,7 @@ class Choices:
 
     def _genes(self) -> list[tuple[Gene, str]]:
         """Each active gene with its title, which leaves out the place that heads its group."""
-        family, pruned = self._desk.family, self._desk.pruned
+        family, pruned = self._desk.view.family, self._desk.view.pruned
         if not (family and pruned):
             return []
         titles = []
@@ -77,7 +76,7 @@ class Choices:
                     row.props["data-gene"] = gene["name"]
                     text(title)
                     self._controls.append(_Control(self._desk, gene))
-        if self._desk.pruned and (more := len(self._desk.pruned.design) - len(genes)):
+        if self._desk.view.pruned and (more := len(self._desk.view.pruned.design) - len(genes)):
             text(f"{counted(more, 'further gene')} can be set only by a command.", "note")
 
     def _show_values(self) -> None:
@@ -96,7 +95,11 @@ class _Control:
         self._desk, self._name, self._options = desk, gene["name"], _options(gene["domain"])
         self._element = self._make(gene)
         self.show()
-        self._element.on_value_change(self._changed)
+        if gene["unordered"] and not self._options:
+            # Sorting the copies by half a number would move it away while it is typed.
+            self._element.on("change", lambda typed: self._commit(typed.args))
+        else:
+            self._element.on_value_change(self._changed)
 
     def _make(self, gene: Gene) -> ValueElement[Any]:
         domain, titles = gene["domain"], dict(enumerate(map(show, self._options)))
@@ -104,7 +107,7 @@ class _Control:
             return ui.toggle(titles).props("dense no-caps unelevated")
         if titles:
             return ui.select(titles).props("dense outlined options-dense")
-        field = ui.input().props(_TYPING)
+        field = ui.input().props("dense outlined debounce=250")
         field.props["title"] = gene["values"]
         if "min" in domain and "length" not in domain:
             step = domain.get("step", 1 if isinstance(domain["min"], int) else "any")
@@ -120,20 +123,24 @@ class _Control:
         return written
 
     def _is_current(self) -> bool:
-        picked, own = self._desk.values.get(self._name), self._read()
+        picked, own = self._desk.view.values.get(self._name), self._read()
         return own == picked and isinstance(own, bool) == isinstance(picked, bool)
 
     def show(self) -> None:
-        """Show the desk's value, but leave it as it was typed."""
-        value, options = self._desk.values.get(self._name), list(map(repr, self._options))
+        """Show the view's value, but leave it as it was typed."""
+        value, options = self._desk.view.values.get(self._name), list(map(repr, self._options))
         if options:
             self._element.value = options.index(repr(value)) if repr(value) in options else None
         elif not self._is_current():
             self._element.value = json.dumps(value, ensure_ascii=False)
 
+    async def _commit(self, typed: str) -> None:
+        self._element.value = typed  # this event can overtake that of the last key
+        await self._changed()
+
     async def _changed(self) -> None:
         if self._element.value is not None and not self._is_current():
-            await self._desk.pick({self._name: self._read()})
+            await self._desk.view.pick({self._name: self._read()})
 
 
 def _options(domain: Any) -> list[object]:

@@ -4,6 +4,7 @@ import re
 
 from nicegui import ui
 
+from sesopt.report.words import counted
 from sesopt.ui.backend.desk import Desk
 from sesopt.ui.backend.jobs import Job
 from sesopt.ui.panels.widgets import box, button, follow, job_result, reporting, text
@@ -21,7 +22,7 @@ class Editor:
             follow("note state", self._draw_state, desk.on_text, state=lambda: draft.is_saved)
             button("Save", desk.save)
             button("Check", lambda: desk.run("check"))
-        follow("", self._draw_conflict, desk.on_text, state=lambda: draft.is_in_conflict)
+        follow("", self._draw_conflict, desk.on_text, state=self._conflict)
         self._editor = ui.codemirror(
             draft.text,
             language="YAML",
@@ -32,35 +33,43 @@ class Editor:
             keymap={"Mod-s": reporting(desk.save)},
         )
         with box("findings"):
-            follow("", self._draw_findings, desk.on_preview, desk.on_job)
+            follow("", self._draw_findings, desk.view.on_change, desk.on_job)
             job_result(desk, "check", _draw_check)
         desk.on_text.subscribe(lambda: self._editor.set_value(draft.text))
 
     def _draw_state(self) -> None:
         text("saved" if self._desk.draft.is_saved else "not saved")
 
-    def _draw_conflict(self) -> None:
-        async def give_way() -> None:
-            copy = await self._desk.give_way()
-            with self._editor:
-                ui.notify(f"Your text is in {copy.name}.")
+    def _conflict(self) -> tuple[bool, bool]:
+        return self._desk.draft.is_in_conflict, self._desk.draft.is_removed
 
-        if self._desk.draft.is_in_conflict:
-            with box("warning conflict"):
-                text("The file was changed or removed elsewhere, and will not be overwritten.")
-                button("Keep my text in a copy, and load the file", give_way)
+    def _draw_conflict(self) -> None:
+        async def end_it() -> None:
+            kept = await self._desk.end_conflict()
+            with self._editor:
+                ui.notify(f"Your text is in {kept.name}.")
+
+        if not self._desk.draft.is_in_conflict:
+            return
+        with box("warning conflict"):
+            if self._desk.draft.is_removed:
+                text("The file was removed elsewhere.")
+                button("Write it again", end_it)
+            else:
+                text("The file was changed elsewhere, and will not be overwritten.")
+                button("Keep my text in a copy, and load the file", end_it)
 
     def _draw_findings(self) -> None:
         desk, marks = self._desk, dict[int, str]()
-        found = [(each, "warning") for each in desk.preview.warnings[:_MOST_WARNINGS]]
-        found += [(desk.preview.error, "error")] * bool(desk.preview.error)
+        found = [(each, "warning") for each in desk.view.preview.warnings[:_MOST_WARNINGS]]
+        found += [(desk.view.preview.error, "error")] * bool(desk.view.preview.error)
         for message, kind in reversed(found):
             shown = text(message, kind)
             if line := self._line_of(message):
                 marks.setdefault(line, kind)
                 shown.on("click", lambda line=line: self._editor.reveal_line(line))
         check = desk.jobs.get("check")
-        is_current = check and check.subject == desk.subject("check")
+        is_current = not desk.is_outdated("check")
         if check and is_current and (line := self._line_of(check.answer.get("error") or "")):
             marks[line] = "error"
         self._editor.decorations = [
@@ -74,4 +83,8 @@ class Editor:
 
 
 def _draw_check(job: Job) -> None:
-    text(f"No error was found. {job.answer['built']:,} designs were built.", "fine")
+    built = job.answer["built"]
+    text(
+        "No error was found" + f" in building {counted(built, 'design')}" * bool(built) + ".",
+        "fine",
+    )

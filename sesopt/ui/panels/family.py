@@ -16,15 +16,15 @@ def family_panel(desk: Desk) -> None:
     """Draw it, and follow the previews."""
 
     async def choose(click: events.GenericEventArguments) -> None:
-        if desk.family and click.args in range(len(desk.family.buttons)):
-            await desk.pick(desk.family.buttons[click.args])
+        if desk.view.family and click.args in range(len(desk.view.family.buttons)):
+            await desk.view.pick(desk.view.family.buttons[click.args])
 
     with box().on("click", choose, js_handler=_CLICK):
-        follow("", lambda: _draw(desk), desk.on_preview)
+        follow("", lambda: _draw(desk), desk.view.on_change)
 
 
 def _draw(desk: Desk) -> None:
-    preview, pruned = desk.preview, desk.pruned
+    preview, pruned = desk.view.preview, desk.view.pruned
     if preview.needs_code:
         text(
             "The study's expressions call its own functions. Press Check to run them.",
@@ -34,7 +34,7 @@ def _draw(desk: Desk) -> None:
         if not (preview.error or preview.needs_code):
             ui.spinner(size="lg")
         return
-    with box("" if preview.pruned else "faded"):
+    with box("" if preview.pruned and not preview.refused else "faded"):
         if pruned.tree:
             text("The family", "heading")
             text(
@@ -45,8 +45,9 @@ def _draw(desk: Desk) -> None:
         if pruned.model:
             text("The model", "heading")
             _picture(pruned.model, "model")
-        text("The pruned tree", "heading")
-        text(pruned.text or "This design cannot be pruned.", "listing pes")
+        if pruned.text or not preview.needs_code:
+            text("The pruned tree", "heading")
+            text(pruned.text or "This design cannot be pruned.", "listing pes")
         text(command_line(["sesopt", "prune", desk.source, *set_flags(pruned.design)]), "command")
 
 

@@ -12,17 +12,17 @@ def pins_panel(desk: Desk) -> None:
     """Draw it, and follow the pins and the baseline."""
 
     def state() -> object:
-        return dict(desk.pins), desk.family and desk.family.baseline
+        return dict(desk.pins), desk.view.family and desk.view.family.baseline
 
-    follow("", partial(_draw_pins, desk), desk.on_pins, desk.on_preview, state=state)
+    follow("", partial(_draw_pins, desk), desk.on_pins, desk.view.on_change, state=state)
     job_result(desk, "whatif", lambda _: None)
 
 
 def _draw_pins(desk: Desk) -> None:
-    if not (desk.pins and desk.family):
+    if not (desk.pins and desk.view.family):
         text("Pin designs to compare them on the same random numbers.", "note")
         return
-    labels, todays = desk.family.labels, desk.family.baseline
+    labels, todays = desk.view.family.labels, desk.view.family.baseline
     designs = ({"baseline": todays} if todays else {}) | desk.pins
     genes = dict.fromkeys(name for each in designs.values() for name in each)
     differing = [n for n in genes if len({repr(each.get(n)) for each in designs.values()}) > 1]
@@ -34,7 +34,7 @@ def _draw_pins(desk: Desk) -> None:
 
     def actions(name: str) -> None:
         with box("stack"):
-            button("Show", partial(desk.pick, designs[name]), "flat")
+            button("Show", partial(desk.view.pick, designs[name]), "flat")
             if name in desk.pins:
                 button("Make baseline", partial(desk.make_baseline, designs[name]), "flat")
                 button("Unpin", partial(desk.unpin, name), "flat")

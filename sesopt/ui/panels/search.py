@@ -4,13 +4,24 @@ from functools import partial
 from typing import Any
 
 from nicegui import ui
+from nicegui.elements.mixins.value_element import ValueElement
 
 from sesopt import Evaluation
 from sesopt.optimize.methods.registry import METHODS
 from sesopt.report.words import counted, differences, pairs, show
 from sesopt.ui.backend.desk import Desk
 from sesopt.ui.backend.stores import Course
-from sesopt.ui.panels.widgets import Cell, box, button, follow, job_status, link, table, text
+from sesopt.ui.panels.widgets import (
+    Cell,
+    box,
+    button,
+    follow,
+    job_status,
+    link,
+    table,
+    text,
+    warn_if_outdated,
+)
 
 _NUMBERS = {"simulations": "Simulations", "budget": "Designs", "seed": "Seed"}
 _MOST_RUNS = 200
@@ -20,77 +31,79 @@ class SearchPanel:
     """All that it shows of a search comes from the store, so a search in a shell appears too."""
 
     def __init__(self, desk: Desk) -> None:
-        self._desk = desk
-        follow("", self._draw_form, desk.on_job, desk.on_runs, state=self._form_state)
-        follow("standing", self._draw_standing, desk.on_job, desk.on_runs)
+        self._desk, events = desk, (desk.on_job, desk.on_runs)
+        with box("line form"):
+            self._draw_fields()
+            follow("line", self._draw_buttons, *events, state=self._buttons)
+        follow("", self._draw_status, desk.on_job, state=self._status)
+        warn_if_outdated(desk, "optimize")
+        follow("standing", self._draw_standing, *events)
         self._chart_place = box()
         self._chart: ui.plotly | None = None
-        follow("leaders", self._draw_leaders, desk.on_job, desk.on_runs, state=self._course)
+        follow("leaders", self._draw_leaders, *events, state=self._course)
         follow("runs", self._draw_runs, desk.on_runs, state=self._rows_of_runs)
 
-    def _is_running(self) -> bool:
-        return "optimize" in self._desk.jobs and self._desk.jobs["optimize"].is_running
+    def _draw_fields(self) -> None:
+        limits = self._desk.limits
+        fields: dict[str, ValueElement[Any]] = {
+            "method": ui.select(list(METHODS), label="Method", clearable=True),
+            **{name: ui.number(title, min=0, precision=0) for name, title in _NUMBERS.items()},
+        }
 
-    def _form_state(self) -> object:
-        desk = self._desk
-        has_store = bool(desk.stores.runs.get(desk.store or ""))
-        return desk.jobs.get("optimize"), self._is_running(), has_store, id(desk.limits)
+        def show_values() -> None:
+            for name, field in fields.items():
+                field.value = limits.values[name]
 
-    def _draw_form(self) -> None:
-        desk = self._desk
+        show_values()
+        limits.on_change.subscribe(show_values)
+        for name, field in fields.items():
+            field.props("dense outlined options-dense")
+            field.on_value_change(lambda change, name=name: limits.set(name, change.value))
 
-        def change(name: str, event: Any) -> None:
-            value = event.value
-            desk.limits[name] = int(value) if isinstance(value, float) else value
+    def _runs(self) -> int:
+        return len(self._desk.stores.runs.get(self._desk.store, ()))
 
-        with box("line form"):
-            method = desk.limits["method"] if desk.limits["method"] in METHODS else None
-            ui.select(list(METHODS), label="Method", value=method, clearable=True).props(
-                "dense outlined options-dense"
-            ).on_value_change(partial(change, "method"))
-            for name, title in _NUMBERS.items():
-                ui.number(title, value=desk.limits[name], min=0, precision=0).props(
-                    "dense outlined"
-                ).on_value_change(partial(change, name))
-            if not self._is_running():
-                button("Start", partial(desk.run, "optimize"), "unelevated")
-                if desk.stores.runs.get(desk.store or ""):
-                    button("Resume", partial(desk.run, "optimize", resume=True))
-        if job := desk.jobs.get("optimize"):
-            job_status(job)
+    def _buttons(self) -> list[str]:
+        return [] if self._desk.is_running("optimize") else ["Start", "Resume"][: 1 + self._runs()]
+
+    def _draw_buttons(self) -> None:
+        for title in self._buttons():
+            start = partial(self._desk.run, "optimize", resume=title == "Resume")
+            button(title, start, "unelevated" if title == "Start" else "outline")
+
+    def _status(self) -> object:
+        return self._desk.jobs.get("optimize"), self._desk.is_running("optimize")
+
+    def _draw_status(self) -> None:
+        if job := self._desk.jobs.get("optimize"):
+            job_status(self._desk, job)
         else:
-            text(
-                "An empty field is as in the study. Resume reuses all that the store knows.", "note"
-            )
+            text("An empty field is as in the study, or as in the search that you resume.", "note")
 
     def _course(self) -> Course | None:
         """That of the latest search, unless the page has started a later one."""
-        desk = self._desk
-        is_new = len(desk.stores.runs.get(desk.store or "", ())) > desk.earlier_runs
-        return desk.stores.course if is_new else None
+        return self._desk.stores.course if self._runs() >= self._desk.own_run else None
 
     def _draw_standing(self) -> None:
         if (course := self._course()) is None:
             return
-        result, best = course.result, course.result.best
+        result, store = course.result, self._desk.store
+        if self._runs() != self._desk.own_run:
+            text(f"This is the latest run in {store}. The study may have changed since.", "warning")
         with box("line"):
-            if result.stopped in ("unfinished", "interrupted"):
-                doubt = "" if best.feasible else ", infeasible"
+            if course.is_open:
                 scored = counted(result.designs, "design")
-                text(
-                    f"Best so far: {show(best.objective)} ({scored}{doubt}; not confirmed)", "best"
-                )
+                text(f"Best so far: {_score(result.best)} ({scored}; not confirmed)", "best")
             else:
                 text("The search has ended.", "best")
-            self._design_buttons(best, "outline")
-            store = self._desk.store or ""
-            link("Open its report", "runs", store, len(self._desk.stores.runs[store]), "html")
-        if result.stopped not in ("unfinished", "interrupted"):
+            self._design_buttons(result.best, "outline")
+            link("Open its report", "runs", store, self._runs(), "html")
+        if not course.is_open:
             text(course.summary, "listing summary")
 
     def _design_buttons(self, evaluation: Evaluation, look: str = "flat") -> None:
         with box("line"):
-            button("Show", partial(self._desk.pick, dict(evaluation.design)), look)
+            button("Show", partial(self._desk.view.pick, dict(evaluation.design)), look)
             button("Pin", partial(self._desk.pin, dict(evaluation.design)), look)
 
     def _draw_chart(self, course: Course | None) -> None:
@@ -116,7 +129,7 @@ class SearchPanel:
         text("These are the search's own scores. A lucky design may outscore the best.", "note")
         rows: list[list[Cell]] = [
             [
-                show(each.objective) + " (infeasible)" * (not each.feasible),
+                _score(each),
                 str(each.replications),
                 pairs(each.design) if each is first else differences(each.design, first.design),
                 partial(self._design_buttons, each),
@@ -127,7 +140,7 @@ class SearchPanel:
 
     def _rows_of_runs(self) -> list[tuple[str, int, str, str, str]]:
         rows = [
-            (store, number, each.settings["method"], show(each.best.objective), each.stopped)
+            (store, number, each.settings["method"], _score(each.best), each.stopped)
             for store, runs in self._desk.stores.runs.items()
             for number, each in reversed(list(enumerate(runs, 1)))
         ]
@@ -146,3 +159,9 @@ class SearchPanel:
                 ["Run", "Method", "Best", "Stopped", ""],
                 [[f"{n} of {s}", *rest, partial(links, s, n)] for s, n, *rest in rows],
             )
+
+
+def _score(evaluation: Evaluation) -> str:
+    several = len(evaluation.objectives) > 1
+    score = pairs(evaluation.objectives) if several else show(evaluation.objective)
+    return score + ", infeasible" * (not evaluation.feasible)

@@ -22,8 +22,8 @@ def simulation_panel(desk: Desk) -> None:
 
 
 def _draw_answer(desk: Desk, job: Job) -> None:
-    assert desk.family
-    answer, labels = job.answer, desk.family.labels
+    assert desk.view.family
+    answer, labels = job.answer, desk.view.family.labels
     intervals = scenarios.intervals(answer)
     rows = [
         [labels.heading(name), show(value), show_interval(intervals.get(name))]

@@ -28,19 +28,20 @@ def follow(
     classes: str,
     draw: Callable[[], object],
     *events: Event[Any],
-    state: Callable[[], object] = object,
+    state: Callable[[], object] | None = None,
 ) -> None:
-    """Draw now, and again after any of the events, unless `state` is as it was."""
-    place, drawn = box(classes), object()
+    """Draw now, and again after any of the events. With a `state`, only if that has changed."""
+    place, drawn = box(classes), state and state()
 
     def redraw() -> None:
         nonlocal drawn
-        if (now := state()) != drawn:
-            drawn = now
+        before, drawn = drawn, state and state()
+        if state is None or drawn != before:
             with place.clear():
                 draw()
 
-    redraw()
+    with place:
+        draw()
     for event in events:
         event.subscribe(redraw)
 
@@ -88,7 +89,7 @@ def _address(*parts: object) -> str:
     return "/".join([root, *(quote(str(each), safe="") for each in parts)])
 
 
-def job_status(job: Job) -> None:
+def job_status(desk: Desk, job: Job) -> None:
     """A job's command, with a button to stop it, or else with its error and its warnings."""
     text(job.command, "command")
     if job.is_running:
@@ -104,23 +105,28 @@ def job_status(job: Job) -> None:
         if error not in job.log:
             text(job.log, "listing")
     for each in job.answer.get("warnings", ()):
-        text(each, "warning")
+        if each not in desk.view.preview.warnings:  # those stand beneath the editor
+            text(each, "warning")
+
+
+def warn_if_outdated(desk: Desk, verb: Verb) -> None:
+    """Say so whenever the latest job of a command is not of the study as it is now."""
+
+    def draw() -> None:
+        if desk.is_outdated(verb):
+            text("Something has changed since this ran. Run it again to see the effect.", "warning")
+
+    events = desk.on_text, desk.view.on_change, desk.on_pins, desk.on_job
+    follow("outdated", draw, *events, state=lambda: desk.is_outdated(verb))
 
 
 def job_result(desk: Desk, verb: Verb, summary: Callable[[Job], object]) -> None:
     """The latest job of a command: its status, a summary of its answer, and its page."""
 
-    def is_outdated() -> bool:
-        return verb in desk.jobs and desk.jobs[verb].subject != desk.subject(verb)
-
-    def warn_if_outdated() -> None:
-        if is_outdated():
-            text("Something has changed since this ran. Run it again to see the effect.", "warning")
-
     def draw() -> None:
         if (job := desk.jobs.get(verb)) is None:
             return
-        job_status(job)
+        job_status(desk, job)
         if job.has_succeeded:
             summary(job)
             if job.page:
@@ -131,6 +137,5 @@ def job_result(desk: Desk, verb: Verb, summary: Callable[[Job], object]) -> None
     def state() -> object:
         return (job := desk.jobs.get(verb)), job and job.is_running
 
-    events = desk.on_text, desk.on_preview, desk.on_pins, desk.on_job
-    follow("outdated", warn_if_outdated, *events, state=is_outdated)
+    warn_if_outdated(desk, verb)
     follow("result", draw, desk.on_job, state=state)
