@@ -15,10 +15,11 @@ CLICKS = 40
 # Each pair of targets takes turns, so that every click changes the design.
 TARGETS = {
     "An alternative in the tree": (".ses [data-button]", ["Fast", "Basic"]),
-    "A number of machines": ('[data-gene="Station[1].machines"] button', ["2", "1"]),
+    "A number of machines": ('[data-gene="Station[1].machines"] button', ["1", "2"]),
 }
 # The browser's own clock, from the click to the frame after the pruned tree has changed.
-TIMED_CLICK = """(target) => new Promise((done) => {
+TIMED_CLICK = """(target) => new Promise((done, fail) => {
+  setTimeout(() => fail(new Error("the click changed nothing")), 10000);
   const tree = () => document.querySelector(".pes")?.textContent;
   const [before, start] = [tree(), performance.now()];
   const watcher = new MutationObserver(() => {

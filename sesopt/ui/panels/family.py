@@ -37,10 +37,8 @@ def _draw(desk: Desk) -> None:
     with box("" if preview.pruned and not preview.refused else "faded"):
         if pruned.tree:
             text("The family", "heading")
-            text(
-                "This design keeps what is blue. Click an alternative to choose it in all copies.",
-                "note",
-            )
+            legend = "This design keeps what is blue. " * bool(pruned.text)
+            text(f"{legend}Click an alternative to choose it in all copies.", "note")
             _picture(pruned.tree, "ses")
         if pruned.model:
             text("The model", "heading")
