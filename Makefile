@@ -11,7 +11,10 @@ build: .venv/installed-dev
 	$(BIN)/python -W ignore -c 'import sesopt; exit(bool(sesopt.compiled.why_not_compiled))' \
 		|| SESOPT_MUST_COMPILE=$$(command -v cc) $(BIN)/python setup.py --quiet build_ext --inplace
 
+# The tests start hundreds of processes, two at a time: each gets one thread, and finds bytecode.
+test: export OMP_NUM_THREADS = 1
 test: build browser
+	$(BIN)/python -m compileall -q sesopt
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

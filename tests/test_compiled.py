@@ -50,9 +50,10 @@ def test_after_an_edit_the_source_runs_and_says_so(tmp_path):
 
 def test_ctrl_c_stops_a_run_that_never_leaves_compiled_code():
     code = """
-import os, threading
+import os, signal, threading
 from sesopt.devs import simulate
 from sesopt.modelbase import Source
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits none
 threading.Timer(0.2, os.kill, (os.getpid(), 2)).start()
 simulate(Source(interval=1), max_events=10**9)
 """

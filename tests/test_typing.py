@@ -1,11 +1,8 @@
 """What a user's type checker sees."""
 
-import os
-import subprocess
-import sys
-from pathlib import Path
+import pytest
 
-import sesopt
+from tests.type_checker import mypy_says
 
 PROGRAM = """
 import sesopt
@@ -22,12 +19,9 @@ sesopt.laod
 """
 
 
+@pytest.mark.xdist_group("mypy")
 def test_mypy_sees_the_real_signatures(write):
-    write("program.py", PROGRAM)
-    # On PYTHONPATH the package counts as installed, so mypy reads it only if it has py.typed.
-    installed = {**os.environ, "PYTHONPATH": str(Path(sesopt.__file__).parents[1])}
-    command = [sys.executable, "-m", "mypy", "--strict", "--no-error-summary", "program.py"]
-    said = subprocess.run(command, capture_output=True, text=True, env=installed).stdout
+    said = mypy_says(write("program.py", PROGRAM))
     lines = [line for line in said.replace("builtins.", "").splitlines() if line.startswith("prog")]
     expected = ['"tuple[float, float] | None"', '"int"', '"float"', '"budget"', '"laod"']
     assert len(lines) == len(expected), said

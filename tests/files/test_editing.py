@@ -9,6 +9,8 @@ import sesopt
 from sesopt.files.baseline import with_baseline
 from sesopt.files.editing import OpenFile
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*read as Windows-1252")
+
 TEXT = "# Café für 5 €\nname: x  # why\n"
 
 

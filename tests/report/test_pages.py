@@ -63,10 +63,16 @@ def test_names_stay_text_and_failures_are_grouped(show):
 
 
 def test_a_front_is_drawn(show):
-    result = sesopt.load("photofinishing-pareto").optimize(budget=24)
-    assert set(plotted(show(result), "front", "data[1].y")) == {
-        each.objectives["staff"] for each in result.front
+    def shift(design, rng):
+        return {"time": 12 / design["n"] + design["detour"] + rng.random(), "staff": design["n"]}
+
+    study = {
+        "evaluate": "shift",
+        "parameters": {"n": whole(1, 4), "detour": [0, 20]},
+        "objectives": {name: {"minimize": name} for name in ("time", "staff")},
     }
+    result = sesopt.load(study, {"shift": shift}).optimize()
+    assert set(plotted(show(result), "front", "data[1].y")) == {1, 2, 3, 4}
 
 
 def test_a_comparison(show):

@@ -53,7 +53,9 @@ def type_at_start(page, text):
 
 def test_from_opening_flowline_to_the_report(serve, visit, cli):
     server, file = serve("flowline"), Path("flowline/flowline.yaml")
-    page, original = visit(server), file.read_text("utf-8")
+    original = file.read_text("utf-8").replace("until: 540, warmup: 60", "until: 40, warmup: 10")
+    file.write_text(original, "utf-8")  # a short day, for a quick search
+    page = visit(server)
     expect(page.locator(".sizes")).to_contain_text(f"{sesopt.load(file).space.valid:,} valid")
 
     page.locator(".ses [data-button]", has_text="Fast").click()
@@ -84,7 +86,7 @@ def test_from_opening_flowline_to_the_report(serve, visit, cli):
     press(page, "Stop")
     expect(page.locator(".search")).to_contain_text("It was stopped.")
 
-    page.get_by_label("Simulations").fill("200")
+    page.get_by_label("Simulations").fill("60")
     press(page, "Resume")
     expect(page.locator(".standing")).to_contain_text("The search has ended.")
     expect(page.get_by_role("button", name="Start")).to_be_visible()
@@ -234,7 +236,7 @@ def test_tabs_share_the_fields_and_a_rename_hides_no_search(serve, visit, line, 
     expect(page.locator(".standing")).to_contain_text("Best so far")
     line.write_text(LINE.replace("name: line", "name: other"))
     expect(page.locator(".top .name")).to_have_text("other")
-    page.wait_for_timeout(1000)
+    page.wait_for_timeout(3000)  # until the stores have been read again
     expect(page.locator(".standing")).to_contain_text("Best so far")
     server.end()
 

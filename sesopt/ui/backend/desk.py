@@ -24,7 +24,7 @@ from sesopt.ui.backend.view import View
 
 Verb = Literal["check", "simulate", "whatif", "optimize"]
 
-_PAUSE, _LOOK = 0.3, 0.5  # seconds: in typing, and between looks at the files
+_PAUSE, _LOOK, _GLANCE = 0.3, 0.5, 2.5  # seconds: in typing, between looks at files, and at stores
 _PAGES = {"simulate": "replay", "whatif": "pins", "optimize": "search"}
 
 
@@ -54,7 +54,8 @@ class Desk:
 
     def start(self) -> None:
         """Begin to follow the files. It needs a running event loop."""
-        background_tasks.create(self._watch())
+        background_tasks.create(self._watch_files())
+        background_tasks.create(self._watch_stores())
 
     async def close(self) -> Path | None:
         """Stop the jobs, and keep any unsaved text in the copy that is returned."""
@@ -186,14 +187,18 @@ class Desk:
             self.on_text.emit()
             background_tasks.create(self.view.settle())
 
-    async def _watch(self) -> None:
+    async def _watch_files(self) -> None:
+        while True:
+            self._follow_files()
+            await asyncio.sleep(_LOOK)
+
+    async def _watch_stores(self) -> None:
+        """Neither reading a large store nor drawing its chart must keep a core from the search."""
         await self.view.settle()
         while True:
             started = time.monotonic()
-            self._follow_files()
             await self._read_stores()
-            # A large store must not keep a core from the search.
-            await asyncio.sleep(max(_LOOK, min(4 * (time.monotonic() - started), 10)))
+            await asyncio.sleep(max(_GLANCE, min(4 * (time.monotonic() - started), 10)))
 
     async def _read_stores(self) -> None:
         # A study's name is its store's. An edit to it must not hide the search that is running.

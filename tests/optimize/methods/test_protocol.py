@@ -1,11 +1,8 @@
 """What a type checker makes of a user's own method."""
 
-import os
-import subprocess
-import sys
-from pathlib import Path
+import pytest
 
-import sesopt
+from tests.type_checker import mypy_says
 
 PROGRAM = """
 from collections.abc import Generator
@@ -48,10 +45,9 @@ study.optimize(no_generator)  # wrong
 """
 
 
+@pytest.mark.xdist_group("mypy")
 def test_mypy_accepts_annotated_methods_and_refuses_wrong_ones(write):
-    lines = write("program.py", PROGRAM).read_text().splitlines()
-    installed = {**os.environ, "PYTHONPATH": str(Path(sesopt.__file__).parents[1])}
-    command = [sys.executable, "-m", "mypy", "--strict", "program.py"]
-    said = subprocess.run(command, capture_output=True, text=True, env=installed).stdout
+    program = write("program.py", PROGRAM)
+    lines, said = program.read_text().splitlines(), mypy_says(program)
     refused = [int(line.split(":")[1]) for line in said.splitlines() if ": error:" in line]
     assert refused == [n for n, line in enumerate(lines, 1) if line.endswith("# wrong")], said

@@ -1,6 +1,5 @@
 """Intervals against the truth, against scipy, and at the edges of their range."""
 
-import itertools
 import math
 
 import numpy as np
@@ -62,7 +61,8 @@ def test_a_share_of_events_gets_the_exact_interval(events):
     assert found.interval == pytest.approx(tuple(stats.binomtest(events, 40).proportion_ci()))
 
 
-@pytest.mark.parametrize(("response", "size"), itertools.product(["median", "trimmed"], [2, 3, 4]))
+@pytest.mark.parametrize("response", ["median", "trimmed"])
+@pytest.mark.parametrize("size", [2, 3, 4])
 def test_too_few_replications_give_no_interval(response, size):
     found = on([1.0, 4.0, 2.0, 3.0][:size], response=response)
     assert found.interval is None and found.intervals == {}
