@@ -9,6 +9,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import sesopt
+from tests.forked import run_forked
 from tests.studies import SHOP, SHOP_MODELS
 
 settings.register_profile(
@@ -47,13 +48,18 @@ class Finished:
 
 @pytest.fixture
 def cli():
-    """Run the command line as a user does, in a process of its own."""
+    """Run the command line in a process of its own: with options for `subprocess`, a new one."""
 
     def run(*arguments, expect=0, **options):
-        command = [sys.executable, "-m", "sesopt", *map(str, arguments)]
-        done = subprocess.run(command, capture_output=True, text=True, timeout=200, **options)
-        assert done.returncode == expect, done.stderr
-        return Finished(done.returncode, done.stdout, done.stderr)
+        words = list(map(str, arguments))
+        if options or sys.platform != "linux":
+            command = [sys.executable, "-m", "sesopt", *words]
+            done = subprocess.run(command, capture_output=True, text=True, timeout=200, **options)
+            finished = Finished(done.returncode, done.stdout, done.stderr)
+        else:
+            finished = Finished(*run_forked(words, timeout=200))
+        assert finished.code == expect, finished.err
+        return finished
 
     return run
 

@@ -80,8 +80,6 @@ def test_from_opening_flowline_to_the_report(serve, visit, cli):
     page.get_by_label("Simulations").fill("100000")
     press(page, "Start")
     expect(page.locator(".standing")).to_contain_text("Best so far")
-    page.close()
-    page = visit(server)
     expect(page.locator(".leaders table")).to_be_visible()
     press(page, "Stop")
     expect(page.locator(".search")).to_contain_text("It was stopped.")
@@ -223,7 +221,7 @@ def test_a_change_to_a_model_or_a_parent_outdates_the_answers(serve, visit, line
     expect(page.locator(".simulation .outdated")).to_contain_text("has changed since")
 
 
-def test_tabs_share_the_fields_and_a_rename_hides_no_search(serve, visit, line, write):
+def test_a_search_outlives_its_tabs_a_rename_and_the_server(serve, visit, line, write):
     write(
         "line.py", "import time\ndef run(design, rng):\n    time.sleep(0.3)\n    return {'y': 1}\n"
     )
@@ -234,10 +232,14 @@ def test_tabs_share_the_fields_and_a_rename_hides_no_search(serve, visit, line, 
     expect(other.get_by_label("Seed")).to_have_value("5")
     press(page, "Start")
     expect(page.locator(".standing")).to_contain_text("Best so far")
+    page.close()
+    other.close()
+    page = visit(server)
     line.write_text(LINE.replace("name: line", "name: other"))
     expect(page.locator(".top .name")).to_have_text("other")
     page.wait_for_timeout(3000)  # until the stores have been read again
     expect(page.locator(".standing")).to_contain_text("Best so far")
+    expect(page.get_by_role("button", name="Stop")).to_be_visible()
     server.end()
 
     line.write_text(LINE)

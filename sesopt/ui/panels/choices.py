@@ -95,11 +95,7 @@ class _Control:
         self._desk, self._name, self._options = desk, gene["name"], _options(gene["domain"])
         self._element = self._make(gene)
         self.show()
-        if gene["unordered"] and not self._options:
-            # Sorting the copies by half a number would move it away while it is typed.
-            self._element.on("change", lambda typed: self._commit(typed.args))
-        else:
-            self._element.on_value_change(self._changed)
+        self._element.on_value_change(self._changed)
 
     def _make(self, gene: Gene) -> ValueElement[Any]:
         domain, titles = gene["domain"], dict(enumerate(map(show, self._options)))
@@ -107,7 +103,10 @@ class _Control:
             return ui.toggle(titles).props("dense no-caps unelevated")
         if titles:
             return ui.select(titles).props("dense outlined options-dense")
-        field = ui.input().props("dense outlined debounce=250")
+        # Sorting unordered copies by half a number would move it away while it is typed. So their
+        # fields wait for an hour; Enter, an arrow or leaving a field ends any such wait.
+        pause = 3_600_000 if gene["unordered"] else 250
+        field = ui.input().props(f"dense outlined debounce={pause}")
         field.props["title"] = gene["values"]
         if "min" in domain and "length" not in domain:
             step = domain.get("step", 1 if isinstance(domain["min"], int) else "any")
@@ -133,10 +132,6 @@ class _Control:
             self._element.value = options.index(repr(value)) if repr(value) in options else None
         elif not self._is_current():
             self._element.value = json.dumps(value, ensure_ascii=False)
-
-    async def _commit(self, typed: str) -> None:
-        self._element.value = typed  # this event can overtake that of the last key
-        await self._changed()
 
     async def _changed(self) -> None:
         if self._element.value is not None and not self._is_current():

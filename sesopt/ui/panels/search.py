@@ -107,9 +107,9 @@ class SearchPanel:
             button("Pin", partial(self._desk.pin, dict(evaluation.design)), look)
 
     def _draw_chart(self, course: Course | None) -> None:
+        # A chart is folded away, since plotly fails if one is removed while it loads.
+        self._chart_place.classes(replace="" if course else "folded")
         if course is None:
-            self._chart_place.clear()
-            self._chart = None
             return
         layout = course.chart["layout"] | {"height": 230}
         figure = course.chart | {"layout": layout, "config": {"displayModeBar": False}}

@@ -27,6 +27,11 @@ STUDY = """
 """
 
 
+@pytest.fixture(autouse=True)
+def _little_patience(monkeypatch):
+    monkeypatch.setattr("sesopt.optimize.executors.cluster._FETCH_SECONDS", 3)
+
+
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
     with dask_cluster(tmp_path_factory.mktemp("cluster")) as running:
