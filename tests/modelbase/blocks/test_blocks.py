@@ -51,6 +51,7 @@ LONG = {"until": 60_000, "warmup": 500}
 POISSON = {"interval": exponential(1)}
 
 
+@pytest.mark.long_run
 def test_mm1():
     read = [
         "Q.mean_wait",
@@ -67,6 +68,7 @@ def test_mm1():
 
 
 @pytest.mark.parametrize("feed", [FEED, SHARED_PORT])
+@pytest.mark.long_run
 def test_mmc(feed):
     load, c = 2.0, 3
     waiting = load**c / math.factorial(c) / (1 - load / c)
@@ -82,6 +84,7 @@ def test_mmc(feed):
     assert found == pytest.approx([erlang_c * load / (c - load), load / c], rel=0.07)
 
 
+@pytest.mark.long_run
 def test_mm1k():
     weights = 1.2 ** np.arange(5)  # three waiting places and the server
     states = weights / weights.sum()
@@ -96,6 +99,7 @@ def test_mm1k():
 
 
 @pytest.mark.parametrize("discipline", ["fifo", "lifo"])
+@pytest.mark.long_run
 def test_mg1(discipline):
     second_moment = 0.7**2 + 0.8**2 / 12
     found = station(
@@ -108,6 +112,7 @@ def test_mg1(discipline):
     assert found == pytest.approx([second_moment / (2 * (1 - 0.7))], rel=0.06)
 
 
+@pytest.mark.long_run
 def test_a_jackson_network_with_feedback():
     blocks = {
         "In": ("Source", POISSON),
@@ -132,6 +137,7 @@ def test_a_jackson_network_with_feedback():
     assert list(outputs.values()) == pytest.approx([0.4 / 0.6 + 0.6 / 0.4, 0.6], rel=0.05)
 
 
+@pytest.mark.long_run
 def test_breakdowns_and_set_ups_take_their_share():
     server = {"time": 2, "setup": 0.5, "time_to_failure": exponential(8), "time_to_repair": 2}
     read = ["S[0].utilization", "S[0].setup_share", "S[0].down_share", "Out.throughput"]
