@@ -21,7 +21,7 @@ def with_baseline(text: str, design: Mapping[str, object], file: str) -> str:
     first = root.value[0][0].start_mark
     old = next((pair for pair in root.value if pair[0].value == "baseline"), None)
     start = old[0].start_mark.index if old else first.index
-    end = _end_of(old[1] if old[1].value != "" else old[0]) if old else start  # it may be blank
+    end = _end_of(*old) if old else start
     if old and not root.flow_style:
         end += len(text[end:].partition("\n")[0])  # with the comment on its last line
     lines = _lines(text, old[0], old[1], end) if old else [([], "")]
@@ -80,11 +80,13 @@ def _scalars(node: Node) -> Iterator[Node]:
             yield from _scalars(child)
 
 
-def _end_of(node: Node) -> int:
-    """Where a value's text ends. A block's own end mark lies after the comments that follow it."""
-    while not (isinstance(node, ScalarNode) or getattr(node, "flow_style", False)):
-        node = _children(node)[-1]
-    return int(node.end_mark.index)
+def _end_of(*nodes: Node) -> int:
+    """Where their text ends. The marks of a block or a blank lie after the comments that follow."""
+    *before, last = nodes
+    if isinstance(last, ScalarNode):
+        return int(last.end_mark.index) if last.value or last.style else _end_of(*before)
+    is_bracketed = getattr(last, "flow_style", False)
+    return int(last.end_mark.index) if is_bracketed else _end_of(*before, *_children(last))
 
 
 def _yaml(value: object) -> str:

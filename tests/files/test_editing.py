@@ -64,6 +64,7 @@ def test_a_refusal_leaves_the_file_alone():
             "baseline:  # 2019\n  # ours\n  T[1].k: 'a # b'  # leased\n  n: [1, # x\n   2] # y\n",
             'baseline:  # 2019\n  # ours\n  T[1].k: "null"  # leased\n  # x\n  # y\n',
         ),
+        ("baseline:\n  n: # c\na: 1\n", 'baseline:\n  # c\n  T[1].k: "null"\na: 1\n'),
         ("baseline: # c\na: 1\n", 'baseline: # c\n  T[1].k: "null"\na: 1\n'),
         ("{baseline: {n: 1 # c\n}, a: 1}", '{ # c\n"baseline": {"T[1].k": "null"}, a: 1}'),
         ('{"a": 1}', '{"baseline": {"T[1].k": "null"}, "a": 1}'),
