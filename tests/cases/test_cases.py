@@ -20,11 +20,11 @@ def samples(study, count):
 @pytest.mark.parametrize("name", files())
 def test_every_case_checks_cleanly_and_both_engines_agree(name):
     study = sesopt.load(name)
+    assert study.check()["name"] == name
     settings = study._experiment.settings
     if settings.warmup and settings.until:  # a tenth of a long run shows as much
         shorter = replace(settings, until=settings.until / 10, warmup=settings.warmup / 10)
         study._experiment.settings = shorter
-    assert study.check()["name"] == name
     [design] = samples(study, 1)
     fast, reference = (study.simulate(design, replications=1, engine=e) for e in ("fast", "xdevs"))
     assert fast == reference

@@ -122,6 +122,11 @@ class Desk:
 
     # Commands.
 
+    @property
+    def stored_runs(self) -> int:
+        """How many runs `store` has."""
+        return len(self.stores.runs.get(self.store, ()))
+
     def is_running(self, verb: Verb) -> bool:
         """Whether a job of this command is."""
         return verb in self.jobs and self.jobs[verb].is_running
@@ -149,7 +154,7 @@ class Desk:
         kind = _PAGES.get(verb)
         page = self.folder.output(f"{self.path.stem}-{kind}.html") if kind else None
         if verb == "optimize":
-            self.own_run = len(self.stores.runs.get(self.store, ())) + 1
+            self.own_run = self.stored_runs + 1
         self.jobs[verb] = job = Job(words, self._subject(verb), page)
         self.on_job.emit(verb)
         background_tasks.create(self._carry_out(verb, job))

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from sesopt.errors import InputError, RunError
 from sesopt.files.editing import OpenFile
-from sesopt.ui.backend.folder import Folder, Stamp, stamp
+from sesopt.modelbase.inputs.digests import Stamp, stamp_of
+from sesopt.ui.backend.folder import Folder
 
 
 class Version(NamedTuple):
@@ -23,7 +24,7 @@ class Draft:
     def __init__(self, path: Path, folder: Folder) -> None:
         self.path, self._file, self._folder = path, OpenFile(path), folder
         self.text, self.is_in_conflict, self.is_removed = self._file.text, False, False
-        self._others: dict[Path, Stamp] = {}
+        self._others: dict[Path, Stamp | None] = {}
         self._revision = 0
 
     @property
@@ -38,12 +39,12 @@ class Draft:
 
     def depend_on(self, files: Iterable[Path]) -> None:
         """Follow these files too: models, data, and studies that this one extends."""
-        self._others = {path: stamp(path) for path in files} | self._others
+        self._others = {path: stamp_of(path) for path in files} | self._others
 
     def follow_files(self) -> bool:
         """Take over a change from elsewhere, unless that would lose an edit. Say if any is new."""
         before = self.version, self.is_in_conflict, self.is_removed
-        stamps = {path: stamp(path) for path in self._others}
+        stamps = {path: stamp_of(path) for path in self._others}
         self._others, self._revision = stamps, self._revision + (stamps != self._others)
         self.is_in_conflict, self.is_removed = self._file.has_changed(), not self.path.exists()
         if self.is_in_conflict and self.text == self._file.text:

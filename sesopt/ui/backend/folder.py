@@ -5,18 +5,7 @@ from pathlib import Path
 
 from sesopt.errors import InputError, RunError
 
-Stamp = tuple[int, int] | None
-
 _OUTPUTS = "sesopt-output"
-
-
-def stamp(path: Path) -> Stamp:
-    """A file's time and size, which an edit changes, or None if it is gone."""
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_mtime_ns, status.st_size
 
 
 class Folder:

@@ -8,8 +8,9 @@ from typing import Any
 
 import sesopt
 from sesopt.errors import InputError, SesoptError
+from sesopt.modelbase.inputs.digests import Stamp, stamp_of
 from sesopt.report.words import command_line
-from sesopt.ui.backend.folder import Folder, Stamp, stamp
+from sesopt.ui.backend.folder import Folder
 
 _LEADERS = 8
 _VERBS = {"html": "report", "xlsx": "export"}
@@ -35,7 +36,7 @@ class Stores:
 
     def __init__(self, folder: Folder) -> None:
         self._folder, self._writing = folder, asyncio.Lock()
-        self._seen: dict[str, Stamp] = {}
+        self._seen: dict[str, Stamp | None] = {}
         self._followed = ""
         self.runs: dict[str, list[sesopt.Result]] = {}
         self.course: Course | None = None
@@ -43,7 +44,7 @@ class Stores:
     def refresh(self, followed: str) -> bool:
         """Read what has changed, and say whether anything has. This may take seconds."""
         paths = sorted(filter(self._folder.holds, self._folder.root.glob("*.db")))
-        stamps = {path.name: stamp(path) for path in paths}
+        stamps = {path.name: stamp_of(path) for path in paths}
         if (stamps, followed) == (self._seen, self._followed):
             return False
         runs = {name: self.runs.get(name, []) for name in stamps}

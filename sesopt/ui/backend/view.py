@@ -37,10 +37,12 @@ class View:
         self._trusted: Version | None = None  # the one whose code the user has let run
         self._answered: Request | None = None
 
-    @property
-    def values(self) -> Values:
-        """What the controls show. A gene that is inactive now keeps its value here."""
-        return (self.pruned.design if self.pruned else {}) | self._picked
+    def value_of(self, gene: str) -> object:
+        """What a gene's control shows. One that is inactive now keeps its picked value."""
+        return self._picked.get(gene, self._last_design().get(gene))
+
+    def _last_design(self) -> Values:
+        return self.pruned.design if self.pruned else {}
 
     def design(self) -> Values:
         """The design to act on, or else an error that says why there is none."""
@@ -53,7 +55,7 @@ class View:
 
     async def pick(self, values: Values) -> None:
         """Change some genes of the design."""
-        self._picked = self.values | values
+        self._picked = self._last_design() | self._picked | values
         await self.settle()
 
     async def trust(self) -> None:

@@ -122,12 +122,12 @@ class _Control:
         return written
 
     def _is_current(self) -> bool:
-        picked, own = self._desk.view.values.get(self._name), self._read()
+        picked, own = self._desk.view.value_of(self._name), self._read()
         return own == picked and isinstance(own, bool) == isinstance(picked, bool)
 
     def show(self) -> None:
         """Show the view's value, but leave it as it was typed."""
-        value, options = self._desk.view.values.get(self._name), list(map(repr, self._options))
+        value, options = self._desk.view.value_of(self._name), list(map(repr, self._options))
         if options:
             self._element.value = options.index(repr(value)) if repr(value) in options else None
         elif not self._is_current():

@@ -16,6 +16,7 @@ from sesopt.ui.panels.widgets import (
     box,
     button,
     follow,
+    job_state,
     job_status,
     link,
     table,
@@ -35,7 +36,7 @@ class SearchPanel:
         with box("line form"):
             self._draw_fields()
             follow("line", self._draw_buttons, *events, state=self._buttons)
-        follow("", self._draw_status, desk.on_job, state=self._status)
+        follow("", self._draw_status, desk.on_job, state=partial(job_state, desk, "optimize"))
         warn_if_outdated(desk, "optimize")
         follow("standing", self._draw_standing, *events)
         self._chart_place = box()
@@ -60,19 +61,15 @@ class SearchPanel:
             field.props("dense outlined options-dense")
             field.on_value_change(lambda change, name=name: limits.set(name, change.value))
 
-    def _runs(self) -> int:
-        return len(self._desk.stores.runs.get(self._desk.store, ()))
-
     def _buttons(self) -> list[str]:
-        return [] if self._desk.is_running("optimize") else ["Start", "Resume"][: 1 + self._runs()]
+        if self._desk.is_running("optimize"):
+            return []
+        return ["Start", "Resume"] if self._desk.stored_runs else ["Start"]
 
     def _draw_buttons(self) -> None:
         for title in self._buttons():
             start = partial(self._desk.run, "optimize", resume=title == "Resume")
             button(title, start, "unelevated" if title == "Start" else "outline")
-
-    def _status(self) -> object:
-        return self._desk.jobs.get("optimize"), self._desk.is_running("optimize")
 
     def _draw_status(self) -> None:
         if job := self._desk.jobs.get("optimize"):
@@ -82,13 +79,13 @@ class SearchPanel:
 
     def _course(self) -> Course | None:
         """That of the latest search, unless the page has started a later one."""
-        return self._desk.stores.course if self._runs() >= self._desk.own_run else None
+        return self._desk.stores.course if self._desk.stored_runs >= self._desk.own_run else None
 
     def _draw_standing(self) -> None:
         if (course := self._course()) is None:
             return
         result, store = course.result, self._desk.store
-        if self._runs() != self._desk.own_run:
+        if self._desk.stored_runs != self._desk.own_run:
             text(f"This is the latest run in {store}. The study may have changed since.", "warning")
         with box("line"):
             if course.is_open:
@@ -97,7 +94,7 @@ class SearchPanel:
             else:
                 text("The search has ended.", "best")
             self._design_buttons(result.best, "outline")
-            link("Open its report", "runs", store, self._runs(), "html")
+            link("Open its report", "runs", store, self._desk.stored_runs, "html")
         if not course.is_open:
             text(course.summary, "listing summary")
 

@@ -89,6 +89,11 @@ def _address(*parts: object) -> str:
     return "/".join([root, *(quote(str(each), safe="") for each in parts)])
 
 
+def job_state(desk: Desk, verb: Verb) -> object:
+    """A state for `follow`, which changes when a job of the command starts or ends."""
+    return desk.jobs.get(verb), desk.is_running(verb)
+
+
 def job_status(desk: Desk, job: Job) -> None:
     """A job's command, with a button to stop it, or else with its error and its warnings."""
     text(job.command, "command")
@@ -134,8 +139,5 @@ def job_result(desk: Desk, verb: Verb, summary: Callable[[Job], object]) -> None
                 frame = box("page", "iframe")
                 frame.props.update(src=_address("pages", job.page.name), title="The report")
 
-    def state() -> object:
-        return (job := desk.jobs.get(verb)), job and job.is_running
-
     warn_if_outdated(desk, verb)
-    follow("result", draw, desk.on_job, state=state)
+    follow("result", draw, desk.on_job, state=lambda: job_state(desk, verb))
