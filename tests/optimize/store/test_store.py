@@ -135,17 +135,31 @@ def test_failed_designs_stay_failed_until_they_are_retried():
     assert (retried.failed, retried.simulations) == (0, 2)
 
 
-@pytest.mark.parametrize(("format", "limit"), [(1, None), (2, 200)])
+@pytest.mark.parametrize(("format", "limit"), [(1, None), (2, 200), (3, 200)])
 def test_a_store_of_a_released_format_opens_whole(format, limit):
     shutil.copy(FIXTURES / f"format-{format}.db", "old.db")
     expected = json.loads((FIXTURES / f"format-{format}.json").read_text())
-    result = sesopt.open("old.db").run()
+    result = sesopt.open("old.db").run(1)
     assert result.best.design == expected["best"]["design"]
     assert list(result.best.interval) == expected["best"]["interval"]
     assert result.rows() == expected["table"] and result.failed == 1
     assert "Runners-up" in result.report("old.html").read_text(encoding="utf-8")
     study = sesopt.load(FIXTURES / "format-1.yaml")
     assert study.optimize(simulations=limit, store="old.db", resume=True).simulations == 0
+
+
+def test_a_session_that_a_released_version_left_open_goes_on():
+    shutil.copy(FIXTURES / "format-3.db", "old.db")
+    expected = json.loads((FIXTURES / "format-3.json").read_text())
+    with sesopt.load(FIXTURES / "format-3-told.yaml").session("old.db") as session:
+        trials = session.ask()
+        assert [trial.id for trial in trials] == expected["open_trials"]
+        for trial in trials:
+            session.tell(trial, {"wait": 9})
+        assert session.ask() == []
+        best = session.result().best
+    # The stored waits are 6 / speed, plus the replication's number.
+    assert (best.design, best.objective) == ({"speed": 2}, 5.5)
 
 
 def sql(statement):
