@@ -9,6 +9,7 @@ from typing import Any
 from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
+from ruamel.yaml.reader import Reader
 
 from sesopt.decoding import read_text
 from sesopt.errors import InputError, Location
@@ -100,13 +101,28 @@ def parse_value(text: str, what: str) -> Any:
         raise InputError(f"cannot read {what}: {error.cause}") from None
 
 
+class _PlaceKeeper(Reader):
+    """ruamel's reader of characters, which here remembers how far it got when it is reset."""
+
+    def reset_reader(self) -> None:
+        self.last_mark = self.get_mark() if getattr(self, "buffer", "") else None
+        super().reset_reader()
+
+
 def compose(text: str) -> tuple[Node | None, YAML]:
     """Give ruamel's nodes, whose marks are places in `text`, and the parser that made them."""
     yaml = YAML(typ="safe", pure=True)
     yaml.max_depth = MAX_DEPTH
+    yaml.Reader = _PlaceKeeper
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return yaml.compose(_with_plain_indents(text)), yaml
+        try:
+            return yaml.compose(_with_plain_indents(text)), yaml
+        except YAMLError:
+            raise
+        except Exception as error:  # ruamel leaves some mistakes to an assertion, or to chr()
+            mark = yaml.reader.last_mark
+            raise MarkedYAMLError(problem=str(error), problem_mark=mark) from None
 
 
 def parse_document(text: str, file: str) -> Document:
@@ -145,6 +161,9 @@ def _syntax_error(error: YAMLError, text: str, file: str) -> InputError:
     line, source = mark.line, [*text.split("\n"), ""][mark.line]
     if type(error).__name__ == "MaxDepthExceededError":
         cause = f"the file is nested deeper than the limit of {MAX_DEPTH} levels"
+    elif "version" in cause and (directive := re.search(r"(?m)^%YAML.*", text)):
+        cause = f"{directive[0]} is no version of YAML that can be read; remove this line"
+        line = text.count("\n", 0, directive.start())
     elif "\t" in source:
         cause += "; use spaces, not tabs"
     elif "flow" in (error.context or "") and error.context_mark:
@@ -213,7 +232,7 @@ class _Reader:
             )
         try:
             return getattr(self._constructor, f"construct_yaml_{kind}")(node)
-        except (ValueError, KeyError):
+        except (ValueError, LookupError):
             raise self._error(f"cannot read {node.value[:40]!r} as a {kind}", node) from None
 
     def _mapping(self, node: MappingNode, trail: Trail) -> dict[Hashable, object]:

@@ -122,3 +122,19 @@ def test_a_study_can_extend_another(shop, write):
         sesopt.load(write("less.yaml", "extends: shop.yaml\nparameters: {}"))
     with pytest.raises(sesopt.InputError, match="extend each other"):
         sesopt.load(write("loop.yaml", "extends: loop.yaml"))
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("# A version that does not exist.\n%YAML 1.3\n---\nroot: P\n", 2),
+        ('root: P\nname: "\\UFFFFFFFF"\nentities: {P: {}}\n', 2),
+        ('root: P\nname: "\\U00110000"\nentities: {P: {}}\n', 2),
+        ('root: P\nconstants: {a: !!int ""}\nentities: {P: {}}\n', 2),
+        ("root: P\nconstants:\n  a: !!float _\nentities: {P: {}}\n", 3),
+        ("root: P\nconstants:\n  a: 0x_\nentities: {P: {}}\n", 3),
+    ],
+)
+def test_every_error_of_the_yaml_reader_has_its_line(load, text, line):
+    with pytest.raises(sesopt.InputError, match=f"study.yaml:{line}: "):
+        load(text)

@@ -74,6 +74,11 @@ class Builder:
             component = component.parent
         return entities[id(component)].where if component else None
 
+    def coupling_before(self, component: ComponentLike) -> Location | None:
+        """The place of the coupling that would lead to a component, were they written in order."""
+        link = self._wiring.link_before(component)
+        return link.where if link else None
+
     def _component(self, node: PesNode, path: str) -> ComponentLike:
         """Build a node and all below it. `path` keys the leaves' random streams."""
         if node.aspect is None and not node.removed:

@@ -1,6 +1,7 @@
 """Make the couplings of a generated model, and check its ports and their types."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, cast
 
 from xdevs.models import Port
@@ -20,6 +21,7 @@ class Wiring:
         self._generated: dict[ComponentLike, EntityNode] = {}  # the builder's coupled models
         self._onward: dict[Any, list[tuple[Any, Link]]] = {}  # targets by source
         self._ends: list[tuple[Any, Link]] = []  # the target of each link
+        self._before: dict[ComponentLike, Link] = {}  # the link written before a model's first
 
     def couple(self, node: PesNode, coupled: CoupledLike) -> None:
         """Add the couplings of `node` to its coupled model, whose children must be in place.
@@ -29,6 +31,8 @@ class Wiring:
         """
         self._generated[coupled] = node.instance.node
         members = {SELF: coupled} | {component.name: component for component in coupled.components}
+        for before, link in pairwise(node.couplings):
+            self._before.setdefault(members[link.source], before)
         for link in node.couplings:
             if link.source == link.target == SELF and not link.is_flow:
                 cause = "DEVS cannot couple an input straight to an output; put a component between"
@@ -41,6 +45,10 @@ class Wiring:
                 coupled.add_coupling(source, target)
             self._onward.setdefault(source, []).append((target, link))
             self._ends.append((target, link))
+
+    def link_before(self, model: ComponentLike) -> Link | None:
+        """The link that is written just before the first one from a model."""
+        return self._before.get(model)
 
     def _end(self, model: Any, name: str, link: Link, is_self: bool, is_target: bool) -> Any:
         inward = is_target != is_self

@@ -11,13 +11,17 @@ from pathlib import Path
 PACKAGE = Path(__file__).resolve().parents[2]
 
 
-@cache
 def _installation() -> tuple[Path, ...]:
     """Return the folders of the standard library, of installed packages and of sesopt."""
     paths = sysconfig.get_paths()
     folders = [paths[key] for key in ("stdlib", "platstdlib", "purelib", "platlib")]
     folders += [*site.getsitepackages(), site.getusersitepackages(), str(PACKAGE)]
     return tuple(Path(folder).resolve() for folder in folders)
+
+
+# Found at import, since `sysconfig` imports modules and opens files as it starts. Asked first from
+# our import finder or our audit hook, it would be called again while it is half initialized.
+_INSTALLATION = _installation()
 
 
 @lru_cache(maxsize=4096)
@@ -29,7 +33,7 @@ def is_installed(path: str | Path | None) -> bool:
     if path is None or str(path).startswith("<frozen"):
         return True
     resolved = Path(path).resolve()
-    return not str(path).startswith("<") and any(map(resolved.is_relative_to, _installation()))
+    return not str(path).startswith("<") and any(map(resolved.is_relative_to, _INSTALLATION))
 
 
 def origin_of(package: str) -> str | None:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -31,9 +32,11 @@ def run_command(
     }
     # So that `python` is found even if our environment has not been activated.
     path = os.pathsep.join([os.environ.get("PATH", os.defpath), str(Path(sys.executable).parent)])
+    # Windows does not look for a program on the child's PATH, nor try endings such as `.bat`.
+    program = shutil.which(command[0], path=path) or command[0]
     try:
         done = subprocess.run(
-            command,
+            [program, *command[1:]],
             input=json.dumps(request, default=str).encode(),
             capture_output=True,
             env={**os.environ, "PATH": path},

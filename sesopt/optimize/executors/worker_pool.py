@@ -21,7 +21,7 @@ from typing import Generic, TypeVar
 import cloudpickle
 from loky.backend import get_context
 
-from sesopt.errors import InputError, RunError
+from sesopt.errors import InputError, RunError, warn
 from sesopt.modelbase.inputs.installation import is_installed
 from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.optimize.executors.worker import ENVIRONMENT, kill_family, serve
@@ -34,6 +34,8 @@ _CHUNK_SECONDS = 0.05
 _MOST_IN_CHUNK = 64
 _PIPE_BYTES = 3000  # what can be sent to a busy worker without blocking, on any system
 _MOST_TERMINATIONS = 3
+# Windows waits for 63 handles at most. `concurrent.futures` keeps two of them spare too.
+_MOST_ON_WINDOWS = 61
 _STARTING = threading.Lock()
 
 
@@ -110,6 +112,9 @@ class WorkerPool(Generic[T, A]):
     """Runs the pickled callable `payload` on tasks. Workers start when they are first needed."""
 
     def __init__(self, payload: bytes, size: int, timeout: float | None = None) -> None:
+        if sys.platform == "win32" and size > _MOST_ON_WINDOWS:
+            warn(f"Windows allows {_MOST_ON_WINDOWS} workers at most, so {size} are not started")
+            size = _MOST_ON_WINDOWS
         self._payload, self._size, self._timeout = payload, size, timeout
         self._workers: list[_Worker[T]] = []
         self._terminations: Counter[T | None] = Counter()

@@ -11,6 +11,7 @@ from sesopt.modelbase.library import failures
 from sesopt.modelbase.library.base import BLOCKS
 from sesopt.modelbase.replication.checks import check_blocks
 from sesopt.modelbase.replication.experiment import Experiment
+from sesopt.modelbase.replication.reachability import Reachability
 from sesopt.optimize.space.space import Space
 from sesopt.ses.pruning.design import Design, spell
 from sesopt.ses.tree.exclusions import exclusions
@@ -44,12 +45,14 @@ def check_models(experiment: Experiment, space: Space, has_question: bool) -> in
         for design in aimed:
             _ = design.pes  # pruning evaluates the arguments and the couplings
         return 0
-    size = sum(_build(experiment, design, strict=True) for design in aimed)
+    reachability = Reachability()
+    size = sum(_build(experiment, design, reachability, strict=True) for design in aimed)
     rng, built = np.random.default_rng(0), set(aimed)
     for design in [space.sample(rng) for _ in range(_RANDOM_DESIGNS)]:
         if design not in built and size <= _MOST_COMPONENTS:
             built.add(design)
-            size += _build(experiment, design, strict=False)
+            size += _build(experiment, design, reachability, strict=False)
+    reachability.warn()
     return len(built)
 
 
@@ -68,7 +71,7 @@ def _has_models(experiment: Experiment, has_question: bool) -> bool:
     return False
 
 
-def _build(experiment: Experiment, design: Design, strict: bool) -> int:
+def _build(experiment: Experiment, design: Design, reachability: Reachability, strict: bool) -> int:
     """Build one design, and return its number of components.
 
     An exception in a model becomes an `InputError` if `strict`, and otherwise a warning.
@@ -87,6 +90,7 @@ def _build(experiment: Experiment, design: Design, strict: bool) -> int:
         warn(f"some designs will fail: {failures.summary(error)}", builder.making)
         return 0
     check_blocks(experiment, builder)
+    reachability.note(builder)
     return len(builder.components)
 
 

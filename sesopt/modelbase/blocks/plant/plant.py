@@ -8,6 +8,7 @@ from sesopt.errors import SimulationError
 from sesopt.modelbase.blocks.plant.accounts import check_books
 from sesopt.modelbase.blocks.plant.deadlock import check_for_deadlock
 from sesopt.modelbase.blocks.plant.lending import connect_pools, needs_never_met
+from sesopt.modelbase.blocks.plant.reach import unreachable
 from sesopt.modelbase.blocks.plant.survey import Block, Survey
 
 MOST_JOBS = 1_500_000  # in a model at one time
@@ -59,6 +60,10 @@ class Plant:
         self._running -= 1
         if not self._running:
             check_for_deadlock(self._survey, has_ended=True)
+
+    def unreachable(self) -> Iterator[tuple[Block, str]]:
+        """Yield each block that no job can reach, with a warning unless one before it has that."""
+        yield from unreachable(self._survey)
 
     def doubts(self) -> Iterator[tuple[Block, str]]:
         """Yield what is allowed in the wiring, but probably not meant, with the block concerned."""
