@@ -8,7 +8,6 @@ from typing import Any, Self
 
 from sesopt.errors import InputError, RunError
 from sesopt.files.output import PathLike
-from sesopt.modelbase.inputs.digests import digest
 from sesopt.optimize.evaluation.evaluator import Evaluator
 from sesopt.optimize.evaluation.memory import Memory
 from sesopt.optimize.executors.desk import Desk
@@ -20,6 +19,7 @@ from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.space.space import Space
 from sesopt.optimize.store.database import design_key
 from sesopt.optimize.store.writer import Writer
+from sesopt.provenance.digests import digest
 from sesopt.results import Result
 from sesopt.ses.pruning.design import Design
 

@@ -109,7 +109,7 @@ def terminal(as_json: bool) -> Iterator[Terminal]:
 
 def _mark_redirections() -> None:
     """A file that the shell has sent our output to is no data of the study either."""
-    from sesopt.modelbase.inputs.marks import mark_as_output
+    from sesopt.provenance.marks import mark_as_output
 
     for descriptor in (1, 2):
         mark_as_output(descriptor)

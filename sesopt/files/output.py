@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from sesopt.errors import InputError, Location, RunError
-from sesopt.modelbase.inputs.marks import mark_as_output
+from sesopt.provenance.marks import mark_as_output
 from sesopt.ses.language.domains import plain
 
 PathLike = str | os.PathLike[str]

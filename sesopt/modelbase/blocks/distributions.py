@@ -7,10 +7,10 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import Any
 
+from sesopt.data.columns import read_numbers
 from sesopt.errors import InputError, unknown
 from sesopt.modelbase.blocks.core import draws
 from sesopt.modelbase.blocks.core.draws import Constant, Draw
-from sesopt.modelbase.tables.columns import read_numbers
 from sesopt.ses.language.domains import is_number
 
 _MOST_STAGES = 8  # an Erlang distribution with more is drawn as a gamma distribution

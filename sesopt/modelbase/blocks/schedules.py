@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from itertools import pairwise
 from typing import Any
 
+from sesopt.data.columns import read_moments, read_numbers
 from sesopt.errors import InputError
 from sesopt.modelbase.blocks.arguments import amount, check_keys
 from sesopt.modelbase.blocks.core.instants import on_grid
 from sesopt.modelbase.blocks.core.schedule import Schedule
-from sesopt.modelbase.tables.columns import read_moments, read_numbers
 from sesopt.ses.language.domains import is_number, plain
 
 Scheduled = float | Mapping[str, Any]  # a number, or {"every": 60, "values": [1, 2]}

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from sesopt.data.columns import read_beside, read_moments
 from sesopt.devs.run import Clock
 from sesopt.errors import InputError
 from sesopt.modelbase.blocks.arguments import amount, flag, limit_of
@@ -17,7 +18,6 @@ from sesopt.modelbase.blocks.plant.survey import Survey, WiringError
 from sesopt.modelbase.blocks.schedules import Scheduled, read_schedule
 from sesopt.modelbase.blocks.statistics import Counts
 from sesopt.modelbase.blocks.values import Time, possible_values
-from sesopt.modelbase.tables.columns import read_beside, read_moments
 from sesopt.ses.language.domains import plain
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Mapping
 from functools import partial
 from typing import Any
 
+from sesopt.data.columns import read_numbers
 from sesopt.errors import InputError, SimulationError, unknown
 from sesopt.modelbase.blocks.core import draws
 from sesopt.modelbase.blocks.core.draws import Checked, Computed, Constant, Draw
@@ -14,7 +15,6 @@ from sesopt.modelbase.blocks.distributions import KINDS, check_parameters, distr
 from sesopt.modelbase.blocks.formulas import Formula
 from sesopt.modelbase.blocks.schedules import is_schedule, times_of, values_of
 from sesopt.modelbase.randomness.streams import key_of
-from sesopt.modelbase.tables.columns import read_numbers
 from sesopt.ses.language.domains import is_number
 
 # As a study writes it: {"exponential": {"mean": 2}}, {"attribute": "work"}, or

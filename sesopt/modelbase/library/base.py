@@ -12,10 +12,10 @@ from xdevs.models import Atomic, Coupled, Port
 
 from sesopt import modelbase
 from sesopt.errors import InputError, Location, unknown
-from sesopt.modelbase.inputs.facts import Facts
-from sesopt.modelbase.inputs.reads import is_recording
 from sesopt.modelbase.library import failures
 from sesopt.modelbase.library.workspace import Workspace
+from sesopt.provenance.facts import Facts
+from sesopt.provenance.reads import is_recording
 
 # A model's class or factory, or a function that an expression or `evaluate` names.
 UserCallable = Callable[..., object]

@@ -10,8 +10,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from sesopt.modelbase.inputs.digests import digest, parse
 from sesopt.modelbase.library.sources import ModuleSource
+from sesopt.provenance.digests import digest, parse
 
 # With these, code can reach a definition without spelling its name.
 _REFLECTION = frozenset(

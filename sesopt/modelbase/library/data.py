@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from sesopt.errors import InputError, Location, unknown
-from sesopt.modelbase.inputs.marks import is_ours
-from sesopt.modelbase.inputs.patterns import files_of
+from sesopt.provenance.marks import is_ours
+from sesopt.provenance.patterns import files_of
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import traceback
 from pathlib import Path
 
 from sesopt.errors import Location, SesoptError
-from sesopt.modelbase.inputs.installation import PACKAGE
+from sesopt.provenance.installation import PACKAGE
 
 
 def _user_frames(error: BaseException) -> list[traceback.FrameSummary]:

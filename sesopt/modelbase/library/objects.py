@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from sesopt.modelbase.inputs.installation import is_installed, origin_of
 from sesopt.modelbase.library.code import Extract
+from sesopt.provenance.installation import is_installed, origin_of
 
 _SCALARS = (type(None), bool, int, float, complex, str, type(...))
 _LOCKS = (type(threading.Lock()), type(threading.RLock()), threading.local)

@@ -7,8 +7,8 @@ from importlib.util import resolve_name
 from pathlib import Path
 from typing import NamedTuple
 
-from sesopt.modelbase.inputs.digests import parse
-from sesopt.modelbase.inputs.installation import is_installed, origin_of
+from sesopt.provenance.digests import parse
+from sesopt.provenance.installation import is_installed, origin_of
 
 
 class ModuleSource(NamedTuple):

@@ -17,14 +17,14 @@ from types import ModuleType
 from typing import TYPE_CHECKING, ClassVar, cast
 
 from sesopt.errors import Location
-from sesopt.modelbase.inputs.digests import ABSENT, file_digest, source_digest
-from sesopt.modelbase.inputs.facts import FILE, UNSEEN, Facts, label_of, path_of
-from sesopt.modelbase.inputs.installation import is_installed
-from sesopt.modelbase.inputs.patterns import EVERYTHING, MOST_FILES, files_of
-from sesopt.modelbase.inputs.reads import Recording, is_recording, is_users_import
 from sesopt.modelbase.library.code import Code
 from sesopt.modelbase.library.data import Data, existing
 from sesopt.modelbase.library.sources import ModuleSource, SourceFinder
+from sesopt.provenance.digests import ABSENT, file_digest, source_digest
+from sesopt.provenance.facts import FILE, UNSEEN, Facts, label_of, path_of
+from sesopt.provenance.installation import is_installed
+from sesopt.provenance.patterns import EVERYTHING, MOST_FILES, files_of
+from sesopt.provenance.reads import Recording, is_recording, is_users_import
 
 if TYPE_CHECKING:
     from importlib.abc import Loader

@@ -8,12 +8,12 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from sesopt.errors import InputError
-from sesopt.modelbase.inputs.digests import digest
-from sesopt.modelbase.inputs.installation import own_code, version_of
-from sesopt.modelbase.inputs.patterns import MOST_FILES
 from sesopt.modelbase.library.code import Extract
 from sesopt.modelbase.library.objects import describe, may_read
 from sesopt.modelbase.replication.experiment import Experiment
+from sesopt.provenance.digests import digest
+from sesopt.provenance.installation import own_code, version_of
+from sesopt.provenance.patterns import MOST_FILES
 
 # These open files in C or in other processes, where Python's audit events do not reach.
 _UNWATCHED = frozenset(
@@ -21,10 +21,7 @@ _UNWATCHED = frozenset(
     netCDF4 polars pyarrow python_calamine rasterio tables xarray read_parquet
     read_feather read_hdf read_orc""".split()
 )
-_SIMULATOR = (
-    "devs",
-    *(f"modelbase/{each}" for each in ("blocks", "tables", "generation", "replication")),
-)
+_SIMULATOR = ("devs", "data", "modelbase/blocks", "modelbase/generation", "modelbase/replication")
 
 
 class Dependence(NamedTuple):

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+from sesopt.data.columns import calendar
 from sesopt.devs.engines import run_watched
 from sesopt.devs.protocols import CoupledLike
 from sesopt.devs.run import MAX_EVENTS
@@ -24,7 +25,6 @@ from sesopt.modelbase.replication.balance import backlogs, doubts_of
 from sesopt.modelbase.replication.command import run_command
 from sesopt.modelbase.replication.outputs import OutputScope, read_outputs, storable
 from sesopt.modelbase.replication.replication import Outputs, Replication
-from sesopt.modelbase.tables.columns import calendar
 from sesopt.ses.language.expressions import Expression
 from sesopt.ses.pruning.design import Design, Genome
 from sesopt.ses.pruning.family import Family

@@ -7,12 +7,12 @@ from uuid import uuid4
 
 from anytree import PreOrderIter
 
-from sesopt.modelbase.inputs.digests import digest
-from sesopt.modelbase.inputs.installation import version_of
 from sesopt.modelbase.library import failures
 from sesopt.modelbase.library.objects import describe
 from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.modelbase.replication.outputs import OutputScope
+from sesopt.provenance.digests import digest
+from sesopt.provenance.installation import version_of
 from sesopt.ses.pruning.design import Design
 from sesopt.ses.pruning.pes import PesNode
 from sesopt.ses.pruning.scope import Copies

@@ -22,10 +22,10 @@ import cloudpickle
 from loky.backend import get_context
 
 from sesopt.errors import InputError, RunError, warn
-from sesopt.modelbase.inputs.installation import is_installed
 from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.optimize.executors.worker import ENVIRONMENT, kill_family, serve
 from sesopt.optimize.scoring.scores import Failure
+from sesopt.provenance.installation import is_installed
 
 T = TypeVar("T")  # a task
 A = TypeVar("A")  # its answer

@@ -10,12 +10,12 @@ from functools import cached_property
 from pathlib import Path
 
 from sesopt.errors import RunError, warn
-from sesopt.modelbase.inputs.facts import FILE, FOLDER, NETWORK, UNSEEN, Facts, observe, path_of
-from sesopt.modelbase.inputs.patterns import EVERYTHING, MOST_FILES
 from sesopt.modelbase.replication.dependence import Dependence
 from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.optimize.scoring.scores import Failure
 from sesopt.optimize.store.watch import MOST_BYTES, PATTERN, Listing, Watch
+from sesopt.provenance.facts import FILE, FOLDER, NETWORK, UNSEEN, Facts, observe, path_of
+from sesopt.provenance.patterns import EVERYTHING, MOST_FILES
 
 DOUBT = "doubt"  # the fact that says why a result can never be reused
 ENGINE = "engine"  # the fact that a failure came on this engine

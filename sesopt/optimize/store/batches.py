@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from sesopt.errors import RunError
-from sesopt.modelbase.inputs.marks import PENDING
+from sesopt.provenance.marks import PENDING
 
 to_json = json.JSONEncoder(separators=(",", ":"), default=str).encode
 

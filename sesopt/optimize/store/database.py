@@ -11,8 +11,8 @@ from typing import Any
 from urllib.parse import quote
 
 from sesopt.errors import InputError, Location, RunError
-from sesopt.modelbase.inputs.marks import STORE_ID, open_stores
 from sesopt.optimize.store.batches import Batch, Pending, to_json
+from sesopt.provenance.marks import STORE_ID, open_stores
 
 FORMAT = 3
 _BUSY_SECONDS = 120  # to read; only another writer holds a reader up

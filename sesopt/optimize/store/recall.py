@@ -4,12 +4,12 @@ import json
 from functools import cache
 
 from sesopt.errors import warn
-from sesopt.modelbase.inputs.facts import Facts
 from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.scores import Failure
 from sesopt.optimize.store.basis import Bases
 from sesopt.optimize.store.database import Database, design_key
 from sesopt.optimize.store.rows import read_outcomes
+from sesopt.provenance.facts import Facts
 from sesopt.ses.pruning.design import Design, spell
 
 _EDITED = "its model, its code, its outputs, a constant, the settings or sesopt have changed"

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable
 from itertools import chain, islice
 from pathlib import Path
 
-from sesopt.modelbase.inputs.digests import digest, file_digest, stamp_of
-from sesopt.modelbase.inputs.facts import FILE, Facts, label_of
-from sesopt.modelbase.inputs.patterns import MOST_FILES, files_of
+from sesopt.provenance.digests import digest, file_digest, stamp_of
+from sesopt.provenance.facts import FILE, Facts, label_of
+from sesopt.provenance.patterns import MOST_FILES, files_of
 
 PATTERN = "pattern"  # the kind of fact that says which files an entry of `data` stands for
 MOST_BYTES = 1_000_000_000  # of a folder that is assumed whole

@@ -8,8 +8,6 @@ from os import PathLike
 from typing import TypeVar
 
 from sesopt.errors import warn
-from sesopt.modelbase.inputs.digests import digest
-from sesopt.modelbase.inputs.facts import UNSEEN, Facts
 from sesopt.modelbase.replication.dependence import Dependence, Dependences
 from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.modelbase.replication.identity import Identities, Identity
@@ -22,6 +20,8 @@ from sesopt.optimize.store.legacy import old_replications
 from sesopt.optimize.store.recall import Recall
 from sesopt.optimize.store.result_data import ResultData
 from sesopt.optimize.store.rows import replication_columns, result_row, score_row
+from sesopt.provenance.digests import digest
+from sesopt.provenance.facts import UNSEEN, Facts
 from sesopt.ses.pruning.design import Design
 
 T = TypeVar("T")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sesopt.errors import InputError, RunError
 from sesopt.files.editing import OpenFile
-from sesopt.modelbase.inputs.digests import Stamp, stamp_of
+from sesopt.provenance.digests import Stamp, stamp_of
 from sesopt.ui.backend.folder import Folder
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import sesopt
 from sesopt.errors import InputError, SesoptError
-from sesopt.modelbase.inputs.digests import Stamp, stamp_of
+from sesopt.provenance.digests import Stamp, stamp_of
 from sesopt.report.words import command_line
 from sesopt.ui.backend.folder import Folder
 

@@ -5,7 +5,7 @@ import pytest
 import xlsxwriter
 
 import sesopt
-from sesopt.modelbase.tables.columns import read_moments, read_numbers
+from sesopt.data.columns import read_moments, read_numbers
 
 CLEAN = "job,Größe\n1,2.5\n2,1200.75\n3,4\n"
 

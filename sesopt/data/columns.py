@@ -7,13 +7,10 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sesopt.errors import InputError, Location, unknown
-from sesopt.modelbase.inputs.digests import file_digest
-from sesopt.modelbase.inputs.reads import note_file
-from sesopt.modelbase.tables.layout import locate, without_totals
-from sesopt.modelbase.tables.numbers import as_number, decimal_mark
-from sesopt.modelbase.tables.rows import Cell, Row, folded, read_rows
-from sesopt.modelbase.tables.times import (
+from sesopt.data.layout import locate, without_totals
+from sesopt.data.numbers import as_number, decimal_mark
+from sesopt.data.rows import Cell, Row, folded, read_rows
+from sesopt.data.times import (
     SECONDS,
     is_short,
     is_time,
@@ -21,6 +18,9 @@ from sesopt.modelbase.tables.times import (
     seconds_in,
     seconds_since,
 )
+from sesopt.errors import InputError, Location, unknown
+from sesopt.provenance.digests import file_digest
+from sesopt.provenance.reads import note_file
 
 # The study's `time_unit` and `start`, while its model is built.
 calendar: ContextVar[tuple[str | None, str | None]] = ContextVar("calendar", default=(None, None))

@@ -11,7 +11,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from sesopt.modelbase.inputs.digests import digest
+from sesopt.provenance.digests import digest
 
 STORE_ID = 0x5345534F  # "SESO", SQLite's application id of a store
 PENDING = ".pending"  # after a store's name: the folder of what could not be written to it yet

@@ -13,8 +13,8 @@ from types import FrameType
 from typing import Any, Self
 from urllib.parse import unquote, urlsplit
 
-from sesopt.modelbase.inputs.facts import FILE, FOLDER, NETWORK, UNSEEN, Facts, label_of, observe
-from sesopt.modelbase.inputs.installation import is_installed
+from sesopt.provenance.facts import FILE, FOLDER, NETWORK, UNSEEN, Facts, label_of, observe
+from sesopt.provenance.installation import is_installed
 
 _STARTS = ("subprocess.Popen", "os.system", "os.exec", "os.fork", "os.spawn", "os.posix_spawn")
 _FLAGS = dict.fromkeys((*_STARTS, "os.startfile", "ctypes.dlopen"), UNSEEN)

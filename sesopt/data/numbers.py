@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Sequence
 
+from sesopt.data.rows import Cell, Row
 from sesopt.errors import InputError, Location
-from sesopt.modelbase.tables.rows import Cell, Row
 
 _GROUPED = r"-?[1-9]\d{{0,2}}(\{0}\d{{3}})+"
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
+from sesopt.data.rows import Cell
 from sesopt.errors import InputError, Location
-from sesopt.modelbase.tables.rows import Cell
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
 

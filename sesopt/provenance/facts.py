@@ -7,8 +7,8 @@ moved with its store.
 import os
 from pathlib import Path
 
-from sesopt.modelbase.inputs.digests import digest, file_digest
-from sesopt.modelbase.inputs.patterns import names_in
+from sesopt.provenance.digests import digest, file_digest
+from sesopt.provenance.patterns import names_in
 
 Facts = dict[str, str]
 

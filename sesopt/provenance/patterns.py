@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from fnmatch import fnmatch
 from pathlib import Path
 
-from sesopt.modelbase.inputs.marks import is_ours
+from sesopt.provenance.marks import is_ours
 
 EVERYTHING = "**"
 MOST_FILES = 10_000  # of a folder that is assumed whole

@@ -6,10 +6,10 @@ import statistics
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
+from sesopt.data.numbers import as_number
+from sesopt.data.rows import Cell, Row, folded, has_words
+from sesopt.data.times import is_date, is_time
 from sesopt.errors import InputError, Location, unknown
-from sesopt.modelbase.tables.numbers import as_number
-from sesopt.modelbase.tables.rows import Cell, Row, folded, has_words
-from sesopt.modelbase.tables.times import is_date, is_time
 
 _TITLE_ROWS = 30
 _TOTAL = r"(grand |sub-?)?totals?|sum(me)?|gesamt"
