@@ -20,7 +20,7 @@ test: build browser
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest -n 2 --dist loadgroup -rs
-	SESOPT_PURE=1 $(BIN)/pytest -n 2 -m 'not long_run' tests/devs tests/modelbase/blocks
+	SESOPT_PURE=1 $(BIN)/pytest -n 2 -m 'not long_run' tests/devs tests/plant
 
 docs: .venv/installed-dev
 	$(BIN)/mkdocs build --strict

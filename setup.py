@@ -1,56 +1,29 @@
 """Compile the kernel and the blocks where that is possible. The rest is in pyproject.toml."""
 
-import ast
 import os
-import re
 import runpy
 import shutil
-from collections import Counter
 from contextlib import chdir
-from graphlib import TopologicalSorter
 from pathlib import Path
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 compiled = runpy.run_path("sesopt/compiled.py")
+translate = runpy.run_path("sesopt/cython_source.py")["translate"]
 
 STAGE = Path("build", "cython")
 JOINED = Path(*compiled["EXTENSION"].split(".")).with_suffix(".py")
-IMPORT = re.compile(r"(?m)^from (sesopt\S+) import (\([^)]*\)|.*)")
 
 
 def stage():
-    """Write one Cython module that joins all of ours, each after those that it imports."""
+    """Write one Cython module that joins all of ours."""
     files = compiled["sources"]()
-    code = {name: file.read_text("utf-8") for name, file in files.items()}
-    check_names(code.values())
-    imports = {name: {each for each, _ in IMPORT.findall(code[name])} for name in code}
-    order = TopologicalSorter({name: sorted(imports[name] & {*code}) for name in code})
-    names = list(order.static_order())
+    code = translate({name: file.read_text("utf-8") for name, file in files.items()})
     stamp = f"# {compiled['source_hash']()}"  # so that a change of the settings builds anew
-    save(JOINED, "\n".join([stamp, *(for_cython(code[name], code) for name in names)]))
-    declarations = (files[name].with_suffix(".pxd").read_text("utf-8") for name in names)
-    save(JOINED.with_suffix(".pxd"), "\n".join(declarations))
+    save(JOINED, f"{stamp}\n{code}")
     for package in JOINED.parents[:-1]:
         save(package / "__init__.py", "")
-
-
-def check_names(modules):
-    """The modules will share one namespace, so no two may define the same name."""
-    names = Counter()
-    for statement in (each for code in modules for each in ast.parse(code).body):
-        targets = (node for each in getattr(statement, "targets", ()) for node in ast.walk(each))
-        names.update(node.id for node in targets if isinstance(node, ast.Name))
-        names.update([statement.name] if hasattr(statement, "name") else [])
-    if twice := [name for name, count in names.items() if count > 1]:
-        raise ValueError(f"two compiled modules define {twice[0]}")
-
-
-def for_cython(code, joined):
-    """Drop the imports among the joined modules, and bare annotations, which it would misread."""
-    code = IMPORT.sub(lambda m: "" if m[1] in joined else m[0], code)
-    return re.sub(r"(?m)^    \w+: [\w\[\]]+$", "    pass", code)
 
 
 def save(name, text):

@@ -218,3 +218,189 @@ def call_centre():
     return dict(
         zip(("blocked", "hung_up", "answered", "wait", "in_20_seconds"), means, strict=True)
     )
+
+
+CARDS, CONWIP_STATIONS = 6, 4
+
+
+def conwip():
+    """Orders wait for a card, keep it through a line of machines, and return it at the end."""
+    env, draw, flow_times = simpy.Environment(), random.Random(1).expovariate, []
+    timeout, event = env.timeout, env.event
+    stations = [Station() for _ in range(CONWIP_STATIONS)]
+    backlog, card_waits, cards = deque(), [], [CARDS]
+
+    def enter(station, born):
+        station.jobs.append((born, env.now))
+        if station.idle:
+            station.idle.popleft().succeed()
+
+    def arrivals():
+        while True:
+            yield timeout(draw(1))
+            if cards[0]:
+                cards[0] -= 1
+                card_waits.append(0.0)
+                enter(stations[0], env.now)
+            else:
+                backlog.append(env.now)
+
+    def machine(own, following):
+        while True:
+            if not own.jobs:
+                own.idle.append(wake_up := event())
+                yield wake_up
+            born, queued = own.jobs.popleft()
+            own.waits.append(env.now - queued)
+            work = draw(1 / 0.55)
+            yield timeout(work)
+            own.busy += work
+            if following:
+                enter(following, born)
+                continue
+            flow_times.append(env.now - born)
+            if backlog:
+                card_waits.append(env.now - (born := backlog.popleft()))
+                enter(stations[0], born)
+            else:
+                cards[0] += 1
+
+    env.process(arrivals())
+    for own, following in zip(stations, [*stations[1:], None], strict=True):
+        env.process(machine(own, following))
+    env.run(UNTIL)
+    return _summary(flow_times, stations, CONWIP_STATIONS) | {"card_wait": np.mean(card_waits)}
+
+
+MACHINE_COUNT, FITTERS = 10, 2
+
+
+def machine_repair():
+    """Machines that never starve fail by their working time, and share two fitters."""
+    env, draw = simpy.Environment(), random.Random(1).expovariate
+    timeout, event = env.timeout, env.event
+    waiting, waits, free, totals = deque(), [], [FITTERS], {"parts": 0, "busy": 0.0}
+
+    def machine():
+        life = draw(1 / 10)
+        while True:
+            work = draw(1 / 4)
+            totals["busy"] += work
+            while life < work:
+                yield timeout(life)
+                work, life, since = work - life, draw(1 / 10), env.now
+                if free[0]:
+                    free[0] -= 1
+                else:
+                    waiting.append(turn := event())
+                    yield turn
+                waits.append(env.now - since)
+                yield timeout(draw(1 / 2))
+                if waiting:
+                    waiting.popleft().succeed()
+                else:
+                    free[0] += 1
+            life -= work
+            yield timeout(work)
+            totals["parts"] += 1
+
+    for _ in range(MACHINE_COUNT):
+        env.process(machine())
+    env.run(UNTIL)
+    busy = totals["busy"] / UNTIL / MACHINE_COUNT
+    return {"throughput": totals["parts"] / UNTIL, "busy": busy, "repair_wait": np.mean(waits)}
+
+
+BRANCHES = 3
+
+
+def fork_and_join():
+    """Each job has a part for each of three machines, and is done once all are."""
+    env, draw, flow_times = simpy.Environment(), random.Random(1).expovariate, []
+    timeout, event, stations = env.timeout, env.event, [Station() for _ in range(BRANCHES)]
+
+    def arrivals():
+        while True:
+            yield timeout(draw(1))
+            job = [env.now, BRANCHES]
+            for station in stations:
+                station.jobs.append(job)
+                if station.idle:
+                    station.idle.popleft().succeed()
+
+    def machine(own):
+        while True:
+            if not own.jobs:
+                own.idle.append(wake_up := event())
+                yield wake_up
+            job = own.jobs.popleft()
+            own.waits.append(env.now - job[0])
+            work = draw(1 / 0.8)
+            yield timeout(work)
+            own.busy += work
+            job[1] -= 1
+            if not job[1]:
+                flow_times.append(env.now - job[0])
+
+    env.process(arrivals())
+    for station in stations:
+        env.process(machine(station))
+    env.run(UNTIL)
+    return _summary(flow_times, stations, BRANCHES)
+
+
+REORDER_BELOW, ORDER_UP_TO = 8, 20
+
+
+class Inventory:
+    """An (s, S) stock under continuous review, whose customers wait for their item."""
+
+    def __init__(self):
+        self.env, self.draw = simpy.Environment(), random.Random(1).expovariate
+        self.level = self.position = ORDER_UP_TO
+        self.backlog, self.waits = deque(), []
+        self.on_hand = self.short = self.since = 0.0
+        self.orders = self.filled = 0
+        self.env.process(self.demand())
+        self.env.run(UNTIL)
+
+    def change(self, by):
+        now = self.env.now
+        if self.level > 0:
+            self.on_hand += self.level * (now - self.since)
+        else:
+            self.short -= self.level * (now - self.since)
+        self.since = now
+        self.level += by
+
+    def demand(self):
+        timeout, draw = self.env.timeout, self.draw
+        while True:
+            yield timeout(draw(1))
+            if self.level > 0:
+                self.filled += 1
+                self.waits.append(0.0)
+            else:
+                self.backlog.append(self.env.now)
+            self.change(-1)
+            self.position -= 1
+            if self.position < REORDER_BELOW:
+                self.orders += 1
+                timeout(draw(1 / 5), ORDER_UP_TO - self.position).callbacks.append(self.deliver)
+                self.position = ORDER_UP_TO
+
+    def deliver(self, order):
+        self.change(order.value)
+        for _ in range(min(order.value, len(self.backlog))):
+            self.waits.append(self.env.now - self.backlog.popleft())
+
+
+def inventory():
+    shelf = Inventory()
+    return {
+        "on_hand": shelf.on_hand / UNTIL,
+        "backlog": shelf.short / UNTIL,
+        "orders": shelf.orders,
+        "fill_rate": shelf.filled / len(shelf.waits),
+        "wait": np.mean(shelf.waits),
+    }

@@ -1,6 +1,6 @@
 """Use the compiled form of the kernel and the blocks, if it was built from today's source.
 
-Each module that has a `.pxd` file beside it is ordinary Python, which Cython can also compile. The
+The modules in `_SOURCES` are ordinary Python, which `cython_source.py` prepares for Cython. The
 build joins them into one extension in the folder `_built`, so that the C compiler can inline across
 them, and leaves a hash of their source there. After an edit the hash differs, and the source runs
 instead. `setup.py` runs this file too, so it imports nothing of ours.
@@ -19,15 +19,16 @@ from types import ModuleType
 PACKAGE = Path(__file__).resolve().parent
 BUILT, STAMP = "_built", "source.sha256"
 EXTENSION, LIBRARY = f"sesopt.{BUILT}.core", f"core{EXTENSION_SUFFIXES[0]}"
-_FOLDERS = ("devs", "modelbase/blocks/core")
+_SOURCES = ("devs/heap.py", "devs/kernel.py", "plant/engine/[a-z]*.py")
 DIRECTIVES = {
     "language_level": 3,
-    "annotation_typing": False,  # annotations are for readers; C types are in the .pxd files
+    "annotation_typing": False,  # `cython_source.py` turns the annotations into declarations
+    "infer_types": True,
     "boundscheck": False,
     "wraparound": False,
     "initializedcheck": False,
     "cdivision": True,
-    "nonecheck": True,  # a None from a user's model must be an error, and not a crash
+    "nonecheck": False,  # what comes from a user's model is checked where it enters
 }
 # Fusing a product with a sum would round otherwise than Python does.
 FLAGS = {
@@ -38,15 +39,13 @@ FLAGS = {
 
 def sources() -> dict[str, Path]:
     """The file of each module that is to be compiled, by the module's name."""
-    files = sorted(
-        f.with_suffix(".py") for each in _FOLDERS for f in (PACKAGE / each).glob("*.pxd")
-    )
+    files = sorted(file for pattern in _SOURCES for file in PACKAGE.glob(pattern))
     return {".".join(f.relative_to(PACKAGE.parent).with_suffix("").parts): f for f in files}
 
 
 def source_hash() -> str:
-    """Hash those modules, their declarations and the compiler's settings."""
-    files = (file.with_suffix(kind) for file in sources().values() for kind in (".py", ".pxd"))
+    """Hash those modules, their translator and the compiler's settings."""
+    files = [*sources().values(), PACKAGE / "cython_source.py"]
     parts = [repr((DIRECTIVES, FLAGS)).encode(), *(file.read_bytes() for file in files)]
     return hashlib.sha256(b"\0".join(parts)).hexdigest()
 

@@ -16,10 +16,10 @@ pytestmark = pytest.mark.skipif(bool(compiled.why_not_compiled), reason="nothing
 
 RESULTS = """
 import sesopt
-from tests.modelbase.blocks.test_random_plants import RandomPlant
+from tests.random_plants import RandomPlant
 for name in ("call-centre", "urgent-care", "inventory", "flowline"):
     print(sesopt.load(name).simulate(replications=1).outputs)
-print([RandomPlant(seed, 0.1).outcome() for seed in range(20)])
+print([RandomPlant(seed, 0.1, seed % 2).outcome() for seed in range(40)])
 """
 
 
@@ -40,11 +40,9 @@ def test_the_version_says_which_is_running(cli):
 
 def test_after_an_edit_the_source_runs_and_says_so(tmp_path):
     shutil.copytree(compiled.PACKAGE, tmp_path / "sesopt")
-    with open(tmp_path / "sesopt/modelbase/blocks/core/instants.py", "a") as file:
+    with open(tmp_path / "sesopt/plant/engine/time_grid.py", "a") as file:
         file.write("def late(time): return 'edited'")
-    done = python(
-        "from sesopt.modelbase.blocks.core.instants import late; print(late(1))", tmp_path
-    )
+    done = python("from sesopt.plant.engine.time_grid import late; print(late(1))", tmp_path)
     assert done.stdout == "edited\n" and "make build" in done.stderr
 
 

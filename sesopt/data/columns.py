@@ -1,7 +1,8 @@
 """Read the column that `{file: ..., column: ...}` names. It is cached until the file changes."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -80,7 +81,31 @@ def _column(written: Mapping[str, Any]) -> "_Column":
     if spec.format not in (None, "h:mm", "m:ss") and "%" not in str(spec.format):
         raise InputError("'format' must be 'h:mm', 'm:ss' or a pattern like '%d/%m/%Y %H:%M'")
     note_file(path := Path(str(spec.file).replace("\\", "/")))
-    return _cached(path.resolve(), spec, file_digest(path.absolute()))
+    digest = file_digest(path.absolute())
+    if (files := _files_read.get()) is not None:
+        files[path] = digest
+    return _cached(path.resolve(), spec, digest)
+
+
+_files_read: ContextVar[dict[Path, str] | None] = ContextVar("files_read", default=None)
+
+
+@contextmanager
+def columns_read() -> Iterator[dict[Path, str]]:
+    """Collect the files from which columns are read meanwhile, with the digest of each."""
+    files: dict[Path, str] = {}
+    token = _files_read.set(files)
+    try:
+        yield files
+    finally:
+        _files_read.reset(token)
+
+
+def are_unchanged(files: Mapping[Path, str]) -> bool:
+    """Whether files are as `columns_read` found them. They count as read again."""
+    for path in files:
+        note_file(path)
+    return all(file_digest(path.absolute()) == digest for path, digest in files.items())
 
 
 @lru_cache(maxsize=64)

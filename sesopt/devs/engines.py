@@ -1,12 +1,11 @@
 """Run a model on the fast kernel or on xdevs' own coordinator."""
 
 import math
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 
 from xdevs.models import Atomic, Coupled
 
 from sesopt.devs import run as guards
-from sesopt.devs.direct import Shortcuts
 from sesopt.devs.dynamic import Executive
 from sesopt.devs.flatten import flatten
 from sesopt.devs.kernel import Kernel
@@ -116,6 +115,9 @@ def _advance(state: State, engine: str) -> bool:
     ports = all_ports(state.flat)
     suits_kernel = engine == "fast" and is_plain(state.flat, ports)
     if suits_kernel and not holds_messages(ports):
+        if (agenda := state.shared_agenda()) and agenda.is_whole_model():
+            state.events = agenda.run(state.clock, state.reach, state.until, state.max_events)
+            return False
         with suppress(NoRoute):
             return _run_kernel(state, ports)
         suits_kernel = False
@@ -128,21 +130,19 @@ def _advance(state: State, engine: str) -> bool:
 def _run_kernel(state: State, ports: list[PortLike]) -> bool:
     """Run the kernel. The ports get their own storage back even on an error."""
     kernel = Kernel(state)
-    step, shortcuts = Step(kernel.written), Shortcuts(state.flat, kernel.slots)
-    with ExitStack() as stack:
-        stack.callback(shortcuts.undo)
-        if not shortcuts.is_complete:
-            network = Network(state.flat, ports, step, kernel.slots, shortcuts.ports)
-            network.connect()
-            stack.callback(network.disconnect)
-        try:
-            goes_on = kernel.run(not shortcuts.is_complete)
-        except Exception as error:
-            model, now = kernel.current.model if kernel.current else None, state.clock.time
-            if isinstance(error, guards.UnsupportedUse) and step.misuse:
-                raise guards.unsupported_use(model, step.misuse, now) from error
-            guards.blame(error, model, now)
-            raise
+    step = Step(kernel.written)
+    network = Network(state.flat, ports, step, kernel.slots)
+    network.connect()
+    try:
+        goes_on = kernel.run()
+    except Exception as error:
+        model, now = kernel.current.model if kernel.current else None, state.clock.time
+        if isinstance(error, guards.UnsupportedUse) and step.misuse:
+            raise guards.unsupported_use(model, step.misuse, now) from error
+        guards.blame(error, model, now)
+        raise
+    finally:
+        network.disconnect()
     if step.misuse:
         raise guards.unsupported_use(None, step.misuse, state.clock.time)
     return goes_on

@@ -1,4 +1,4 @@
-"""Two containers that keep their storage: a heap from which any entry can be taken, and a pile."""
+"""Two containers that keep their storage: a heap from which any entry can be taken, and a stack."""
 
 from typing import Any
 
@@ -6,34 +6,35 @@ INFINITY = float("inf")
 
 
 class Entry:
-    """Something that waits in a heap: a model's next event, a timer, or a job in a line.
+    """Something that waits in a heap: a model's next event, or a job in a line."""
 
-    Attributes:
-        key: The least comes first. For a timer it is the time.
-        label: A key that is no number, such as a priority given as text.
-        turn: Decides among equal keys.
-        place: Its index in the heap, or -1 while it is in none.
-    """
+    key: float  # the least comes first; for an event it is the time
+    label: Any  # decides among equal keys, unless it is None; such as a priority given as text
+    turn: int  # decides among the rest
+    place: int  # its index in the heap, or -1 while it is in none
 
     def __init__(self) -> None:
-        self.key, self.turn, self.place = 0.0, 0, -1
-        self.label: Any = None
+        self.key = 0.0
+        self.label = None
+        self.turn = 0
+        self.place = -1
 
 
-def precedes(one: Entry, other: Entry) -> bool:
-    """Whether `one` leaves a heap before `other`."""
-    if one.key != other.key:
-        return one.key < other.key
+def _wins_tie(one: Entry, other: Entry) -> bool:
+    """Whether `one` leaves a heap before `other`, whose key is the same."""
     if one.label is not None and one.label != other.label:
         return bool(one.label < other.label)
     return one.turn < other.turn
 
 
 class Heap:
-    """Entries in the order of `precedes`. The first is `entries[0]`."""
+    """A binary heap of entries."""
+
+    entries: list[Any]  # the first `size` are in use, and `entries[0]` is the least
+    size: int
 
     def __init__(self) -> None:
-        self.entries: list[Any] = []
+        self.entries = [None]
         self.size = 0
 
     def all(self) -> list[Any]:
@@ -42,10 +43,24 @@ class Heap:
 
     def push(self, entry: Entry) -> None:
         """Add an entry that is in no heap."""
-        if self.size == len(self.entries):
+        place = self.size
+        self.size = place + 1
+        if not place:
+            self.entries[0] = entry
+            entry.place = 0
+            return
+        if place == len(self.entries):
             self.entries.append(None)
-        self.size += 1
-        self._rise(entry, self.size - 1)
+        self._rise(entry, place)
+
+    def pop(self) -> Any:
+        """Take the least entry out. There must be one."""
+        first: Entry = self.entries[0]
+        first.place = -1
+        self.size -= 1
+        if self.size:
+            self._sink(self.entries[self.size], 0)
+        return first
 
     def remove(self, entry: Entry) -> None:
         """Take an entry out, if it is in."""
@@ -54,55 +69,64 @@ class Heap:
             return
         entry.place = -1
         self.size -= 1
-        last = self.entries[self.size]
-        self.entries[self.size] = None
-        if last is not entry:
-            self._rise(last, self._sink(last, place))
+        if place < self.size:
+            last: Entry = self.entries[self.size]
+            self._sink(last, place)
+            self._rise(last, last.place)
 
     def move(self, entry: Entry) -> None:
         """Put an entry where its key now belongs, whether it is in or not."""
         if entry.place < 0:
             self.push(entry)
         else:
-            self._rise(entry, self._sink(entry, entry.place))
+            self._sink(entry, entry.place)
+            self._rise(entry, entry.place)
 
     def _rise(self, entry: Entry, place: int) -> None:
         """Put an entry at `place`, or as far above as it belongs."""
+        entries = self.entries
+        key = entry.key
         while place:
-            parent = self.entries[(place - 1) >> 1]
-            if not precedes(entry, parent):
+            parent: Entry = entries[(place - 1) >> 1]
+            if key > parent.key or (key == parent.key and not _wins_tie(entry, parent)):
                 break
-            self.entries[place] = parent
+            entries[place] = parent
             parent.place = place
             place = (place - 1) >> 1
-        if self.entries[place] is not entry:
-            self.entries[place] = entry
+        entries[place] = entry
         entry.place = place
 
-    def _sink(self, entry: Entry, place: int) -> int:
-        """Move the gap at `place` down to where `entry` belongs, and return that place."""
+    def _sink(self, item: Any, place: int) -> None:
+        """Put an entry at `place`, or as far below as it belongs."""
+        entry: Entry = item
+        entries = self.entries
+        key = entry.key
         below = 2 * place + 1
         while below < self.size:
-            child = self.entries[below]
+            child: Entry = entries[below]
             if below + 1 < self.size:
-                sibling = self.entries[below + 1]
-                if precedes(sibling, child):
-                    child = sibling
+                other: Entry = entries[below + 1]
+                if other.key < child.key or (other.key == child.key and _wins_tie(other, child)):
+                    child = other
                     below += 1
-            if not precedes(child, entry):
+            if child.key > key or (child.key == key and not _wins_tie(child, entry)):
                 break
-            self.entries[place] = child
+            entries[place] = child
             child.place = place
             place = below
             below = 2 * place + 1
-        return place
+        entries[place] = entry
+        entry.place = place
 
 
-class Pile:
-    """The first `size` of `items`. A list would allocate memory each time it is filled anew."""
+class Stack:
+    """A list that keeps its memory when it is emptied, by setting `size` to 0."""
+
+    items: list[Any]  # the first `size` are in use
+    size: int
 
     def __init__(self) -> None:
-        self.items: list[Any] = []
+        self.items = []
         self.size = 0
 
     def add(self, item: object) -> None:
@@ -112,6 +136,11 @@ class Pile:
         elif self.items[self.size] is not item:
             self.items[self.size] = item
         self.size += 1
+
+    def take(self) -> Any:
+        """Take the top item off. There must be one."""
+        self.size -= 1
+        return self.items[self.size]
 
     def all(self) -> list[Any]:
         """The items, in the order added."""

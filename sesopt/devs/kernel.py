@@ -5,13 +5,36 @@ from operator import attrgetter
 from typing import Any
 
 from sesopt.devs import run as guards
-from sesopt.devs.heap import INFINITY, Heap, Pile
-from sesopt.devs.native import EXTERNAL, INTERNAL, Slot
+from sesopt.devs.heap import INFINITY, Entry, Heap, Stack
 from sesopt.devs.state import State
+
+# The transition that a model has yet to make in the current step; 0 stands for none.
+INTERNAL, EXTERNAL, CONFLUENT = 1, 2, 3
 
 _BETWEEN_PAUSES = 1000  # events
 _FEW = 16  # so many are sorted quickest by insertion
 _link, _empty = list.append, list.clear  # an Inbox's own methods are for the models
+
+
+class Slot(Entry):
+    """What the kernel knows of an atomic model.
+
+    Its `key` is the time of the model's next event, and its `turn` the model's rank.
+    """
+
+    model: Any  # the model, or its stand-in if it is watched
+    last: float  # the time of its last transition
+    due: int  # the transition that it has yet to make in this step
+    outboxes: list[Any]  # those of its ports that have receivers
+
+    def __init__(self, model: Any, rank: int) -> None:
+        Entry.__init__(self)
+        self.key = INFINITY
+        self.turn = rank
+        self.model = model
+        self.last = 0.0
+        self.due = 0
+        self.outboxes = []
 
 
 class Kernel:
@@ -19,52 +42,66 @@ class Kernel:
 
     A step collects the outputs of the models that are due, links them to their receivers, and
     makes the transitions in order of rank.
-
-    Attributes:
-        slots: One for each atomic model, by rank.
-        written: The outboxes to empty after the step.
-        current: The slot of the model that was called last.
     """
 
+    slots: list[Slot]  # one for each atomic model, by rank
+    written: list[Any]  # the outboxes to empty after the step
+    current: Slot | None  # that of the model that was called last
+    _state: State
+    _clock: Any
+    _heap: Heap  # the slots that have an event, by its time
+    _active: Stack  # the slots with a transition in this step
+    _again: Stack  # those with one in the next step, at the same time
+    _filled: Stack  # the inboxes to empty after the step
+    _delayed: list[Any]  # a heap of the links that are made later in this step
+    _changes: list[Any]  # the changes of structure that this step has asked for
+    _now: float
+    _until: float  # how far it may go without asking the state
+    _events: int
+    _steps: int  # at this instant
+    _max_events: int
+
     def __init__(self, state: State) -> None:
-        self._state, self._heap = state, Heap()
-        self._active, self._again, self._filled = Pile(), Pile(), Pile()
-        self.slots = [Slot(model, rank, self._active) for rank, model in enumerate(state.models)]
-        self.written: list[Any] = []
-        self.current: Slot | None = None
-        self._delayed: list[Any] = []  # a heap of the links that are made later in this step
-        self._now, self._events, self._steps = state.clock.time, state.events, state.steps_at_once
-        self._until, self._max_events = state.reach(self._now), min(state.max_events, 2**62)
-        self._changes, self._shows_time, self._has_ports = state.changes, True, True
+        self._state = state
+        self._clock = state.clock
+        self._heap = Heap()
+        self._active = Stack()
+        self._again = Stack()
+        self._filled = Stack()
+        self.slots = [Slot(model, rank) for rank, model in enumerate(state.models)]
+        self.written = []
+        self.current = None
+        self._delayed = []
+        self._changes = state.changes
+        self._now = state.clock.time
+        self._until = state.reach(self._now)
+        self._events = state.events
+        self._steps = state.steps_at_once
+        self._max_events = min(state.max_events, 2**62)
         for slot in self.slots:
             slot.last = state.last[slot.turn]
             self._schedule(slot, state.next[slot.turn])
 
-    def run(self, has_ports: bool) -> bool:
-        """Make steps until the end (False), or until one asks for a change of structure (True).
-
-        Unless it `has_ports`, all models are native and all messages direct, so no order matters.
-        """
-        state, self._has_ports = self._state, has_ports
-        self._shows_time = any([s.native is None or s.native._reads_clock for s in self.slots])  # noqa: C419
+    def run(self) -> bool:
+        """Make steps until the end (False), or until one asks for a change of structure (True)."""
+        state = self._state
         try:
             return self._make_steps()
         finally:
-            state.clock.time, state.events, state.steps_at_once = (
-                self._now,
-                self._events,
-                self._steps,
-            )
-            state.last[:] = [slot.last for slot in self.slots]
-            state.next[:] = [self._now if slot.due else slot.key for slot in self.slots]
+            state.clock.time = self._now
+            state.events = self._events
+            state.steps_at_once = self._steps
+            for slot in self.slots:
+                state.last[slot.turn] = slot.last
+                state.next[slot.turn] = self._now if slot.due else slot.key
 
     def _make_steps(self) -> bool:
-        checkpoint, most_steps = min(self._events, self._max_events), guards.MAX_STEPS_AT_ONCE
+        checkpoint = min(self._events, self._max_events)
+        most_steps: int = guards.MAX_STEPS_AT_ONCE
         while self._active.size or self._advance():
             self._send()
             self._make_transitions()
-            if self._has_ports:
-                self._tidy()
+            self._tidy()
             self._events += self._active.size
             if self._again.size or len(self._changes) or self._events > checkpoint:
                 self._steps += 1
@@ -92,15 +129,15 @@ class Kernel:
         heap = self._heap
         if not heap.size:
             return False
-        slot = heap.entries[0]
+        slot: Slot = heap.entries[0]
         if slot.key >= self._until:
             self._until = self._state.reach(slot.key)
             if slot.key >= self._until:
                 return False
         if slot.key > self._now:
-            self._now, self._steps = slot.key, 0
-            if self._shows_time:
-                self._state.clock.time = self._now
+            self._now = slot.key
+            self._steps = 0
+            self._clock.time = self._now
         self._activate(slot)
         return True
 
@@ -109,25 +146,19 @@ class Kernel:
         slot.due = INTERNAL
         self._active.add(slot)
         for place in range(2 * slot.place + 1, min(2 * slot.place + 3, self._heap.size)):
-            below = self._heap.entries[place]
+            below: Slot = self._heap.entries[place]
             if below.key == self._now:
                 self._activate(below)
 
     def _send(self) -> None:
         """Call the output functions. Each receiver joins the active models."""
-        if self._has_ports:
-            self._sort_active()
+        self._sort_active()
         for index in range(self._active.size):
-            self.current = slot = self._active.items[index]
-            if not self._has_ports:
-                slot.native._output()
-                continue
+            slot: Slot = self._active.items[index]
+            self.current = slot
             if len(self._delayed):
                 self._link_until(slot.turn)
-            if slot.native is not None:
-                slot.native._output()
-            else:
-                slot.model.lambdaf()
+            slot.model.lambdaf()
             for outbox in slot.outboxes:
                 if outbox:
                     self._route(outbox)
@@ -139,7 +170,15 @@ class Kernel:
             else:
                 heappush(self._delayed, delay)
             self._filled.add(inbox)
-            receiver.wake()
+            self._wake(receiver)
+
+    def _wake(self, slot: Slot) -> None:
+        """Note that a model gets a message in this step."""
+        if not slot.due:
+            slot.due = EXTERNAL
+            self._active.add(slot)
+        elif slot.due == INTERNAL:
+            slot.due = CONFLUENT
 
     def _link_until(self, moment: int) -> None:
         while len(self._delayed) and self._delayed[0][0] <= moment:
@@ -147,18 +186,15 @@ class Kernel:
             _link(inbox, outbox)
 
     def _make_transitions(self) -> None:
-        if self._has_ports:
-            self._sort_active()
+        self._sort_active()
         for index in range(self._active.size):
-            self.current = slot = self._active.items[index]
-            if self._has_ports and len(self._delayed):
+            slot: Slot = self._active.items[index]
+            self.current = slot
+            if len(self._delayed):
                 self._link_until(len(self.slots) + slot.turn)
-            due, slot.due = slot.due, 0
-            if slot.native is not None:
-                slot.native._step(due, self._now)
-                time = self._now + slot.native.sigma
-            else:
-                time = self._call(slot, due)
+            due = slot.due
+            slot.due = 0
+            time = self._call(slot, due)
             slot.last = self._now
             if time == self._now:  # the next step skips the heap
                 slot.due = INTERNAL
@@ -169,7 +205,7 @@ class Kernel:
                 self._schedule(slot, time)
 
     def _call(self, slot: Slot, due: int) -> float:
-        """Make the transition of a plain xdevs model, and return the time of its next event."""
+        """Make the transition of a model, and return the time of its next event."""
         model = slot.model
         if due == EXTERNAL:
             model.deltext(self._now - slot.last)
@@ -188,17 +224,20 @@ class Kernel:
             self._heap.remove(slot)
 
     def _sort_active(self) -> None:
-        items, size = self._active.items, self._active.size
+        items = self._active.items
+        size = self._active.size
         if size > _FEW:
             items[:size] = sorted(items[:size], key=attrgetter("turn"))
             return
         for index in range(1, size):
-            slot, place = items[index], index
+            slot: Slot = items[index]
+            place = index
             while place:
-                before = items[place - 1]
+                before: Slot = items[place - 1]
                 if before.turn < slot.turn:
                     break
-                items[place], items[place - 1] = before, slot
+                items[place] = before
+                items[place - 1] = slot
                 place -= 1
 
     def _tidy(self) -> None:

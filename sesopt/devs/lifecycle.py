@@ -3,6 +3,9 @@
 The marks are attributes of the models, so that a copy of a used model counts as used.
 """
 
+from collections.abc import Callable
+from typing import Any, Protocol
+
 from xdevs.models import Atomic
 
 from sesopt.devs.protocols import ComponentLike
@@ -12,11 +15,32 @@ from sesopt.errors import InputError, warn
 _RUN, _SINGLE_USE = "_sesopt_run", "_sesopt_single_use"
 
 
-class Timed(Atomic):
-    """An atomic model that is given the clock of its run, wherever it was made."""
+class SharedAgenda(Protocol):
+    """What the engines know of models that call each other directly, as the blocks do."""
 
-    def follow_clock(self, clock: Clock) -> None:
-        """Take the clock of the run. `simulate` calls this just before `initialize`."""
+    def is_whole_model(self) -> bool:
+        """Whether no message has to pass a port, so that `run` can take the engine's place."""
+
+    def run(
+        self, clock: Clock, reach: Callable[[float], float], until: float, max_events: int
+    ) -> int:
+        """Make all steps before `until`, and return their number. `reach` is `State.reach`."""
+
+    def relink(self) -> None:
+        """Read the couplings again, after a change of structure."""
+
+    def report(self, model: ComponentLike, stand_in: Any) -> None:
+        """Tell a stand-in of all that happens to a model, since no engine sees that."""
+
+
+class AgendaMember(Atomic):
+    """An atomic model that shares an agenda with others.
+
+    Users derive from such models, so the name of this hook is one that they will not choose.
+    """
+
+    def _sesopt_join(self, clock: Clock) -> SharedAgenda:
+        """Take the clock of the run, and return the agenda. It comes just before `initialize`."""
         raise NotImplementedError
 
 

@@ -17,7 +17,7 @@ from collections.abc import Iterable, Sequence
 from operator import attrgetter
 
 from sesopt.devs.flatten import Flat, Level
-from sesopt.devs.native import Slot
+from sesopt.devs.kernel import Slot
 from sesopt.devs.plain import plain_ports
 from sesopt.devs.ports import Bypassed, Frozen, Inbox, Outbox, Sealed, Step
 from sesopt.devs.protocols import CouplingTable, PortLike
@@ -32,7 +32,7 @@ class NoRoute(Exception):
 class Network:
     """The routes of one plain structure, and the containers for its ports.
 
-    It gives each slot its outboxes, and leaves out the routes to the `direct` ports.
+    It gives each slot its outboxes.
 
     Raises:
         NoRoute: If only xdevs can pass the structure's messages.
@@ -44,10 +44,9 @@ class Network:
         ports: list[PortLike],
         step: Step,
         slots: list[Slot],
-        direct: set[PortLike],
     ) -> None:
         self._flat, self._ports, self.step = flat, ports, step
-        self._slots, self._direct = slots, direct
+        self._slots = slots
         self._inbox: dict[PortLike, Inbox] = {}
         self._outbox: dict[PortLike, Outbox] = {}
         self._senders: dict[PortLike, list[Outbox]] = {}  # for the coupled models' ports, in order
@@ -109,7 +108,7 @@ class Network:
         for target in targets:
             inbox = self._inbox.get(target)
             if inbox is not None and inbox.rank in level.own_ranks:
-                for outbox in () if target in self._direct else senders:
+                for outbox in senders:
                     self._deliveries += 1
                     delay = None if at is None else (at, self._deliveries, inbox, outbox)
                     outbox.routes.append((inbox, inbox.slot, delay))

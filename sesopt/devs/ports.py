@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn, Self
 
-from sesopt.devs.native import EXTERNAL, Slot
+from sesopt.devs.kernel import EXTERNAL, Slot
 from sesopt.devs.protocols import PortLike
 from sesopt.devs.run import UnsupportedUse, path_of
 

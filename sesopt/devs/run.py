@@ -42,7 +42,8 @@ class Run(NamedTuple):
 
     Attributes:
         end_time: The time of the last event, not `until`. It is 0 if there was no event.
-        events: The number of transitions of atomic models. A confluent one counts once.
+        events: The number of transitions of atomic models. A confluent one counts once, and so
+            does a step of blocks that share an agenda.
     """
 
     end_time: float

@@ -7,7 +7,7 @@ from typing import cast
 from sesopt.devs import run as guards
 from sesopt.devs.dynamic import Change, Executive
 from sesopt.devs.flatten import Flat, flatten, walk
-from sesopt.devs.lifecycle import Admission, Timed
+from sesopt.devs.lifecycle import Admission, AgendaMember, SharedAgenda
 from sesopt.devs.protocols import AtomicLike, ComponentLike
 from sesopt.devs.run import Clock, Run
 
@@ -51,6 +51,7 @@ class State:
         self.next: list[float] = []
         self.changes: list[Change] = []
         self.events = self.steps_at_once = 0
+        self._agenda: SharedAgenda | None = None
 
     def start(self) -> None:
         """Set the time to 0, and initialize the models."""
@@ -63,6 +64,10 @@ class State:
         time = min(time, self.until)
         return min(self.until, self._probe(time)) if self._probe and time < inf else self.until
 
+    def shared_agenda(self) -> SharedAgenda | None:
+        """The agenda that some of the models share, unless an engine has made steps already."""
+        return None if self.events else self._agenda
+
     def restructure(self) -> None:
         """Apply the pending changes, exit the removed models and initialize the added ones."""
         while self.changes:
@@ -74,6 +79,15 @@ class State:
         for atomic in self.flat.atomics:  # no message is under way during a change
             for port in atomic.out_ports:
                 port.clear()
+        if self._agenda:
+            self._relink(self._agenda)
+
+    def _relink(self, agenda: SharedAgenda) -> None:
+        agenda.relink()
+        for rank, model in enumerate(self.models):
+            if AgendaMember in type(model).__mro__:
+                self.last[rank] = self.clock.time
+                self.next[rank] = self.clock.time + model.ta()
 
     def finish(self) -> Run:
         """Exit the models, with the clock at the end of the run."""
@@ -102,9 +116,12 @@ class State:
         bases, now = type(atomic).__mro__, self.clock.time  # isinstance() is slow on an ABC
         if Executive in bases:
             cast(Executive, atomic).change_requests = self.changes
-        if Timed in bases:
-            cast(Timed, atomic).follow_clock(self.clock)
         model = self._watch(atomic) if self._watch else atomic
+        if AgendaMember in bases:
+            self._agenda = cast(AgendaMember, atomic)._sesopt_join(self.clock)  # noqa: SLF001
+            if model is not atomic:
+                self._agenda.report(atomic, model)
+            model = atomic
         try:
             model.initialize()
             sigma = model.ta()

@@ -133,11 +133,37 @@ class StandIn:
     def _record(self, transition: str, method: Callable[..., None], *elapsed: float) -> None:
         raise NotImplementedError
 
+    # A model on a shared agenda is not called by an engine, so the agenda reports on it.
+
+    def note_message(self, time: float, port: PortLike, message: object) -> None:
+        """Record a message that the model sends or gets in the present step."""
+        raise NotImplementedError
+
+    def note_transition(self, time: float, transition: str, sigma: Callable[[], float]) -> None:
+        """Record that the model has taken part in a step. `sigma` takes time to compute."""
+        raise NotImplementedError
+
 
 class _Recorder(StandIn):
     def __init__(self, model: AtomicLike, path: str, clock: Clock, events: list[Event]) -> None:
         super().__init__(model)
         self._path, self._clock, self._events = path, clock, events
+        self._noted: dict[PortLike, list[str]] = {}
+
+    def note_message(self, time: float, port: PortLike, message: object) -> None:
+        self._noted.setdefault(port, []).append(str(message))
+
+    def note_transition(self, time: float, transition: str, sigma: Callable[[], float]) -> None:
+        model = self._model
+        messages = self._text(model.in_ports), self._text(model.out_ports)
+        self._events.append(
+            Event(time, self._path, transition, str(model.phase), sigma(), *messages)
+        )
+        self._noted = {}
+
+    def _text(self, ports: Iterable[PortLike]) -> str:
+        used = (port for port in ports if port in self._noted)
+        return "; ".join(f"{port.name}: {', '.join(self._noted[port])}" for port in used)
 
     def _record(self, transition: str, method: Callable[..., None], *elapsed: float) -> None:
         model = self._model

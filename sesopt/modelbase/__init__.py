@@ -18,18 +18,18 @@ A *schedule* is `{"every": 60, "values": [...]}` or `{"at": [0, 480], "values": 
 The subpackages, which turn a pruned tree into a model and run it, are internal.
 """
 
-from sesopt.modelbase.blocks.batches import Batch, Unbatch
-from sesopt.modelbase.blocks.core.job import Job
-from sesopt.modelbase.blocks.custom import Block
-from sesopt.modelbase.blocks.flow import Assign, Checkpoint, Delay, Sink
-from sesopt.modelbase.blocks.holding import Release, Seize
-from sesopt.modelbase.blocks.parts import Assemble, Join, Split
-from sesopt.modelbase.blocks.pool import Pool
-from sesopt.modelbase.blocks.queue import Queue
-from sesopt.modelbase.blocks.router import Router
-from sesopt.modelbase.blocks.source import Source
-from sesopt.modelbase.blocks.stations import Server, Station
-from sesopt.modelbase.blocks.stock import Stock
+from sesopt.plant.blocks.batches import Batch, Unbatch
+from sesopt.plant.blocks.custom import Block
+from sesopt.plant.blocks.flow import Assign, Checkpoint, Delay, Sink
+from sesopt.plant.blocks.holding import Release, Seize
+from sesopt.plant.blocks.parts import Assemble, Join, Split
+from sesopt.plant.blocks.pool import Pool
+from sesopt.plant.blocks.queue import Queue
+from sesopt.plant.blocks.router import Router
+from sesopt.plant.blocks.source import Source
+from sesopt.plant.blocks.stations import Server, Station
+from sesopt.plant.blocks.stock import Stock
+from sesopt.plant.engine.job import Job
 
 __all__ = [
     "Assemble",

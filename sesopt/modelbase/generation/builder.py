@@ -10,12 +10,12 @@ from sesopt.devs.flatten import flatten
 from sesopt.devs.lifecycle import limit_to_one_run
 from sesopt.devs.protocols import ComponentLike, CoupledLike
 from sesopt.errors import InputError, Location, unknown
-from sesopt.modelbase.blocks.base import BlockBase, StudyClock
-from sesopt.modelbase.blocks.plant.plant import Plant
-from sesopt.modelbase.blocks.plant.survey import WiringError
 from sesopt.modelbase.generation.wiring import Wiring
 from sesopt.modelbase.library.base import BLOCKS, ModelBase, UserCallable
 from sesopt.modelbase.randomness.streams import Streams
+from sesopt.plant.blocks.base import BlockBase
+from sesopt.plant.network.plant import Plant, StudyClock, follow_clock
+from sesopt.plant.network.topology import WiringError
 from sesopt.ses.pruning.instances import Instance
 from sesopt.ses.pruning.pes import PesNode
 
@@ -61,7 +61,7 @@ class Builder:
 
     def _connect(self, model: CoupledLike, blocks: list[BlockBase]) -> None:
         for block in blocks:  # a user's factory may have made it without a clock
-            block.follow_clock(self.clock)
+            follow_clock(block._sesopt_node, self.clock)  # noqa: SLF001
         try:
             self.plant = Plant(model)
         except WiringError as error:

@@ -5,11 +5,12 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from sesopt.errors import InputError
-from sesopt.modelbase.blocks.base import BlockBase
-from sesopt.modelbase.blocks.core.dispatch import Dispatch
-from sesopt.modelbase.blocks.parts import Split
-from sesopt.modelbase.blocks.plant.routes import connect
-from sesopt.modelbase.blocks.router import Router
+from sesopt.plant.blocks.base import BlockBase
+from sesopt.plant.blocks.parts import Assemble, Split
+from sesopt.plant.blocks.pool import Pool
+from sesopt.plant.blocks.queue import Queue
+from sesopt.plant.blocks.router import Router
+from sesopt.plant.network.routes import connect
 from sesopt.ses.language.couplings import Link
 
 _LONGEST_ROUTE = 300
@@ -54,7 +55,7 @@ def make_flows(
                 key = target, _sender(link)
                 target = inputs[key] if key in inputs else _only(target, link)
             connect(source, target, is_flow=True)
-            if isinstance(source.parent, Dispatch) and source.name.startswith("out"):
+            if isinstance(source.parent, Queue) and source.name.startswith("out"):
                 _couple_ready(source, target, link)
             yield source, target, link
 
@@ -85,7 +86,7 @@ def _distinct(start: Any, routes: Iterator[Route]) -> list[Route]:
 def _outputs(start: Any, routes: list[Route], named: set[Any]) -> list[Any]:
     """The port from which each route leaves."""
     model = start.parent
-    if isinstance(start, Unnamed) and getattr(model, "_numbers_outputs", False):
+    if isinstance(start, Unnamed) and isinstance(model, Queue | Router | Split):
         free = (n for n in count(1) if model.output.get(f"out{n}") not in named)
         return [model.get_out_port(f"out{next(free)}") for _ in routes]
     if len(routes) > 1:
@@ -102,7 +103,7 @@ def _numbered_inputs(
     """Give each sender to an `Assemble` a port, in the order written."""
     ports: dict[tuple[Unnamed, str], Any] = {}
     for end, link in ends:
-        is_numbered = isinstance(end, Unnamed) and getattr(end.parent, "_numbers_inputs", False)
+        is_numbered = isinstance(end, Unnamed) and isinstance(end.parent, Assemble)
         if is_numbered and (end, _sender(link)) not in ports:
             free = next(n for n in count(1) if end.parent.input.get(f"in{n}") not in named)
             ports[end, _sender(link)] = port = end.parent.get_in_port(f"in{free}")
@@ -127,7 +128,7 @@ def _only(end: Unnamed, link: Link) -> Any:
     if names:
         cause = f"{model.name} has the {side}s {', '.join(names)}"
         cause += f"; name one, as in {model.name}.{names[0]}"
-    elif hasattr(model, "_keeper"):
+    elif isinstance(model, Pool):
         cause += f"; a block uses a pool with 'needs: {model.name}'"
     raise InputError(f"in '{link}': {cause}", link.where)
 

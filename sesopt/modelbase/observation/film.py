@@ -10,16 +10,16 @@ from typing import Any, cast
 from sesopt.devs.protocols import AtomicLike
 from sesopt.devs.run import Clock, path_of
 from sesopt.devs.trace import StandIn
-from sesopt.modelbase.blocks.base import BlockBase
-from sesopt.modelbase.blocks.core.job import Job
-from sesopt.modelbase.blocks.core.words import IDLE, PHASES
-from sesopt.modelbase.blocks.flow import Sink
-from sesopt.modelbase.blocks.plant.routes import ends_of
-from sesopt.modelbase.blocks.pool import Pool
-from sesopt.modelbase.blocks.serving import ServiceBlock
-from sesopt.modelbase.blocks.source import Source
-from sesopt.modelbase.blocks.statistics import Waits
-from sesopt.modelbase.blocks.stock import Stock
+from sesopt.plant.blocks.base import BlockBase
+from sesopt.plant.blocks.flow import Sink
+from sesopt.plant.blocks.pool import Pool
+from sesopt.plant.blocks.serving import ServiceBlock
+from sesopt.plant.blocks.source import Source
+from sesopt.plant.blocks.statistics import Waits
+from sesopt.plant.blocks.stock import Stock
+from sesopt.plant.engine.job import Job
+from sesopt.plant.engine.station import IDLE, PHASES
+from sesopt.plant.network.routes import ends_of
 
 MOST_MODELS = 150
 _MOST_BYTES, _MOST_TRANSITIONS = 3_000_000, 400_000
@@ -64,32 +64,35 @@ class Film:
         for port in _shown_ports(model):
             for end in ends_of(port, model.parent):
                 self._wire(model, end.model)
-        return cast(AtomicLike, _Camera(model, self))
+        return cast(AtomicLike, _Camera(model, self, self._clock))
 
     def _wire(self, sender: object, receiver: object) -> int:
         return self._wires.setdefault((id(sender), id(receiver)), len(self._wires))
 
-    def note_messages(self, model: Any) -> None:
-        """Note what a model has just sent."""
+    def note_transition(self) -> None:
+        """Count a transition, and end the run if the film is full."""
         self._transitions += 1
         if self._bytes > _MOST_BYTES or self._transitions > _MOST_TRANSITIONS:
             raise FilmFull
-        for port in filter(None, _shown_ports(model)):
-            for end in ends_of(port, model.parent):
-                for message in port.values:
-                    if _reaches(message, end.model):
-                        self._add(self._moves, self._wire(model, end.model), _label(message))
 
-    def note_state(self, model: Any, state: State) -> None:
+    def note_message(self, time: float, model: Any, port: Any, message: object) -> None:
+        """Note what a model sends."""
+        for end in ends_of(port, model.parent):
+            if _reaches(message, end.model):
+                self._add(self._moves, time, self._wire(model, end.model), _label(message))
+
+    def note_state(self, time: float, model: Any, state: State) -> None:
         """Note a model's new state."""
-        self._add(self._changes, self._numbers[id(model)], state)
+        self._add(self._changes, time, self._numbers[id(model)], state)
 
-    def _add(self, entries: list[tuple[float, int, int]], where: int, what: object) -> None:
+    def _add(
+        self, entries: list[tuple[float, int, int]], time: float, where: int, what: object
+    ) -> None:
         if what not in self._table:
             self._table[what] = len(self._table)
             self._bytes += len(text := json.dumps(what)) + 5 * sum(map(text.count, "<>&'"))
         self._bytes += _ENTRY_BYTES
-        entries.append((float(f"{self._clock.time:.10g}"), where, self._table[what]))
+        entries.append((float(f"{time:.10g}"), where, self._table[what]))
 
     def to_dict(self, is_whole: bool) -> dict[str, Any]:
         """Give the film as plain data. A wire to a model that is not shown has None at that end."""
@@ -107,17 +110,32 @@ class Film:
 
 
 class _Camera(StandIn):
-    def __init__(self, model: AtomicLike, film: Film) -> None:
+    def __init__(self, model: AtomicLike, film: Film, clock: Clock) -> None:
         super().__init__(model)
         self._film = film
+        self._clock = clock
         self._shown: State | None = None
 
     def _record(self, transition: str, method: Callable[..., None], *elapsed: float) -> None:
-        self._film.note_messages(self._model)
+        self._film.note_transition()
+        for port in self._model.out_ports:
+            for message in port.values:
+                self._film.note_message(self._clock.time, self._model, port, message)
         method(*elapsed)
+        self._note_state(self._clock.time)
+
+    def note_message(self, time: float, port: Any, message: object) -> None:
+        if port in _shown_ports(self._model):
+            self._film.note_message(time, self._model, port, message)
+
+    def note_transition(self, time: float, transition: str, sigma: Callable[[], float]) -> None:
+        self._film.note_transition()
+        self._note_state(time)
+
+    def _note_state(self, time: float) -> None:
         if (state := _state_of(self._model)) != self._shown:
             self._shown = state
-            self._film.note_state(self._model, state)
+            self._film.note_state(time, self._model, state)
 
 
 def _by_importance(model: Any) -> list[Any]:
@@ -133,7 +151,9 @@ def _by_importance(model: Any) -> list[Any]:
 
 def _shown_ports(model: Any) -> list[Any]:
     """Of a block, only the ports for jobs."""
-    return [o.port for o in model._outlets] if isinstance(model, BlockBase) else model.out_ports
+    if isinstance(model, BlockBase):
+        return [outlet.port for outlet in model._sesopt_node.outlets]
+    return model.out_ports
 
 
 def _reaches(message: object, receiver: object) -> bool:
@@ -151,27 +171,28 @@ def _label(message: object) -> str:
 def _state_of(model: Any) -> State:
     if not isinstance(model, BlockBase):
         return 0, (), str(model.phase)[:_MOST_LETTERS]
-    waiting = int(model._length.value) * isinstance(model, Waits)
+    waiting = int(model._sesopt_node.length.value) * isinstance(model, Waits)
     return waiting, _servers(model), _words(model)
 
 
 def _servers(block: Any) -> tuple[int, ...]:
     if not isinstance(block, ServiceBlock | Pool):
         return ()
-    duty, counts = block._duty, [0] * len(PHASES)
+    duty = block._node.capacity
+    counts = [0] * len(PHASES)
     if isinstance(block, Pool):
         counts[PHASES.index("busy")] = int(duty.taken)
-    for unit in getattr(block, "_units", ()):
-        counts[unit.phase] += 1
+    for server in getattr(block._node, "servers", ()):
+        counts[server.phase] += 1
     counts[IDLE] = int(max(0, duty.size - duty.taken)) if duty.size < float("inf") else 0
     return tuple(counts)
 
 
 def _words(block: BlockBase) -> str:
     if isinstance(block, Source):
-        return f"{block._made} made"
+        return f"{block._node.made} made"
     if isinstance(block, Sink):
-        return f"{block._received} done"
+        return f"{block._node.received} done"
     if isinstance(block, Stock):
         return f"level {block.level:g}"
     return f"{block.wip} inside" if block.wip and not isinstance(block, Waits) else ""

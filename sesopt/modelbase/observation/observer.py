@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sesopt.devs.run import path_of
-from sesopt.modelbase.blocks.source import Source
-from sesopt.modelbase.blocks.statistics import Waits
+from sesopt.plant.blocks.statistics import Waits
+from sesopt.plant.engine.node import Node
+from sesopt.plant.engine.source import SourceNode
 
 Detail = Literal["totals", "lines"]  # "lines" adds each line's length over time, and its waits
 Floats = NDArray[np.float64]
@@ -59,9 +60,12 @@ class Observation(NamedTuple):
 class Observer:
     """Looks at the blocks once in each of many equal steps of a run."""
 
-    def __init__(self, blocks: Sequence[Any], until: float | None, detail: Detail) -> None:
-        self._blocks, self._until = blocks, until or math.inf
-        self._lines: list[Any] = [b for b in blocks if detail == "lines" and isinstance(b, Waits)]
+    def __init__(self, nodes: Sequence[Node], until: float | None, detail: Detail) -> None:
+        self._nodes = nodes
+        self._until = until or math.inf
+        self._lines = [
+            each for each in nodes if detail == "lines" and isinstance(each.block, Waits)
+        ]
         self._step = self._until / LOOKS if self._until < math.inf else 1e-9
         self._rows: list[Floats] = []
 
@@ -70,8 +74,8 @@ class Observer:
         row = None
         while (due := self._next_look()) <= time:
             if row is None:
-                wip = sum(block._inside.value for block in self._blocks)
-                row = np.array([wip, *(line._length.value for line in self._lines)])
+                wip = sum(node.inside.value for node in self._nodes)
+                row = np.array([wip, *(line.length.value for line in self._lines)])
             self._rows.append(row)
             if len(self._rows) == 2 * LOOKS:
                 self._rows, self._step = self._rows[::2], 2 * self._step
@@ -86,23 +90,23 @@ class Observer:
         """Gather all, once the run has ended."""
         series = np.array(self._rows or [np.zeros(1 + len(self._lines))]).T
         longest = np.argsort(-series[1:].sum(axis=1), kind="stable")[:_MOST_LINES]
-        lines = {path_of(self._lines[n]): n for n in longest}
+        lines = {path_of(self._lines[n].block): n for n in longest}
         return Observation(
-            {path_of(block): _statistics_of(block) for block in self._blocks},
+            {path_of(node.block): _statistics_of(node.block) for node in self._nodes},
             self._step,
             series[0],
             {path: series[1 + n] for path, n in lines.items()},
-            {path: _summary(self._lines[n]._observations()) for path, n in lines.items()},
+            {path: _summary(self._lines[n].block._observations()) for path, n in lines.items()},
             self._is_steady(),
         )
 
     def _is_steady(self) -> bool:
-        sources = [each for each in self._blocks if isinstance(each, Source)]
+        sources = [each for each in self._nodes if isinstance(each, SourceNode)]
         return self._until < math.inf and not any(
-            each._log is not None
-            or each._follows_clock
-            or each._closes < self._until
-            or each._numbered >= each._limit
+            each.log is not None
+            or each.block._follows_clock
+            or each.closes < self._until
+            or each.numbered >= each.limit
             for each in sources
         )
 

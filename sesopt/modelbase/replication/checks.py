@@ -3,13 +3,13 @@
 from contextlib import suppress
 
 from sesopt.errors import InputError, warn
-from sesopt.modelbase.blocks.base import BlockBase
-from sesopt.modelbase.blocks.source import Source
-from sesopt.modelbase.blocks.statistics import Counts
 from sesopt.modelbase.generation.builder import Builder
-from sesopt.modelbase.replication.balance import doubts_of
+from sesopt.modelbase.replication.balance import wiring_warnings
 from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.modelbase.replication.outputs import OutputScope
+from sesopt.plant.blocks.base import BlockBase
+from sesopt.plant.blocks.source import Source
+from sesopt.plant.blocks.statistics import Counts
 from sesopt.ses.language.expressions import EvaluationError, read_attribute
 
 
@@ -19,7 +19,7 @@ def check_blocks(experiment: Experiment, builder: Builder) -> None:
     An output that reads a statistic that its block does not have raises an `InputError`.
     """
     components, blocks = builder.components, builder.plant.blocks if builder.plant else []
-    for doubt in doubts_of(builder):
+    for doubt in wiring_warnings(builder):
         warn(doubt)
     for block in blocks if experiment.settings.until is None else ():
         if isinstance(block, Source) and block._is_endless():  # noqa: SLF001

@@ -21,7 +21,7 @@ _UNWATCHED = frozenset(
     netCDF4 polars pyarrow python_calamine rasterio tables xarray read_parquet
     read_feather read_hdf read_orc""".split()
 )
-_SIMULATOR = ("devs", "data", "modelbase/blocks", "modelbase/generation", "modelbase/replication")
+_SIMULATOR = ("devs", "data", "plant", "modelbase/generation", "modelbase/replication")
 
 
 class Dependence(NamedTuple):

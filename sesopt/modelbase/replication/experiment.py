@@ -6,30 +6,34 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
+from pathlib import Path
 from typing import NamedTuple
 
-from sesopt.data.columns import calendar
+from sesopt.data.columns import are_unchanged, calendar, columns_read
 from sesopt.devs.engines import run_watched
 from sesopt.devs.protocols import CoupledLike
 from sesopt.devs.run import MAX_EVENTS
 from sesopt.devs.trace import Watcher
 from sesopt.errors import InputError, Location, unknown
-from sesopt.modelbase.blocks.base import StudyClock
-from sesopt.modelbase.blocks.core.instants import on_grid
 from sesopt.modelbase.generation.builder import Builder
 from sesopt.modelbase.library.base import ModelBase
 from sesopt.modelbase.observation.observer import Detail, Observer
 from sesopt.modelbase.randomness.streams import Streams
-from sesopt.modelbase.replication.balance import backlogs, doubts_of
+from sesopt.modelbase.replication.balance import as_warnings, backlogs, wiring_warnings
 from sesopt.modelbase.replication.command import run_command
 from sesopt.modelbase.replication.outputs import OutputScope, read_outputs, storable
 from sesopt.modelbase.replication.replication import Outputs, Replication
+from sesopt.plant.engine.time_grid import on_grid
+from sesopt.plant.network.doubts import doubts_of_run
+from sesopt.plant.network.plant import StudyClock
 from sesopt.ses.language.expressions import Expression
 from sesopt.ses.pruning.design import Design, Genome
 from sesopt.ses.pruning.family import Family
 from sesopt.ses.pruning.pes import PesNode
 from sesopt.ses.tree.definitions import Ses
+
+_MOST_BUILT = 16  # models that are kept for further replications
 
 Evaluate = (
     str | list[str] | dict[str, list[str]]
@@ -65,6 +69,21 @@ class Observing(NamedTuple):
     detail: Detail | None = None
 
 
+class _Built(NamedTuple):
+    """The generated model of a design.
+
+    Attributes:
+        warnings: Those about its wiring.
+        files: The data files that its blocks were made from, with the digest of each.
+    """
+
+    pes: PesNode
+    builder: Builder
+    model: CoupledLike
+    warnings: list[str]
+    files: Mapping[Path, str]
+
+
 @dataclass(eq=False)
 class Experiment:
     """All that is needed to run a replication of any design. It is pickled and sent to workers.
@@ -90,7 +109,7 @@ class Experiment:
         self.family = Family(self.ses, self.base.function, self.base.names)
         if isinstance(self.evaluate, str):
             self.base.find(self.evaluate, self.evaluate_where, "function")
-        self._pes_of = lru_cache(16)(lambda genome: PesNode(self.family.pruning_of(genome).root))
+        self._built: dict[tuple[Genome, Detail | None], _Built] = {}  # the last used is last
         self._check_outputs()
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -182,7 +201,11 @@ class Experiment:
     def build(self, design: Design, builder: Builder | None = None) -> CoupledLike:
         """Generate a design's model without running it, by default with a new `builder()`."""
         with self.base.running():
-            return self._generate(builder or self.builder(), design.pes)
+            builder = builder or self.builder()
+            model = self._generate(builder, design.pes)
+        if builder.plant:
+            builder.plant.may_be_edited = True
+        return model
 
     def replicate(
         self, genome: Genome, replication: int, how: Observing | None = None
@@ -197,27 +220,65 @@ class Experiment:
             streams.seed_globals()
         if self.evaluate:
             return self._call(self.family.design_of(genome), streams)
-        if self.base.has_own_code:
-            return self._simulate(PesNode(self.family.pruning_of(genome).root), streams, how)
-        # Blocks leave their arguments as they are, and make no garbage that needs collecting.
-        with _uncollected():
-            return self._simulate(self._pes_of(genome), streams, how)
+        if self.base.has_own_code or how.watcher or how.engine != "fast":
+            return self._simulate(self._build(genome, streams, how), streams, how, False)
+        with _uncollected():  # blocks make little garbage that needs collecting
+            return self._replicate_blocks(genome, streams, how)
 
-    def _simulate(self, pes: PesNode, streams: Streams, how: Observing) -> Replication:
-        root, settings, (times, by_type) = pes.instance, self.settings, self._details
-        clock = StudyClock(0.0, settings.warmup, streams, times or how.detail == "lines", by_type)
+    def _replicate_blocks(self, genome: Genome, streams: Streams, how: Observing) -> Replication:
+        """Run a model of ready-made blocks, which is built once for all its replications."""
+        key = genome, how.detail
+        built = self._built.pop(key, None)  # so that no other thread takes it meanwhile
+        if built is None or not are_unchanged(built.files):
+            built = self._build(genome, streams, how)
+        plant = built.builder.plant
+        if plant is None or not plant.is_whole_model():
+            return self._simulate(built, streams, how, False)
+        built.builder.clock.streams = streams
+        replication = self._simulate(built, streams, how, True)
+        plant.reset()  # which frees its jobs and its records
+        self._built[key] = built
+        if len(self._built) > _MOST_BUILT:
+            self._built.pop(next(iter(self._built)), None)
+        return replication
+
+    def _build(self, genome: Genome, streams: Streams, how: Observing) -> _Built:
+        pes = PesNode(self.family.pruning_of(genome).root)
+        times, by_type = self._details
+        clock = StudyClock(
+            0.0, self.settings.warmup, streams, times or how.detail == "lines", by_type
+        )
         builder = Builder(self.base, streams, clock)
-        model, plant = self._generate(builder, pes), builder.plant
+        with columns_read() as files:
+            model = self._generate(builder, pes)
+        return _Built(pes, builder, model, wiring_warnings(builder), files)
+
+    def _simulate(
+        self, built: _Built, streams: Streams, how: Observing, is_reused: bool
+    ) -> Replication:
+        builder, settings = built.builder, self.settings
+        plant, clock = builder.plant, builder.clock
         until = on_grid(settings.until) if plant and settings.until else settings.until
-        observer = Observer(plant.blocks, until, how.detail) if plant and how.detail else None
-        watch = how.watcher.watcher(clock) if how.watcher else None
+        observer = Observer(plant.nodes, until, how.detail) if plant and how.detail else None
         probe = observer.probe if observer else None
-        run = run_watched(model, until, how.engine, settings.max_events, clock, watch, probe)
-        end = on_grid(run.end_time) if plant else run.end_time
-        found = read_outputs(self.outputs, OutputScope(root, builder.components, {"end_time": end}))
-        backlog, doubts = backlogs(plant.blocks if plant else ()), doubts_of(builder)
-        seen = observer.finish() if observer else None
-        return found._replace(drew=streams.were_used(), backlog=backlog, doubts=doubts, seen=seen)
+        if plant and is_reused:
+            horizon = math.inf if until is None else until
+            end = plant.replicate(clock, horizon, settings.max_events, probe)
+        else:
+            watch = how.watcher.watcher(clock) if how.watcher else None
+            limit = settings.max_events
+            end = run_watched(built.model, until, how.engine, limit, clock, watch, probe).end_time
+        known: Outputs = {"end_time": on_grid(end) if plant else end}
+        found = read_outputs(
+            self.outputs, OutputScope(built.pes.instance, builder.components, known)
+        )
+        nodes = plant.nodes if plant else []
+        return found._replace(
+            drew=streams.were_used(),
+            backlog=backlogs(nodes),
+            doubts=built.warnings + as_warnings(doubts_of_run(nodes), builder),
+            seen=observer.finish() if observer else None,
+        )
 
     def _call(self, design: Design, streams: Streams) -> Replication:
         """Run `evaluate`, and add the study's own outputs to those that it returns."""

@@ -8,11 +8,11 @@ from typing import Any
 from sesopt.devs.flatten import walk
 from sesopt.devs.protocols import ComponentLike
 from sesopt.errors import InputError, Location, unknown
-from sesopt.modelbase.blocks.base import BlockBase
-from sesopt.modelbase.blocks.plant.accounts import account_of
-from sesopt.modelbase.blocks.statistics import Counts, Times, samples_of
 from sesopt.modelbase.replication.replication import Outputs, Replication
 from sesopt.modelbase.replication.sketches import Sketch, sketch
+from sesopt.plant.blocks.base import BlockBase
+from sesopt.plant.blocks.statistics import Counts, Times, samples_of
+from sesopt.plant.network.accounts import account_of
 from sesopt.ses.language.domains import is_number, plain
 from sesopt.ses.language.expressions import EvaluationError, Expression
 from sesopt.ses.language.functions import NoValues
@@ -85,7 +85,9 @@ class OutputScope(Scope):
 def _of_all_blocks(coupled: Any, name: str) -> object:
     """A statistic of the blocks in a coupled model together."""
     blocks = [each for each in walk(coupled, []) if isinstance(each, BlockBase)]
-    return account_of(blocks) if name == "account" else sum(getattr(each, name) for each in blocks)
+    if name == "account":
+        return account_of(each._sesopt_node for each in blocks)  # noqa: SLF001
+    return sum(getattr(each, name) for each in blocks)
 
 
 class _PercentileScope(OutputScope):

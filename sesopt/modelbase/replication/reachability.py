@@ -1,8 +1,11 @@
 """Warn of blocks that no job can reach."""
 
-from sesopt.devs.protocols import ComponentLike
+import re
+
+from sesopt.devs.run import path_of
 from sesopt.errors import Location, warn
 from sesopt.modelbase.generation.builder import Builder
+from sesopt.plant.network.reachability import unreachable
 
 
 class Reachability:
@@ -20,21 +23,20 @@ class Reachability:
         """Look at the model that a builder has built."""
         if builder.plant is None:
             return
-        unreached = dict(builder.plant.unreachable())
-        for block in builder.plant.blocks:
-            name = _entity_name(block)
-            if block not in unreached:
+        unreached = dict(unreachable(builder.plant.topology))
+        for node in builder.plant.nodes:
+            name = path_of(node.block)
+            if node not in unreached:
                 self._reached.add(name)
-            elif unreached[block]:
-                where = builder.coupling_before(block) or builder.place_of(block)
-                self._unreached.setdefault(name, (unreached[block], where))
+            elif unreached[node]:
+                where = builder.coupling_before(node.block) or builder.place_of(node.block)
+                self._unreached.setdefault(name, (unreached[node], where))
 
     def warn(self) -> None:
         """Warn of each block that was reached in none of the models."""
+        by_entity: dict[str, tuple[str, Location | None]] = {}  # one copy stands for all
         for name, (cause, where) in self._unreached.items():
             if name not in self._reached:
-                warn(cause, where)
-
-
-def _entity_name(block: ComponentLike) -> str:
-    return block.name.partition("[")[0]
+                by_entity.setdefault(re.sub(r"\[\d+\]", "", name), (cause, where))
+        for cause, where in by_entity.values():
+            warn(cause, where)

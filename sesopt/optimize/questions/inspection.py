@@ -50,7 +50,7 @@ class Inspector:
             while isinstance(size, Precision) and (more := size.next_size(evaluation, noise)):
                 self._extend(executor, more)
                 evaluation, noise = self._evaluate()
-        for doubt in self._runs[0].doubts:
+        for doubt in dict.fromkeys(doubt for run in self._runs for doubt in run.doubts):
             warn(doubt)
         profile = self._profiler.profile(experiment.settings.warmup)
         return Inspection(evaluation, self._runs, profile)

@@ -160,4 +160,4 @@ def test_jobs_that_never_start_count_with_their_wait_so_far(load):
         objective: {minimize: wait}
     """)
     result = study.optimize()
-    assert result.best.design == {"operators": 3} and result.table.wait[0] == 96
+    assert result.best.design == {"operators": 3} and result.table.wait[0] == 99

@@ -59,3 +59,17 @@ def test_a_block_that_only_some_designs_use_is_no_mistake(load):
           Bin: {model: Sink}
     """)
     assert warnings_of(study) == []
+
+
+def test_a_copy_that_the_chain_skips_is_reported(load):
+    study = load("""
+        root: Line
+        entities:
+          Line:
+            multi_aspects:
+              n: {of: S, count: 3, parts: [In, Out], couplings: ["In -> S[1] -> S[3] -> Out"]}
+          In: {model: Source, args: {interval: 1, limit: 3}}
+          S: {model: Station, args: {time: 1}}
+          Out: {model: Sink}
+    """)
+    assert warnings_of(study) == ["study.yaml:7: no job can reach S[2]"]

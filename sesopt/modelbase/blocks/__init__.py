@@ -1,1 +1,0 @@
-"""Ready-made blocks. Import them from `sesopt.modelbase`."""

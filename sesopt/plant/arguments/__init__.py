@@ -1,0 +1,1 @@
+"""Read the arguments of blocks as a study file writes them."""

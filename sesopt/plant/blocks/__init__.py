@@ -1,0 +1,1 @@
+"""The public blocks: xdevs models that check their arguments, and report their statistics."""

@@ -1,0 +1,175 @@
+"""The nodes that absorb, delay, mark or time jobs, or take their loans back."""
+
+from typing import Any
+
+from sesopt.plant.engine.agenda import Event
+from sesopt.plant.engine.draws import Draw
+from sesopt.plant.engine.job import Job, members_of, weight_of
+from sesopt.plant.engine.node import Door, Node, Outlet, end_job
+from sesopt.plant.engine.pool import Loan
+from sesopt.plant.engine.records import DEPARTED
+
+
+class SinkNode(Node):
+    """Times each job, and returns what it carries."""
+
+    def __init__(self) -> None:
+        Node.__init__(self)
+        self.ends_jobs = True
+
+    def take(self, job: Job, door: Door) -> None:
+        now = self.agenda.now
+        self.record.add_time(max(0.0, now - job.born), job, now)
+        self.inside.change(now, -weight_of(job))
+        end_job(job)
+
+
+class DelayEnd(Event):
+    """The time at which a node sends a job that it has kept for a while."""
+
+    job: Job
+    outlet: Outlet
+
+    def occur(self) -> None:
+        node: DelayingNode = self.actor  # type: ignore[assignment]
+        node.end_delay(self)
+
+
+class DelayingNode(Node):
+    """A node that can keep any number of jobs, each for a time of its own."""
+
+    _spare_events: list[DelayEnd]  # that have occurred, and save making new ones
+
+    def __init__(self) -> None:
+        self._spare_events = []
+        Node.__init__(self)
+
+    def send_after(self, job: Job, outlet: Outlet, delay: float) -> None:
+        """Keep a job for a time, and then for as long as the next node is full."""
+        event: DelayEnd = self._spare_events.pop() if len(self._spare_events) else DelayEnd(self)
+        event.job = job
+        event.outlet = outlet
+        self.agenda.schedule(event, self.agenda.after(delay))
+
+    def end_delay(self, event: DelayEnd) -> None:
+        """Send a job whose time is over."""
+        self._become_current()
+        self._spare_events.append(event)
+        self.send_now(event.job, event.outlet, True, None)
+
+    def jobs(self) -> list[Any]:
+        own = [each for each in self.agenda.events.all() if each.actor is self]
+        return [each.job for each in own if isinstance(each, DelayEnd)]
+
+
+class DelayNode(DelayingNode):
+    """Keeps each job for its time."""
+
+    out: Outlet
+    time: Draw
+
+    def take(self, job: Job, door: Door) -> None:
+        self.send_after(job, self.out, self.time.number(job, self.stream_of(job)))
+        self.length.change(self.agenda.now, 1)
+
+    def departed(self, job: Job, outlet: Outlet, server: Any) -> None:
+        self.record.count(DEPARTED, job, self.agenda.now)
+        self.length.change(self.agenda.now, -1)
+
+    def load(self) -> float:
+        return self.length.value
+
+    def describe_phase(self) -> Any:
+        return "holding" if self.length.value else "passive"
+
+
+class InstantNode(Node):
+    """A node that a job can pass without taking time."""
+
+    out: Outlet
+
+    def __init__(self) -> None:
+        Node.__init__(self)
+        self.is_instant = True
+
+
+class AssignNode(InstantNode):
+    """Sets attributes."""
+
+    names: list[str]
+    values: list[Draw]
+
+    def take(self, job: Job, door: Door) -> None:
+        stream = self.stream_of(job)
+        # A user's jobs may share one dictionary.
+        attributes: dict[str, Any] = {} if job._attributes is None else dict(job._attributes)
+        job._attributes = attributes
+        for index in range(len(self.names)):
+            draw: Draw = self.values[index]
+            attributes[self.names[index]] = draw.value(job, stream)
+        self.send(job, self.out)
+
+
+class CheckpointNode(InstantNode):
+    """Times the jobs that pass, and marks them for later checkpoints."""
+
+    since: str | None  # the name of the checkpoint at which the time starts; None for the birth
+    marks: list[str]  # its own names, if any checkpoint times jobs from it
+
+    def take(self, job: Job, door: Door) -> None:
+        now = self.agenda.now
+        if self.since is None:
+            self.record.add_time(max(0.0, now - job.born), job, now)
+        elif job._marks is not None and self.since in job._marks:
+            start: float = job._marks[self.since]
+            self.record.add_time(max(0.0, now - start), job, now)
+        if len(self.marks):
+            self._mark(job)
+        self.send(job, self.out)
+
+    def _mark(self, job: Job) -> None:
+        job._marks = {} if job._marks is None else job._marks.copy()
+        for name in self.marks:
+            job._marks[name] = self.agenda.now
+        if job.members is not None:
+            for member in members_of(job):
+                self._mark(member)
+
+
+class ReleaseNode(InstantNode):
+    """Takes back the units that a job has seized."""
+
+    pools: list[Any] | None  # those whose units it takes, or None for all
+
+    def take(self, job: Job, door: Door) -> None:
+        if job._family is not None and job._loans is None:
+            self._warn_of_other_part(job._family.first_part)
+        self._release(job)
+        self.send(job, self.out)
+
+    def _release(self, job: Job) -> None:
+        if job.members is not None:
+            for member in members_of(job):
+                self._release(member)
+        if job._loans is None:
+            return
+        kept: list[Any] | None = None
+        for each in job._loans:
+            loan: Loan = each
+            if self._takes(loan):
+                loan.end()
+            else:
+                kept = [loan] if kept is None else [*kept, loan]
+        job._loans = kept
+
+    def _takes(self, loan: Loan) -> bool:
+        return self.pools is None or loan.pool in self.pools
+
+    def _warn_of_other_part(self, first_part: Job) -> None:
+        for each in first_part._loans or ():
+            if self._takes(each):
+                self.warn(
+                    f"{self.block.name} cannot give back {each.pool.block.name}, since what a job "
+                    "has seized goes with its part for the first output of a Split. Write the "
+                    "flow to this branch first"
+                )

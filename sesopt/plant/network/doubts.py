@@ -1,0 +1,99 @@
+"""What is allowed in a plant, but probably not meant: in its wiring, and in a run."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from sesopt.plant.engine.node import Node
+from sesopt.plant.engine.scripted import ScriptedNode
+from sesopt.plant.engine.seize import SeizeNode
+from sesopt.plant.engine.station import StationNode
+from sesopt.plant.engine.stock import StockNode
+from sesopt.plant.network.reachability import is_fed
+from sesopt.plant.network.topology import Topology
+
+Doubt = tuple[Node, str]  # with the node that it concerns
+
+_FEW_BLOCKED = 10  # jobs; fewer say nothing
+_BLOCKED_SHARE = 0.05  # of all that a node has sent
+
+
+def doubts_of_wiring(topology: Topology) -> Iterator[Doubt]:
+    """Yield the doubts that need no run."""
+    yield from _copies(topology)
+    yield from _needs_never_met(topology)
+    has_sink = any(node.ends_jobs for node in topology.nodes)
+    for node in () if topology.is_dynamic else topology.nodes:
+        if not isinstance(node, ScriptedNode):
+            yield from ((node, doubt) for doubt in node.block._doubts(topology))
+        if has_sink and _is_dead_end(node, topology):
+            doubt = (
+                f"nothing follows {node.block.name}, so its jobs reach no sink. If a part after it "
+                "is optional, give that an alternative with the coupling 'self -> self'"
+            )
+            yield node, doubt
+
+
+def _copies(topology: Topology) -> Iterator[Doubt]:
+    for port, nodes in topology.copied.items():
+        names = " and ".join(each.block.name for each in nodes[:2])
+        others = " and others" if len(nodes) > 2 else ""
+        doubt = (
+            f"{port.parent.name}.{port.name} gives each job to {names}{others}, so jobs multiply; "
+            "put a Router between, or a Split if that is meant, or count them at a Checkpoint"
+        )
+        yield nodes[0], doubt
+
+
+def _needs_never_met(topology: Topology) -> Iterator[Doubt]:
+    for node in topology.borrowers:
+        needs = [node.loans] if isinstance(node, SeizeNode) else getattr(node, "needs", None)
+        for loan in (loan for loans in needs or () for loan in loans or ()):
+            if 0 < loan.pool.capacity.schedule.most < loan.units:
+                units = f"{loan.units:.0f} of {loan.pool.block.name}"
+                yield node, f"{node.block.name} needs {units} at once, which has fewer"
+
+
+def _is_dead_end(node: Node, topology: Topology) -> bool:
+    ways = [each for each in node.outlets if each.port.name.startswith("out")]
+    has_jobs = not node.doors or is_fed(node, topology)
+    return has_jobs and bool(ways) and all(each.is_exit for each in ways)
+
+
+def doubts_of_run(nodes: list[Node]) -> Iterator[Doubt]:
+    """Yield the doubts about a run that has ended."""
+    for node in nodes:
+        for warning in node.warnings:
+            yield node, warning
+        for sender in piles_before(node):
+            yield sender, _pile_warning(sender.block.name, node.block.name)
+        if isinstance(node, StockNode) and node.discarded and not node.other_supplies:
+            doubt = (
+                f"a block has discarded orders of {node.block.name}, which waits for them for "
+                "ever. Send them to a Sink instead, and they are ordered again"
+            )
+            yield node, doubt
+
+
+def piles_before(full: Node) -> dict[Node, int]:
+    """The nodes with no limit in which many jobs wait for a full node, with their numbers."""
+    if full.at_doors < _FEW_BLOCKED:
+        return {}
+    piles: Counter[Node] = Counter()
+    for transfer in (transfer for door in full.doors for transfer in door.held):
+        while transfer.cause is not None:
+            transfer = transfer.cause
+        piles[transfer.sender] += 1
+    return {
+        node: jobs
+        for node, jobs in piles.items()
+        if not isinstance(node, StationNode)
+        and jobs >= max(_FEW_BLOCKED, _BLOCKED_SHARE * sum(each.sent for each in node.outlets))
+    }
+
+
+def _pile_warning(sender: str, full: str) -> str:
+    return (
+        f"jobs pile up in {sender} while {full} is full: it has no limit, so it holds back nothing "
+        f"before it. If {sender} has only so many places, make it a Station with as many "
+        "'servers' and 'capacity: 0'"
+    )
