@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import sesopt
+from tests.ui.using import LINE, choose, press, type_at_start
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -34,21 +35,6 @@ def run(design, rng):
     time.sleep(600 * (design["mood"] == "hang"))
     return {"y": len(design["word"])}
 """
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).locator("visible=true").first.click()
-
-
-def choose(page, gene, value):
-    page.locator(f'[data-gene="{gene}"]').get_by_role("button", name=value, exact=True).click()
-    expect(page.locator(".family .command")).to_contain_text(f"{gene}={value}")
-
-
-def type_at_start(page, text):
-    page.click(".cm-content")
-    page.keyboard.press("Control+Home")
-    page.keyboard.insert_text(text)
 
 
 def test_from_opening_flowline_to_the_report(serve, visit, cli):
@@ -168,22 +154,6 @@ def test_the_gallery_copies_a_case(serve, visit):
     assert sesopt.load("eggs-odd-dozens/eggs-odd-dozens.yaml").optimize().best.design == {
         "eggs": 84
     }
-
-
-LINE = """
-name: line
-models: [line.py]
-evaluate: run
-parameters:
-  x: {min: 0, max: 200}
-objective: {minimize: y}
-"""
-
-
-@pytest.fixture
-def line(write):
-    write("line.py", 'def run(design, rng):\n    return {"y": abs(design["x"] - 7) + 1000}\n')
-    return write("line.yaml", LINE)
 
 
 def test_a_picked_value_is_never_replaced_silently(serve, visit, line):

@@ -6,7 +6,7 @@ import time
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from nicegui import Event, background_tasks
 
@@ -69,14 +69,17 @@ class Desk:
 
     # The text.
 
-    async def edit(self, text: str) -> None:
-        """Take the editor's text, and check it once the typing pauses."""
-        if text != self.draft.text:
-            self.draft.text = text
-            self.on_text.emit()
-            await asyncio.sleep(_PAUSE)
-            if text == self.draft.text:
-                await self.view.settle()
+    def edit(self, before: str, after: str) -> Path | None:
+        """Do as `Draft.edit`, and check the text once the typing pauses."""
+        copy = self.draft.edit(before, after)
+        self.on_text.emit()
+        background_tasks.create(self._preview_after_pause(self.draft.text))
+        return copy
+
+    async def _preview_after_pause(self, text: str) -> None:
+        await asyncio.sleep(_PAUSE)
+        if text == self.draft.text:
+            await self.view.settle()
 
     async def save(self) -> None:
         """Save the text, whether it is a valid study or not."""
@@ -135,6 +138,17 @@ class Desk:
         """Whether anything that the latest answer of a command depends on has changed since."""
         return verb in self.jobs and self.jobs[verb].subject != self._subject(verb)
 
+    @property
+    def checked(self) -> dict[str, Any]:
+        """The answer of `check`, if that is about the study as it is now."""
+        is_current = "check" in self.jobs and not self.is_outdated("check")
+        return self.jobs["check"].answer if is_current else {}
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those about the file, from the preview and from `check`."""
+        return list(dict.fromkeys([*self.view.preview.warnings, *self.checked.get("warnings", ())]))
+
     def _subject(self, verb: Verb) -> object:
         design = self.view.pruned and self.view.pruned.design, self.view.preview.refused
         return self.draft.version, {"simulate": design, "whatif": dict(self.pins)}.get(verb)
@@ -169,9 +183,7 @@ class Desk:
             flags = [word for each in designs for word in ("--design", each)]
             return flags + ["--resume"] * (self.store in self.stores.runs)
         if verb == "optimize":
-            course = self.stores.course
-            stopped = course.result.settings if resume and course and course.is_open else {}
-            return self.limits.flags(stopped) + ["--resume"] * resume
+            return self.limits.flags() + ["--resume"] * resume
         return []
 
     async def _carry_out(self, verb: Verb, job: Job) -> None:

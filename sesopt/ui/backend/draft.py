@@ -9,6 +9,7 @@ from sesopt.errors import InputError, RunError
 from sesopt.files.editing import OpenFile
 from sesopt.provenance.digests import Stamp, stamp_of
 from sesopt.ui.backend.folder import Folder
+from sesopt.ui.backend.merging import merged
 
 
 class Version(NamedTuple):
@@ -36,6 +37,16 @@ class Draft:
     def is_saved(self) -> bool:
         """Whether the text is the file's, as far as is known."""
         return self.text == self._file.text and not self.is_in_conflict
+
+    def edit(self, before: str, after: str) -> Path | None:
+        """Take a browser's edit, although the text may have changed while that was on its way.
+
+        If the two changes touch, the browser's wins, and the other is in the copy that is returned.
+        """
+        both = merged(before, after, self.text)
+        copy = self.save_copy() if both is None else None
+        self.text = after if both is None else both
+        return copy
 
     def depend_on(self, files: Iterable[Path]) -> None:
         """Follow these files too: models, data, and studies that this one extends."""

@@ -1,19 +1,20 @@
 """The study file in an editor, with its errors."""
 
 import re
+from functools import partial
 
 from nicegui import ui
 
 from sesopt.report.words import counted
 from sesopt.ui.backend.desk import Desk
 from sesopt.ui.backend.jobs import Job
+from sesopt.ui.inputs.typed import Edit
+from sesopt.ui.inputs.yaml_editor import Finding, Kind, YamlEditor
 from sesopt.ui.panels.widgets import box, button, follow, job_result, reporting, text
-
-_MOST_WARNINGS = 5
 
 
 class Editor:
-    """Marks the line of an error from the preview, or from `check`."""
+    """Marks the line of each error and warning from the preview, or from `check`."""
 
     def __init__(self, desk: Desk) -> None:
         self._desk, draft = desk, desk.draft
@@ -23,19 +24,21 @@ class Editor:
             button("Save", desk.save)
             button("Check", lambda: desk.run("check"))
         follow("", self._draw_conflict, desk.on_text, state=self._conflict)
-        self._editor = ui.codemirror(
-            draft.text,
-            language="YAML",
-            indent="  ",
-            line_wrapping=True,
-            theme="githubLight",
-            on_change=lambda change: desk.edit(change.value),
-            keymap={"Mod-s": reporting(desk.save)},
-        )
+        self._editor = YamlEditor(draft.text, self._take).classes("editor")
+        self._editor.on("save", reporting(desk.save))
         with box("findings"):
             follow("", self._draw_findings, desk.view.on_change, desk.on_job)
             job_result(desk, "check", _draw_check)
-        desk.on_text.subscribe(lambda: self._editor.set_value(draft.text))
+        desk.on_text.subscribe(lambda: self._editor.offer(draft.text))
+
+    def _take(self, edit: Edit) -> None:
+        if copy := self._desk.edit(edit.before, edit.after):
+            ui.notify(
+                f"The same place was changed elsewhere as you typed. That text is in {copy.name}.",
+                type="warning",
+                timeout=0,
+                close_button=True,
+            )
 
     def _draw_state(self) -> None:
         text("saved" if self._desk.draft.is_saved else "not saved")
@@ -60,31 +63,28 @@ class Editor:
                 button("Keep my text in a copy, and load the file", end_it)
 
     def _draw_findings(self) -> None:
-        desk, marks = self._desk, dict[int, str]()
-        found = [(each, "warning") for each in desk.view.preview.warnings[:_MOST_WARNINGS]]
-        found += [(desk.view.preview.error, "error")] * bool(desk.view.preview.error)
-        for message, kind in reversed(found):
-            shown = text(message, kind)
-            if line := self._line_of(message):
-                marks.setdefault(line, kind)
-                shown.on("click", lambda line=line: self._editor.reveal_line(line))
-        check = desk.jobs.get("check")
-        is_current = not desk.is_outdated("check")
-        if check and is_current and (line := self._line_of(check.answer.get("error") or "")):
-            marks[line] = "error"
-        self._editor.decorations = [
-            {"kind": "line", "line": line, "class": f"{kind}-line"} for line, kind in marks.items()
-        ]
+        desk = self._desk
+        found = [self._finding("warning", each) for each in desk.warnings]
+        if error := desk.view.preview.error:
+            found.insert(0, self._finding("error", error))
+        for each in found:
+            shown = text(each.message, each.kind)
+            if each.line:
+                shown.classes("placed").on("click", partial(self._editor.reveal, each.line))
+        if error := desk.checked.get("error"):  # its text stands beneath the command
+            found.append(self._finding("error", error))
+        self._editor.mark(found)
 
-    def _line_of(self, message: str) -> int | None:
-        """An error at the very end of the text may be given the line after it."""
+    def _finding(self, kind: Kind, message: str) -> Finding:
         place = re.match(rf"(?:\./)?{re.escape(self._desk.path.name)}:(\d+): ", message)
-        return place and min(int(place[1]), self._desk.draft.text.count("\n") + 1)
+        return Finding(kind, message, int(place[1]) if place else None)
 
 
 def _draw_check(job: Job) -> None:
-    built = job.answer["built"]
-    text(
-        "No error was found" + f" in building {counted(built, 'design')}" * bool(built) + ".",
-        "fine",
-    )
+    verdict = "No error was found"
+    if built := job.answer["built"]:
+        verdict += f" in building {counted(built, 'design')}"
+    if warnings := job.answer.get("warnings"):
+        text(f"{verdict}, but {counted(len(warnings), 'warning')}.", "warning")
+    else:
+        text(f"{verdict}.", "fine")

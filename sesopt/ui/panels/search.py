@@ -1,16 +1,15 @@
 """Start, watch, stop and resume a search, and open the stored ones."""
 
 from functools import partial
-from typing import Any
 
 from nicegui import ui
-from nicegui.elements.mixins.value_element import ValueElement
 
 from sesopt import Evaluation
 from sesopt.optimize.methods.registry import METHODS
 from sesopt.report.words import counted, differences, pairs, show
 from sesopt.ui.backend.desk import Desk
 from sesopt.ui.backend.stores import Course
+from sesopt.ui.inputs.text_field import TextField
 from sesopt.ui.panels.widgets import (
     Cell,
     box,
@@ -46,20 +45,24 @@ class SearchPanel:
 
     def _draw_fields(self) -> None:
         limits = self._desk.limits
-        fields: dict[str, ValueElement[Any]] = {
-            "method": ui.select(list(METHODS), label="Method", clearable=True),
-            **{name: ui.number(title, min=0, precision=0) for name, title in _NUMBERS.items()},
-        }
+        method = ui.select(list(METHODS), label="Method", clearable=True)
+        method.props("dense outlined options-dense")
+        fields = {name: self._number_field(name, title) for name, title in _NUMBERS.items()}
 
         def show_values() -> None:
+            method.value = limits.values["method"] or None
             for name, field in fields.items():
-                field.value = limits.values[name]
+                field.offer(limits.values[name])
 
         show_values()
         limits.on_change.subscribe(show_values)
-        for name, field in fields.items():
-            field.props("dense outlined options-dense")
-            field.on_value_change(lambda change, name=name: limits.set(name, change.value))
+        method.on_value_change(lambda change: limits.set("method", change.value or ""))
+
+    def _number_field(self, name: str, title: str) -> TextField:
+        limits = self._desk.limits
+        field = TextField(limits.values[name], lambda edit: limits.set(name, edit.after))
+        field.props.update(label=title, inputmode="numeric", pause=0)
+        return field
 
     def _buttons(self) -> list[str]:
         if self._desk.is_running("optimize"):

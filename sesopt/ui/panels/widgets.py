@@ -110,7 +110,7 @@ def job_status(desk: Desk, job: Job) -> None:
         if error not in job.log:
             text(job.log, "listing")
     for each in job.answer.get("warnings", ()):
-        if each not in desk.view.preview.warnings:  # those stand beneath the editor
+        if each not in desk.warnings:  # those stand beneath the editor
             text(each, "warning")
 
 

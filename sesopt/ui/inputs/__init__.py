@@ -1,0 +1,1 @@
+"""The elements that people type into. NiceGUI's own let an update overwrite newer keystrokes."""
