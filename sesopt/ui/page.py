@@ -1,23 +1,23 @@
 """The layout of the two pages: a study's, and the gallery."""
 
+import asyncio
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from nicegui import ui
 
-from sesopt import cases
-from sesopt.files.starter import write_starter
 from sesopt.ui.backend.desk import Desk
 from sesopt.ui.backend.folder import Folder
-from sesopt.ui.backend.gallery import copy_case, descriptions
+from sesopt.ui.backend.listing import list_folder
 from sesopt.ui.panels.choices import Choices
 from sesopt.ui.panels.editor import Editor
 from sesopt.ui.panels.family import family_panel
+from sesopt.ui.panels.gallery import Gallery
 from sesopt.ui.panels.pins import pins_panel
 from sesopt.ui.panels.search import SearchPanel
 from sesopt.ui.panels.simulation import simulation_panel
-from sesopt.ui.panels.widgets import box, button, follow, text
+from sesopt.ui.panels.widgets import box, follow, text
 
 
 def _style() -> None:
@@ -29,7 +29,9 @@ def study_page(desk: Desk) -> None:
     """The choices on the left, the file on the right, and between them what follows from both."""
     _style()
     ui.page_title(f"{desk.path.name}: sesopt")
-    follow("top", partial(_heading, desk), desk.view.on_change)
+    with box("top"):
+        ui.link("All studies", "/studies").classes("link")
+        follow("heading-line", partial(_heading, desk), desk.view.on_change)
     with box("columns"):
         left = box("choices")
         with ui.splitter(value=36, reverse=True, limits=(0, 80)) as splitter:
@@ -73,30 +75,9 @@ def _tabs(desk: Desk) -> Callable[[str], object]:
     return tabs.set_value
 
 
-def gallery_page(folder: Path, open_study: Callable[[Path], None]) -> None:
+async def gallery_page(folder: Folder, open_study: Callable[[Path], None]) -> None:
     """Offer the studies of a folder to open, and the bundled ones to copy into it."""
     _style()
-    own = sorted(filter(Folder(folder).holds, [*folder.glob("*.y*ml"), *folder.glob("*.json")]))
-    bundled = descriptions(list(cases.files().values()))
-
-    def card(name: str, description: str, verb: str, make: Callable[[], Path]) -> None:
-        with box("card"):
-            text(name, "name")
-            text(description)
-            button(verb, lambda: open_study(make()))
-
+    own = await asyncio.to_thread(list_folder, folder)
     with box("gallery"):
-        text("sesopt", "name")
-        text(f"Choose a study. A copy gets a folder of its own in {folder}.")
-        text("Your own", "heading")
-        with box("cards"):
-            for path, description in descriptions(own).items():
-                card(path.name, description, "Open", partial(Path, path))
-            start = partial(write_starter, Folder(folder).unused("study"), False)
-            card("A new study", "A small one to start from", "Create", lambda: start()[0])
-        for title, is_example in (("Cases", False), ("Textbook examples", True)):
-            text(title, "heading")
-            with box("cards"):
-                for path, description in bundled.items():
-                    if (path.parent.name == "textbook") == is_example:
-                        card(path.stem, description, "Copy", partial(copy_case, path, folder))
+        Gallery(folder, own, open_study)

@@ -16,50 +16,68 @@ from fastapi.responses import FileResponse, PlainTextResponse, Response
 from nicegui import app, ui
 
 from sesopt.errors import InputError, SesoptError, StudyWarning
-from sesopt.ui.backend.desk import Desk
+from sesopt.ui.backend.desks import Desks
+from sesopt.ui.backend.folder import Folder
 from sesopt.ui.guard import Guard
 from sesopt.ui.page import gallery_page, study_page
 
 
 class _Site:
-    """The routes. Until a study is chosen there is no desk, and the page is the gallery."""
+    """The routes. The first page is the study that the command named, or else the gallery."""
 
     def __init__(self, study: Path | None) -> None:
-        self.desk = Desk(study) if study else None
-
-    def page(self) -> None:
-        if self.desk:
-            study_page(self.desk)
-        else:
-            gallery_page(Path.cwd(), self._open)
-
-    def _open(self, study: Path) -> None:
-        if self.desk is None:
-            self.desk = Desk(study)
-            self.start()
-        ui.navigate.reload()
+        self._desks = Desks()
+        self._first = self._desks.open(study) if study else None
+        self._folder = Folder(Path.cwd())
+        if self._first and not self._folder.holds(self._first.path):
+            self._folder = self._first.folder
 
     def start(self) -> None:
-        if self.desk:
-            self.desk.start()
+        if self._first:
+            self._first.start()
 
     async def close(self) -> None:
-        if self.desk and (copy := await self.desk.close()):
+        for copy in await self._desks.close():
             print(f"Your unsaved edits are in {copy}", flush=True)
 
-    async def written(self, name: str) -> Response:
-        """A page that a command has written for this desk."""
-        path = self.desk and self.desk.page_called(name)
-        return _file(path) if path else PlainTextResponse("There is no such page.", 404)
+    async def first_page(self) -> None:
+        if self._first:
+            study_page(self._first)
+        else:
+            await self.gallery()
 
-    async def stored(self, store: str, number: int, suffix: str) -> Response:
+    async def gallery(self) -> None:
+        await gallery_page(self._folder, self._open)
+
+    def _open(self, study: Path) -> None:
+        desk = self._desks.open(study)
+        desk.start()
+        ui.navigate.to(f"/studies/{desk.number}")
+
+    def study(self, desk: int) -> Response | None:
+        try:
+            study_page(self._desks.numbered(desk))
+        except InputError as error:
+            return _not_found(error)
+        return None
+
+    async def written(self, desk: int, name: str) -> Response:
+        """A page that a command has written for a desk."""
+        try:
+            return _file(self._desks.numbered(desk).page_called(name))
+        except InputError as error:
+            return _not_found(error)
+
+    async def stored(self, desk: int, store: str, number: int, suffix: str) -> Response:
         """The report or the workbook of a stored run."""
         try:
-            if self.desk is None:
-                raise InputError("no study is open")
-            return _file(await self.desk.stores.export(store, number, suffix))
+            return _file(await self._desks.numbered(desk).stores.export(store, number, suffix))
         except SesoptError as error:
-            return PlainTextResponse(f"error: {error}", 404)
+            return _not_found(error)
+
+
+def _not_found(error: SesoptError) -> Response:
+    return PlainTextResponse(f"error: {error}", 404)
 
 
 def _file(path: Path) -> Response:
@@ -72,9 +90,11 @@ def serve(study: Path | None, port: int, announce: Callable[[str], None]) -> Non
     warnings.simplefilter("ignore", StudyWarning)  # the page shows them
     site, listener, token = _Site(study), _listen(port), secrets.token_hex(24)
     port, outer = listener.getsockname()[1], FastAPI(openapi_url=None)
-    ui.page("/", response_timeout=30)(site.page)
-    app.get("/pages/{name}")(site.written)
-    app.get("/runs/{store}/{number}/{suffix}")(site.stored)
+    ui.page("/", response_timeout=30)(site.first_page)
+    ui.page("/studies", response_timeout=30)(site.gallery)
+    ui.page("/studies/{desk}", response_timeout=30)(site.study)
+    app.get("/studies/{desk}/pages/{name}")(site.written)
+    app.get("/studies/{desk}/runs/{store}/{number}/{suffix}")(site.stored)
     address = f"http://127.0.0.1:{port}/?token={token}"
     app.on_startup(site.start)
     app.on_startup(threading.Thread(target=announce, args=[address], daemon=True).start)

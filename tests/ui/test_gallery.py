@@ -1,13 +1,42 @@
-"""Every bundled study can be copied and previewed."""
+"""The user's studies are listed, and every bundled one can be copied and previewed."""
 
 from pathlib import Path
 
 import pytest
 
 from sesopt import cases
+from sesopt.files.starter import write_starter
+from sesopt.ui.backend import listing
 from sesopt.ui.backend.draft import Version
+from sesopt.ui.backend.folder import Folder
 from sesopt.ui.backend.gallery import copy_case
 from sesopt.ui.backend.preview import Previewer, Request
+
+
+def test_no_study_is_missing_from_the_list(write, monkeypatch):
+    write_starter(Path("own/a/b/c"), force=False)
+    write("own/broken.yml", "entities: [\n")
+    write("own/broken.json", '{"sesopt": 1,')
+    write("own/orphan.yaml", "extends: gone.yaml\n")
+    write("own/begun.yaml", "name: begun\n")
+    write("own/data.json", "[1, 2]")
+    for name in (".git", "env/site-packages", "../outside"):
+        write(f"own/{name}/study.yaml", "sesopt: 1\n")
+    Path("own/linked").symlink_to(Path("outside").resolve())
+    Path("own/linked.yaml").symlink_to(Path("outside/study.yaml").resolve())
+
+    found = listing.list_folder(Folder(Path("own")))
+    assert {each.path.name: bool(each.error) for each in found.studies} == {
+        "study.yaml": False,
+        "broken.yml": True,
+        "broken.json": True,
+        "orphan.yaml": True,
+    }
+    assert len(found.studies) == 4
+    assert [each.name for each in found.others] == ["begun.yaml"]
+    assert found.is_whole
+    monkeypatch.setattr(listing, "MOST_FILES", 3)
+    assert not listing.list_folder(Folder(Path("own"))).is_whole
 
 
 @pytest.mark.parametrize("name", cases.files())

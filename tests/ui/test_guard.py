@@ -43,7 +43,7 @@ def test_only_the_page_itself_is_let_in(serve):
         for origin in ("http://example.invalid", "null", f"http://127.0.0.1:{server.port + 1}"):
             assert status(server, path, Origin=origin, **headers) == 403
         assert status(server, path, Host=f"example.invalid:{server.port}", **headers) == 403
-    for path in ("/", "/favicon.ico", "/docs", f"/{SOCKET}polling", "/runs/eggs.db/1/html"):
+    for path in ("/", "/favicon.ico", "/docs", f"/{SOCKET}polling", "/studies", "/studies/1"):
         assert status(server, path) == 403
 
 
@@ -56,7 +56,7 @@ def test_nothing_outside_the_folder_is_served_or_written(serve, write):
     server = serve(study)
 
     def get(path):
-        return status(server, f"/{server.token}/{path}")
+        return status(server, f"/{server.token}/studies/1/{path}")
 
     assert any(get("runs/own.db/1/xlsx") == 200 for _ in range(20_000))  # once it has been read
     for path in (
@@ -69,6 +69,7 @@ def test_nothing_outside_the_folder_is_served_or_written(serve, write):
         "eggs.yaml",
     ):
         assert get(path) == 404
+    assert status(server, f"/{server.token}/studies/2") == 404
 
     Path("own/sesopt-output").rename("own/earlier")
     Path("own/sesopt-output").symlink_to(outside)

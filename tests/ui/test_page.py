@@ -145,15 +145,31 @@ def test_neither_an_edit_here_nor_one_elsewhere_is_lost(serve, visit, shop):
     assert Path("shop-unsaved.yaml").read_text() == f"# mine\n# first\n{original}"
 
 
-def test_the_gallery_copies_a_case(serve, visit):
-    page = visit(serve())
-    page.locator(".card", has=page.get_by_text("eggs-odd-dozens", exact=True)).get_by_text(
-        "Copy"
-    ).click()
-    expect(page.locator('[data-gene="eggs"]')).to_be_visible()
-    assert sesopt.load("eggs-odd-dozens/eggs-odd-dozens.yaml").optimize().best.design == {
-        "eggs": 84
-    }
+def test_own_studies_are_found_again_and_each_tab_keeps_its_own(serve, visit):
+    def use(page, card, verb):
+        page.locator(".card", has=page.get_by_text(card, exact=True)).get_by_text(verb).click()
+
+    server = serve()
+    page = visit(server)
+    other = visit(server)
+    use(page, "A new study", "Create")
+    type_at_start(page, "broken: [\n")
+    use(other, "eggs-odd-dozens", "Copy")
+    expect(other.locator('[data-gene="eggs"]')).to_be_visible()
+    copy = sesopt.load("eggs-odd-dozens/eggs-odd-dozens.yaml")
+    assert copy.optimize().best.design == {"eggs": 84}
+
+    page.reload()
+    expect(page.locator(".cm-line").first).to_have_text("broken: [")
+    press(page, "Save")
+    expect(page.locator(".state")).to_have_text("saved")
+    other.get_by_text("All studies").click()
+    expect(other.locator(".own .name")).to_contain_text(
+        ["study/study.yaml", "eggs-odd-dozens/eggs-odd-dozens.yaml"]
+    )
+    expect(other.locator(".own .error")).to_contain_text("study.yaml:")
+    use(other, "study/study.yaml", "Open")
+    expect(other).to_have_url(page.url)
 
 
 def test_a_picked_value_is_never_replaced_silently(serve, visit, line):

@@ -1,4 +1,4 @@
-"""All that is open: the text, the design, the pins and the jobs. Every tab shows the same desk."""
+"""An open study: the text, the design, the pins and the jobs. All its tabs show the same desk."""
 
 import asyncio
 import json
@@ -32,6 +32,7 @@ class Desk:
     """The state behind the page, and the actions on it.
 
     Attributes:
+        number: Names it in an address.
         source: The study's name in a command.
         pins: Designs by their names.
         jobs: The latest job of each command.
@@ -39,8 +40,9 @@ class Desk:
         own_run: The number, in that store, of the last search that was started here, or else 0.
     """
 
-    def __init__(self, path: Path) -> None:
-        self.path = path.resolve()
+    def __init__(self, path: Path, number: int) -> None:
+        self.path = path
+        self.number = number
         self.source = "./" * self.path.name.startswith("-") + self.path.name
         self.folder = Folder(self.path.parent)
         self.draft, self.stores = Draft(self.path, self.folder), Stores(self.folder)
@@ -51,9 +53,13 @@ class Desk:
         self.on_text, self.on_pins, self.on_runs = Event[[]](), Event[[]](), Event[[]]()
         self.on_job = Event[Verb]()
         self._reading = asyncio.Lock()
+        self._is_started = False
 
     def start(self) -> None:
-        """Begin to follow the files. It needs a running event loop."""
+        """Begin to follow the files, unless it does so already. It needs a running event loop."""
+        if self._is_started:
+            return
+        self._is_started = True
         background_tasks.create(self._watch_files())
         background_tasks.create(self._watch_stores())
 
@@ -191,11 +197,13 @@ class Desk:
         await self._read_stores()
         self.on_job.emit(verb)
 
-    def page_called(self, name: str) -> Path | None:
-        """The page of this name, if one of the jobs has written it."""
+    def page_called(self, name: str) -> Path:
+        """The page of this name that one of the jobs has written, or else an error."""
         pages = (job.page for job in self.jobs.values() if job.page and job.has_succeeded)
-        own = (self.folder.root / each for each in pages if each.name == name)
-        return next((each for each in own if self.folder.holds(each) and each.is_file()), None)
+        for page in pages:
+            if page.name == name and (path := self.folder.inside(page)).is_file():
+                return path
+        raise InputError("there is no such page")
 
     # Following the folder.
 

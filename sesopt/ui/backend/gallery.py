@@ -1,24 +1,12 @@
 """The studies to start from, and their copies."""
 
 import shutil
-from contextlib import suppress
 from pathlib import Path
 
 from sesopt import cases
 from sesopt.errors import InputError, RunError, unknown
 from sesopt.files.document import read_document
 from sesopt.ui.backend.folder import Folder
-
-
-def descriptions(paths: list[Path]) -> dict[Path, str]:
-    """The description of each of these files that is a study."""
-    found = {}
-    for path in paths:
-        with suppress(InputError):
-            data = read_document(path, path.name).data
-            if isinstance(data, dict) and {"sesopt", "entities", "evaluate"} & set(data):
-                found[path] = str(data.get("description", ""))
-    return found
 
 
 def copy_case(case: Path, into: Path) -> Path:

@@ -1,6 +1,5 @@
 """Join two edits that were made to one text at the same time."""
 
-from os.path import commonprefix
 from typing import NamedTuple
 
 
@@ -11,7 +10,7 @@ class _Splice(NamedTuple):
 
 
 def merged(base: str, ours: str, theirs: str) -> str | None:
-    """`base` with both edits, or None if they touch, since only their authors know what is meant."""
+    """`base` with both edits, or None if they touch."""
     if theirs in (base, ours):
         return ours
     if ours == base:
@@ -25,6 +24,11 @@ def merged(base: str, ours: str, theirs: str) -> str | None:
 
 def _splice(old: str, new: str) -> _Splice:
     """The one replacement that turns `old` into `new`."""
-    start = len(commonprefix([old, new]))
-    kept = len(commonprefix([old[start:][::-1], new[start:][::-1]]))
+    start = _common_length(old, new)
+    kept = _common_length(old[start:][::-1], new[start:][::-1])
     return _Splice(start, len(old) - kept, new[start : len(new) - kept])
+
+
+def _common_length(one: str, other: str) -> int:
+    differing = (n for n, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
+    return next(differing, min(len(one), len(other)))

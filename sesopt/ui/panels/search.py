@@ -97,7 +97,7 @@ class SearchPanel:
             else:
                 text("The search has ended.", "best")
             self._design_buttons(result.best, "outline")
-            link("Open its report", "runs", store, self._desk.stored_runs, "html")
+            link(self._desk, "Open its report", "runs", store, self._desk.stored_runs, "html")
         if not course.is_open:
             text(course.summary, "listing summary")
 
@@ -150,7 +150,7 @@ class SearchPanel:
         def links(store: str, number: int) -> None:
             for title, suffix in (("Report", "html"), ("Workbook", "xlsx")):
                 with box("line"):
-                    link(title, "runs", store, number, suffix)
+                    link(self._desk, title, "runs", store, number, suffix)
                     text(self._desk.stores.command(store, number, suffix), "command")
 
         if rows := self._rows_of_runs():

@@ -76,17 +76,18 @@ def table(heading: Iterable[Cell], rows: Iterable[Iterable[Cell]]) -> None:
                         _ = text(cell) if isinstance(cell, str) else cell()
 
 
-def link(title: str, *parts: object) -> None:
-    """A link that opens one of the page's own routes in a new tab."""
+def link(desk: Desk, title: str, *parts: object) -> None:
+    """A link that opens one of a desk's routes in a new tab."""
     with box("link", "a") as anchor:
-        anchor.props.update(href=_address(*parts), target="_blank")
+        anchor.props.update(href=_address(desk, *parts), target="_blank")
         text(title)
 
 
-def _address(*parts: object) -> str:
-    """The address of one of the page's own routes, with the token in it."""
+def _address(desk: Desk, *parts: object) -> str:
+    """The address of one of a desk's routes, with the token in it."""
     root = ui.context.client.request.scope["root_path"]
-    return "/".join([root, *(quote(str(each), safe="") for each in parts)])
+    steps = ("studies", desk.number, *parts)
+    return "/".join([root, *(quote(str(each), safe="") for each in steps)])
 
 
 def job_state(desk: Desk, verb: Verb) -> object:
@@ -135,9 +136,9 @@ def job_result(desk: Desk, verb: Verb, summary: Callable[[Job], object]) -> None
         if job.has_succeeded:
             summary(job)
             if job.page:
-                link("Open in a tab of its own", "pages", job.page.name)
+                link(desk, "Open in a tab of its own", "pages", job.page.name)
                 frame = box("page", "iframe")
-                frame.props.update(src=_address("pages", job.page.name), title="The report")
+                frame.props.update(src=_address(desk, "pages", job.page.name), title="The report")
 
     warn_if_outdated(desk, verb)
     follow("result", draw, desk.on_job, state=lambda: job_state(desk, verb))
