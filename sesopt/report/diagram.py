@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from typing import Any
+from textwrap import wrap
+from typing import Any, NamedTuple
 
 from sesopt.report.layout import INPUTS, OUTPUTS, WIRE, Layout, Pair
 from sesopt.report.svg import (
@@ -24,31 +25,71 @@ Tree = Mapping[str, Any]  # a node of a pruned tree, as `PesNode.to_dict` gives 
 
 _HEIGHT, _ROW, _TITLE = 38, 50, 26
 _MOST_COPIES, _MOST_DIAGRAMS, _MOST_BLOCKS = 8, 12, 60
+_NOTE = 16  # the height of a line beneath a heading
+_MOST_NAMED = 20
+
+
+class _Equals(NamedTuple):
+    """The first of some coupled models that are drawn alike, and the paths of them all."""
+
+    node: Tree
+    paths: list[str]
 
 
 def draw_model(pes: Tree) -> Svg:
-    """Draw a diagram for each coupled model, up to 12, in a stack. Equal ones are drawn once."""
+    """Draw a diagram for each coupled model, up to 12, in a stack. Equal ones share one."""
+    groups = _equals(pes)
     parts, width, top = [], 0.0, 0.0
-    for path, node in list(_coupled(pes, pes["name"], set()))[:_MOST_DIAGRAMS]:
+    for node, (path, *others) in groups[:_MOST_DIAGRAMS]:
         diagram = _Diagram(node)
         heading = label(shorten(path, 80), 2, 14, fill=INK, font_weight=600, font_size=13)
-        body = tag("g", "".join(diagram.shapes()), transform=f"translate(2 {_TITLE})")
-        parts.append(tag("g", heading + body, transform=f"translate(0 {top:.0f})"))
+        siblings = [each.removeprefix(f"{path.rpartition(' / ')[0]} / ") for each in others]
+        notes = _listed("The same for", siblings)
+        drop = _TITLE + _NOTE * len(notes)
+        body = tag("g", "".join(diagram.shapes()), transform=f"translate(2 {drop})")
+        parts.append(
+            tag("g", heading + _notes(notes, 14) + body, transform=f"translate(0 {top:.0f})")
+        )
         width = max(width, diagram.layout.width + 4, width_of(shorten(path, 80), 14))
-        top += _TITLE + diagram.layout.height + 18
+        width = max([width, *map(width_of, notes)])
+        top += drop + diagram.layout.height + 18
+    left_out = [path for each in groups[_MOST_DIAGRAMS:] for path in each.paths]
+    if notes := _listed("Not drawn:", left_out):
+        parts.append(_notes(notes, top))
+        width = max(width, *map(width_of, notes))
+        top += _NOTE * (len(notes) + 1)
     return drawing(parts, width, top, "Block diagrams of the generated model")
 
 
-def _coupled(node: Tree, path: str, seen: set[str]) -> Iterator[tuple[str, Tree]]:
-    """Yield the path and the node of each coupled model whose shape is not in `seen`."""
-    shape = repr(
-        [node["entity"], node["couplings"], [(c["name"], c["kinds"]) for c in node["children"]]]
-    )
-    if node["children"] and shape not in seen:
-        seen.add(shape)
+def _listed(opening: str, names: list[str]) -> list[str]:
+    """Lines that name the first of some models, and count the rest."""
+    if not names:
+        return []
+    text = f"{opening} {', '.join(names[:_MOST_NAMED])}"
+    if len(names) > _MOST_NAMED:
+        text += f" and {len(names) - _MOST_NAMED:,} more"
+    return wrap(text, 70)
+
+
+def _notes(lines: list[str], below: float) -> str:
+    return "".join(label(each, 2, below + _NOTE * n, fill=INK) for n, each in enumerate(lines, 1))
+
+
+def _equals(pes: Tree) -> list[_Equals]:
+    groups: dict[str, _Equals] = {}
+    for path, node in _coupled(pes, pes["name"]):
+        children = [(each["name"], each["kinds"]) for each in node["children"]]
+        shape = repr([node["entity"], node["couplings"], children])
+        groups.setdefault(shape, _Equals(node, [])).paths.append(path)
+    return list(groups.values())
+
+
+def _coupled(node: Tree, path: str) -> Iterator[tuple[str, Tree]]:
+    """Yield the path and the node of each coupled model."""
+    if node["children"]:
         yield path, node
     for child in node["children"]:
-        yield from _coupled(child, f"{path} / {child['name']}", seen)
+        yield from _coupled(child, f"{path} / {child['name']}")
 
 
 class _Diagram:

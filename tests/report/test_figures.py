@@ -5,6 +5,7 @@ import pytest
 
 import sesopt
 from sesopt.report import summary
+from sesopt.report.diagram import draw_model
 from tests.studies import numeric, whole
 
 
@@ -38,3 +39,18 @@ def test_the_reports_command_reproduces_the_confirmed_figures(cli):
     result = sesopt.load("eggs-dozens").optimize(confirm=80)
     again = cli(*shlex.split(summary.reproduction(result._data, result.best))[1:], "--json").json
     assert (again["objective"], again["outputs"]) == (result.best.objective, result.best.outputs)
+
+
+def test_the_diagram_names_the_equal_models_that_it_draws_once(load):
+    study = load("""
+        root: Line
+        entities:
+          Line: {multi_aspects: {stations: {of: Station, count: 3}}}
+          Station: {parts: [Buffer, Machine], couplings: [Buffer -> Machine]}
+          Buffer: {}
+          Machine: {}
+        """)
+    drawn = str(draw_model(study.prune().to_dict()))
+    assert drawn.count(">Machine<") == 1
+    assert ">Line / Station[1]<" in drawn
+    assert ">The same for Station[2], Station[3]<" in drawn
