@@ -56,6 +56,8 @@ def _read(path: Path, run: int, data: ResultData, part: str) -> None:
     with closing(Database(path, create=False)) as database:
         if part == "evaluations":
             data.evaluations = read_evaluations(database, run, data.study)
+            if data.estimates:  # a running search has scored designs that it has not yet judged
+                data.estimates += [None] * (len(data.evaluations) - len(data.estimates))
         else:
             data.drawn = read_drawn(database, run, data)
 

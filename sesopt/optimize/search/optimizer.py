@@ -67,6 +67,7 @@ class Optimizer:
         self._store, self._progress = evaluator.memory.store if recorded else None, progress
         self._driver = Driver(space, evaluator, plan, self._observe)
         self._account = self._driver.account
+        self._estimated = 0  # the designs that have an estimate in the result
         self._later: list[Request] = []  # the replications that came after the search
         limits = [n for n in (self._result.settings["budget"], description["valid"]) if n]
         limits = [plan.simulations] if plan.simulations else limits
@@ -108,10 +109,23 @@ class Optimizer:
             )
         if improved:
             result.best = evaluation
+        if improved or self._has_new_estimates():
+            self._note_estimates()
             self._save()
         if self._progress:
             done = self._account.spent if self._plan.simulations else len(self._driver.table)
             self._progress("searching", done, self._total, result.best)
+
+    def _has_new_estimates(self) -> bool:
+        """Whether the method has judged designs for which the store has no estimate yet."""
+        return len(self._account.estimates) > self._estimated
+
+    def _note_estimates(self) -> None:
+        """Without these, a reader of a running search would rank designs by their luck."""
+        if estimates := self._account.estimates:
+            scored = map(design_of, self._driver.table.values())
+            self._result.estimates = [estimates.get(each) for each in scored]
+            self._estimated = len(estimates)
 
     def _save(self) -> None:
         """Save the result as it stands. This follows each new best, so a killed run has one too."""
@@ -143,8 +157,7 @@ class Optimizer:
         """Fill in the result as the search alone gives it."""
         result, table, noise = self._result, self._driver.table, self._account.noise()
         result.evaluations = list(table.values())
-        if estimates := self._account.estimates:
-            result.estimates = [estimates.get(design_of(each)) for each in table.values()]
+        self._note_estimates()
         assessor, result.randomness = Assessor(self._goal, noise), noise.randomness
         if not (leaders := self._leaders()):
             result.best = None
