@@ -73,7 +73,7 @@ def simulate_command(source: str | None, design: Mapping[str, object], **numbers
     return command_line(words)
 
 
-def set_flags(values: Mapping[str, object]) -> list[str]:
+def set_flags(values: Mapping[str, object], flag: str = "--set") -> list[str]:
     """Return the words that set these values in a command."""
     words = []
     for name, value in values.items():
@@ -83,7 +83,7 @@ def set_flags(values: Mapping[str, object]) -> list[str]:
             and value.lower() not in ("null", "true", "false")
         )
         written = value if bare else json.dumps(value, ensure_ascii=False, separators=(",", ":"))
-        words += ["--set", f"{name}={written}"]
+        words += [flag, f"{name}={written}"]
     return words
 
 

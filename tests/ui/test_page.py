@@ -70,8 +70,12 @@ def test_from_opening_flowline_to_the_report(serve, visit, cli):
     press(page, "Stop")
     expect(page.locator(".search")).to_contain_text("It was stopped.")
 
+    best = re.search(r"far: (\S+)", page.inner_text(".standing"))[1]
+    expect(page.locator(".leaders td").first).to_have_text(re.compile(re.escape(best)))
+
     page.get_by_label("Simulations").fill("60")
-    press(page, "Resume")
+    page.get_by_text("Start reuses").click()
+    press(page, "Start")
     expect(page.locator(".standing")).to_contain_text("The search has ended.")
     expect(page.get_by_role("button", name="Start")).to_be_visible()
     stopped, resumed = sesopt.open("flowline/flowline.db").runs
@@ -111,9 +115,10 @@ def test_typing_runs_nothing_and_no_model_takes_the_page_down(serve, visit, writ
 
 
 def test_conditions_pins_and_the_baseline(serve, visit, shop):
+    shop.write_text(shop.read_text().replace("\nparameters:", "\nparameters:\n  spare: [1, 2]"))
     page = visit(serve(shop))
     press(page, "Pin")
-    expect(page.locator(".pins table")).to_be_visible()
+    expect(page.locator(".pins table")).to_contain_text("clerks")
     choose(page, "tills", "2")
     expect(page.locator(".verdict")).to_contain_text(
         "breaks the condition count(Staffed) <= clerks"
@@ -124,9 +129,15 @@ def test_conditions_pins_and_the_baseline(serve, visit, shop):
     expect(page.locator(".pins th")).to_have_count(3)
     press(page, "Make baseline")
     expect(page.locator(".pins th")).to_have_count(4)
+    shop.write_text(re.sub(r" *spare: .*\n", "", shop.read_text()))
     assert sesopt.load(shop).baseline == {"tills": 1, "Till[1].kind": "Staffed", "clerks": 1}
+    expect(page.locator(".pins .warning").last).to_have_text(
+        "Since it was pinned, B has lost spare."
+    )
     press(page, "Compare")
     expect(page.frame_locator(".pins iframe").locator("#legend")).to_contain_text("clerks = 3")
+    press(page, "Reset")
+    expect(page.locator(".verdict")).to_have_text("This is the baseline.")
 
 
 def test_neither_an_edit_here_nor_one_elsewhere_is_lost(serve, visit, shop):
@@ -147,7 +158,7 @@ def test_neither_an_edit_here_nor_one_elsewhere_is_lost(serve, visit, shop):
 
 def test_own_studies_are_found_again_and_each_tab_keeps_its_own(serve, visit):
     def use(page, card, verb):
-        page.locator(".card", has=page.get_by_text(card, exact=True)).get_by_text(verb).click()
+        press(page.locator(".card", has=page.get_by_text(card, exact=True)), verb)
 
     server = serve()
     page = visit(server)
@@ -161,7 +172,7 @@ def test_own_studies_are_found_again_and_each_tab_keeps_its_own(serve, visit):
 
     page.reload()
     expect(page.locator(".cm-line").first).to_have_text("broken: [")
-    press(page, "Save")
+    page.keyboard.press("Control+s")  # outside the editor
     expect(page.locator(".state")).to_have_text("saved")
     other.get_by_text("All studies").click()
     expect(other.locator(".own .name")).to_contain_text(
@@ -185,6 +196,8 @@ def test_a_picked_value_is_never_replaced_silently(serve, visit, line):
     expect(verdict).to_contain_text("Cannot set x")
     line.write_text(LINE)
     expect(verdict).to_have_text("This design is valid.")
+    line.write_text(LINE + "conditions: [x < 100]\nbaseline: {x: 150}\n")
+    expect(verdict).to_contain_text("This is the baseline. It runs, although it breaks")
     press(page, "Simulate")
     expect(page.locator(".simulation table")).to_contain_text("1143")
 
@@ -196,12 +209,18 @@ def test_a_change_to_a_model_or_a_parent_outdates_the_answers(serve, visit, line
     press(page, "Start")
     expect(page.locator(".standing")).to_contain_text("The search has ended.")
     expect(page.locator(".search .warning")).to_have_count(0)
-    line.write_text(LINE.replace("200", "99"))
+    line.write_text(LINE.replace("200", "99") + "constraints: [y < 5]\n")
     expect(page.locator(".sizes")).to_contain_text("100 ")
     expect(page.locator(".search .outdated")).to_contain_text("has changed since")
+    page.get_by_label("Designs").fill("0")
+    press(page, "Start")
+    expect(page.locator(".search .error")).to_contain_text("budget")
+    expect(page.locator(".standing")).to_contain_text("The search has ended.")
 
     press(page, "Simulate")
     expect(page.locator(".simulation table")).to_contain_text("1007")
+    expect(page.locator(".simulation .error")).to_have_text("The constraint y < 5 fails.")
+    expect(page.locator(".verdict .error")).to_contain_text("fails y < 5")
     expect(page.locator(".simulation .outdated")).to_be_empty()
     write("line.py", "def run(design, rng):\n    return {'y': 1}\n")
     expect(page.locator(".simulation .outdated")).to_contain_text("has changed since")
@@ -233,8 +252,9 @@ def test_a_search_outlives_its_tabs_a_rename_and_the_server(serve, visit, line, 
     page.get_by_role("tab", name="Search").click()
     expect(page.locator(".standing")).to_contain_text("may have changed since")
     expect(page.get_by_label("Seed")).to_be_empty()
+    page.get_by_label("Designs").fill("7")
     press(page, "Resume")
-    expect(page.locator(".search .command").first).to_contain_text("--seed 5 --resume")
+    expect(page.locator(".search .command").first).to_contain_text("--budget 300 --seed 5 --resume")
 
 
 def test_a_wrong_baseline_is_not_written_and_a_removed_file_comes_back(serve, visit, line):
@@ -243,6 +263,7 @@ def test_a_wrong_baseline_is_not_written_and_a_removed_file_comes_back(serve, vi
     press(page, "Pin")
     line.write_text(narrow := LINE.replace("200", "20"))
     expect(page.locator(".verdict")).to_contain_text("Cannot set x")
+    expect(page.locator(".pins .error")).to_contain_text("no longer allows A: cannot set x")
     press(page, "Make baseline")
     expect(page.locator(".q-notification")).to_contain_text("left alone")
     assert line.read_text() == narrow
@@ -276,3 +297,17 @@ def test_unordered_copies_are_sorted_once_a_number_is_whole(serve, visit, write)
     second.press("Enter")
     expect(first).to_have_value("3")
     expect(second).to_have_value("50")
+
+
+def test_every_warning_is_shown_at_its_line(serve, visit, line):
+    model = Path("line.py")
+    only_when_checked = 'warnings.warn("line.yaml:3: odd", sesopt.StudyWarning)'
+    model.write_text(f"import sesopt, warnings\n{only_when_checked}\n{model.read_text()}")
+    genes = "".join(f"\n  {name}: [1, 2]" for name in "abcdef")
+    line.write_text(LINE.replace("parameters:", f"parameters:{genes}") + "baseline: {x: 1}\n")
+    page = visit(serve(line))
+    expect(page.locator(".findings .placed")).to_have_count(6)
+    expect(page.locator(".warning-line")).to_have_text(["baseline: {x: 1}"])
+    press(page, "Check")
+    expect(page.locator(".findings")).to_contain_text("No error was found, but 7 warnings.")
+    expect(page.locator(".warning-line")).to_have_text(["models: [line.py]", "baseline: {x: 1}"])

@@ -38,15 +38,23 @@ def expect_saved(page, file, text):
     expect_text(page, text)
 
 
-def test_keys_between_previews_all_reach_the_file(serve, visit, write):
+def test_every_key_counts(serve, visit, write):
     file = write("farm.yaml", FARM)
     server = serve(file)
     other = visit(server)
     page = visit(server)
     expect(page.locator(".pes")).to_be_visible()
+    type_in_fields(page, other)
+    type_between_previews(page, other, file)
+    type_as_a_tab_changes_the_text(page, other, file)
+    type_as_a_program_changes_the_file(page, other, file)
+    type_as_the_connection_breaks(page, file)
+
+
+def type_between_previews(page, other, file):
     go_to_line(page, 5)
     typed = ""
-    for lag, keys in ((0, "nonsense"), (100, "again")):  # each key leaves the line marked
+    for lag, keys in ((0, "nonsen"), (100, "again")):  # each key leaves the line marked
         page.evaluate(f"window.lag = {lag}")
         type_slowly(page, keys)
         typed += keys
@@ -54,7 +62,8 @@ def test_keys_between_previews_all_reach_the_file(serve, visit, write):
         expect_saved(page, file, FARM.replace("# the", f"{typed}# the"))
         expect_text(other, file.read_text())
 
-    # The first tab types on a text that the second has changed meanwhile.
+
+def type_as_a_tab_changes_the_text(page, other, file):
     before = file.read_text()
     page.evaluate("hold(true)")
     go_to_line(other, 1)
@@ -67,28 +76,28 @@ def test_keys_between_previews_all_reach_the_file(serve, visit, write):
     expect_text(other, file.read_text())
     assert not list(Path.cwd().glob("*unsaved*"))
 
-    # Another program changes the very place at which a key is on its way.
+
+def type_as_a_program_changes_the_file(page, other, file):
     before = file.read_text()
     page.evaluate("hold(true)")
     file.write_text(theirs := before.replace("cdef", "cdefTHEIRS"))
     expect_text(other, theirs)
     page.keyboard.type("g")
     page.evaluate("hold(false)")
-    expect(page.locator(".q-notification")).to_contain_text("farm-unsaved.yaml")
+    expect(page.get_by_text("That text is in farm-unsaved.yaml")).to_be_visible()
     expect_saved(page, file, before.replace("cdef", "cdefg"))
     assert Path("farm-unsaved.yaml").read_text() == theirs
 
-    # The connection breaks, and takes a key with it.
+
+def type_as_the_connection_breaks(page, file):
+    before = file.read_text()
     page.evaluate("window.lag = 0, hold(true)")
     page.keyboard.type("h")
     page.evaluate("loseHeld(), hold(false), socket.io.engine.close()")
-    expect_saved(page, file, before.replace("cdef", "cdefgh"))
+    expect_saved(page, file, before.replace("cdefg", "cdefgh"))
 
 
-def test_keys_in_a_field_all_count(serve, visit, write):
-    server = serve(write("farm.yaml", FARM))
-    other = visit(server)
-    page = visit(server)
+def type_in_fields(page, other):
     count = page.locator('[data-gene="tanks"] input')
     count.select_text()
     page.keyboard.type("2")

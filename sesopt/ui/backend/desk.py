@@ -4,7 +4,6 @@ import asyncio
 import json
 import time
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 from typing import Any, Literal
 
@@ -18,7 +17,8 @@ from sesopt.ui.backend.draft import Draft
 from sesopt.ui.backend.folder import Folder
 from sesopt.ui.backend.jobs import Job
 from sesopt.ui.backend.limits import Limits
-from sesopt.ui.backend.preview import Values
+from sesopt.ui.backend.preview import Family, Values
+from sesopt.ui.backend.resuming import check_repeatable, repeating_flags
 from sesopt.ui.backend.stores import Stores
 from sesopt.ui.backend.view import View
 
@@ -34,7 +34,6 @@ class Desk:
     Attributes:
         number: Names it in an address.
         source: The study's name in a command.
-        pins: Designs by their names.
         jobs: The latest job of each command.
         store: The file name of the store whose latest search is shown.
         own_run: The number, in that store, of the last search that was started here, or else 0.
@@ -47,10 +46,10 @@ class Desk:
         self.folder = Folder(self.path.parent)
         self.draft, self.stores = Draft(self.path, self.folder), Stores(self.folder)
         self.view, self.limits = View(self.draft), Limits()
-        self.pins: dict[str, Values] = {}
         self.jobs: dict[Verb, Job] = {}
         self.store, self.own_run = "", 0
-        self.on_text, self.on_pins, self.on_runs = Event[[]](), Event[[]](), Event[[]]()
+        self.on_text = Event[[]]()
+        self.on_runs = Event[[]]()
         self.on_job = Event[Verb]()
         self._reading = asyncio.Lock()
         self._is_started = False
@@ -102,22 +101,6 @@ class Desk:
         await self.save()
         return kept
 
-    # Pins.
-
-    async def pin(self, design: Values | None = None) -> None:
-        """Pin a design, by default the present one, under the next free letter or number."""
-        await self.view.settle()
-        design = self.view.design() if design is None else design
-        if design not in self.pins.values():
-            names = (chr(ord("A") + n) if n < 26 else str(n + 1) for n in count())
-            self.pins[next(name for name in names if name not in self.pins)] = design
-        self.on_pins.emit()
-
-    def unpin(self, name: str) -> None:
-        """Forget a pin."""
-        self.pins.pop(name, None)
-        self.on_pins.emit()
-
     async def make_baseline(self, design: Values) -> None:
         """Write a design into the file as its baseline, unless the study would then be wrong."""
         self._follow_files()
@@ -144,23 +127,51 @@ class Desk:
         """Whether anything that the latest answer of a command depends on has changed since."""
         return verb in self.jobs and self.jobs[verb].subject != self._subject(verb)
 
-    @property
-    def checked(self) -> dict[str, Any]:
-        """The answer of `check`, if that is about the study as it is now."""
-        is_current = "check" in self.jobs and not self.is_outdated("check")
-        return self.jobs["check"].answer if is_current else {}
+    def current_answer(self, verb: Verb) -> dict[str, Any]:
+        """The latest answer of a command, or an empty one if that is outdated."""
+        is_current = verb in self.jobs and not self.is_outdated(verb)
+        return self.jobs[verb].answer if is_current else {}
 
     @property
     def warnings(self) -> list[str]:
         """Those about the file, from the preview and from `check`."""
-        return list(dict.fromkeys([*self.view.preview.warnings, *self.checked.get("warnings", ())]))
+        checked = self.current_answer("check").get("warnings", ())
+        return list(dict.fromkeys([*self.view.preview.warnings, *checked]))
 
     def _subject(self, verb: Verb) -> object:
         design = self.view.pruned and self.view.pruned.design, self.view.preview.refused
-        return self.draft.version, {"simulate": design, "whatif": dict(self.pins)}.get(verb)
+        return self.draft.version, {"simulate": design, "whatif": dict(self.view.pins)}.get(verb)
 
-    async def run(self, verb: Verb, resume: bool = False) -> None:
+    async def run(self, verb: Verb) -> None:
         """Save the text, and start a command on the file. The study's code may now run."""
+        await self._prepare(verb)
+        self._start(verb, self._flags(verb))
+
+    async def resume(self) -> None:
+        """Do as `run` for the latest search, with all its settings, whatever the form holds."""
+        family = await self._prepare("optimize")
+        if not (flags := self.resume_flags):
+            raise InputError(f"{self.store} holds no search to resume")
+        if self.stores.course and not self._unstored_flags:
+            check_repeatable(self.stores.course.result, family.name, family.search)
+        self._start("optimize", flags)
+
+    @property
+    def resume_flags(self) -> list[str]:
+        """Those that repeat the latest search, or none if there is none."""
+        course = self.stores.course
+        stored = [*repeating_flags(course.result), "--resume"] if course else []
+        return self._unstored_flags or stored
+
+    @property
+    def _unstored_flags(self) -> list[str]:
+        """Those of a search that was stopped before its first score, and so left no run."""
+        job = self.jobs.get("optimize")
+        if job and job.answer.get("interrupted") and self.stored_runs < self.own_run:
+            return job.flags if "--resume" in job.flags else [*job.flags, "--resume"]
+        return []
+
+    async def _prepare(self, verb: Verb) -> Family:
         self._follow_files()
         await self.view.trust()
         if (family := self.view.preview.family) is None:
@@ -170,31 +181,40 @@ class Desk:
         if self.is_running(verb):
             raise InputError("that is still running; wait for it, or stop it")
         self.folder.inside(store_name(family.name))
-        words = [verb, self.source, *self._flags(verb, resume)]
+        return family
+
+    def _start(self, verb: Verb, flags: list[str]) -> None:
         kind = _PAGES.get(verb)
         page = self.folder.output(f"{self.path.stem}-{kind}.html") if kind else None
         if verb == "optimize":
             self.own_run = self.stored_runs + 1
-        self.jobs[verb] = job = Job(words, self._subject(verb), page)
+        self.jobs[verb] = job = Job([verb, self.source], flags, self._subject(verb), page)
         self.on_job.emit(verb)
         background_tasks.create(self._carry_out(verb, job))
 
-    def _flags(self, verb: Verb, resume: bool) -> list[str]:
+    def _flags(self, verb: Verb) -> list[str]:
         if verb == "simulate":
+            design = self.view.design()
+            flags = ["--baseline"] if self.view.is_baseline else set_flags(design)
             # In a worker, a model that crashes gives an error that names the cause.
-            return [*set_flags(self.view.design()), "--workers", "1"]
+            return [*flags, "--workers", "1"]
         if verb == "whatif":
-            designs = ["baseline"] * bool(self.view.family and self.view.family.baseline)
-            designs += [f"{n}:{json.dumps(d, ensure_ascii=False)}" for n, d in self.pins.items()]
-            flags = [word for each in designs for word in ("--design", each)]
-            return flags + ["--resume"] * (self.store in self.stores.runs)
-        if verb == "optimize":
-            return self.limits.flags() + ["--resume"] * resume
-        return []
+            return self._design_flags() + ["--resume"] * (self.store in self.stores.runs)
+        return self.limits.flags() if verb == "optimize" else []
+
+    def _design_flags(self) -> list[str]:
+        flags = ["--design", "baseline"] if self.view.family and self.view.family.baseline else []
+        for name, pin in self.view.pins.items():
+            if pin.error:
+                raise InputError(f"unpin {name}, which the study no longer allows: {pin.error}")
+            flags += ["--design", f"{name}:{json.dumps(pin.design, ensure_ascii=False)}"]
+        return flags
 
     async def _carry_out(self, verb: Verb, job: Job) -> None:
         await job.run(self.folder.root)
         await self._read_stores()
+        if verb == "optimize" and job.answer.get("error") and self.stored_runs < self.own_run:
+            self.own_run = 0  # it was refused, and must not claim the next run from a shell
         self.on_job.emit(verb)
 
     def page_called(self, name: str) -> Path:

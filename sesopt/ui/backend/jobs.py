@@ -21,13 +21,17 @@ class Job:
 
     Attributes:
         command: The line that would do the same in a shell, in the study's folder.
+        flags: The part of it that says how.
         subject: What it was asked about, so that the page can tell when its answer is outdated.
         page: The report that it writes, from the study's folder.
         answer: What `--json` printed. After any failure it has `error`, or else `interrupted`.
     """
 
-    def __init__(self, words: list[str], subject: object, page: Path | None) -> None:
-        self._words = [*words, *(["--report", str(page)] if page else [])]
+    def __init__(
+        self, words: list[str], flags: list[str], subject: object, page: Path | None
+    ) -> None:
+        self.flags = flags
+        self._words = [*words, *flags, *(["--report", str(page)] if page else [])]
         self.command, self.subject, self.page = (
             command_line(["sesopt", *self._words]),
             subject,

@@ -10,11 +10,17 @@ class Limits:
 
     def __init__(self) -> None:
         self.values = dict.fromkeys(("method", "simulations", "budget", "seed"), "")
+        self.reuses = False
         self.on_change = Event[[]]()
 
     def set(self, name: str, text: str) -> None:
         """Take a field's new text."""
         self.values[name] = text
+        self.on_change.emit()
+
+    def set_reuse(self, wanted: bool) -> None:
+        """Say whether a new search takes the replications that the store has."""
+        self.reuses = wanted
         self.on_change.emit()
 
     def flags(self) -> list[str]:
@@ -26,4 +32,4 @@ class Limits:
             if name != "method" and not value.isdecimal():
                 raise InputError(f"--{name} takes a whole number, not {value!r}")
             words += [f"--{name}", value]
-        return words
+        return words + ["--resume"] * self.reuses

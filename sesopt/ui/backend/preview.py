@@ -18,6 +18,7 @@ from sesopt.modelbase.library.unloaded import CodeNeeded, UnloadedBase
 from sesopt.modelbase.library.workspace import Workspace
 from sesopt.modelbase.replication.checks import check_blocks
 from sesopt.optimize.search.description import describe_family
+from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.space.completion import as_given, broken_condition
 from sesopt.report.diagram import draw_model
 from sesopt.report.labels import Labels
@@ -27,6 +28,7 @@ from sesopt.ses.pruning.design import Design
 from sesopt.ses.tree.nodes import Gene
 from sesopt.study import Study
 from sesopt.ui.backend.draft import Version
+from sesopt.ui.backend.pins import Pin, fitted
 
 Values = dict[str, Any]
 
@@ -35,22 +37,29 @@ _MOST_LETTERS = 40_000  # of the pruned tree
 
 
 class Request(NamedTuple):
-    """A version of the study, and the values picked, if any."""
+    """A version of the study, the values picked, if any, and the pinned designs by name."""
 
     version: Version
     values: Values
     may_run_code: bool
+    pins: Mapping[str, Values] = {}
 
 
 @dataclass
 class Family:
-    """A study without a design. `buttons` has the values that each button of the tree sets."""
+    """A study without a design.
+
+    Attributes:
+        buttons: The values that each button of the tree sets.
+        search: The file's section of that name.
+    """
 
     name: str
     sizes: str
     labels: Labels
     baseline: Values | None
     buttons: list[Values]
+    search: Plan
 
 
 @dataclass
@@ -77,6 +86,7 @@ class Preview:
     family: Family | None = None
     pruned: Pruned | None = None
     refused: dict[str, str] = field(default_factory=dict)
+    pins: dict[str, Pin] = field(default_factory=dict)
     error: str = ""
     warnings: list[str] = field(default_factory=list)
     needs_code: bool = False
@@ -105,7 +115,7 @@ class Previewer:
         preview = Preview()
         try:
             with _noting_warnings(preview.warnings):
-                self._read(request.version, with_code).fill(preview, request.values)
+                self._read(request.version, with_code).fill(preview, request)
         except CodeNeeded:
             preview.needs_code = True
         except SesoptError as error:
@@ -145,14 +155,16 @@ class _Reading:
             Labels({"labels": contents.briefing.labels}),
             None if self._study.baseline is None else dict(self._study.baseline),
             [_way_to(trail, self._choices) for trail in self._choices],
+            contents.plan,
         )
 
-    def fill(self, preview: Preview, values: Values) -> None:
+    def fill(self, preview: Preview, request: Request) -> None:
         """Add to a preview step by step, so that an error leaves what came before it."""
         preview.family, preview.files, family = self._family, self._files, self._space.family
         preview.warnings += self._warnings
-        usable, refused = self._sift(values)
-        design = as_given(family, usable) if values else self._first_design()
+        preview.pins = {name: fitted(each, self._study) for name, each in request.pins.items()}
+        usable, refused = self._sift(request.values)
+        design = as_given(family, usable) if request.values else self._first_design()
         preview.refused = {name: cause for name, cause in refused.items() if name in design}
         genes = [_control(gene) for gene in family.genes if gene.name in design][:MOST_GENES]
         preview.pruned = pruned = Pruned(dict(design), genes, broken_condition(family, design))

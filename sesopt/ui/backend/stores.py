@@ -28,7 +28,17 @@ class Course:
     @property
     def is_open(self) -> bool:
         """Whether it is still running, or was stopped before its end."""
-        return self.result.stopped in ("unfinished", "interrupted")
+        return is_open(self.result)
+
+    @property
+    def best(self) -> sesopt.Evaluation:
+        """The winner, or until there is one the first leader, with the score that the chart has."""
+        return self.leaders[0] if self.is_open and self.leaders else self.result.best
+
+
+def is_open(result: sesopt.Result) -> bool:
+    """Whether a search is still running, or was stopped before its end."""
+    return result.stopped in ("unfinished", "interrupted")
 
 
 class Stores:

@@ -1,13 +1,15 @@
-"""The design in view: the values that the user has picked, and their preview."""
+"""The design in view: the values that the user has picked or pinned, and their preview."""
 
 import asyncio
 import pickle
+from itertools import count
 
 from nicegui import Event
 
 from sesopt.errors import InputError, SesoptError
 from sesopt.optimize.executors.worker_pool import WorkerPool
 from sesopt.ui.backend.draft import Draft, Version
+from sesopt.ui.backend.pins import Pin
 from sesopt.ui.backend.preview import Family, Preview, Previewer, Pruned, Request, Values
 
 _PATIENCE = 30  # seconds for a preview
@@ -23,17 +25,20 @@ class View:
         preview: The latest one, with any error in the text.
         family: The last family that could be read, which stays in view while the text has an error.
         pruned: Likewise, the last design.
+        pins: Likewise, the pinned designs by their names.
     """
 
     def __init__(self, draft: Draft) -> None:
         self.preview = Preview()
         self.family: Family | None = None
         self.pruned: Pruned | None = None
+        self.pins: dict[str, Pin] = {}
         self.on_change = Event[[]]()
         self._draft, self._asking = draft, asyncio.Lock()
         payload = pickle.dumps(Previewer(draft.path))
         self._worker = WorkerPool[Request, Preview](payload, 1, _PATIENCE)
         self._picked: Values = {}
+        self._pinned: dict[str, Values] = {}
         self._trusted: Version | None = None  # the one whose code the user has let run
         self._answered: Request | None = None
 
@@ -43,6 +48,13 @@ class View:
 
     def _last_design(self) -> Values:
         return self.pruned.design if self.pruned else {}
+
+    @property
+    def is_baseline(self) -> bool:
+        """Whether the design in view is today's."""
+        pruned = self.preview.pruned
+        family = self.preview.family
+        return bool(pruned and family and pruned.design == family.baseline)
 
     def design(self) -> Values:
         """The design to act on, or else an error that says why there is none."""
@@ -56,6 +68,25 @@ class View:
     async def pick(self, values: Values) -> None:
         """Change some genes of the design."""
         self._picked = self._last_design() | self._picked | values
+        await self.settle()
+
+    async def reset(self) -> None:
+        """Go back to the design that the study starts from."""
+        self._picked = {}
+        await self.settle()
+
+    async def pin(self, design: Values | None = None) -> None:
+        """Pin a design, by default the present one, under the next free letter or number."""
+        await self.settle()
+        design = self.design() if design is None else design
+        if design not in self._pinned.values():
+            names = (chr(ord("A") + n) if n < 26 else str(n + 1) for n in count())
+            self._pinned[next(name for name in names if name not in self._pinned)] = design
+        await self.settle()
+
+    async def unpin(self, name: str) -> None:
+        """Forget a pin."""
+        self._pinned.pop(name, None)
         await self.settle()
 
     async def trust(self) -> None:
@@ -81,7 +112,7 @@ class View:
 
     def _request(self) -> Request:
         version = self._draft.version
-        return Request(version, self._picked, may_run_code=version == self._trusted)
+        return Request(version, self._picked, version == self._trusted, dict(self._pinned))
 
     def _ask_worker(self, request: Request) -> Preview:
         try:
@@ -101,6 +132,8 @@ class View:
         self._draft.depend_on(preview.files)
         self.preview, self._answered = preview, self._request()
         self.family, self.pruned = preview.family or self.family, preview.pruned or self.pruned
+        known = self.pins | preview.pins
+        self.pins = {name: known.get(name, Pin(each)) for name, each in self._pinned.items()}
         self.on_change.emit()
 
     async def close(self) -> None:

@@ -21,7 +21,7 @@ class Finding(NamedTuple):
 class YamlEditor(Typed, component="yaml_editor.js"):
     """It emits `save` for Ctrl-S anywhere in the page."""
 
-    def mark(self, findings: Iterable[Finding]) -> None:
+    def mark_lines(self, findings: Iterable[Finding]) -> None:
         """Colour the lines of these findings, in place of the earlier ones."""
         self.run_method("mark", [each._asdict() for each in findings if each.line])
 

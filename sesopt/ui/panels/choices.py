@@ -6,6 +6,7 @@ from itertools import groupby
 
 from nicegui import ui
 
+from sesopt.optimize.scoring.scores import FAILS
 from sesopt.report.words import counted
 from sesopt.ui.backend.desk import Desk
 from sesopt.ui.panels.controls import Entry, Gene, Options, control
@@ -22,7 +23,10 @@ class Choices:
         with box("line"):
             button("Simulate", self._simulate, "unelevated")
             button("Pin", self._pin)
-        follow("verdict", self._draw_verdict, desk.view.on_change)
+            button("Reset", desk.view.reset).props["title"] = (
+                "Back to the baseline, or the defaults"
+            )
+        follow("verdict", self._draw_verdict, desk.view.on_change, desk.on_job)
         self._list = box("genes")
         self._update_rows()
         desk.view.on_change.subscribe(self._update_rows)
@@ -32,20 +36,35 @@ class Choices:
         self._show_tab("Simulation")
 
     async def _pin(self) -> None:
-        await self._desk.pin()
+        await self._desk.view.pin()
         self._show_tab("Pins")
 
     def _draw_verdict(self) -> None:
-        preview, family = self._desk.view.preview, self._desk.view.family
+        view = self._desk.view
+        preview = view.preview
         for name, cause in preview.refused.items():
             text(f"Cannot set {name}: {cause}", "error")
-        if preview.pruned and preview.pruned.breaks:
-            text(f"This design breaks the condition {preview.pruned.breaks}", "error")
+        breaks = preview.pruned and preview.pruned.breaks
+        if breaks and view.is_baseline:
+            text(
+                f"This is the baseline. It runs, although it breaks the condition {breaks}",
+                "warning",
+            )
+        elif breaks:
+            text(f"This design breaks the condition {breaks}", "error")
         elif preview.error:
             text("The file has an error.", "error")
-        elif preview.pruned and family and not preview.refused:
-            is_todays = preview.pruned.design == family.baseline
-            text("This is the baseline." if is_todays else "This design is valid.", "fine")
+        elif preview.pruned and not preview.refused:
+            self._draw_allowed()
+
+    def _draw_allowed(self) -> None:
+        """Conditions are known at once, but constraints only from a simulation."""
+        verdict = "This is the baseline" if self._desk.view.is_baseline else "This design is valid"
+        checks = self._desk.current_answer("simulate").get("constraints", ())
+        if failed := [each["constraint"] for each in checks if each["verdict"] == FAILS]:
+            text(f"{verdict}, but it fails {' and '.join(failed)}.", "error")
+        else:
+            text(f"{verdict}.", "fine")
 
     def _genes(self) -> list[tuple[Gene, str]]:
         """Each active gene with its title, which leaves out the place that heads its group."""

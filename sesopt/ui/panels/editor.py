@@ -71,9 +71,10 @@ class Editor:
             shown = text(each.message, each.kind)
             if each.line:
                 shown.classes("placed").on("click", partial(self._editor.reveal, each.line))
-        if error := desk.checked.get("error"):  # its text stands beneath the command
-            found.append(self._finding("error", error))
-        self._editor.mark(found)
+        # The text of check's error stands beneath its command.
+        if failure := desk.current_answer("check").get("error"):
+            found.append(self._finding("error", failure))
+        self._editor.mark_lines(found)
 
     def _finding(self, kind: Kind, message: str) -> Finding:
         place = re.match(rf"(?:\./)?{re.escape(self._desk.path.name)}:(\d+): ", message)

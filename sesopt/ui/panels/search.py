@@ -4,11 +4,11 @@ from functools import partial
 
 from nicegui import ui
 
-from sesopt import Evaluation
+from sesopt import Evaluation, Result
 from sesopt.optimize.methods.registry import METHODS
-from sesopt.report.words import counted, differences, pairs, show
+from sesopt.report.words import command_line, counted, differences, pairs, show
 from sesopt.ui.backend.desk import Desk
-from sesopt.ui.backend.stores import Course
+from sesopt.ui.backend.stores import Course, is_open
 from sesopt.ui.inputs.text_field import TextField
 from sesopt.ui.panels.widgets import (
     Cell,
@@ -32,10 +32,15 @@ class SearchPanel:
 
     def __init__(self, desk: Desk) -> None:
         self._desk, events = desk, (desk.on_job, desk.on_runs)
+        job = partial(job_state, desk, "optimize")
         with box("line form"):
             self._draw_fields()
-            follow("line", self._draw_buttons, *events, state=self._buttons)
-        follow("", self._draw_status, desk.on_job, state=partial(job_state, desk, "optimize"))
+            follow("line", self._draw_start, desk.on_job, state=job)
+        with box("line spread"):
+            text("An empty field is as in the study.", "note")
+            self._draw_reuse()
+        follow("line resume", self._draw_resume, *events, state=self._resume_flags)
+        follow("", self._draw_status, desk.on_job, state=job)
         warn_if_outdated(desk, "optimize")
         follow("standing", self._draw_standing, *events)
         self._chart_place = box()
@@ -64,25 +69,34 @@ class SearchPanel:
         field.props.update(label=title, inputmode="numeric", pause=0)
         return field
 
-    def _buttons(self) -> list[str]:
-        if self._desk.is_running("optimize"):
-            return []
-        return ["Start", "Resume"] if self._desk.stored_runs else ["Start"]
+    def _draw_reuse(self) -> None:
+        limits = self._desk.limits
+        reuse = ui.checkbox("Start reuses stored replications", value=limits.reuses)
+        reuse.props("dense size=xs").classes("note")
+        reuse.on_value_change(lambda change: limits.set_reuse(bool(change.value)))
+        limits.on_change.subscribe(lambda: reuse.set_value(limits.reuses))
 
-    def _draw_buttons(self) -> None:
-        for title in self._buttons():
-            start = partial(self._desk.run, "optimize", resume=title == "Resume")
-            button(title, start, "unelevated" if title == "Start" else "outline")
+    def _draw_start(self) -> None:
+        if not self._desk.is_running("optimize"):
+            button("Start", partial(self._desk.run, "optimize"), "unelevated")
+
+    def _resume_flags(self) -> list[str]:
+        return [] if self._desk.is_running("optimize") else self._desk.resume_flags
+
+    def _draw_resume(self) -> None:
+        if flags := self._resume_flags():
+            button("Resume", self._desk.resume)
+            text(f"Repeats the latest search as it was: {command_line(flags)}", "note")
 
     def _draw_status(self) -> None:
         if job := self._desk.jobs.get("optimize"):
             job_status(self._desk, job)
-        else:
-            text("An empty field is as in the study, or as in the search that you resume.", "note")
 
     def _course(self) -> Course | None:
-        """That of the latest search, unless the page has started a later one."""
-        return self._desk.stores.course if self._desk.stored_runs >= self._desk.own_run else None
+        """That of the latest search, unless the page is running a later one."""
+        desk = self._desk
+        is_awaited = desk.is_running("optimize") and desk.stored_runs < desk.own_run
+        return None if is_awaited else desk.stores.course
 
     def _draw_standing(self) -> None:
         if (course := self._course()) is None:
@@ -93,10 +107,10 @@ class SearchPanel:
         with box("line"):
             if course.is_open:
                 scored = counted(result.designs, "design")
-                text(f"Best so far: {_score(result.best)} ({scored}; not confirmed)", "best")
+                text(f"Best so far: {_score(course.best)} ({scored}; not confirmed)", "best")
             else:
                 text("The search has ended.", "best")
-            self._design_buttons(result.best, "outline")
+            self._design_buttons(course.best, "outline")
             link(self._desk, "Open its report", "runs", store, self._desk.stored_runs, "html")
         if not course.is_open:
             text(course.summary, "listing summary")
@@ -104,7 +118,7 @@ class SearchPanel:
     def _design_buttons(self, evaluation: Evaluation, look: str = "flat") -> None:
         with box("line"):
             button("Show", partial(self._desk.view.pick, dict(evaluation.design)), look)
-            button("Pin", partial(self._desk.pin, dict(evaluation.design)), look)
+            button("Pin", partial(self._desk.view.pin, dict(evaluation.design)), look)
 
     def _draw_chart(self, course: Course | None) -> None:
         # A chart is folded away, since plotly fails if one is removed while it loads.
@@ -126,7 +140,8 @@ class SearchPanel:
             return
         first = course.leaders[0]
         text("The leaders", "heading")
-        text("These are the search's own scores. A lucky design may outscore the best.", "note")
+        caution = "" if course.is_open else " A lucky design may outscore the winner."
+        text(f"These are the search's own scores, which flatter the leaders.{caution}", "note")
         rows: list[list[Cell]] = [
             [
                 _score(each),
@@ -140,7 +155,7 @@ class SearchPanel:
 
     def _rows_of_runs(self) -> list[tuple[str, int, str, str, str]]:
         rows = [
-            (store, number, each.settings["method"], _score(each.best), each.stopped)
+            (store, number, each.settings["method"], _winners_score(each), each.stopped)
             for store, runs in self._desk.stores.runs.items()
             for number, each in reversed(list(enumerate(runs, 1)))
         ]
@@ -156,9 +171,13 @@ class SearchPanel:
         if rows := self._rows_of_runs():
             text("Stored runs", "heading")
             table(
-                ["Run", "Method", "Best", "Stopped", ""],
+                ["Run", "Method", "Winner", "Stopped", ""],
                 [[f"{n} of {s}", *rest, partial(links, s, n)] for s, n, *rest in rows],
             )
+
+
+def _winners_score(result: Result) -> str:
+    return "-" if is_open(result) else _score(result.best)
 
 
 def _score(evaluation: Evaluation) -> str:

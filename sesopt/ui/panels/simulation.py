@@ -2,12 +2,19 @@
 
 from functools import partial
 
+from sesopt.optimize.scoring.scores import FAILS, HOLDS, TOO_CLOSE
 from sesopt.report import scenarios
 from sesopt.report.behaviour import short
 from sesopt.report.words import counted, show, show_interval
 from sesopt.ui.backend.desk import Desk
 from sesopt.ui.backend.jobs import Job
 from sesopt.ui.panels.widgets import follow, job_result, table, text
+
+_VERDICTS = {
+    HOLDS: ("fine", "holds"),
+    FAILS: ("error", "fails"),
+    TOO_CLOSE: ("warning", "is too close to tell"),
+}
 
 
 def simulation_panel(desk: Desk) -> None:
@@ -29,9 +36,11 @@ def _draw_answer(desk: Desk, job: Job) -> None:
         [labels.heading(name), show(value), show_interval(intervals.get(name))]
         for name, value in scenarios.figures(answer).items()
     ]
-    rows += [[each["constraint"], each["verdict"], ""] for each in answer["constraints"]]
     if rows:
         table([counted(answer["replications"], "replication"), "Value", "95% interval"], rows)
+    for each in answer["constraints"]:
+        look, verdict = _VERDICTS[each["verdict"]]
+        text(f"The constraint {each['constraint']} {verdict}.", look)
     if answer.get("bottleneck"):
         text(f"The bottleneck is {short(answer['bottleneck'])}.", "bottleneck")
     if answer["backlog"]:

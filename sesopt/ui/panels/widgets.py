@@ -122,7 +122,7 @@ def warn_if_outdated(desk: Desk, verb: Verb) -> None:
         if desk.is_outdated(verb):
             text("Something has changed since this ran. Run it again to see the effect.", "warning")
 
-    events = desk.on_text, desk.view.on_change, desk.on_pins, desk.on_job
+    events = desk.on_text, desk.view.on_change, desk.on_job
     follow("outdated", draw, *events, state=lambda: desk.is_outdated(verb))
 
 
