@@ -236,6 +236,9 @@ def test_a_search_outlives_its_tabs_a_rename_and_the_server(serve, visit, line, 
     page.get_by_label("Seed").fill("5")
     expect(other.get_by_label("Seed")).to_have_value("5")
     press(page, "Start")
+    press(page, "Stop")  # before the store has a run
+    page.get_by_label("Seed").fill("6")
+    press(page, "Resume")
     expect(page.locator(".standing")).to_contain_text("Best so far")
     page.close()
     other.close()
@@ -276,6 +279,20 @@ def test_a_wrong_baseline_is_not_written_and_a_removed_file_comes_back(serve, vi
     press(page, "Write it again")
     expect(page.locator(".state")).to_have_text("saved")
     assert line.read_text() == f"{LINE}baseline:\n  x: 150  # today\n"
+    expect_every_warning_at_its_line(page, line)
+
+
+def expect_every_warning_at_its_line(page, line):
+    model = Path("line.py")
+    only_when_checked = 'warnings.warn("line.yaml:3: odd", sesopt.StudyWarning)'
+    model.write_text(f"import sesopt, warnings\n{only_when_checked}\n{model.read_text()}")
+    genes = "".join(f"\n  {name}: [1, 2]" for name in "abcdef")
+    line.write_text(LINE.replace("parameters:", f"parameters:{genes}") + "baseline: {x: 1}\n")
+    expect(page.locator(".findings .placed")).to_have_count(6)
+    expect(page.locator(".warning-line")).to_have_text(["baseline: {x: 1}"])
+    press(page, "Check")
+    expect(page.locator(".findings")).to_contain_text("No error was found, but 7 warnings.")
+    expect(page.locator(".warning-line")).to_have_text(["models: [line.py]", "baseline: {x: 1}"])
 
 
 def test_unordered_copies_are_sorted_once_a_number_is_whole(serve, visit, write):
@@ -297,17 +314,3 @@ def test_unordered_copies_are_sorted_once_a_number_is_whole(serve, visit, write)
     second.press("Enter")
     expect(first).to_have_value("3")
     expect(second).to_have_value("50")
-
-
-def test_every_warning_is_shown_at_its_line(serve, visit, line):
-    model = Path("line.py")
-    only_when_checked = 'warnings.warn("line.yaml:3: odd", sesopt.StudyWarning)'
-    model.write_text(f"import sesopt, warnings\n{only_when_checked}\n{model.read_text()}")
-    genes = "".join(f"\n  {name}: [1, 2]" for name in "abcdef")
-    line.write_text(LINE.replace("parameters:", f"parameters:{genes}") + "baseline: {x: 1}\n")
-    page = visit(serve(line))
-    expect(page.locator(".findings .placed")).to_have_count(6)
-    expect(page.locator(".warning-line")).to_have_text(["baseline: {x: 1}"])
-    press(page, "Check")
-    expect(page.locator(".findings")).to_contain_text("No error was found, but 7 warnings.")
-    expect(page.locator(".warning-line")).to_have_text(["models: [line.py]", "baseline: {x: 1}"])
