@@ -13,15 +13,14 @@ from ruamel.yaml.reader import Reader
 
 from sesopt.decoding import read_text
 from sesopt.errors import InputError, Location
+from sesopt.files.syntax import MAX_DEPTH, QUOTES, syntax_error
 
 MAX_BYTES = 1_000_000
-MAX_DEPTH = 50
 MAX_VALUES = 500_000  # once aliases are expanded
 
 Trail = tuple[Hashable, ...]  # the keys and indexes that lead from the top of a document to a value
 
 _TAG = "tag:yaml.org,2002:"
-_QUOTES = "YAML splits text at a comma or a bracket inside {...} and [...]; put this in quotes"
 
 
 class Document:
@@ -135,7 +134,7 @@ def parse_document(text: str, file: str) -> Document:
         places = {trail: Location(file, line) for trail, line in reader.lines.items()}
         return Document(data, file, {**places, (): Location(file)})
     except YAMLError as error:
-        raise _syntax_error(error, _with_plain_indents(text), file) from None
+        raise syntax_error(error, _with_plain_indents(text), file) from None
 
 
 def _with_plain_indents(text: str) -> str:
@@ -146,37 +145,6 @@ def _with_plain_indents(text: str) -> str:
     """
     text = re.sub(r"(?m)(?<=\S)[ \t]+(?=#|$)|(?<=[-:,])[ \t]+", lambda run: " " * len(run[0]), text)
     return re.sub(r"(?m)^[ \xa0]+|(?<=[:-])\xa0+|\xa0+$", lambda run: " " * len(run[0]), text)
-
-
-def _syntax_error(error: YAMLError, text: str, file: str) -> InputError:
-    """Turn the parser's error into an InputError, with a hint for the common mistakes."""
-    if not isinstance(error, MarkedYAMLError) or not (
-        mark := error.problem_mark or error.context_mark
-    ):
-        line = text.count("\n", 0, getattr(error, "position", 0)) + 1
-        return InputError(
-            f"this is not valid YAML: {str(error).splitlines()[0]}", Location(file, line)
-        )
-    cause = f"this is not valid YAML: {error.problem or error.context}"
-    line, source = mark.line, [*text.split("\n"), ""][mark.line]
-    if type(error).__name__ == "MaxDepthExceededError":
-        cause = f"the file is nested deeper than the limit of {MAX_DEPTH} levels"
-    elif "version" in cause and (directive := re.search(r"(?m)^%YAML.*", text)):
-        cause = f"{directive[0]} is no version of YAML that can be read; remove this line"
-        line = text.count("\n", 0, directive.start())
-    elif "\t" in source:
-        cause += "; use spaces, not tabs"
-    elif "flow" in (error.context or "") and error.context_mark:
-        if error.context_mark.line == line:
-            cause = f"{_QUOTES}: {source.strip()}"
-        else:
-            cause, line = (
-                "a bracket or brace that opens here is not closed",
-                error.context_mark.line,
-            )
-    elif "mapping values" in cause or "block" in (error.context or ""):
-        cause += "; check the indentation, and put text that holds ': ' or starts with [ in quotes"
-    return InputError(cause, Location(file, line + 1))
 
 
 class _Reader:
@@ -243,7 +211,7 @@ class _Reader:
             self._check_decimal_commas(node)
         for key_node, value_node in node.value:
             if not isinstance(key_node, ScalarNode):
-                raise self._error(f"a key cannot be a list or a mapping. {_QUOTES}", key_node)
+                raise self._error(f"a key cannot be a list or a mapping. {QUOTES}", key_node)
             if key_node.tag == _TAG + "merge":
                 merged += value_node.value if isinstance(value_node, SequenceNode) else [value_node]
                 continue
@@ -264,7 +232,7 @@ class _Reader:
         for node in nodes:
             unquoted = isinstance(node, ScalarNode) and not node.style
             if unquoted and node.value.count("(") > node.value.count(")"):
-                raise self._error(f"{_QUOTES}: {node.value}, ...", node)
+                raise self._error(f"{QUOTES}: {node.value}, ...", node)
 
     def _check_commas_in_numbers(self, items: list[Node]) -> None:
         """Refuse `[1,5, 2,5]` and `[1,000]`, in which commas may be a part of the numbers."""

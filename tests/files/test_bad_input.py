@@ -138,3 +138,26 @@ def test_a_study_can_extend_another(shop, write):
 def test_every_error_of_the_yaml_reader_has_its_line(load, text, line):
     with pytest.raises(sesopt.InputError, match=f"study.yaml:{line}: "):
         load(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("entities: [", "2: a bracket .* not closed"),
+        ("entities: {\n\n\n", "2: a bracket .* not closed"),
+        ("entities: {P: {}\nname: x\n", "2: a bracket .* not closed"),
+        ("entities: {P: {}]\n", "2: a bracket .* not closed"),
+        ("models: [\n  a,\n  {b: 2,\n]\n", "4: a bracket .* not closed"),
+        ("constants: {a: 1\n  b: 2}\n", "3: a comma is missing"),
+        ("constants: {a: 1,\n  b: =c[0]}\n", "3: .*put this in quotes: b: "),
+        ("name: 'x\nentities: {P: {}}\n", "2: a quote .* not closed"),
+        ('name: "x\nentities: {P: {}}\ndescription: "y"\n', "2: a quote .* not closed"),
+        ("name\n\nentities: {P: {}}\n", "2: a key needs a colon"),
+        ("name:x\nentities: {P: {}}\n", "2: a key needs a colon"),
+        ("constants:\n  a:1\n  b: 2\n", "3: a key needs a colon"),
+        ("name: x\n description: y\n", "3: .*check the indentation"),
+    ],
+)
+def test_a_syntax_error_names_the_line_to_change(load, text, message):
+    with pytest.raises(sesopt.InputError, match=f"study.yaml:{message}"):
+        load(f"root: P\n{text}")
