@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Hashable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -82,7 +83,7 @@ def read_document(
     if name is None:
         return document
     where, heirs = document.where("extends"), (*heirs, path.name)
-    if not isinstance(name, str) or Path(name).name != name or not (path.parent / name).is_file():
+    if not isinstance(name, str) or not _is_file_in(path.parent, name):
         raise InputError(f"'extends' must name a file in the same folder, not {name!r}", where)
     if name in heirs:
         raise InputError(f"the files extend each other: {' -> '.join([*heirs, name])}", where)
@@ -90,6 +91,12 @@ def read_document(
     if not isinstance(base.data, dict):
         raise InputError(f"{name} is not a study", where)
     return document.over(base)
+
+
+def _is_file_in(folder: Path, name: str) -> bool:
+    with suppress(OSError):  # the name is too long for one
+        return Path(name).name == name and (folder / name).is_file()
+    return False
 
 
 def parse_value(text: str, what: str) -> Any:
@@ -193,7 +200,7 @@ class _Reader:
     def _scalar(self, node: ScalarNode) -> Hashable:
         kind = str(node.tag).removeprefix(_TAG)
         if kind in ("str", "timestamp", "value", "merge"):
-            return node.value
+            return self._text(node)
         if kind not in ("int", "float", "bool", "null"):
             raise self._error(
                 f"the tag {node.tag} is not supported; quote text that starts with !", node
@@ -202,6 +209,14 @@ class _Reader:
             return getattr(self._constructor, f"construct_yaml_{kind}")(node)
         except (ValueError, LookupError):
             raise self._error(f"cannot read {node.value[:40]!r} as a {kind}", node) from None
+
+    def _text(self, node: ScalarNode) -> str:
+        """Join the two escapes that JSON writes for an emoji. Half a pair cannot be written out."""
+        try:
+            return str(node.value).encode("utf-16", "surrogatepass").decode("utf-16")
+        except UnicodeError:
+            cause = "a \\u escape here is half of a surrogate pair; write the character itself"
+            raise self._error(cause, node) from None
 
     def _mapping(self, node: MappingNode, trail: Trail) -> dict[Hashable, object]:
         own: dict[Hashable, object] = {}

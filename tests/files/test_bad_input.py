@@ -133,6 +133,8 @@ def test_a_study_can_extend_another(shop, write):
         ('root: P\nconstants: {a: !!int ""}\nentities: {P: {}}\n', 2),
         ("root: P\nconstants:\n  a: !!float _\nentities: {P: {}}\n", 3),
         ("root: P\nconstants:\n  a: 0x_\nentities: {P: {}}\n", 3),
+        ('root: P\nname: "\\ud83d"\nentities: {P: {}}\n', 2),
+        (f"root: P\nextends: {'a' * 300}\n", 2),
     ],
 )
 def test_every_error_of_the_yaml_reader_has_its_line(load, text, line):

@@ -1,5 +1,7 @@
 """The user's studies are listed, and every bundled one can be copied and previewed."""
 
+import json
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -37,6 +39,17 @@ def test_no_study_is_missing_from_the_list(write, monkeypatch):
     assert found.is_whole
     monkeypatch.setattr(listing, "MOST_FILES", 3)
     assert not listing.list_folder(Folder(Path("own"))).is_whole
+
+
+def test_the_list_holds_only_text_that_a_page_can_show(write):
+    write("own/dumped.json", json.dumps({"sesopt": 1, "description": "🥚"}))
+    write("own/half.yaml", 'sesopt: 1\ndescription: "\\ud83e"\n')
+    write("own/empty.yaml", "sesopt: 1\ndescription:\n")
+    with suppress(OSError):  # not every file system takes a name in Latin-1
+        write("own/caf\udce9.yaml", "sesopt: 1\n")
+    found = listing.list_folder(Folder(Path("own"))).studies
+    described = {each.path.stem: each.description for each in found}
+    assert described == {"dumped": "🥚", "half": "", "empty": ""}
 
 
 @pytest.mark.parametrize("name", cases.files())

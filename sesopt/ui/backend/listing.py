@@ -71,7 +71,7 @@ def entry_of(path: Path) -> Entry | None:
     except InputError as error:
         return Entry(path, error=str(error))
     if isinstance(data, dict) and _KEYS & data.keys():
-        return Entry(path, str(data.get("description", "")))
+        return Entry(path, str(data.get("description") or ""))
     return None
 
 
@@ -81,10 +81,15 @@ def _paths_below(root: Path) -> Iterator[Path]:
     while folders:
         with suppress(OSError):
             for path in sorted(folders.popleft().iterdir()):
-                if not path.name.startswith("."):
+                if _is_listed(path.name):
                     yield path
                     if _is_own_folder(path):
                         folders.append(path)
+
+
+def _is_listed(name: str) -> bool:
+    """A name that is not valid Unicode cannot be sent to a browser."""
+    return not name.startswith(".") and not re.search("[\ud800-\udfff]", name)
 
 
 def _is_own_folder(path: Path) -> bool:
