@@ -10,6 +10,8 @@ from sesopt.ui.backend.merging import merged
         ("a: 5\nb: 2\n", "a: 5\nb: 2\n", "a: 5\nb: 2\n"),
         ("a: 11\nb: 2\n", "a: 1\nb: \n", "a: 11\nb: \n"),
         ("🥚a: 1\nb: 2\n", "a: 1\nb: 2\nc", "🥚a: 1\nb: 2\nc"),
+        ("#\na: 1\nb: 2\n#\n", "a: 15\nb: 2\n", "#\na: 15\nb: 2\n#\n"),
+        ("A: 1\nb: 3\n", "a: 15\nb: 2\n", None),
         ("a: 12\nb: 2\n", "a: 13\nb: 2\n", None),
         ("", "a: 1\nb: 3\n", None),
     ],

@@ -49,6 +49,7 @@ def test_every_key_counts(serve, visit, write):
     type_as_a_tab_changes_the_text(page, other, file)
     type_as_a_program_changes_the_file(page, other, file)
     type_as_the_connection_breaks(page, file)
+    type_between_two_changes(page, other, file)
 
 
 def type_between_previews(page, other, file):
@@ -95,6 +96,21 @@ def type_as_the_connection_breaks(page, file):
     page.keyboard.type("h")
     page.evaluate("loseHeld(), hold(false), socket.io.engine.close()")
     expect_saved(page, file, before.replace("cdefg", "cdefgh"))
+
+
+def type_between_two_changes(page, other, file):
+    file.write_text(FARM)
+    expect_text(page, FARM)
+    go_to_line(page, 2)
+    page.keyboard.press("End")
+    file.write_text(theirs := f"# top\n{FARM}# bottom\n")
+    expect_text(page, theirs)
+    page.evaluate("hold(true)")
+    file.write_text(theirs := theirs.replace("top", "TOP").replace("bottom", "BOTTOM"))
+    expect_text(other, theirs)
+    page.keyboard.type(" # here")
+    page.evaluate("hold(false)")
+    expect_saved(page, file, theirs.replace("entities:", "entities: # here"))
 
 
 def type_in_fields(page, other):

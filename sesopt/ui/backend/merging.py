@@ -1,5 +1,8 @@
 """Join two edits that were made to one text at the same time."""
 
+from collections.abc import Iterator
+from difflib import SequenceMatcher
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 
@@ -15,11 +18,24 @@ def merged(base: str, ours: str, theirs: str) -> str | None:
         return ours
     if ours == base:
         return theirs
-    first, second = sorted([_splice(base, ours), _splice(base, theirs)])
-    if first.end >= second.start:
+    splices = sorted([*_splices(base, ours), *_splices(base, theirs)])
+    if any(first.end >= second.start for first, second in pairwise(splices)):
         return None
-    between = base[first.end : second.start]
-    return base[: first.start] + first.insert + between + second.insert + base[second.end :]
+    for each in reversed(splices):
+        base = base[: each.start] + each.insert + base[each.end :]
+    return base
+
+
+def _splices(old: str, new: str) -> Iterator[_Splice]:
+    """One for each run of changed lines, so that the lines between are free for the other edit."""
+    whole = _splice(old, new)
+    before = old[whole.start : whole.end].splitlines(keepends=True)
+    after = whole.insert.splitlines(keepends=True)
+    starts = list(accumulate(map(len, before), initial=whole.start))
+    for kind, first, last, begin, end in SequenceMatcher(None, before, after).get_opcodes():
+        if kind != "equal":
+            own = _splice("".join(before[first:last]), "".join(after[begin:end]))
+            yield _Splice(starts[first] + own.start, starts[first] + own.end, own.insert)
 
 
 def _splice(old: str, new: str) -> _Splice:

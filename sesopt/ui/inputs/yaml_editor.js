@@ -22,6 +22,29 @@ function splice(old, text) {
   return { from: start, to: old.length - kept, insert: text.slice(start, text.length - kept) };
 }
 
+// The same, but around the cursor's line if `text` still has it, so that the cursor stays in it.
+function splices(state, text) {
+  const old = state.doc.toString();
+  const whole = splice(old, text);
+  const line = state.doc.lineAt(state.selection.main.head);
+  if (line.to < whole.from || line.from > whole.to) return whole;
+  const from = nearestStart(line, text, whole);
+  if (from === undefined) return whole;
+  const above = splice(old.slice(0, line.from), text.slice(0, from));
+  const below = splice(old.slice(line.to), text.slice(from + line.length));
+  return [above, { ...below, from: line.to + below.from, to: line.to + below.to }];
+}
+
+// Where the changed part of `text` has a line like this one. Of several, it is the one with the nearest number.
+function nearestStart(line, text, change) {
+  const doc = CM.Text.of(text.split("\n"));
+  const distance = (each) => Math.abs(each.number - line.number);
+  const lines = Array.from({ length: doc.lines }, (_, index) => doc.line(index + 1));
+  const isChanged = (each) => each.to >= change.from && each.from <= change.from + change.insert.length;
+  const alike = lines.filter((each) => isChanged(each) && each.text === line.text);
+  return alike.sort((one, other) => distance(one) - distance(other))[0]?.from;
+}
+
 function isAllowed(change) {
   if (!change.docChanged || change.annotation(offered)) return true;
   if (Math.max(change.startState.doc.length, change.newDoc.length) <= MOST_LETTERS) return true;
@@ -65,7 +88,7 @@ export default {
       return this.view.state.doc.toString();
     },
     write(text) {
-      this.view.dispatch({ changes: splice(this.read(), text), annotations: offered.of(true) });
+      this.view.dispatch({ changes: splices(this.view.state, text), annotations: offered.of(true) });
     },
     report(update) {
       if (!update.transactions.some((each) => each.docChanged && !each.annotation(offered))) return;
