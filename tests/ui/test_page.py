@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import sesopt
+from tests.ui.using import LINE, choose, press, type_at_start
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -34,21 +35,6 @@ def run(design, rng):
     time.sleep(600 * (design["mood"] == "hang"))
     return {"y": len(design["word"])}
 """
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).locator("visible=true").first.click()
-
-
-def choose(page, gene, value):
-    page.locator(f'[data-gene="{gene}"]').get_by_role("button", name=value, exact=True).click()
-    expect(page.locator(".family .command")).to_contain_text(f"{gene}={value}")
-
-
-def type_at_start(page, text):
-    page.click(".cm-content")
-    page.keyboard.press("Control+Home")
-    page.keyboard.insert_text(text)
 
 
 def test_from_opening_flowline_to_the_report(serve, visit, cli):
@@ -84,8 +70,12 @@ def test_from_opening_flowline_to_the_report(serve, visit, cli):
     press(page, "Stop")
     expect(page.locator(".search")).to_contain_text("It was stopped.")
 
+    best = re.search(r"far: (\S+)", page.inner_text(".standing"))[1]
+    expect(page.locator(".leaders td").first).to_have_text(re.compile(re.escape(best)))
+
     page.get_by_label("Simulations").fill("60")
-    press(page, "Resume")
+    page.get_by_text("Start reuses").click()
+    press(page, "Start")
     expect(page.locator(".standing")).to_contain_text("The search has ended.")
     expect(page.get_by_role("button", name="Start")).to_be_visible()
     stopped, resumed = sesopt.open("flowline/flowline.db").runs
@@ -125,9 +115,10 @@ def test_typing_runs_nothing_and_no_model_takes_the_page_down(serve, visit, writ
 
 
 def test_conditions_pins_and_the_baseline(serve, visit, shop):
+    shop.write_text(shop.read_text().replace("\nparameters:", "\nparameters:\n  spare: [1, 2]"))
     page = visit(serve(shop))
     press(page, "Pin")
-    expect(page.locator(".pins table")).to_be_visible()
+    expect(page.locator(".pins table")).to_contain_text("clerks")
     choose(page, "tills", "2")
     expect(page.locator(".verdict")).to_contain_text(
         "breaks the condition count(Staffed) <= clerks"
@@ -138,9 +129,15 @@ def test_conditions_pins_and_the_baseline(serve, visit, shop):
     expect(page.locator(".pins th")).to_have_count(3)
     press(page, "Make baseline")
     expect(page.locator(".pins th")).to_have_count(4)
+    shop.write_text(re.sub(r" *spare: .*\n", "", shop.read_text()))
     assert sesopt.load(shop).baseline == {"tills": 1, "Till[1].kind": "Staffed", "clerks": 1}
+    expect(page.locator(".pins .warning").last).to_have_text(
+        "Since it was pinned, B has lost spare."
+    )
     press(page, "Compare")
     expect(page.frame_locator(".pins iframe").locator("#legend")).to_contain_text("clerks = 3")
+    press(page, "Reset")
+    expect(page.locator(".verdict")).to_have_text("This is the baseline.")
 
 
 def test_neither_an_edit_here_nor_one_elsewhere_is_lost(serve, visit, shop):
@@ -159,31 +156,31 @@ def test_neither_an_edit_here_nor_one_elsewhere_is_lost(serve, visit, shop):
     assert Path("shop-unsaved.yaml").read_text() == f"# mine\n# first\n{original}"
 
 
-def test_the_gallery_copies_a_case(serve, visit):
-    page = visit(serve())
-    page.locator(".card", has=page.get_by_text("eggs-odd-dozens", exact=True)).get_by_text(
-        "Copy"
-    ).click()
-    expect(page.locator('[data-gene="eggs"]')).to_be_visible()
-    assert sesopt.load("eggs-odd-dozens/eggs-odd-dozens.yaml").optimize().best.design == {
-        "eggs": 84
-    }
+def test_own_studies_are_found_again_and_each_tab_keeps_its_own(serve, visit):
+    def use(page, card, verb):
+        press(page.locator(".card", has=page.get_by_text(card, exact=True)), verb)
 
+    server = serve()
+    page = visit(server)
+    other = visit(server)
+    use(page, "A new study", "Create")
+    type_at_start(page, "broken: [\n")
+    use(other, "eggs-odd-dozens", "Copy")
+    expect(other.locator('[data-gene="eggs"]')).to_be_visible()
+    copy = sesopt.load("eggs-odd-dozens/eggs-odd-dozens.yaml")
+    assert copy.optimize().best.design == {"eggs": 84}
 
-LINE = """
-name: line
-models: [line.py]
-evaluate: run
-parameters:
-  x: {min: 0, max: 200}
-objective: {minimize: y}
-"""
-
-
-@pytest.fixture
-def line(write):
-    write("line.py", 'def run(design, rng):\n    return {"y": abs(design["x"] - 7) + 1000}\n')
-    return write("line.yaml", LINE)
+    page.reload()
+    expect(page.locator(".cm-line").first).to_have_text("broken: [")
+    page.keyboard.press("Control+s")  # outside the editor
+    expect(page.locator(".state")).to_have_text("saved")
+    other.get_by_text("All studies").click()
+    expect(other.locator(".own .name")).to_contain_text(
+        ["study/study.yaml", "eggs-odd-dozens/eggs-odd-dozens.yaml"]
+    )
+    expect(other.locator(".own .error")).to_contain_text("study.yaml:")
+    use(other, "study/study.yaml", "Open")
+    expect(other).to_have_url(page.url)
 
 
 def test_a_picked_value_is_never_replaced_silently(serve, visit, line):
@@ -199,6 +196,8 @@ def test_a_picked_value_is_never_replaced_silently(serve, visit, line):
     expect(verdict).to_contain_text("Cannot set x")
     line.write_text(LINE)
     expect(verdict).to_have_text("This design is valid.")
+    line.write_text(LINE + "conditions: [x < 100]\nbaseline: {x: 150}\n")
+    expect(verdict).to_contain_text("This is the baseline. It runs, although it breaks")
     press(page, "Simulate")
     expect(page.locator(".simulation table")).to_contain_text("1143")
 
@@ -210,12 +209,18 @@ def test_a_change_to_a_model_or_a_parent_outdates_the_answers(serve, visit, line
     press(page, "Start")
     expect(page.locator(".standing")).to_contain_text("The search has ended.")
     expect(page.locator(".search .warning")).to_have_count(0)
-    line.write_text(LINE.replace("200", "99"))
+    line.write_text(LINE.replace("200", "99") + "constraints: [y < 5]\n")
     expect(page.locator(".sizes")).to_contain_text("100 ")
     expect(page.locator(".search .outdated")).to_contain_text("has changed since")
+    page.get_by_label("Designs").fill("0")
+    press(page, "Start")
+    expect(page.locator(".search .error")).to_contain_text("budget")
+    expect(page.locator(".standing")).to_contain_text("The search has ended.")
 
     press(page, "Simulate")
     expect(page.locator(".simulation table")).to_contain_text("1007")
+    expect(page.locator(".simulation .error")).to_have_text("The constraint y < 5 fails.")
+    expect(page.locator(".verdict .error")).to_contain_text("fails y < 5")
     expect(page.locator(".simulation .outdated")).to_be_empty()
     write("line.py", "def run(design, rng):\n    return {'y': 1}\n")
     expect(page.locator(".simulation .outdated")).to_contain_text("has changed since")
@@ -231,6 +236,9 @@ def test_a_search_outlives_its_tabs_a_rename_and_the_server(serve, visit, line, 
     page.get_by_label("Seed").fill("5")
     expect(other.get_by_label("Seed")).to_have_value("5")
     press(page, "Start")
+    press(page, "Stop")  # before the store has a run
+    page.get_by_label("Seed").fill("6")
+    press(page, "Resume")
     expect(page.locator(".standing")).to_contain_text("Best so far")
     page.close()
     other.close()
@@ -247,8 +255,9 @@ def test_a_search_outlives_its_tabs_a_rename_and_the_server(serve, visit, line, 
     page.get_by_role("tab", name="Search").click()
     expect(page.locator(".standing")).to_contain_text("may have changed since")
     expect(page.get_by_label("Seed")).to_be_empty()
+    page.get_by_label("Designs").fill("7")
     press(page, "Resume")
-    expect(page.locator(".search .command").first).to_contain_text("--seed 5 --resume")
+    expect(page.locator(".search .command").first).to_contain_text("--budget 300 --seed 5 --resume")
 
 
 def test_a_wrong_baseline_is_not_written_and_a_removed_file_comes_back(serve, visit, line):
@@ -257,6 +266,7 @@ def test_a_wrong_baseline_is_not_written_and_a_removed_file_comes_back(serve, vi
     press(page, "Pin")
     line.write_text(narrow := LINE.replace("200", "20"))
     expect(page.locator(".verdict")).to_contain_text("Cannot set x")
+    expect(page.locator(".pins .error")).to_contain_text("no longer allows A: cannot set x")
     press(page, "Make baseline")
     expect(page.locator(".q-notification")).to_contain_text("left alone")
     assert line.read_text() == narrow
@@ -269,6 +279,20 @@ def test_a_wrong_baseline_is_not_written_and_a_removed_file_comes_back(serve, vi
     press(page, "Write it again")
     expect(page.locator(".state")).to_have_text("saved")
     assert line.read_text() == f"{LINE}baseline:\n  x: 150  # today\n"
+    expect_every_warning_at_its_line(page, line)
+
+
+def expect_every_warning_at_its_line(page, line):
+    model = Path("line.py")
+    only_when_checked = 'warnings.warn("line.yaml:3: odd", sesopt.StudyWarning)'
+    model.write_text(f"import sesopt, warnings\n{only_when_checked}\n{model.read_text()}")
+    genes = "".join(f"\n  {name}: [1, 2]" for name in "abcdef")
+    line.write_text(LINE.replace("parameters:", f"parameters:{genes}") + "baseline: {x: 1}\n")
+    expect(page.locator(".findings .placed")).to_have_count(6)
+    expect(page.locator(".warning-line")).to_have_text(["baseline: {x: 1}"])
+    press(page, "Check")
+    expect(page.locator(".findings")).to_contain_text("No error was found, but 7 warnings.")
+    expect(page.locator(".warning-line")).to_have_text(["models: [line.py]", "baseline: {x: 1}"])
 
 
 def test_unordered_copies_are_sorted_once_a_number_is_whole(serve, visit, write):
