@@ -3,6 +3,7 @@
 import os
 import runpy
 import shutil
+import sys
 from contextlib import chdir
 from pathlib import Path
 
@@ -53,6 +54,8 @@ class BuildIfPossible(build_ext):
         """Translate to C, compile that, and note the hash of the source."""
         from Cython.Build import cythonize
 
+        if sys.maxsize < 2**62:
+            raise OSError("the compiled code needs whole numbers of 64 bits")
         source_hash = compiled["source_hash"]()
         directives, flags = compiled["DIRECTIVES"], compiled["FLAGS"]
         stage()

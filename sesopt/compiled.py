@@ -33,7 +33,7 @@ DIRECTIVES = {
 # Fusing a product with a sum would round otherwise than Python does.
 FLAGS = {
     "msvc": ["/fp:precise"],
-    "other": ["-O3", "-g0", "-ffp-contract=off", "-finline-limit=400"],
+    "other": ["-O3", "-g0", "-ffp-contract=off", "-finline-limit=400", "-fno-math-errno"],
 }
 
 

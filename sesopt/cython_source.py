@@ -23,19 +23,19 @@ from graphlib import TopologicalSorter
 
 C_TYPES = {
     "float": "cython.double",
-    "int": "cython.longlong",
+    "int": "cython.Py_ssize_t",
     "bool": "cython.bint",
     "list": "list",
     "dict": "dict",
     "Bits": "cython.ulonglong",
-    "EightCounts": "cython.longlong[8]",
+    "EightCounts": "cython.Py_ssize_t[8]",
     "EightTimes": "cython.double[8]",
     "Doubles": "cython.double[::1]",
 }
 # What a C function returns to signal an error, and whether that can also be a result.
 _ON_ERROR = {
     "cython.double": "-1, check=True",
-    "cython.longlong": "-1, check=True",
+    "cython.Py_ssize_t": "-1, check=True",
     "cython.ulonglong": "0, check=True",
     "cython.bint": "-1, check=False",
     "cython.int": "-1, check=False",

@@ -1,4 +1,4 @@
-"""Two containers that keep their storage: a heap from which any entry can be taken, and a stack."""
+"""Containers that keep their storage, and that compiled code uses without calling Python."""
 
 from typing import Any
 
@@ -145,3 +145,40 @@ class Stack:
     def all(self) -> list[Any]:
         """The items, in the order added."""
         return self.items[: self.size]
+
+
+class Fifo:
+    """A queue, as a ring in a list."""
+
+    items: list[Any]  # its length is a power of 2
+    start: int  # the index of the first item
+    size: int
+
+    def __init__(self) -> None:
+        self.items = [None]
+        self.start = 0
+        self.size = 0
+
+    def add(self, item: object) -> None:
+        """Put an item at the end."""
+        if self.size == len(self.items):
+            self.items = self.all() + [None] * self.size
+            self.start = 0
+        self.items[(self.start + self.size) & (len(self.items) - 1)] = item
+        self.size += 1
+
+    def first(self) -> Any:
+        """The first item. There must be one."""
+        return self.items[self.start]
+
+    def take(self) -> Any:
+        """Take the first item out. There must be one."""
+        item = self.items[self.start]
+        self.items[self.start] = None
+        self.start = (self.start + 1) & (len(self.items) - 1)
+        self.size -= 1
+        return item
+
+    def all(self) -> list[Any]:
+        """The items, in their order."""
+        return (self.items[self.start :] + self.items[: self.start])[: self.size]

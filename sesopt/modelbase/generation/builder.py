@@ -1,12 +1,13 @@
 """Generate the xdevs model of a pruned tree."""
 
 import inspect
+from collections.abc import Set
 from functools import lru_cache
 from typing import cast
 
 from xdevs.models import Component, Coupled
 
-from sesopt.devs.flatten import flatten
+from sesopt.devs.flatten import flatten, walk
 from sesopt.devs.lifecycle import limit_to_one_run
 from sesopt.devs.protocols import ComponentLike, CoupledLike
 from sesopt.errors import InputError, Location, unknown
@@ -18,6 +19,7 @@ from sesopt.plant.network.plant import Plant, StudyClock, follow_clock
 from sesopt.plant.network.topology import WiringError
 from sesopt.ses.pruning.instances import Instance
 from sesopt.ses.pruning.pes import PesNode
+from sesopt.ses.pruning.scope import is_a
 
 
 class Builder:
@@ -66,6 +68,21 @@ class Builder:
             self.plant = Plant(model)
         except WiringError as error:
             raise InputError(error.cause, self.place_of(error.block)) from None
+
+    def record_only(self, times: Set[str] | None, by_type: Set[str] | None) -> None:
+        """Keep single times, and statistics by type, only in these entities. None stands for all."""
+        if self.plant and (times, by_type) != (None, None):
+            with_times, with_types = self._nodes_in(times), self._nodes_in(by_type)
+            for node in self.plant.nodes:
+                node.choose_records(node in with_times, node in with_types)
+
+    def _nodes_in(self, entities: Set[str] | None) -> set[object]:
+        found = (
+            component
+            for instance, component in self.components.items()
+            if entities is None or any(is_a(instance, each) for each in entities)
+        )
+        return {getattr(each, "_sesopt_node", None) for top in found for each in walk(top, [])}
 
     def place_of(self, component: ComponentLike | None) -> Location | None:
         """The place in the study of the entity that a component is, or is inside."""

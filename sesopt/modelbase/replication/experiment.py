@@ -33,6 +33,8 @@ from sesopt.ses.pruning.family import Family
 from sesopt.ses.pruning.pes import PesNode
 from sesopt.ses.tree.definitions import Ses
 
+_SINGLE_TIMES = r"\b(p\d\d_\w+|waits|flow_times|within)\b"
+_BY_TYPE = r"\.\s*of\b"
 _MOST_BUILT = 16  # models that are kept for further replications
 
 Evaluate = (
@@ -188,12 +190,17 @@ class Experiment:
             calendar.reset(before)
 
     @cached_property
-    def _details(self) -> tuple[bool, bool]:
-        """Whether the outputs may read the blocks' single times, and their statistics by type."""
-        text = " ".join(each.text for each in self.outputs.values())
-        patterns = r"\b(p\d\d_\w+|waits|flow_times|within)\b", r"\.\s*of\b"
-        times, by_type = (self.base.has_own_code or bool(re.search(p, text)) for p in patterns)
-        return times, by_type
+    def _readers(self) -> tuple[set[str] | None, set[str] | None]:
+        """The entities whose single times, and whose statistics by type, the outputs may read."""
+        if self.base.has_own_code:
+            return None, None
+        return self._entities_before(_SINGLE_TIMES), self._entities_before(_BY_TYPE)
+
+    def _entities_before(self, statistic: str) -> set[str] | None:
+        """The entities named in the outputs that read a statistic, or None if that cannot be told."""
+        reading = [each for each in self.outputs.values() if re.search(statistic, each.text)]
+        names = {name for each in reading for name in each.reads["value"]}
+        return names if names & self.family.tree.entities or not reading else None
 
     def _streams(self, replication: int) -> Streams:
         return Streams(self.settings.seed, replication, self.settings.antithetic)
@@ -244,13 +251,11 @@ class Experiment:
 
     def _build(self, genome: Genome, streams: Streams, how: Observing) -> _Built:
         pes = PesNode(self.family.pruning_of(genome).root)
-        times, by_type = self._details
-        clock = StudyClock(
-            0.0, self.settings.warmup, streams, times or how.detail == "lines", by_type
-        )
-        builder = Builder(self.base, streams, clock)
+        builder = Builder(self.base, streams, StudyClock(0.0, self.settings.warmup, streams))
         with columns_read() as files:
             model = self._generate(builder, pes)
+        times, by_type = self._readers
+        builder.record_only(None if how.detail == "lines" else times, by_type)
         return _Built(pes, builder, model, wiring_warnings(builder), files)
 
     def _simulate(

@@ -1,6 +1,7 @@
 """Turn times and attribute values, as a study file writes them, into draws."""
 
 import re
+import sys
 from collections.abc import Callable, Hashable, Mapping
 from functools import partial
 from typing import Any
@@ -72,14 +73,14 @@ class Values:
         """Make a draw for each attribute."""
         if not isinstance(written or {}, Mapping):
             raise InputError(f"'attributes' must map names to values, not {written!r}")
-        return {name: self.value(name, each) for name, each in (written or {}).items()}
+        return {interned(name): self.value(name, each) for name, each in (written or {}).items()}
 
     def _of_cases(self, argument: str, written: Mapping[Any, Any], read: _Read) -> Draw | None:
         """The draw of a form that picks one of several others, each of which `read` makes."""
         if "by" in written:
             self.reads_job = True
             cases = {key: read(argument, each) for key, each in written.items() if key != "by"}
-            return draws.ByAttribute(argument, written["by"], cases)
+            return draws.ByAttribute(argument, interned(written["by"]), cases)
         if "formula" in written or not is_schedule(written):
             return None
         options = [read(argument, each) for each in values_of(argument, written, read_numbers)]
@@ -103,7 +104,7 @@ class Values:
             if not isinstance(given, Hashable):
                 raise InputError(f"in {argument!r}, {kind!r} must be an attribute's name")
             self.reads_job = True
-            return _FROM_JOB[kind](given)
+            return _FROM_JOB[kind](interned(given))
         if kind not in KINDS:
             cause = unknown("distribution", kind, KINDS, list_all=True)
             raise InputError(f"in {argument!r}: {cause}")
@@ -120,7 +121,13 @@ class Values:
         if not (names := check_parameters(kind, given)):
             return make(given)
         parameters = [self.time(f"{argument}: {name}", given[name]) for name in names]
-        return draws.Varying(parameters, partial(_varied, argument, kind, make, given, names))
+        varied = partial(_varied, argument, kind, make, given, names)
+        if names == ["mean"] and isinstance(unit := _with_mean_1(make, given), draws.Erlang):
+            draw = draws.VaryingErlang(parameters, varied)
+            draw.salt = unit.salt
+            draw.stages = unit.stages
+            return draw
+        return draws.Varying(parameters, varied)
 
     def _with_numbers(self, argument: str, kind: str, is_time: bool, given: Any) -> Draw:
         draw = distribution(kind, key_of_name(str(argument)) & ~1, given, is_time)
@@ -134,6 +141,18 @@ class Values:
             f"negative values of the normal distribution of {argument!r} are drawn again, which "
             "raises its mean. Add 'min: -.inf' to keep them, or 'min: 0' if that is meant"
         )
+
+
+def _with_mean_1(make: Callable[[Any], Draw], given: Any) -> Draw | None:
+    try:
+        return make({**given, "mean": 1})
+    except InputError:  # other means may do
+        return None
+
+
+def interned(name: Any) -> Any:
+    """The one copy of an attribute's name, which dictionaries then find without comparing it."""
+    return sys.intern(name) if type(name) is str else name
 
 
 def _varied(

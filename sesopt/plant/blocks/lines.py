@@ -5,7 +5,7 @@ import math
 from sesopt.errors import InputError
 from sesopt.plant.arguments.checks import limit_of, one_of, whole
 from sesopt.plant.arguments.seeding import note_random
-from sesopt.plant.arguments.values import Time
+from sesopt.plant.arguments.values import Time, interned
 from sesopt.plant.blocks.base import (
     StandardBlock,
     add_door,
@@ -37,7 +37,7 @@ class LineBlock(Arrivals, Lengths, StandardBlock):
         node.places = limit_of("capacity", capacity)
         node.is_limited = node.may_be_full = node.places < math.inf
         node.is_lifo = order == "lifo"
-        node.priority = (attribute or "priority") if order == "priority" else None
+        node.priority = interned(attribute or "priority") if order == "priority" else None
         node.patience = self._values.optional_time("patience", patience)
         node.balking = None if balk is None else self._chances(balk)
         add_door(self, "in")

@@ -9,6 +9,7 @@ from sesopt.devs.run import Clock
 from sesopt.errors import InputError
 from sesopt.plant.arguments.checks import one_of, port_number
 from sesopt.plant.arguments.formulas import Formula
+from sesopt.plant.arguments.values import interned
 from sesopt.plant.blocks.base import (
     Rng,
     StandardBlock,
@@ -108,7 +109,7 @@ class Router(Counts, StandardBlock):
             )
         if (rule == "condition") != isinstance(conditions, list):
             raise InputError("'conditions' is a list of formulas, for 'rule: condition'")
-        node = RouterNode(self.RULES.index(rule), attribute, dict(routes or {}))
+        node = RouterNode(self.RULES.index(rule), interned(attribute), dict(routes or {}))
         super().__init__(node, name, clock, warmup, rng)
         add_door(self, "in")
         self._weights, self._rooms = weights, dict[int, Any]()

@@ -17,7 +17,7 @@ from sesopt.plant.arguments.schedules import (
     values_of,
 )
 from sesopt.plant.arguments.seeding import note_random
-from sesopt.plant.arguments.values import Time, possible_values
+from sesopt.plant.arguments.values import Time, interned, possible_values
 from sesopt.plant.blocks.base import (
     Rng,
     StandardBlock,
@@ -136,7 +136,7 @@ class Source(Counts, StandardBlock):
         return rows
 
     def _give(self, attributes: Mapping[str, Any], log: Any) -> None:
-        self._node.names = list(attributes)
+        self._node.names = list(map(interned, attributes))
         self._node.values = [self._attribute(name, each, log) for name, each in attributes.items()]
         if "type" in attributes:
             self._types = possible_values(attributes["type"])

@@ -9,7 +9,6 @@ block runs one of its events and a job moves by one block, so no order of the mo
 in the results. What must wait for all of that, such as turning a job away, is a *late* event.
 """
 
-import math
 from typing import Any
 
 from sesopt.devs.heap import INFINITY, Entry, Heap
@@ -116,7 +115,8 @@ class Agenda:
         end = self.now + delay
         points = end * self._scale
         if MOST_POINTS / 10 <= points < MOST_POINTS and end < LARGEST_ROUNDED:
-            end = math.floor(points + 0.5) / self._scale  # as `on_grid`, without its search
+            point: int = int(points + 0.5)  # as `on_grid` does, without its search for the scale
+            end = point / self._scale
         elif 0 < end < LARGEST_ROUNDED:
             self._scale = points_per_unit(end)
             end = on_grid(end)

@@ -68,10 +68,15 @@ class Erlang(Draw):
         self.stages = stages
 
     def number(self, job: Job, stream: Bits) -> float:
-        product = 1.0
-        for stage in range(self.stages):
-            product *= 1 - uniform(stream ^ self.salt, stage)
-        return -self.scale * math.log(product)
+        return self.scale * _sum_of_stages(stream ^ self.salt, self.stages)
+
+
+def _sum_of_stages(stream: Bits, stages: int) -> float:
+    """The sum of so many standard exponential values."""
+    product = 1 - uniform(stream, 0)
+    for stage in range(1, stages):
+        product *= 1 - uniform(stream, stage)
+    return -math.log(product)
 
 
 class Uniform(Draw):
@@ -294,6 +299,19 @@ class Varying(Draw):
         return draw.number(job, stream)
 
 
+class VaryingErlang(Varying):
+    """An Erlang distribution of which only the mean depends on the job: the commonest such case."""
+
+    stages: int
+
+    def number(self, job: Job, stream: Bits) -> float:
+        parameter: Draw = self.parameters[0]
+        mean = parameter.number(job, stream)
+        if not 0 < mean < INFINITY:
+            return Varying.number(self, job, stream)  # which raises the error
+        return mean / self.stages * _sum_of_stages(stream ^ self.salt, self.stages)
+
+
 class Computed(Draw):
     """The result of a function of the job and the stream key."""
 
@@ -320,6 +338,10 @@ class Checked(Draw):
 
     def value(self, job: Job, stream: Bits) -> Any:
         drawn = self.draw.value(job, stream)
+        if type(drawn) is float or type(drawn) is int:
+            plain: float = drawn
+            if plain >= 0:
+                return drawn
         try:
             if drawn >= 0 and drawn is not True and drawn is not False:
                 return drawn

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from sesopt.devs.heap import Fifo, Stack
 from sesopt.errors import SimulationError
 from sesopt.plant.engine.agenda import Event
 from sesopt.plant.engine.counter_rng import mix
@@ -18,26 +19,22 @@ _MOST_PARTS = 100_000
 class Buffer:
     """Jobs that wait for other jobs, in their order of arrival."""
 
-    jobs: list[Job]  # those from `first` on still wait
-    times: list[float]  # when each came
-    first: int
+    jobs: Fifo
+    times: Fifo  # when each came
 
     def __init__(self) -> None:
-        self.jobs = []
-        self.times = []
-        self.first = 0
-
-    def size(self) -> int:
-        """The number that wait."""
-        return len(self.jobs) - self.first
+        self.jobs = Fifo()
+        self.times = Fifo()
 
 
 class GatheringNode(InstantNode):
     """Keeps jobs in buffers, and times their waits."""
 
     buffers: dict[Any, Buffer]  # by what the jobs in each have in common
+    _spare_buffers: Stack  # that are empty, and save making new ones
 
     def __init__(self) -> None:
+        self._spare_buffers = Stack()
         InstantNode.__init__(self)
         self.keeps_jobs = True
 
@@ -48,31 +45,30 @@ class GatheringNode(InstantNode):
     def _buffer(self, name: Any) -> Buffer:
         buffer: Buffer = self.buffers.get(name)  # type: ignore[assignment]
         if buffer is None:
-            buffer = Buffer()
+            buffer = self._spare_buffers.take() if self._spare_buffers.size else Buffer()
             self.buffers[name] = buffer
         return buffer
 
     def _keep(self, buffer: Buffer, job: Job) -> None:
         self.record.count(ARRIVED, job, self.agenda.now)
         self.length.change(self.agenda.now, 1)
-        buffer.jobs.append(job)
-        buffer.times.append(self.agenda.now)
+        buffer.jobs.add(job)
+        buffer.times.add(self.agenda.now)
 
-    def _take_out(self, buffer: Buffer, count: int) -> list[Any]:
-        """End the waits of the first jobs in a buffer, and return them."""
+    def _take_first(self, buffer: Buffer) -> Job:
+        """End the wait of the first job in a buffer, and return it."""
         now = self.agenda.now
-        end = buffer.first + count
-        for index in range(buffer.first, end):
-            since: float = buffer.times[index]
-            self.record.add_time(now - since, buffer.jobs[index], now)
-        self.length.change(now, -count)
-        taken = buffer.jobs[buffer.first : end]
-        buffer.first = end
-        if 2 * end >= len(buffer.jobs):  # so that each job is moved once, on average
-            del buffer.jobs[:end]
-            del buffer.times[:end]
-            buffer.first = 0
-        return taken
+        job: Job = buffer.jobs.take()
+        since: float = buffer.times.take()
+        self.record.add_time(now - since, job, now)
+        self.length.change(now, -1)
+        return job
+
+    def _pass_at_once(self, job: Job) -> None:
+        """Send on a job that has nothing to wait for."""
+        self.record.count(ARRIVED, job, self.agenda.now)
+        self.record.add_time(0.0, job, self.agenda.now)
+        self.send(job, self.out)
 
     def lacking(self) -> list[Any]:
         """The doors at which more must come before anything here can go on."""
@@ -80,7 +76,7 @@ class GatheringNode(InstantNode):
 
     def waiting(self) -> list[Any]:
         buffers = self.buffers.values()
-        return [(b.jobs[n], b.times[n]) for b in buffers for n in range(b.first, len(b.jobs))]
+        return [each for b in buffers for each in zip(b.jobs.all(), b.times.all(), strict=True)]
 
     def jobs(self) -> list[Any]:
         return [job for job, _ in self.waiting()]
@@ -118,11 +114,11 @@ class BatchNode(GatheringNode):
         self._keep(buffer, job)
         if kind in self._open:
             self._grow(self._open[kind], job)
-            if buffer.size() == self.size:
+            if buffer.jobs.size == self.size:
                 self._seal(kind)
-        elif buffer.size() == self.size:
+        elif buffer.jobs.size == self.size:
             self.send_batch(kind)
-        elif buffer.size() == 1 and self.max_wait is not None:
+        elif buffer.jobs.size == 1 and self.max_wait is not None:
             deadline = BatchDeadline(self)
             deadline.kind = kind
             self._deadlines[kind] = deadline
@@ -134,7 +130,7 @@ class BatchNode(GatheringNode):
         self._become_current()
         if kind in self._deadlines:
             self.agenda.cancel(self._deadlines.pop(kind))
-        members: list[Any] = list(self._buffer(kind).jobs)
+        members: list[Any] = self._buffer(kind).jobs.all()
         transfer = self.send(self._batch_of(members), self.out)
         if transfer.is_held and len(members) < self.size:
             self._open[kind] = transfer
@@ -159,7 +155,9 @@ class BatchNode(GatheringNode):
         """Close a batch to further jobs, which ends the waits of its members."""
         self._open.pop(kind, None)
         buffer: Buffer = self.buffers.pop(kind)
-        self._take_out(buffer, buffer.size())
+        while buffer.jobs.size:
+            self._take_first(buffer)
+        self._spare_buffers.add(buffer)
 
     def _can_grow(self, transfer: Transfer) -> bool:
         """Whether a batch is still whole, and waits at a door."""
@@ -186,15 +184,21 @@ class BatchNode(GatheringNode):
 
     def departed(self, job: Job, outlet: Outlet, server: Any) -> None:
         self.record.count(DEPARTED, job, self.agenda.now)
-        for kind in [kind for kind, each in self._open.items() if not each.weight]:
-            self._seal(kind)
+        if len(self._open):
+            for kind in [kind for kind, each in self._open.items() if not each.weight]:
+                self._seal(kind)
 
     def lacking(self) -> list[Any]:
         is_stuck = len(self.buffers) and not len(self._deadlines) and not len(self._open)
         return self.doors if is_stuck else []
 
     def jobs(self) -> list[Any]:
-        return [job for kind, b in self.buffers.items() if kind not in self._open for job in b.jobs]
+        return [
+            job
+            for kind, b in self.buffers.items()
+            if kind not in self._open
+            for job in b.jobs.all()
+        ]
 
 
 class UnbatchNode(InstantNode):
@@ -221,7 +225,7 @@ class JobFamily:
 
     whole: Job
     parts: int  # their number
-    first_part: Job  # which carries what the job had seized
+    holder: Job | None  # the part that carries what the job had seized, if it had
 
 
 class SplitNode(InstantNode):
@@ -238,18 +242,20 @@ class SplitNode(InstantNode):
         per_way: int = int(each)
         family: JobFamily = JobFamily.__new__(JobFamily)
         family.whole = job
+        family.holder = None
         family.parts = per_way * len(self.ways)
         _gather_holdings(job, job)
-        for order in job._orders or ():
-            order.jobs += family.parts - 1
+        if job._orders is not None:
+            for order in job._orders:
+                order.jobs += family.parts - 1
         self._exchange(weight_of(job), weight_of(job) * family.parts)
         for number in range(family.parts):
             part = twin_of(job, mix(stream | 1, number))
             part._family = family
             part._orders = job._orders
-            if not number:
+            if not number and job._loans is not None:
                 part._loans = job._loans
-                family.first_part = part
+                family.holder = part
             self.send(part, self.ways[number // per_way])
         job._loans = None
         job._orders = None
@@ -265,29 +271,27 @@ class JoinNode(GatheringNode):
             return
         buffer = self._buffer(family)
         self._keep(buffer, job)
-        if buffer.size() == family.parts:
+        if buffer.jobs.size == family.parts:
             del self.buffers[family]
-            self._reunite(family.whole, self._take_out(buffer, family.parts))
+            self._reunite(family.whole, buffer)
+            family.holder = None
+            self._spare_buffers.add(buffer)
 
     def _pass_whole(self, job: Job) -> None:
         for member in members_of(job):
             if member._family is not None:
                 name = self.block.name
                 raise SimulationError(f"{name} got parts in a batch; put an Unbatch before it")
-        self.record.count(ARRIVED, job, self.agenda.now)
-        self.record.add_time(0.0, job, self.agenda.now)
-        self.send(job, self.out)
+        self._pass_at_once(job)
 
-    def _reunite(self, whole: Job, parts: list[Any]) -> None:
-        before = whole._attributes or {}
+    def _reunite(self, whole: Job, parts: Buffer) -> None:
+        before = whole._attributes
         weight: int = 0
-        for each in parts:
-            part: Job = each
+        while parts.jobs.size:
+            part = self._take_first(parts)
             weight += weight_of(part)
-            if part._attributes:
-                values = part._attributes.items()
-                changed = {k: v for k, v in values if k not in before or before[k] != v}
-                whole._attributes = whole.attributes | changed
+            if part._attributes is not None:
+                whole._attributes = whole.attributes | _changed(before or {}, part._attributes)
             if part._marks is not None:
                 whole._marks = (whole._marks or {}) | part._marks
             _gather_holdings(part, whole)
@@ -303,20 +307,21 @@ class AssembleNode(GatheringNode):
     quantities: list[int]  # for each of them
 
     def has_room(self, job: Job, door: Door) -> bool:
-        return self._buffer(door).size() < self.places
+        return self._buffer(door).jobs.size < self.places
 
     def lacking(self) -> list[Any]:
         pairs = zip(self.inputs, self.quantities, strict=True)
-        return [door for door, count in pairs if self._buffer(door).size() < count]
+        return [door for door, count in pairs if self._buffer(door).jobs.size < count]
 
     def take(self, job: Job, door: Door) -> None:
         self._keep(self._buffer(door), job)
         for index in range(len(self.inputs)):
-            if self._buffer(self.inputs[index]).size() < self.quantities[index]:
+            if self._buffer(self.inputs[index]).jobs.size < self.quantities[index]:
                 return
         parts: list[Any] = []
         for index in range(len(self.inputs)):
-            parts += self._take_out(self._buffer(self.inputs[index]), self.quantities[index])
+            for _ in range(self.quantities[index]):
+                parts.append(self._take_first(self._buffer(self.inputs[index])))
         self._assemble(parts[0], parts[1:])
         if self.at_doors:
             self.agenda.wake(self)
@@ -335,6 +340,12 @@ class AssembleNode(GatheringNode):
         self.send(first, self.out)
 
 
+def _changed(before: Any, after: Any) -> Any:
+    return {
+        name: value for name, value in after.items() if name not in before or before[name] != value
+    }
+
+
 def _joined(some: list[Any] | None, more: list[Any] | None) -> list[Any] | None:
     if some is None or more is None:
         return more if some is None else some
@@ -343,7 +354,7 @@ def _joined(some: list[Any] | None, more: list[Any] | None) -> list[Any] | None:
 
 def _gather_holdings(job: Job, heir: Job) -> None:
     """Move what a job and its members carry to one job, which may be the same."""
-    if job is not heir:
+    if job is not heir and (job._loans is not None or job._orders is not None):
         heir._loans = _joined(heir._loans, job._loans)
         heir._orders = _joined(heir._orders, job._orders)
         job._loans = None

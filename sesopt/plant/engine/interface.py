@@ -175,6 +175,6 @@ class Interface:
 def _transfer_of(job: Job, door: Door) -> Transfer | None:
     """The transfer in which a job has come to this door straight from a block, if it has."""
     transfer: Transfer = job._transfer
-    if transfer is None or transfer.is_delivered or transfer.outlet.door is not door:
+    if transfer is None or transfer.job is not job or transfer.is_delivered:
         return None
-    return transfer
+    return transfer if transfer.outlet.door is door else None

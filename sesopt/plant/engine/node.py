@@ -5,10 +5,9 @@ job waits at the door. A sender that can be blocked *holds* the job meanwhile, a
 that take no time. Any other job is lost, unless room is made within the instant.
 """
 
-from collections import deque
 from typing import Any
 
-from sesopt.devs.heap import INFINITY, Entry, Stack
+from sesopt.devs.heap import INFINITY, Entry, Fifo, Stack
 from sesopt.errors import SimulationError
 from sesopt.plant.engine.agenda import START_WORK, Actor, Agenda, Event, Move
 from sesopt.plant.engine.counter_rng import Bits, mix, stream_key
@@ -27,23 +26,27 @@ class Door:
     port: Any  # xdevs' port
     number: int  # jobs that arrive in one step enter in the order of their doors' numbers
     copies: bool  # whether other nodes may get the same jobs, so that this one must copy them
-    held: deque["Transfer"]  # of the jobs that wait for room while their senders hold them
-    loose: deque[Job]  # those that nobody holds
+    held: Fifo  # the transfers of the jobs that wait for room while their senders hold them
+    loose: Fifo  # those that nobody holds
 
     def __init__(self, node: "Node", port: Any, number: int) -> None:
         self.node = node
         self.port = port
         self.number = number
         self.copies = False
-        self.held = deque()
-        self.loose = deque()
+        self.clear()
+
+    def clear(self) -> None:
+        """Forget the jobs that wait."""
+        self.held = Fifo()
+        self.loose = Fifo()
 
     def first(self) -> Job | None:
         """The job that enters next."""
-        if self.held:
-            transfer: Transfer = self.held[0]
+        if self.held.size:
+            transfer: Transfer = self.held.first()
             return transfer.waiting_job
-        return self.loose[0] if self.loose else None
+        return self.loose.first() if self.loose.size else None
 
 
 class Outlet:
@@ -90,11 +93,22 @@ class Transfer(Move):
     sequel: "Transfer | None"  # the latest one that continues this one
     pending: int  # the weight of the transfers that continue this one, and are not complete
 
+    def __init__(self, sender: "Node") -> None:
+        Entry.__init__(self)
+        self.sender = sender
+        self.outlet = self.server = None  # type: ignore[assignment]
+        self.is_unborn = False
+        self.was_held_up = False
+        self.cause = None
+        self.sequel = None
+        self.pending = 0
+
     def arrive(self) -> None:
         if self.was_held_up:
             self._unblock()
             return
         outlet = self.outlet
+        is_held = self.is_held
         self.leave()
         if outlet.door is None:
             if outlet.is_exit:
@@ -106,7 +120,7 @@ class Transfer(Move):
         else:
             for door in outlet.doors:
                 door.node.arrive(self.job, door, self)
-        if not self.is_held:
+        if not is_held:
             self.sender.spare_transfers.add(self)
 
     def leave(self) -> None:
@@ -141,6 +155,11 @@ class Transfer(Move):
         if sender.agenda.tracer is not None:
             sender.agenda.tracer.touch(sender)
         sender.departed(self.job, self.outlet, self.server)
+        if self.is_held:
+            self.is_held = self.was_held_up = self.is_unborn = False
+            self.cause = None
+            self.sequel = None
+            sender.spare_transfers.add(self)
 
     def settle(self, receiver: "Node") -> None:
         """Hand over all of a held job that is not still held up behind the receiver."""
@@ -265,10 +284,15 @@ class Node(Actor):
         self._refused_at = 0.0
         self._refusals = 0
         for door in self.doors:
-            door.held.clear()
-            door.loose.clear()
+            door.clear()
         for outlet in self.outlets:
             outlet.sent = 0
+
+    def choose_records(self, keeps_times: bool, by_type: bool) -> None:
+        """Say before a run what its `Record` is to keep."""
+        self.keeps_times = keeps_times
+        self.by_type = by_type
+        self.record = Record(keeps_times, by_type)
 
     def start(self) -> None:
         """Begin a run at the agenda's time. A subclass schedules its first events."""
@@ -363,12 +387,12 @@ class Node(Actor):
     def _keep_at_door(self, job: Job, door: Door, held: Transfer | None) -> None:
         self.at_doors += 1
         if held is None:
-            door.loose.append(job)
+            door.loose.add(job)
         else:
             held.waiting_job = job
             held.was_held_up = True
             held.waits_since = self.agenda.now
-            door.held.append(held)
+            door.held.add(held)
         self.agenda.wake(self)
 
     def _let_in(self, job: Job, door: Door, held: Transfer | None) -> None:
@@ -403,15 +427,15 @@ class Node(Actor):
 
     def _let_first_in(self, door: Door) -> None:
         self.at_doors -= 1
-        if door.held:
-            held: Transfer = door.held.popleft()
+        if door.held.size:
+            held: Transfer = door.held.take()
             self._let_in(held.waiting_job, door, held)
         else:
-            self._let_in(door.loose.popleft(), door, None)
+            self._let_in(door.loose.take(), door, None)
 
     def _plan_closing(self) -> None:
         for door in self.doors:
-            if self.at_doors and door.loose:
+            if self.at_doors and door.loose.size:
                 if self._closing.place < 0:
                     self.agenda.schedule_late(self._closing, self.agenda.time)
                 return
@@ -421,8 +445,8 @@ class Node(Actor):
         """Turn away the jobs that have found no room by the end of their instant."""
         self._become_current()
         for door in self.doors:
-            while door.loose:
-                job: Job = door.loose.popleft()
+            while door.loose.size:
+                job: Job = door.loose.take()
                 self.at_doors -= 1
                 self.inside.change(self.agenda.now, weight_of(job))
                 self._lose(job)
@@ -457,7 +481,7 @@ class Node(Actor):
             return
         transfer = self._transfer(job, outlet, can_hold)
         transfer.server = server
-        transfer.is_unborn = not len(self.doors)  # only a saturated source holds jobs
+        transfer.is_unborn = transfer.is_held and not len(self.doors)  # from a saturated source
         self._post(transfer, True)
         if not transfer.is_held:
             transfer.hand_over(transfer.weight)
@@ -489,20 +513,16 @@ class Node(Actor):
 
     def _transfer(self, job: Job, outlet: Outlet, can_hold: bool) -> Transfer:
         spares = self.spare_transfers
-        transfer: Transfer = spares.take() if spares.size else Transfer()
+        transfer: Transfer = spares.take() if spares.size else Transfer(self)
         transfer.key = outlet.order
-        transfer.sender = self
         transfer.job = job
-        transfer.outlet = outlet
+        if transfer.outlet is not outlet:
+            transfer.outlet = outlet
         transfer.weight = weight_of(job)
         transfer.is_held = can_hold and outlet.holds
-        transfer.is_unborn = False
-        transfer.was_held_up = False
         transfer.is_delivered = False
-        transfer.server = None
-        transfer.cause = None
-        transfer.sequel = None
-        transfer.pending = 0
+        if transfer.server is not None:
+            transfer.server = None
         job.taker = None
         return transfer
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from sesopt.devs.heap import Stack
 from sesopt.plant.engine.agenda import Event
 from sesopt.plant.engine.draws import Draw
 from sesopt.plant.engine.job import Job, members_of, weight_of
@@ -38,15 +39,15 @@ class DelayEnd(Event):
 class DelayingNode(Node):
     """A node that can keep any number of jobs, each for a time of its own."""
 
-    _spare_events: list[DelayEnd]  # that have occurred, and save making new ones
+    _spare_events: Stack  # that have occurred, and save making new ones
 
     def __init__(self) -> None:
-        self._spare_events = []
+        self._spare_events = Stack()
         Node.__init__(self)
 
     def send_after(self, job: Job, outlet: Outlet, delay: float) -> None:
         """Keep a job for a time, and then for as long as the next node is full."""
-        event: DelayEnd = self._spare_events.pop() if len(self._spare_events) else DelayEnd(self)
+        event: DelayEnd = self._spare_events.take() if self._spare_events.size else DelayEnd(self)
         event.job = job
         event.outlet = outlet
         self.agenda.schedule(event, self.agenda.after(delay))
@@ -54,7 +55,7 @@ class DelayingNode(Node):
     def end_delay(self, event: DelayEnd) -> None:
         """Send a job whose time is over."""
         self._become_current()
-        self._spare_events.append(event)
+        self._spare_events.add(event)
         self.send_now(event.job, event.outlet, True, None)
 
     def jobs(self) -> list[Any]:
@@ -143,7 +144,7 @@ class ReleaseNode(InstantNode):
 
     def take(self, job: Job, door: Door) -> None:
         if job._family is not None and job._loans is None:
-            self._warn_of_other_part(job._family.first_part)
+            self._warn_of_other_part(job._family.holder)
         self._release(job)
         self.send(job, self.out)
 
@@ -165,8 +166,8 @@ class ReleaseNode(InstantNode):
     def _takes(self, loan: Loan) -> bool:
         return self.pools is None or loan.pool in self.pools
 
-    def _warn_of_other_part(self, first_part: Job) -> None:
-        for each in first_part._loans or ():
+    def _warn_of_other_part(self, holder: Job | None) -> None:
+        for each in (holder and holder._loans) or ():
             if self._takes(each):
                 self.warn(
                     f"{self.block.name} cannot give back {each.pool.block.name}, since what a job "

@@ -155,7 +155,10 @@ class PoolNode(Node):
         place = len(self.requests)
         while place and request.comes_before(self.requests[place - 1]):
             place -= 1
-        self.requests.insert(place, request)
+        if place == len(self.requests):
+            self.requests.append(request)
+        else:
+            self.requests.insert(place, request)
         if request.waiter is not None and len(self.requests) > 1:
             self._apply_discipline(request)
         for loan in request.loans:  # type: ignore[union-attr]
@@ -200,7 +203,7 @@ class PoolNode(Node):
         while place < len(self.requests) and self._has_free_units():
             request: Request = self.requests[place]
             if request.fits(False):
-                del self.requests[place]
+                self.requests.pop(place)
                 self._grant(request)
             else:
                 place += 1

@@ -1,13 +1,12 @@
 """A line whose servers are in other blocks, or in other models, and ask for its jobs."""
 
-from collections import deque
 from typing import Any
 
-from sesopt.devs.heap import INFINITY, Entry, Heap
+from sesopt.devs.heap import INFINITY, Entry, Fifo, Heap, Stack
 from sesopt.plant.engine.agenda import DISPATCH
 from sesopt.plant.engine.job import Job
 from sesopt.plant.engine.line import LineNode, Waiter
-from sesopt.plant.engine.node import Door, Outlet
+from sesopt.plant.engine.node import Door, Outlet, Transfer
 from sesopt.plant.engine.records import DEPARTED
 from sesopt.plant.engine.schedule import Capacity
 
@@ -42,9 +41,8 @@ class Client:
     capacity: Capacity
     feeds: list[Feed]
     vacancies: list[Any]  # for each server on offer, its offers; the one idle longest is first
-    promised: deque[Waiter]  # the jobs that queues have sent, and that have not arrived yet
-    expected: int  # their number
-    _spare: list[Any]  # vacancies that are filled, and save making new ones
+    promised: Fifo  # the visits of the jobs that queues have sent, and that have not arrived yet
+    _spare: Stack  # vacancies that are filled, and save making new ones
 
     def __init__(self, station: LineNode, capacity: Capacity) -> None:
         self.station = station
@@ -55,16 +53,15 @@ class Client:
     def reset(self) -> None:
         """Forget all that a run has changed."""
         self.vacancies = []
-        self.promised = deque()
-        self.expected = 0
-        self._spare = []
+        self.promised = Fifo()
+        self._spare = Stack()
 
     def connect(self, feeds: list[Feed]) -> None:
         """Take other queues, at which the servers on offer keep their idle times."""
         steps = [vacancy[0].key for vacancy in self.vacancies]
         self.offer(0)
         self.feeds = feeds
-        self._spare = []
+        self._spare = Stack()
         for step in steps if feeds else ():
             self._open(step)
 
@@ -76,7 +73,7 @@ class Client:
             self._close(self.vacancies.pop())
 
     def _open(self, step: float) -> None:
-        vacancy: list[Any] = self._spare.pop() if len(self._spare) else self._new_vacancy()
+        vacancy: list[Any] = self._spare.take() if self._spare.size else self._new_vacancy()
         self.vacancies.append(vacancy)
         for each in vacancy:
             offer: Offer = each
@@ -100,7 +97,7 @@ class Client:
         for each in vacancy:
             offer: Offer = each
             offer.queue.offers.remove(offer)
-        self._spare.append(vacancy)
+        self._spare.add(vacancy)
 
     def fill(self, vacancy: list[Any]) -> None:
         """Give a free server the job that has waited longest among the first of its queues."""
@@ -112,8 +109,7 @@ class Client:
         if best.queue.has_first_in_line():
             self.vacancies.remove(vacancy)
             self._close(vacancy)
-            self.promised.append(best.queue.hand_over(best))
-            self.expected += 1
+            self.promised.add(best.queue.hand_over(best))
 
     def has_jobs_waiting(self) -> bool:
         """Whether any of its queues has a job."""
@@ -197,8 +193,9 @@ class QueueNode(LineNode):
             first: Waiter = self.line.entries[0]
             return first.since
         door: Door = self.doors[0]
-        if door.held:
-            return door.held[0].waits_since
+        if door.held.size:
+            held: Transfer = door.held.first()
+            return held.waits_since
         return self.agenda.now if self.at_doors else INFINITY
 
     def has_first_in_line(self) -> bool:
@@ -228,7 +225,7 @@ class QueueNode(LineNode):
     def load(self) -> float:
         busy = max(self.other_servers, self._most_asked) - self._asked
         for client in self.clients:
-            busy += client.capacity.taken + client.expected
+            busy += client.capacity.taken + client.promised.size
         return self.line.size + self.at_doors + busy
 
     def server_count(self) -> float:

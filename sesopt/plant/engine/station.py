@@ -8,7 +8,7 @@ is blocked until the next node has let the job in, and `departed` frees it.
 
 from typing import Any
 
-from sesopt.devs.heap import INFINITY, Entry, Heap
+from sesopt.devs.heap import INFINITY, Entry, Fifo, Heap
 from sesopt.errors import SimulationError
 from sesopt.plant.engine.agenda import Event
 from sesopt.plant.engine.counter_rng import Bits, mix, stream_key
@@ -98,7 +98,7 @@ class StationNode(LineNode):
     servers: list[ServerState]  # made as they are needed
     spent: EightTimes  # by phase, the observed time in those that have ended
     begun: EightCounts  # by phase
-    _idle: list[ServerState]  # the one idle longest is first
+    _idle: Fifo  # the servers without a job; the one idle longest is first
     _working: Heap  # the ranks of the servers at work, if it pre-empts
     _asked: int  # the jobs asked for on `ready_port` that have not come yet
     _last_phase: int  # that a server has entered
@@ -122,7 +122,7 @@ class StationNode(LineNode):
         self.servers = []
         self.spent = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
         self.begun = [0, 0, 0, 0, 0, 0, 0, 0]
-        self._idle = []
+        self._idle = Fifo()
         self._working = Heap()
         self._asked = 0
         self._last_phase = IDLE
@@ -148,7 +148,7 @@ class StationNode(LineNode):
     def free_servers(self) -> float:
         free = self.capacity.size - self.capacity.taken
         if self.client is not None:
-            free -= self.client.expected
+            free -= self.client.promised.size
         return max(0.0, free)
 
     def has_room(self, job: Job, door: Door) -> bool:
@@ -161,20 +161,31 @@ class StationNode(LineNode):
     def take(self, job: Job, door: Door) -> None:
         earlier = self._promised_visit(job) if self.client is not None else None
         waiter = self._admit(job)
-        if waiter is not None:
+        if waiter is None:
+            if earlier is not None:
+                earlier.line.end_wait(earlier)
+                self.agenda.wake(self)
+            return
+        if earlier is not None:
             waiter.earlier = earlier
+        if self._has_no_rival():
+            self._begin_job(waiter)
+        else:
             self._join(waiter)
-        elif earlier is not None:
-            earlier.line.end_wait(earlier)
-            self.agenda.wake(self)
+
+    def _has_no_rival(self) -> bool:
+        """Whether a job would get a server in this step anyway, and so can skip the line."""
+        if self.line.size or self.at_doors or self.agenda.moves.size:
+            return False
+        is_simple = self.needs is None and self.client is None and self.ready_port is None
+        return is_simple and self.capacity.taken < self.capacity.size
 
     def _promised_visit(self, job: Job) -> Waiter | None:
         """The visit of a job to the queue that has sent it, if one has."""
         client: Client = self.client  # type: ignore[assignment]
-        if job.taker is not self.block or not client.expected:
+        if job.taker is not self.block or not client.promised.size:
             return None
-        client.expected -= 1
-        earlier: Waiter = client.promised.popleft()
+        earlier: Waiter = client.promised.take()
         return earlier
 
     # It gets a server.
@@ -201,18 +212,26 @@ class StationNode(LineNode):
     def _idle_server(self) -> ServerState:
         """Take the server on duty that has been idle longest."""
         has_history = self.time_to_failure is not None or self.setup_on is not None
-        unused = min(self.capacity.size, _MOST_DISTINCT) - len(self.servers)
-        if not len(self._idle) or (has_history and unused > 0):
+        has_unused = len(self.servers) < min(self.capacity.size, _MOST_DISTINCT)
+        if not self._idle.size or (has_history and has_unused):
             server: ServerState = ServerState(self, len(self.servers))
             self.servers.append(server)
             return server
-        if not has_history:  # then servers cannot be told apart, and any will do
-            return self._idle.pop()
-        for place in range(len(self._idle)):
-            server = self._idle[place]
-            if server.number < self.capacity.size:
-                return self._idle.pop(place)
-        return self._idle.pop(0)
+        server = self._idle.first()
+        if has_history and server.number >= self.capacity.size:
+            return self._idle_server_on_duty()
+        self._idle.take()
+        return server
+
+    def _idle_server_on_duty(self) -> ServerState:
+        idle = self._idle.all()
+        on_duty = [each for each in idle if each.number < self.capacity.size]
+        server: ServerState = (on_duty or idle)[0]
+        self._idle = Fifo()
+        for each in idle:
+            if each is not server:
+                self._idle.add(each)
+        return server
 
     def _retools(self, server: ServerState) -> bool:
         if self.setup_on is None:
@@ -350,7 +369,7 @@ class StationNode(LineNode):
 
     def _free(self, server: ServerState) -> None:
         self._switch(server, IDLE)
-        self._idle.append(server)
+        self._idle.add(server)
         self.capacity.take(-1)
 
     # Queues before it.

@@ -1,10 +1,9 @@
 """A stock of items, with a backlog and a rule for reordering."""
 
 import math
-from collections import deque
 from typing import Any
 
-from sesopt.devs.heap import INFINITY
+from sesopt.devs.heap import INFINITY, Fifo
 from sesopt.errors import InputError
 from sesopt.plant.engine.agenda import Event
 from sesopt.plant.engine.counter_rng import mix
@@ -17,12 +16,16 @@ from sesopt.plant.engine.time_grid import on_grid
 from sesopt.ses.language.domains import is_number
 
 _DIGITS = 9
+_LARGEST_ROUNDED = 1e15
 _MOST_REPEATS = 20  # of orders that fail, before the stock waits for the next demand
 
 
 def _tidy(items: float) -> float:
     """Round a quantity, so that ten of 0.1 make 1."""
-    if not abs(items) < INFINITY or items == math.floor(items):
+    if not abs(items) < _LARGEST_ROUNDED:
+        return items
+    whole: int = int(items)
+    if whole == items:
         return items
     boxed: Any = items
     return round(boxed, _DIGITS)
@@ -87,7 +90,7 @@ class StockNode(GatheringNode):
     discarded: int  # the orders that a user's block has discarded
     other_supplies: int  # the jobs that have come to `supply` without an order
     _line: Buffer
-    _wanted: deque[float]  # by each job in the line
+    _wanted: Fifo  # by each job in the line
     _placed: int  # the orders from time 0
     _reviews: int  # the number of the next one
     _review: Review
@@ -108,7 +111,7 @@ class StockNode(GatheringNode):
         self.discarded = 0
         self.other_supplies = 0
         self._line = self._buffer(None)
-        self._wanted = deque()
+        self._wanted = Fifo()
         self._placed = 0
         self._reviews = 0
         self._review = Review(self)
@@ -147,27 +150,30 @@ class StockNode(GatheringNode):
             self.filled += 0.0 if is_lost else min(wanted, max(0.0, self.level()))
         if is_lost:
             self._lose(job)
-            return
-        self._keep(self._line, job)
-        self._wanted.append(wanted)
-        self.owed = _tidy(self.owed + wanted)
-        self._serve()
+        elif wanted <= self.items and not self._line.jobs.size:
+            self.items = _tidy(self.items - wanted)
+            self._pass_at_once(job)
+        else:
+            self._keep(self._line, job)
+            self._wanted.add(wanted)
+            self.owed = _tidy(self.owed + wanted)
 
     def _quantity_for(self, job: Job) -> float:
         stream = self.stream_of(job)
         if self.quantity is not None:
             return self.quantity.number(job, stream)
-        return items_in(job) if len(_orders_of(job)) else 1.0
+        is_plain = job._orders is None and job.members is None
+        return 1.0 if is_plain or not len(_orders_of(job)) else items_in(job)
 
     def _serve(self) -> None:
-        while self._line.size():
-            wanted: float = self._wanted[0]
+        while self._line.jobs.size:
+            wanted: float = self._wanted.first()
             if wanted > self.items:
                 return
-            self._wanted.popleft()
+            self._wanted.take()
             self.items = _tidy(self.items - wanted)
             self.owed = _tidy(self.owed - wanted)
-            self.send(self._take_out(self._line, 1)[0], self.out)
+            self.send(self._take_first(self._line), self.out)
 
     # Supply.
 

@@ -37,7 +37,7 @@ def _present(node: Node) -> int:
     """Count the jobs in a node one by one, with those at its doors and those about to leave."""
     jobs = node.jobs()
     for door in node.doors if node.at_doors else ():
-        jobs += [*door.loose, *(transfer.waiting_job for transfer in door.held)]
+        jobs += [*door.loose.all(), *(transfer.waiting_job for transfer in door.held.all())]
     agenda = node.agenda
     if agenda.next_moves.size or agenda.moves.size or agenda.outgoing:
         moves = [*agenda.moves.all(), *agenda.next_moves.all(), *agenda.outgoing]

@@ -82,8 +82,8 @@ class _WaitGraph:
 
     def _look_at_doors(self, node: Node) -> None:
         for door in node.doors:
-            is_full = door.held and not node.has_room(door.held[0].waiting_job, door)
-            for held in door.held if is_full else ():
+            is_full = door.held.size and not node.has_room(door.held.first().waiting_job, door)
+            for held in door.held.all() if is_full else ():
                 self._locate(held.waiting_job, node)
                 transfer = held
                 while transfer is not None:
@@ -102,7 +102,7 @@ class _WaitGraph:
     def _look_at_buffers(self, node: GatheringNode) -> None:
         for name, buffer in node.buffers.items():
             vertex = _JoiningParts(node, name) if isinstance(name, JobFamily) else node
-            for job in buffer.jobs[buffer.first :]:
+            for job in buffer.jobs.all():
                 self._stuck[vertex] = None
                 self._locate(job, vertex)
 

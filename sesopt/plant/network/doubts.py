@@ -79,7 +79,7 @@ def piles_before(full: Node) -> dict[Node, int]:
     if full.at_doors < _FEW_BLOCKED:
         return {}
     piles: Counter[Node] = Counter()
-    for transfer in (transfer for door in full.doors for transfer in door.held):
+    for transfer in (transfer for door in full.doors for transfer in door.held.all()):
         while transfer.cause is not None:
             transfer = transfer.cause
         piles[transfer.sender] += 1

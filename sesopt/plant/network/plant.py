@@ -11,7 +11,6 @@ from sesopt.devs.run import Clock
 from sesopt.errors import SimulationError
 from sesopt.plant.arguments.seeding import seed
 from sesopt.plant.engine.node import Node
-from sesopt.plant.engine.records import Record
 from sesopt.plant.engine.time_grid import on_grid
 from sesopt.plant.network.accounts import check_books
 from sesopt.plant.network.deadlock import check_for_deadlock
@@ -30,25 +29,17 @@ class StudyClock(Clock):
     Attributes:
         warmup: The study's `simulation.warmup`.
         streams: The replication's random numbers.
-        keeps_times: Whether anything may read single waits or flow times, which take room.
-        by_type: Whether anything may read statistics by type.
     """
 
     warmup: float = 0
     streams: Any = None
-    keeps_times: bool = True
-    by_type: bool = True
 
 
 def follow_clock(node: Node, clock: Clock) -> None:
     """Give a node the clock of the run, and the study's warm-up unless it has its own."""
     node.interface.clock = clock
-    if isinstance(clock, StudyClock) and not node.has_started:
-        node.keeps_times = clock.keeps_times
-        node.by_type = clock.by_type
-        node.record = Record(clock.keeps_times, clock.by_type)
-        if not node.has_own_warmup:
-            node.warmup = on_grid(clock.warmup)
+    if isinstance(clock, StudyClock) and not (node.has_started or node.has_own_warmup):
+        node.warmup = on_grid(clock.warmup)
 
 
 def end_of(node: Node) -> float:
@@ -244,8 +235,7 @@ def _remove(node: Node) -> None:
     node.withdraw()
     node.agenda.drop(node)
     for door in node.doors:
-        for transfer in door.held:
+        for transfer in door.held.all():
             transfer.sender.send_again(transfer)
-        door.held.clear()
-        door.loose.clear()
+        door.clear()
     node.at_doors = 0
