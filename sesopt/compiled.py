@@ -33,7 +33,15 @@ DIRECTIVES = {
 # Fusing a product with a sum would round otherwise than Python does.
 FLAGS = {
     "msvc": ["/fp:precise"],
-    "other": ["-O3", "-g0", "-ffp-contract=off", "-finline-limit=400", "-fno-math-errno"],
+    "other": [
+        "-O2",
+        "-g0",
+        "-ffp-contract=off",
+        "--param=inline-unit-growth=200",
+        "--param=max-inline-insns-single=400",
+        "-fno-plt",
+        "-fno-math-errno",
+    ],
 }
 
 

@@ -6,7 +6,7 @@ The annotations are the only statement of the C types:
 | --- | --- |
 | A class, unless it is decorated or has a base from elsewhere | An extension type |
 | A bare annotation in its body | A field |
-| A method, or a function | A C function, which Python can call unless its name starts with `_` |
+| A method, or a function | A C function; Python can call it unless private or in `_C_ONLY` |
 | A special method, a property, or one with a closure or optional arguments | A Python function |
 | A type in `C_TYPES`, or a compiled class, which may be optional | That type |
 | Any other type | A Python object |
@@ -42,6 +42,11 @@ _ON_ERROR = {
 }
 _HEADER = "import cython\nfrom cython.cimports.libc import math\n"
 _CLOSURES = (ast.Lambda, ast.GeneratorExp, ast.Yield, ast.YieldFrom)
+# Python never calls these hooks, which spares each call the check for an override in Python.
+_C_ONLY = {"act", "arrive", "occur", "take", "has_room", "proceed", "departed", "free_servers"}
+_C_ONLY |= {"send", "send_now", "send_after", "next_waiter", "end_wait", "recycle", "on_grant"}
+_C_ONLY |= {"number", "value"}
+_SHORT = 12  # statements; a function with no more is inlined
 _RECYCLED = {"Job": 256}  # the classes whose freed memory is kept for new instances, and how much
 
 
@@ -163,10 +168,14 @@ class _Translator:
         variables = self._variables(function)
         casts = {name: kind for name, kind in variables.items() if kind in self._classes}
         _Body(casts, returns_status=returns_nothing).visit(function)
-        is_private = function.name.startswith("_")
-        _decorate(function, "cython.cfunc" if is_private else "cython.ccall")
-        if is_private and owner and not self._is_overridden(function, owner):
+        is_c_only = function.name.startswith("_") or function.name in _C_ONLY
+        _decorate(function, "cython.cfunc" if is_c_only else "cython.ccall")
+        is_final = owner is None or not (self._subclasses(owner) or owner.name in _RECYCLED)
+        if is_c_only and owner and not self._is_overridden(function, owner):
             _decorate(function, "cython.final")
+            is_final = True
+        if is_final and sum(isinstance(each, ast.stmt) for each in ast.walk(function)) <= _SHORT:
+            _decorate(function, "cython.inline")
         _decorate(function, f"cython.returns({result})")
         if result in _ON_ERROR:
             _decorate(function, f"cython.exceptval({_ON_ERROR[result]})")

@@ -11,6 +11,9 @@ from tests.plants import at, exponential, pool, run, station, study_of
 pytestmark = pytest.mark.filterwarnings("error", "ignore:This design is not in balance")
 
 
+PREEMPTING = {"discipline": "priority", "preempt": True}
+
+
 def server(time, **more):
     return "Server", {"time": time, **more}
 
@@ -89,7 +92,7 @@ def test_after_a_shift_the_server_on_duty_is_preempted(times):
         "Routine -> W, Urgent -> W", ["W.of.urgent.mean_wait", "W.lost"],
         Routine=at(0, 0, attributes={"priority": 2, "w": 100}),
         Urgent=at(*times, attributes={"priority": 1, "type": "urgent", "w": 5}),
-        W=station({"attribute": "w"}, capacity=0, discipline="priority", preempt=True, servers=shifts),
+        W=station({"attribute": "w"}, capacity=0, servers=shifts, **PREEMPTING),
     )  # fmt: skip
     assert found == [0, 2]
 
@@ -116,7 +119,8 @@ def test_a_server_with_a_second_queue_takes_its_turn():
 )
 def test_a_routers_load_includes_the_jobs_on_their_way(router):
     found = run(
-        "S -> Pick -> W1 -> A -> D, Pick -> W2 -> B -> D", ["A.count", "B.count", "D.mean_flow_time"],
+        "S -> Pick -> W1 -> A -> D, Pick -> W2 -> B -> D",
+        ["A.count", "B.count", "D.mean_flow_time"],
         S=("Source", {"interval": 1, "limit": 1000}), Pick=("Router", router),
         W1=delay(0.1), W2=delay(0.1), A=station(1.5), B=station(1.5), D="Sink",
     )  # fmt: skip
@@ -126,7 +130,8 @@ def test_a_routers_load_includes_the_jobs_on_their_way(router):
 @pytest.mark.parametrize("between", ["", "Mark -> "])
 def test_a_batch_that_cannot_leave_stays_open(between):
     found = run(
-        f"S -> Fill -> {between}Oven -> Empty -> D", ["Oven.count", "end_time", "Fill.waits", "D.count"],
+        f"S -> Fill -> {between}Oven -> Empty -> D",
+        ["Oven.count", "end_time", "Fill.waits", "D.count"],
         S=at(0, 10, 20, 30, 40, 50), Fill=("Batch", {"size": 6, "max_wait": 0}), Oven=server(60),
         Empty="Unbatch", D="Sink", **{"Mark": "Checkpoint"} if between else {},
     )  # fmt: skip

@@ -20,7 +20,7 @@ from tests.random_plants import RandomPlant
 
 
 class Pipe(Atomic):
-    """Sends each job on after a fixed time. With `asks`, it is a server that says when it is free."""
+    """Sends each job on after a fixed time. With `asks`, it says when it is free."""
 
     def __init__(self, name="Pipe", time=0.0, asks=False):
         super().__init__(name)

@@ -70,7 +70,7 @@ class Builder:
             raise InputError(error.cause, self.place_of(error.block)) from None
 
     def record_only(self, times: Set[str] | None, by_type: Set[str] | None) -> None:
-        """Keep single times, and statistics by type, only in these entities. None stands for all."""
+        """Keep single times, and statistics by type, only in these entities. None is all."""
         if self.plant and (times, by_type) != (None, None):
             with_times, with_types = self._nodes_in(times), self._nodes_in(by_type)
             for node in self.plant.nodes:

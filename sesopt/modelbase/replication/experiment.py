@@ -197,7 +197,7 @@ class Experiment:
         return self._entities_before(_SINGLE_TIMES), self._entities_before(_BY_TYPE)
 
     def _entities_before(self, statistic: str) -> set[str] | None:
-        """The entities named in the outputs that read a statistic, or None if that cannot be told."""
+        """The entities named in the outputs that read a statistic, or None if that is unclear."""
         reading = [each for each in self.outputs.values() if re.search(statistic, each.text)]
         names = {name for each in reading for name in each.reads["value"]}
         return names if names & self.family.tree.entities or not reading else None

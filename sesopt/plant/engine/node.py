@@ -441,6 +441,11 @@ class Node(Actor):
                 return
         self.agenda.cancel(self._closing)
 
+    def is_full_at(self, door: Door) -> bool:
+        """Whether the first job that waits at a door finds no room."""
+        job = door.first()
+        return job is not None and not self.has_room(job, door)
+
     def close_doors(self) -> None:
         """Turn away the jobs that have found no room by the end of their instant."""
         self._become_current()

@@ -82,13 +82,13 @@ class _WaitGraph:
 
     def _look_at_doors(self, node: Node) -> None:
         for door in node.doors:
-            is_full = door.held.size and not node.has_room(door.held.first().waiting_job, door)
+            is_full = node.is_full_at(door)
             for held in door.held.all() if is_full else ():
                 self._locate(held.waiting_job, node)
                 transfer = held
                 while transfer is not None:
                     self._blockers[transfer.server or transfer.sender].append(node)
-                    transfer = transfer.cause  # type: ignore[assignment]
+                    transfer = transfer.cause
 
     def _look_at_line(self, node: LineNode) -> None:
         waiters = node.line.all()

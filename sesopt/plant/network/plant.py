@@ -162,7 +162,7 @@ class Plant:
                 time = agenda.run(horizon, min(agenda.steps + _BETWEEN_PAUSES, max_events + 1))
                 self._check_steps(max_events)
         except Exception as error:
-            guards.blame(error, agenda.current and agenda.current.block, agenda.time)  # type: ignore[attr-defined]
+            guards.blame(error, getattr(agenda.current, "block", None), agenda.time)
             if self._tracer is not None:  # a trace shows the step that failed too
                 self._tracer.end_step(agenda.time)
             raise

@@ -322,7 +322,8 @@ def _is_block(model: object) -> bool:
 
 def _is_customized(block: Any) -> bool:
     """Whether a user's code sees its transitions, and so must find its jobs in its ports."""
-    return _overrides_xdevs(type(block)) or not vars(block).keys().isdisjoint(_OF_XDEVS)
+    kind: Any = type(block)
+    return _overrides_xdevs(kind) or not vars(block).keys().isdisjoint(_OF_XDEVS)
 
 
 @lru_cache(maxsize=256)
