@@ -179,6 +179,13 @@ class Fifo:
         self.size -= 1
         return item
 
+    def remove(self, item: object) -> None:
+        """Take an item out, wherever it is."""
+        for _ in range(self.size):
+            other = self.take()
+            if other is not item:
+                self.add(other)
+
     def all(self) -> list[Any]:
         """The items, in their order."""
         return (self.items[self.start :] + self.items[: self.start])[: self.size]

@@ -1,9 +1,11 @@
 """Generate the xdevs model of a pruned tree."""
 
 import inspect
-from collections.abc import Set
+from collections.abc import Iterator, Set
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import lru_cache
-from typing import cast
+from typing import Any, cast
 
 from xdevs.models import Component, Coupled
 
@@ -14,6 +16,7 @@ from sesopt.errors import InputError, Location, unknown
 from sesopt.modelbase.generation.wiring import Wiring
 from sesopt.modelbase.library.base import BLOCKS, ModelBase, UserCallable
 from sesopt.modelbase.randomness.streams import Streams
+from sesopt.plant.arguments.formulas import entity_names, study_values
 from sesopt.plant.blocks.base import BlockBase
 from sesopt.plant.network.plant import Plant, StudyClock, follow_clock
 from sesopt.plant.network.topology import WiringError
@@ -127,7 +130,9 @@ class Builder:
         extras = {n: self._streams.generator(path) if n == "rng" else supplied[n] for n in wanted}
         if not self._warmup and "warmup" in extras and _has_default(factory, "warmup"):
             del extras["warmup"]
-        component = self._construct(factory, {**extras, **node.args}, path, where)
+        tree = node.instance.pruning.root.node
+        with _set(study_values, node.formula_values()), _set(entity_names, tree.entities):
+            component = self._construct(factory, {**extras, **node.args}, path, where)
         if not isinstance(component, Component):
             raise InputError(f"{node.model} gives {component!r}, not an xdevs model", where)
         component.name = node.name
@@ -145,6 +150,15 @@ class Builder:
         except Exception as error:
             error.add_note(f"while building {path}")
             raise
+
+
+@contextmanager
+def _set(variable: ContextVar[Any], value: object) -> Iterator[None]:
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
 
 
 _SUPPLIED = ("name", "rng", "clock", "warmup")

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 from sesopt.errors import InputError
 from sesopt.plant.blocks.base import BlockBase
 from sesopt.plant.blocks.parts import Assemble, Split
-from sesopt.plant.blocks.pool import Pool
+from sesopt.plant.blocks.pool import PoolBlock
 from sesopt.plant.blocks.queue import Queue
 from sesopt.plant.blocks.router import Router
+from sesopt.plant.blocks.stock import Stock
 from sesopt.plant.network.routes import connect
 from sesopt.ses.language.couplings import Link
 
@@ -86,7 +87,8 @@ def _distinct(start: Any, routes: Iterator[Route]) -> list[Route]:
 def _outputs(start: Any, routes: list[Route], named: set[Any]) -> list[Any]:
     """The port from which each route leaves."""
     model = start.parent
-    if isinstance(start, Unnamed) and isinstance(model, Queue | Router | Split):
+    may_fork = isinstance(model, Stock) and len(routes) > 1  # to the stocks that it supplies
+    if isinstance(start, Unnamed) and (may_fork or isinstance(model, Queue | Router | Split)):
         free = (n for n in count(1) if model.output.get(f"out{n}") not in named)
         return [model.get_out_port(f"out{next(free)}") for _ in routes]
     if len(routes) > 1:
@@ -128,7 +130,7 @@ def _only(end: Unnamed, link: Link) -> Any:
     if names:
         cause = f"{model.name} has the {side}s {', '.join(names)}"
         cause += f"; name one, as in {model.name}.{names[0]}"
-    elif isinstance(model, Pool):
+    elif isinstance(model, PoolBlock):
         cause += f"; a block uses a pool with 'needs: {model.name}'"
     raise InputError(f"in '{link}': {cause}", link.where)
 

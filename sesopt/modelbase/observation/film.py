@@ -12,13 +12,14 @@ from sesopt.devs.run import Clock, path_of
 from sesopt.devs.trace import StandIn
 from sesopt.plant.blocks.base import BlockBase
 from sesopt.plant.blocks.flow import Sink
-from sesopt.plant.blocks.pool import Pool
+from sesopt.plant.blocks.pool import PoolBlock
 from sesopt.plant.blocks.serving import ServiceBlock
 from sesopt.plant.blocks.source import Source
 from sesopt.plant.blocks.statistics import Waits
 from sesopt.plant.blocks.stock import Stock
+from sesopt.plant.blocks.transport import Conveyor, Move
 from sesopt.plant.engine.job import Job
-from sesopt.plant.engine.station import IDLE, PHASES
+from sesopt.plant.engine.station import BUSY, DOWN, IDLE, PHASES
 from sesopt.plant.network.routes import ends_of
 
 MOST_MODELS = 150
@@ -176,14 +177,15 @@ def _state_of(model: Any) -> State:
 
 
 def _servers(block: Any) -> tuple[int, ...]:
-    if not isinstance(block, ServiceBlock | Pool):
+    if not isinstance(block, ServiceBlock | PoolBlock):
         return ()
     duty = block._node.capacity
     counts = [0] * len(PHASES)
-    if isinstance(block, Pool):
-        counts[PHASES.index("busy")] = int(duty.taken)
+    if isinstance(block, PoolBlock):
+        counts[BUSY] = int(block._node.lent.value)
+        counts[DOWN] = int(block._node.down.value)
     for server in getattr(block._node, "servers", ()):
-        counts[server.phase] += 1
+        counts[server.phase] += not server.is_away
     counts[IDLE] = int(max(0, duty.size - duty.taken)) if duty.size < float("inf") else 0
     return tuple(counts)
 
@@ -193,6 +195,10 @@ def _words(block: BlockBase) -> str:
         return f"{block._node.made} made"
     if isinstance(block, Sink):
         return f"{block._node.received} done"
+    if isinstance(block, Conveyor):
+        return f"{block.length} of {block._node.places}, {block.phase}"
+    if isinstance(block, Move):
+        return f"{block.wip - block.length} riding"
     if isinstance(block, Stock):
         return f"level {block.level:g}"
     return f"{block.wip} inside" if block.wip and not isinstance(block, Waits) else ""

@@ -30,7 +30,8 @@ SHARES = (
 _STATISTICS = (
     *("count", "throughput", "mean_wip", "arrived", "lost", "reneged", "balked"),
     *("mean_wait", "max_wait", "mean_length", "max_length", "mean_flow_time", "max_flow_time"),
-    *(*SHARES, "mean_busy", "failures", "setups"),
+    *(*SHARES, "mean_busy", "failures", "setups", "preempted", "overtime", "mean_on_duty"),
+    *("occupancy", "empty_share", "distance"),
     *("mean_on_hand", "mean_backlog", "orders", "ordered", "fill_rate"),
 )
 _MOST_LINES, _QUANTILES = 30, 100

@@ -9,7 +9,7 @@ from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.modelbase.replication.outputs import OutputScope
 from sesopt.plant.blocks.base import BlockBase
 from sesopt.plant.blocks.source import Source
-from sesopt.plant.blocks.statistics import Counts
+from sesopt.plant.blocks.statistics import Counts, Recorded
 from sesopt.ses.language.expressions import EvaluationError, read_attribute
 
 
@@ -45,7 +45,9 @@ class _StatisticsOnly(OutputScope):
         return 1.0 if name == "end_time" else super().value(name)
 
     def attribute(self, owner: object, name: str) -> object:
-        if isinstance(owner, BlockBase | Counts) and type(owner).__module__.startswith("sesopt."):
+        if isinstance(owner, BlockBase | Counts | Recorded) and type(owner).__module__.startswith(
+            "sesopt."
+        ):
             try:
                 return read_attribute(owner, name)
             except EvaluationError as error:

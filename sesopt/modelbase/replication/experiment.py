@@ -33,7 +33,7 @@ from sesopt.ses.pruning.family import Family
 from sesopt.ses.pruning.pes import PesNode
 from sesopt.ses.tree.definitions import Ses
 
-_SINGLE_TIMES = r"\b(p\d\d_\w+|waits|flow_times|within)\b"
+_SINGLE_TIMES = r"\b(p\d\d\w*|\w+\s*\.\s*(min|values)|waits|flow_times|within)\b"
 _BY_TYPE = r"\.\s*of\b"
 _MOST_BUILT = 16  # models that are kept for further replications
 

@@ -83,7 +83,7 @@ class Identities:
     def _component(self, node: PesNode) -> object:
         named = sorted(self._words.intersection(node.kinds))  # an output may pick it by its kind
         if node.aspect is None and not node.removed:
-            return node.name, named, node.model, _exact(node.args)
+            return node.name, named, node.model, _exact(node.args), _exact(node.formula_values())
         return node.name, named, len(node.children), [link[:4] for link in node.couplings]
 
     def _read_by_outputs(self, scope: OutputScope) -> list[object]:

@@ -11,7 +11,7 @@ from sesopt.errors import InputError, Location, unknown
 from sesopt.modelbase.replication.replication import Outputs, Replication
 from sesopt.modelbase.replication.sketches import Sketch, sketch
 from sesopt.plant.blocks.base import BlockBase
-from sesopt.plant.blocks.statistics import Counts, Times, samples_of
+from sesopt.plant.blocks.statistics import Counts, Recorded, Times, samples_of
 from sesopt.plant.network.accounts import account_of
 from sesopt.ses.language.domains import is_number, plain
 from sesopt.ses.language.expressions import EvaluationError, Expression
@@ -19,7 +19,7 @@ from sesopt.ses.language.functions import NoValues
 from sesopt.ses.pruning.instances import Instance
 from sesopt.ses.pruning.scope import Copies, Scope, flatten, is_a
 
-_PERCENTILE = re.compile(r"p\d\d_")
+_PERCENTILE = re.compile(r"p\d\d(_|$)")
 
 Storable = float | str | list["Storable"] | None
 
@@ -54,7 +54,7 @@ class OutputScope(Scope):
 
         A coupled model also has `wip`, `mean_wip` and `account`, of the blocks in it.
         """
-        if isinstance(owner, Counts) and _PERCENTILE.match(name):
+        if isinstance(owner, Counts | Recorded) and _PERCENTILE.match(name):
             self.read_a_percentile = True
         if getattr(owner, "components", None) is not None:
             for instance, component in self.components.items():
@@ -101,7 +101,7 @@ class _PercentileScope(OutputScope):
         self.samples: list[tuple[Times, float]] = []
 
     def attribute(self, owner: object, name: str) -> object:
-        if isinstance(owner, Counts) and (found := samples_of(owner, name)):
+        if isinstance(owner, Counts | Recorded) and (found := samples_of(owner, name)):
             self.samples.append(found)
             return 1.0
         return super().attribute(owner, name)

@@ -7,8 +7,6 @@ from typing import Any
 from sesopt.errors import InputError, unknown
 from sesopt.ses.language.domains import is_number
 
-Needs = str | list[str] | Mapping[str, int]  # names of pools, with the units of each if not one
-
 
 def whole(argument: str, value: Any, least: int) -> int:
     """Return an argument as an int. Raise `InputError` unless it is whole and at least `least`."""
@@ -54,15 +52,12 @@ def check_keys(argument: str, written: Mapping[Any, object], known: Collection[s
             raise InputError(f"in {argument!r}: {unknown('key', key, known, list_all=True)}")
 
 
-def units_by_name(argument: str, needs: Needs | None) -> dict[str, int]:
-    """Read a pool's name, a list of names, or a mapping from names to numbers of units."""
-    if isinstance(needs, Mapping):
-        units = {name: whole(f"{argument}: {name}", each, 0) for name, each in needs.items()}
-        return {str(name): each for name, each in units.items() if each}
-    names = [needs] if isinstance(needs, str) else [] if needs is None else needs
-    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
-        raise InputError(f"{argument!r} names pools, as in Crew, [Crew, Crane] or {{Crew: 2}}")
-    return {name: names.count(name) for name in names}
+def names_in(argument: str, written: Any) -> list[str]:
+    """Read a name, or a list of names."""
+    names = [written] if isinstance(written, str) else [] if written is None else written
+    if not isinstance(names, list | Mapping) or not all(isinstance(name, str) for name in names):
+        raise InputError(f"{argument!r} must be a name or a list of names, not {written!r}")
+    return list(names)
 
 
 def port_number(name: str, prefix: str) -> int | None:

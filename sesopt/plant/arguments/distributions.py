@@ -13,6 +13,8 @@ from sesopt.plant.engine import draws
 from sesopt.plant.engine.draws import Constant, Draw
 from sesopt.ses.language.domains import is_number
 
+BOUNDS = ("min", "max", "shift")  # any distribution takes them
+_LARGEST_POISSON = 10_000_000
 _MOST_STAGES = 8  # an Erlang distribution with more is drawn as a gamma distribution
 
 
@@ -67,6 +69,22 @@ def _weibull(salt: int, shape: float, scale: float) -> Draw:
     return draws.Weibull(salt, shape, scale)
 
 
+def _beta(salt: int, alpha: float, beta: float, min: float = 0, max: float = 1) -> Draw:
+    _need(alpha > 0 and beta > 0 and min < max, "an alpha and a beta above 0, and min < max")
+    return draws.Beta(salt, alpha, beta, min, max)
+
+
+def _poisson(salt: int, mean: float) -> Draw:
+    _need(0 <= mean <= _LARGEST_POISSON, f"a mean from 0 to {_LARGEST_POISSON:,}")
+    if not mean:
+        return Constant(0)
+    reach = 9 * math.sqrt(mean) + 40
+    counts = range(max(0, math.ceil(mean - reach)), math.ceil(mean + reach))
+    logarithms = (count * math.log(mean) - mean - math.lgamma(count + 1) for count in counts)
+    *edges, total = accumulate(map(math.exp, logarithms))
+    return draws.Poisson(salt, counts.start, [edge / total for edge in edges])
+
+
 def _samples(salt: int, column: Mapping[str, Any]) -> Draw:
     _need(isinstance(column, Mapping), "a mapping such as {file: times.csv, column: minutes}")
     values = read_numbers(column, ordered=True)
@@ -97,6 +115,8 @@ _WITH_NUMBERS: dict[str, Callable[..., Draw]] = {
         _gamma,
         _erlang,
         _weibull,
+        _beta,
+        _poisson,
     )
 }
 _OTHERS = {"samples": _samples, "choice": choice}
@@ -117,8 +137,8 @@ def check_parameters(kind: str, given: Any) -> list[str]:
     known = _parameters(kind)
     _need(isinstance(given, Mapping), "a mapping such as {" + next(iter(known)) + ": ...}")
     for name in given:
-        if name not in known:
-            raise InputError(unknown("parameter", name, known, list_all=True))
+        if name not in known and name not in BOUNDS:
+            raise InputError(unknown("parameter", name, [*known, *BOUNDS], list_all=True))
     for name, is_required in known.items():
         _need(name in given or not is_required, repr(name))
     return [name for name, value in given.items() if isinstance(value, Mapping)]
@@ -129,10 +149,33 @@ def distribution(kind: str, salt: int, given: Any, is_time: bool) -> Draw:
     if kind in _OTHERS:
         return _OTHERS[kind](salt, given)
     for name, value in given.items():
-        is_open = kind == "normal" and name == "min" and value == -math.inf
-        is_usable = is_open or (is_number(value) and math.isfinite(value))
+        is_open = name in ("min", "max") and kind not in ("uniform", "triangular", "beta")
+        is_usable = is_number(value) and (math.isfinite(value) or (is_open and math.isinf(value)))
         _need(is_usable, f"a number for {name!r}, not {value!r}")
     _need(not is_time or given.get("min", 0) >= 0, "a min of 0 or more, since it is a time")
-    if kind == "normal" and not is_time and given["mean"] <= 0:  # plainly, it has both signs
-        given = {"min": -math.inf, **given}
-    return _WITH_NUMBERS[kind](salt, **given)
+    own = {name: value for name, value in given.items() if name in _parameters(kind)}
+    bounds = {name: value for name, value in given.items() if name not in own}
+    if kind == "normal":
+        own, bounds = _with_normal_cut(own, bounds, is_time)
+    return bounded(_WITH_NUMBERS[kind](salt, **own), bounds)
+
+
+def _with_normal_cut(own: Any, bounds: Any, is_time: bool) -> tuple[Any, Any]:
+    """Decide below which value a normal distribution is drawn again. By default it is 0."""
+    if "min" not in own:
+        has_both_signs = not is_time and own["mean"] <= 0
+        return own | {"min": -math.inf if has_both_signs else 0}, bounds
+    if "shift" in bounds or own["mean"] < own["min"]:
+        return own | {"min": -math.inf}, bounds | {"min": own["min"]}
+    return own, bounds
+
+
+def bounded(draw: Draw, bounds: Mapping[str, Any]) -> Draw:
+    """Add `shift` to a draw, and have it drawn again while that lies outside `min` and `max`."""
+    if not bounds:
+        return draw
+    for name, value in bounds.items():
+        _need(is_number(value) and not math.isnan(value), f"a number for {name!r}, not {value!r}")
+    low, high = bounds.get("min", -math.inf), bounds.get("max", math.inf)
+    _need(low <= high, "min <= max")
+    return draws.Bounded(draw, bounds.get("shift", 0), low, high)

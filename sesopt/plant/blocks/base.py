@@ -19,7 +19,7 @@ from sesopt.plant.network.topology import Topology
 
 Rng = np.random.Generator
 
-_NO_DEPARTURES = ("lost", "reneged", "balked", "order")
+_NO_DEPARTURES = ("lost", "reneged", "balked", "preempted", "order")
 
 
 class BlockBase(AgendaMember):
@@ -44,6 +44,7 @@ class BlockBase(AgendaMember):
         Atomic.__init__(self, name)
         limit_to_one_run(self)
         node.block = self
+        node.values = Values(node)
         node.interface = Interface(node)
         node.warmup = on_grid(warmup or 0)
         node.has_own_warmup = warmup is not None
@@ -131,7 +132,7 @@ class StandardBlock(BlockBase):
     ) -> None:
         super().__init__(node, name, clock, warmup, rng)
         self._node: Any = node
-        self._values = Values(node)
+        self._values: Values = node.values
 
     def _connect(self, topology: Topology) -> None:
         """Find the nodes that this one works with, and link to them."""

@@ -5,7 +5,6 @@ from typing import Any
 
 from sesopt.devs.run import Clock
 from sesopt.errors import SimulationError, unknown
-from sesopt.plant.arguments.values import Values
 from sesopt.plant.blocks.base import BlockBase, Rng, add_in_and_out, add_outlet
 from sesopt.plant.blocks.statistics import Counts
 from sesopt.plant.engine.job import Job
@@ -55,7 +54,6 @@ class Block(Counts, BlockBase):
         node = ScriptedNode()
         super().__init__(node, name, clock, warmup, rng)
         add_in_and_out(self)
-        node.values = Values(node)
         for each in self.outputs:
             if each != "out":
                 add_outlet(self, each).is_departure = each not in ("lost", "order")
@@ -130,6 +128,7 @@ class Block(Counts, BlockBase):
         if (text := repr(value)) not in node.draws:
             if len(node.draws) > _MOST_DRAWS:
                 node.draws.clear()
+                node.values.formulas.clear()
             node.draws[text] = node.values.value("value", value)
         job = Job(node.agenda.now) if job is None else job
         return node.draws[text](job, node.stream_of(job))

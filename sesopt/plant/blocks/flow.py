@@ -5,8 +5,10 @@ from typing import Any
 
 from sesopt.devs.run import Clock
 from sesopt.errors import unknown
+from sesopt.plant.arguments.rules import Rule
 from sesopt.plant.arguments.values import Time, possible_values
 from sesopt.plant.blocks.base import Rng, StandardBlock, add_door, add_in_and_out
+from sesopt.plant.blocks.recording import read_recorder
 from sesopt.plant.blocks.statistics import Counts, FlowTimes, Lengths
 from sesopt.plant.engine.passing import AssignNode, CheckpointNode, DelayNode, SinkNode
 from sesopt.plant.network.topology import Topology, WiringError
@@ -22,6 +24,9 @@ class Sink(FlowTimes, StandardBlock):
 
     Args:
         name: The component's name. The default is the name of the class.
+        record: Formulas by name, such as `{"tardiness": "max(0, now - due)"}`. Each name then has the
+            statistics of its values: `tardiness.mean`, `.max`, `.total`, `.p95` and others.
+        rng: Seeds its random numbers. The default is the study's seed, or else none.
         clock: The clock from which the block learns when the run ends, if xdevs' own coordinator
             runs it. `simulate` and a study give it theirs.
         warmup: The time from which the statistics count. The default is the study's, or else 0.
@@ -45,11 +50,14 @@ class Sink(FlowTimes, StandardBlock):
         self,
         name: str | None = None,
         *,
+        record: Mapping[str, Rule] | None = None,
+        rng: Rng | None = None,
         clock: Clock | None = None,
         warmup: float | None = None,
     ) -> None:
-        super().__init__(SinkNode(), name, clock, warmup)
+        super().__init__(SinkNode(), name, clock, warmup, rng)
         add_door(self, "in")
+        self._node.recorder = read_recorder(self, self._values, record)
 
 
 class Delay(Counts, Lengths, StandardBlock):
@@ -116,7 +124,7 @@ class Assign(Counts, StandardBlock):
         add_in_and_out(self)
         draws = self._values.attributes(attributes)
         self._node.names = list(draws)
-        self._node.values = list(draws.values())
+        self._node.draws = list(draws.values())
         if "type" in draws:
             self._types = possible_values(attributes["type"])
 
@@ -131,6 +139,9 @@ class Checkpoint(FlowTimes, StandardBlock):
         name: The component's name. The default is the name of the class.
         since: The name of the checkpoint at which the time starts. Its own name times laps. A job
             that has not been there is not counted. The default is the job's birth.
+        record: Formulas by name, such as `{"tardiness": "max(0, now - due)"}`. Each name then has the
+            statistics of its values: `tardiness.mean`, `.max`, `.total`, `.p95` and others.
+        rng: Seeds its random numbers. The default is the study's seed, or else none.
         clock: The clock from which the block learns when the run ends, if xdevs' own coordinator
             runs it. `simulate` and a study give it theirs.
         warmup: The time from which the statistics count. The default is the study's, or else 0.
@@ -141,13 +152,17 @@ class Checkpoint(FlowTimes, StandardBlock):
         name: str | None = None,
         *,
         since: str | None = None,
+        record: Mapping[str, Rule] | None = None,
+        rng: Rng | None = None,
         clock: Clock | None = None,
         warmup: float | None = None,
     ) -> None:
-        super().__init__(CheckpointNode(), name, clock, warmup)
+        super().__init__(CheckpointNode(), name, clock, warmup, rng)
         add_in_and_out(self)
         self._node.since = since
         self._node.marks = []
+        self._node.recorder = None
+        self._node.recorder = read_recorder(self, self._values, record)
 
     def _connect(self, topology: Topology) -> None:
         since = self._node.since

@@ -1,10 +1,14 @@
 """A queue in front of one or more servers."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from sesopt.devs.protocols import PortLike
 from sesopt.devs.run import Clock
-from sesopt.plant.arguments.checks import port_number
+from sesopt.errors import unknown
+from sesopt.plant.arguments.checks import names_in, port_number
+from sesopt.plant.arguments.formulas import entity_names
+from sesopt.plant.arguments.rules import Rule
 from sesopt.plant.arguments.values import Time
 from sesopt.plant.blocks.base import (
     Rng,
@@ -12,6 +16,7 @@ from sesopt.plant.blocks.base import (
     add_port,
 )
 from sesopt.plant.blocks.lines import Balk, LineBlock
+from sesopt.plant.engine.agenda import DISPATCH, DISPATCH_BY_RULE
 from sesopt.plant.engine.queue import QueueNode
 from sesopt.plant.engine.station import StationNode
 from sesopt.plant.network.topology import Topology, WiringError
@@ -40,6 +45,8 @@ class Queue(LineBlock):
         discipline: Which job goes next: the first to arrive (`"fifo"`), the last (`"lifo"`), or
             the first of those with the lowest value of `attribute` (`"priority"`).
         attribute: The job attribute for the discipline `"priority"`. The default is `"priority"`.
+        pick: Instead of a discipline, a formula that ranks the jobs, as for a `Station`.
+        prefer: The names of the servers that a job takes first if several are free, in this order.
         patience: The time after which a waiting job gives up. The default is never.
         balk: The number of waiting jobs at which an arrival does not join; or a list of the
             chances of that with 0, 1, 2... waiting, of which the last holds for any more.
@@ -77,6 +84,8 @@ class Queue(LineBlock):
         capacity: int | None = None,
         discipline: str = "fifo",
         attribute: str | None = None,
+        pick: Rule | list[Rule] | None = None,
+        prefer: str | list[str] | None = None,
         patience: Time | None = None,
         balk: Balk | None = None,
         rng: Rng | None = None,
@@ -84,7 +93,9 @@ class Queue(LineBlock):
         warmup: float | None = None,
     ) -> None:
         super().__init__(QueueNode(), name, clock, warmup, rng)
-        self._make_line(capacity, discipline, attribute, patience, balk)
+        self._make_line(capacity, discipline, attribute, patience, balk, pick)
+        self._entities = entity_names.get()  # a design may lack a server that the study names
+        self._preferred = names_in("prefer", prefer)
         self._add_pair("", 0)
 
     def _add_pair(self, suffix: str, number: int | None) -> None:
@@ -118,7 +129,30 @@ class Queue(LineBlock):
         direct = [s for s in stations if s.client and any(f.queue is node for f in s.client.feeds)]
         node.clients = [each.client for each in direct]
         node.shares_servers = any(len(topology.sources(s.doors[0].port)) > 1 for s in direct)
-        node.other_servers = sum(s.capacity.schedule.most for s in {*stations} - {*direct})
+        node.other_servers = sum(s.capacity.most for s in {*stations} - {*direct})
+        self._apply_picking()
+        self._apply_preferences(topology, direct)
+        is_picked_from = any(station.pick is not None for station in direct)
+        node.has_rules = bool(self._picking or self._preferred or is_picked_from)
+        node.shares_servers |= is_picked_from
+        node.key = DISPATCH_BY_RULE if node.has_rules else DISPATCH
+        for station in direct:
+            if station.pick is not None and station.pick.where is not None:
+                station.wakes_queues = True
+
+    def _apply_preferences(self, topology: Topology, stations: list[Any]) -> None:
+        names = {station: topology.names_of(station) for station in stations}
+        for name in self._preferred:
+            if not any(name in each for each in names.values()) and name not in self._entities:
+                cause = unknown("server", name, [station.block.name for station in stations])
+                raise WiringError(f"{self.name} prefers an {cause}", self)
+        self._node.last_preference = last = len(self._preferred)
+        for station in stations:
+            places = (n for n, name in enumerate(self._preferred) if name in names[station])
+            preference = next(places, last)
+            for feed in station.client.feeds:
+                feed.preference = preference if feed.queue is self._node else feed.preference
+            station.client.connect(station.client.feeds)
 
     def _doubts(self, topology: Topology) -> Iterable[str]:
         for ready, out in self._node.answers.items():

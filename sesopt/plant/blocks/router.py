@@ -2,13 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
 from sesopt.devs.protocols import PortLike
 from sesopt.devs.run import Clock
-from sesopt.errors import InputError
+from sesopt.errors import InputError, SimulationError
 from sesopt.plant.arguments.checks import one_of, port_number
-from sesopt.plant.arguments.formulas import Formula
 from sesopt.plant.arguments.values import interned
 from sesopt.plant.blocks.base import (
     Rng,
@@ -20,11 +20,14 @@ from sesopt.plant.blocks.base import (
 from sesopt.plant.blocks.statistics import Counts
 from sesopt.plant.engine import router
 from sesopt.plant.engine.draws import Computed
+from sesopt.plant.engine.hold import HoldNode
 from sesopt.plant.engine.job import Job
 from sesopt.plant.engine.line import LineNode
 from sesopt.plant.engine.node import Node
 from sesopt.plant.engine.passing import DelayNode
 from sesopt.plant.engine.router import RouterNode, Way
+from sesopt.plant.engine.seize import SeizeNode
+from sesopt.plant.engine.transport import ConveyorNode, MoveNode
 from sesopt.plant.network.topology import Topology, WiringError
 
 _TWICE = "To lead two outputs to one target, name their ports"
@@ -56,7 +59,7 @@ class Router(Counts, StandardBlock):
             its target. For `"route"`, the one that has a list of those; the default is `"route"`.
         routes: The output for each value of the attribute, where that is not the value itself.
         conditions: For `"condition"`, a formula for each output. It can read the job's attributes,
-            `now`, `age`, and the jobs behind each output as `load1`, `load2`...
+            `now`, `age`, any block's state, and the jobs behind each output as `load1`, `load2`...
         rng: Seeds its random numbers. The default is the study's seed, or else none.
         clock: The clock from which the block learns when the run ends, if xdevs' own coordinator
             runs it. `simulate` and a study give it theirs.
@@ -113,10 +116,15 @@ class Router(Counts, StandardBlock):
         super().__init__(node, name, clock, warmup, rng)
         add_door(self, "in")
         self._weights, self._rooms = weights, dict[int, Any]()
-        written = (
-            each if isinstance(each, Mapping) else {"formula": each} for each in conditions or ()
-        )
-        self._conditions = [Formula(each, self._known) for each in written]
+        self._conditions = [
+            self._values.formula(
+                "conditions", each if isinstance(each, Mapping) else {"formula": each}
+            )
+            for each in conditions or ()
+        ]
+        for formula in self._conditions:
+            loads = (name for name in formula.names if port_number(name, "load"))
+            formula.computed = {name: partial(self._load, name) for name in loads}
         for number in range(1, len(weights or ()) + 1):
             self.get_out_port(f"out{number}")
 
@@ -146,10 +154,13 @@ class Router(Counts, StandardBlock):
         self._name_ways(topology)
         read = {name for each in self._conditions for name in each.expression.reads["value"]}
         compares_all = self._node.rule in (router.SHORTEST_QUEUE, router.LEAST_LOAD)
+        reads_plant = any(formula.blocks for formula in self._conditions)
+        self._node.is_limited = reads_plant
         for way in self._node.ways:
+            way.stocks = topology.stocks_supplied_by(way.outlet, self._node)
             if compares_all or f"load{way.number}" in read:
-                way.path = self._path(way, topology)
                 self._node.is_limited = True
+                way.path = self._path(way, topology)
                 for node in way.path:
                     topology.tie(self._node, node)
 
@@ -178,19 +189,22 @@ class Router(Counts, StandardBlock):
         if coupled := topology.sources(self._rooms.get(way.number)):
             line = topology.node_at(coupled[0])
             path = path if line in path[-1:] else [line]
-        while path and not isinstance(path[-1], LineNode | DelayNode):
+        while path and not isinstance(path[-1], LineNode | DelayNode | MoveNode | ConveyorNode):
             path.pop()
-        if not path:
+        if not path and not self._node.has_started:
             cause = f"{self.name} compares loads, but no queue or station follows out{way.number}"
             raise WiringError(f"{cause}; couple one's 'room' to {self.name}.room{way.number}", self)
         return path
 
-    def _known(self) -> dict[str, Any]:
-        loads = {f"load{way.number}": way.load() for way in self._node.ways if way.path}
-        return {"now": self._node.agenda.now, **loads}
+    def _load(self, name: str) -> float:
+        if (way := self._node.named.get(port_number(name, "load"))) is None:
+            raise SimulationError(
+                f"a condition of {self.name} reads {name}, but it has no such output"
+            )
+        return way.load()
 
     def _first_that_holds(self, job: Job, stream: int) -> int:
-        holding = (n for n, each in enumerate(self._conditions, 1) if each(job, stream))
+        holding = (n for n, each in enumerate(self._conditions, 1) if each.draw(job, stream))
         return next(holding, len(self._conditions) + 1)
 
     def _doubts(self, topology: Topology) -> Iterable[str]:
@@ -209,12 +223,15 @@ class Router(Counts, StandardBlock):
 
 
 def _nodes_up_to_a_line(way: Way, start: Node) -> list[Node]:
-    """Follow a way for as long as it neither forks nor has a line."""
+    """Follow a way until it forks, or comes to a station or a queue."""
     path: list[Node] = []
     door = way.outlet.door
     while door is not None and door.node is not start and door.node not in path:
         node = door.node
         path.append(node)
-        goes_on = not isinstance(node, LineNode) and len(node.outlets) == 1
-        door = node.outlets[0].door if goes_on else None
+        is_passage = isinstance(node, SeizeNode | HoldNode | MoveNode | ConveyorNode)
+        if isinstance(node, LineNode) and not is_passage:
+            break
+        goes_on = is_passage or len(node.outlets) == 1
+        door = getattr(node, "out", node.outlets[0]).door if goes_on else None
     return path

@@ -4,10 +4,13 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+from sesopt.devs.protocols import PortLike
 from sesopt.devs.run import Clock
 from sesopt.errors import InputError
-from sesopt.plant.arguments.checks import Needs, limit_of, port_number, units_by_name
-from sesopt.plant.arguments.schedules import Scheduled, read_schedule
+from sesopt.plant.arguments.checks import port_number
+from sesopt.plant.arguments.needs import Need, Needs
+from sesopt.plant.arguments.rules import Stops, failure_rule, read_loading, read_size, read_stops
+from sesopt.plant.arguments.schedules import Scheduled
 from sesopt.plant.arguments.values import Time
 from sesopt.plant.blocks.base import (
     Rng,
@@ -15,29 +18,31 @@ from sesopt.plant.blocks.base import (
     add_port,
 )
 from sesopt.plant.blocks.lines import LineBlock
+from sesopt.plant.blocks.pool import connect_stops
+from sesopt.plant.blocks.staffing import StaffedBlock
 from sesopt.plant.blocks.statistics import rate_of, share
+from sesopt.plant.engine.agenda import START_BY_RULE, START_WORK
+from sesopt.plant.engine.interruptions import InterruptibleStation
 from sesopt.plant.engine.node import SENDERS
-from sesopt.plant.engine.pool import Loan, PoolNode
+from sesopt.plant.engine.pool import PoolNode
 from sesopt.plant.engine.queue import Client, Feed, QueueNode
+from sesopt.plant.engine.records import PREEMPTED
 from sesopt.plant.engine.router import ATTRIBUTE, CONDITION, ROUTE, RouterNode
 from sesopt.plant.engine.station import (
     BLOCKED,
     BUSY,
     DOWN,
-    PHASES,
+    MOST_DISTINCT,
     SETUP,
     WAITING,
-    StationNode,
 )
+from sesopt.plant.engine.stops import FINISH, LEAVE
 from sesopt.plant.network.plant import end_of
-from sesopt.plant.network.pools import loans_of
 from sesopt.plant.network.topology import Topology, WiringError
 
-_NEEDS_BY_PHASE = {SETUP: "setup_needs", BUSY: "work_needs", DOWN: "repair_needs"}
 
-
-class ServiceBlock(LineBlock):
-    """A block whose node is a `StationNode`."""
+class ServiceBlock(StaffedBlock, LineBlock):
+    """A block whose node is a station."""
 
     def __init__(
         self,
@@ -49,8 +54,15 @@ class ServiceBlock(LineBlock):
     ) -> None:
         if servers is None:
             raise InputError("'servers' must be a whole number or a schedule, not None")
-        node = StationNode(read_schedule("servers", servers, limit_of))
+        node = InterruptibleStation(read_size("servers", servers, may_be_endless=True))
         super().__init__(node, name, clock, warmup, rng)
+        self._follow_size("servers", servers)
+
+    def get_out_port(self, name: str) -> PortLike | None:
+        """Return an output port, or None. The name `preempted` makes that port."""
+        if name == "preempted" and name not in self.output:
+            self._node.preempted = add_outlet(self, name)
+        return self.output.get(name)
 
     def _make_service(self, time: Time) -> None:
         self._ready = add_port(self, "ready", inward=False)
@@ -61,26 +73,48 @@ class ServiceBlock(LineBlock):
         self._grant = add_port(self, "grant", inward=True)
         self._request = add_port(self, "request", inward=False)
 
-    def _add_upkeep(
-        self, setup: Time | None, setup_on: str | None, failure: Time | None, repair: Time | None
+    def _add_setup(self, setup: Time | None, setup_on: str | None) -> None:
+        if setup_on and setup is None:
+            raise InputError("'setup_on' needs a 'setup' time")
+        self._node.setup = self._values.optional_time("setup", setup)
+        self._node.setup_on = setup_on or None
+
+    def _add_stops(
+        self, failure: Time | None, repair: Time | None, needs: Needs | None, stops: Stops | None
     ) -> None:
         if (failure is None) != (repair is None):
             raise InputError("give both 'time_to_failure' and 'time_to_repair', or neither")
-        if setup_on and setup is None:
-            raise InputError("'setup_on' needs a 'setup' time")
+        if needs and repair is None:
+            raise InputError(
+                "'repair_needs' needs a time for the repair; a stop has its own 'needs'"
+            )
         node = self._node
-        node.setup = self._values.optional_time("setup", setup)
-        node.setup_on = setup_on or None
-        node.time_to_failure = self._values.optional_time("time_to_failure", failure)
-        node.time_to_repair = self._values.optional_time("time_to_repair", repair)
+        rules = [] if failure is None else [failure_rule(self._values, failure, repair, needs)]
+        node.stop_rules = rules + read_stops(self._values, stops, len(rules))
+        if stops and node.capacity.formula is None and node.capacity.most > MOST_DISTINCT:
+            raise InputError(f"'stops' needs a number of 'servers', of at most {MOST_DISTINCT:,}")
 
-    def _add_needs(self, urgency: Any, **needs: Needs | None) -> None:
+    def _add_needs(
+        self, urgency: Any, always: Needs | None, setup: Needs | None, work: Needs | None
+    ) -> None:
+        self._always = Need("needs", always, self._values)
+        self._by_phase = {
+            SETUP: Need("setup_needs", setup, self._values),
+            BUSY: Need("work_needs", work, self._values),
+        }
+        self._node.urgency = self._values.time("urgency", urgency)
+        if self._by_phase[SETUP] and self._node.setup is None:
+            raise InputError("'setup_needs' needs a time for the setup")
+
+    def _add_loading(self, batch: Any) -> None:
         node = self._node
-        self._named = {name: units_by_name(name, each) for name, each in needs.items()}
-        node.urgency = self._values.time("urgency", urgency)
-        for name, time in (("setup_needs", node.setup), ("repair_needs", node.time_to_repair)):
-            if self._named[name] and time is None:
-                raise InputError(f"{name!r} needs a time for the {name.partition('_')[0]}")
+        node.loading = loading = read_loading(batch)
+        if loading is None:
+            return
+        if min(node.places, node.total_places) < loading.least:
+            raise InputError(f"a load of {loading.least} needs a 'capacity' of at least as many")
+        if node.preemption != FINISH:
+            raise InputError("'preempt' does not go with 'batch'")
 
     # Wiring.
 
@@ -88,6 +122,7 @@ class ServiceBlock(LineBlock):
         node = self._node
         self._connect_queues(topology)
         self._connect_pools(topology)
+        self._choose_course()
         self._unreached = [
             end.model
             for end in topology.sources(self._room)
@@ -100,12 +135,32 @@ class ServiceBlock(LineBlock):
         if len(feeders) == 1 and _offers_a_choice(topology.node_at(feeders[0])):
             node.place_name = f"{feeders[0].model.name.partition('[')[0]}/server"
 
+    def _choose_course(self) -> None:
+        """Tell the node which of its shortcuts it may take."""
+        node = self._node
+        self._apply_picking(must_search=node.client is not None)
+        if node.pick is not None and node.preemption != FINISH:
+            cause = "needs a rank that stays: its 'pick' cannot read the time, the plant or queues"
+            raise WiringError(f"to pre-empt, {self.name} {cause}, and it takes no 'where'", self)
+        if node.loading is not None and (node.client is not None or node.ready_port is not None):
+            cause = f"{self.name} loads a 'batch' from its own line, so no queue can feed it"
+            raise WiringError(f"{cause}; make it a Station, and remove the queue", self)
+        has_rule = self._picking is not None or node.loading is not None
+        node.key = START_BY_RULE if has_rule else START_WORK
+        reads_previous = any("previous" in each.built_in for each in self._values.formulas)
+        is_interrupted = bool(node.stop_rules) or node.at_shift_end != FINISH
+        node.has_history = reads_previous or is_interrupted or node.setup_on is not None
+        others = node.needs, node.client, node.ready_port, node.capacity.formula
+        node.is_simple = not (
+            has_rule or is_interrupted or node.preemption != FINISH or any(others)
+        )
+
     def _connect_queues(self, topology: Topology) -> None:
         """Link to the queues that feed it directly. Any other model hears it on `ready`."""
         node = self._node
         listeners = topology.targets(self._ready)
         queues = [end for end in listeners if isinstance(topology.node_at(end), QueueNode)]
-        is_endless = node.capacity.schedule.most == math.inf
+        is_endless = node.capacity.most == math.inf
         if queues and is_endless:
             raise WiringError(f"{self.name} has no limit of servers, so it needs no queue", self)
         feeds = [feed for end in queues if (feed := self._feed(topology.node_at(end), end.port))]
@@ -126,22 +181,21 @@ class ServiceBlock(LineBlock):
 
     def _connect_pools(self, topology: Topology) -> None:
         node = self._node
-        coupled = [topology.node_at(end) for end in topology.sources(self._grant)]
-        if not (coupled or any(self._named.values())):
-            node.needs = node.needs and [None] * len(PHASES)
+        ends = map(topology.node_at, topology.sources(self._grant))
+        coupled = [each for each in ends if isinstance(each, PoolNode)]
+        of_stops = [rule.needs for rule in node.stop_rules]
+        needs = [self._always, *self._by_phase.values()]
+        if not (coupled or any(needs) or any(of_stops) or node.needs):
             return
-        found = {name: topology.pools(node, each) for name, each in self._named.items()}
-        always = found["needs"]
+        node.needs = topology.options(node, self._always, self._by_phase)
+        node.needs.coupled = coupled
         for pool in coupled:
-            if isinstance(pool, PoolNode):
-                always.setdefault(topology.borrow(node, pool), 1)
-        needs: list[list[Loan] | None] = [None] * len(PHASES)
-        known: dict[frozenset[Any], list[Loan]] = {}  # phases with equal needs keep their units
-        for phase, name in _NEEDS_BY_PHASE.items():
-            also = found[name]
-            units = {pool: always.get(pool, 0) + also.get(pool, 0) for pool in always | also}
-            needs[phase] = known.setdefault(frozenset(units.items()), loans_of(units)) or None
-        node.needs = needs
+            topology.borrow(node, pool)
+        connect_stops(node, topology)
+        node.fixed_needs = node.needs.fixed_by_phase()
+        node.draws_work_late = any(need.has_choice for need in needs)
+        if any(pool.preemption == LEAVE for pool in topology.borrowers.get(node, ())):
+            self.get_out_port("preempted")
 
     def _doubts(self, topology: Topology) -> Iterable[str]:
         if bool(topology.targets(self._request)) != bool(topology.sources(self._grant)):
@@ -155,7 +209,8 @@ class ServiceBlock(LineBlock):
         """The servers' observed time in a phase, with the phases that have not ended."""
         node = self._node
         end = end_of(node)
-        starts = [max(each.since, node.warmup) for each in node.servers if each.phase == phase]
+        servers = [each for each in node.servers if each.phase == phase and not each.is_away]
+        starts = [max(each.since, node.warmup) for each in servers]
         return node.spent[phase] + sum([max(0.0, end - start) for start in starts])
 
     def _time_present(self) -> float:
@@ -188,7 +243,7 @@ class ServiceBlock(LineBlock):
 
     @property
     def down_share(self) -> float:
-        """The share of the servers' time spent under repair."""
+        """The share of the servers' time spent in stops, such as repairs."""
         return share(self._time_in(DOWN), self._time_present())
 
     @property
@@ -202,9 +257,9 @@ class ServiceBlock(LineBlock):
         return rate_of(self._node, lambda _: self._time_in(BUSY))
 
     @property
-    def failures(self) -> int:
-        """The number of repairs begun."""
-        return self._node.begun[DOWN]
+    def preempted(self) -> int:
+        """The number of times that a job lost its server or its units to another."""
+        return self._node.record.counts[PREEMPTED]
 
     @property
     def setups(self) -> int:

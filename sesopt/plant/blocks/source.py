@@ -137,7 +137,7 @@ class Source(Counts, StandardBlock):
 
     def _give(self, attributes: Mapping[str, Any], log: Any) -> None:
         self._node.names = list(map(interned, attributes))
-        self._node.values = [self._attribute(name, each, log) for name, each in attributes.items()]
+        self._node.draws = [self._attribute(name, each, log) for name, each in attributes.items()]
         if "type" in attributes:
             self._types = possible_values(attributes["type"])
 

@@ -1,11 +1,14 @@
 """The blocks that work on jobs."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from sesopt.devs.run import Clock
 from sesopt.errors import InputError
-from sesopt.plant.arguments.checks import Needs, flag, limit_of
+from sesopt.plant.arguments.checks import limit_of
+from sesopt.plant.arguments.needs import Needs
+from sesopt.plant.arguments.rules import Rule, Stops, read_preemption
 from sesopt.plant.arguments.schedules import Scheduled
 from sesopt.plant.arguments.values import Time
 from sesopt.plant.blocks.base import (
@@ -13,7 +16,7 @@ from sesopt.plant.blocks.base import (
 )
 from sesopt.plant.blocks.lines import Balk
 from sesopt.plant.blocks.serving import ServiceBlock
-from sesopt.plant.engine.queue import QueueNode
+from sesopt.plant.engine.stops import FINISH, LEAVE
 from sesopt.plant.network.topology import Topology
 
 
@@ -27,18 +30,27 @@ class Station(ServiceBlock):
         - `in` (input) and `out` (output): the jobs.
         - `lost`, `reneged`, `balked` (outputs): the jobs that found it full, that gave up waiting,
           and that chose not to wait.
+        - `preempted` (output): those that left when they were pre-empted. It is made on demand.
         - `room`, `ready`, `request` and `grant`, as for `Queue` and `Server`. A flow needs none.
 
     Args:
         name: The component's name. The default is the name of the class.
         time: The working time for a job: a number or a distribution, as are the other times.
-        servers: Their number, or a schedule. One whose shift ends finishes its job first.
+        servers: Their number, a schedule, or a formula that reads the plant.
         capacity: The number of waiting places. The default is no limit.
         total_capacity: The most jobs that wait or are served. The default is no limit.
         discipline: Which job goes next: `"fifo"`, `"lifo"` or `"priority"`.
         attribute: The job attribute for the discipline `"priority"`, whose lowest value goes
             first. The default is `"priority"`.
-        preempt: Whether a job interrupts the work on one of a later priority, which resumes later.
+        pick: Instead of a discipline, a formula that ranks the waiting jobs when a server becomes
+            free, the lowest first; or a list of formulas, of which the later ones break ties.
+        where: A condition that a job must meet for a server to take it.
+        preempt: Whether a job interrupts the work on one of a later rank. That one then does as
+            this says: `"resume"` (or True), `"restart"`, or `"leave"` by the port `preempted`.
+        batch: `{"min": 2, "max": 6, "by": "family"}`: a server loads up to `max` jobs as it starts,
+            once `min` of one kind wait or the first has waited for `max_wait`.
+        at_shift_end: What becomes of the job of a server that goes off duty: `"finish"` (the
+            default), or back to the head of the line to `"resume"` or `"restart"`.
         patience: The time after which a waiting job gives up. The default is never.
         balk: The number of waiting jobs at which an arrival does not join; or a list of the
             chances of that with 0, 1, 2... waiting, of which the last holds for any more.
@@ -47,8 +59,11 @@ class Station(ServiceBlock):
             when the attribute's value changes.
         time_to_failure: A server's working time between failures. The default is no failures.
         time_to_repair: The time of a repair, after which the job resumes where it stopped.
+        stops: The downtimes of each server, as in `[{"after": 100, "counts": "clock", "lasts": 3}]`
+            or `[{"at": [12], "repeat": 24, "lasts": 1}]`. Each may have `needs`, and say whether its
+            `job` is to `"resume"` (the default), `"restart"` or `"finish"`.
         needs: The pools that a server needs from the set-up to the end of the work, repairs
-            included: a name, a list of names, or a mapping from names to numbers of units.
+            included: a name, a list, units by name, or `{"any": [...]}` in order of preference.
         setup_needs: Further pools for the set-up alone.
         work_needs: Further pools for the work alone.
         repair_needs: Further pools for repairs alone.
@@ -87,13 +102,18 @@ class Station(ServiceBlock):
         total_capacity: int | None = None,
         discipline: str = "fifo",
         attribute: str | None = None,
-        preempt: bool = False,
+        pick: Rule | list[Rule] | None = None,
+        where: Rule | None = None,
+        preempt: bool | str = False,
+        batch: int | Mapping[str, Any] | None = None,
+        at_shift_end: str | None = None,
         patience: Time | None = None,
         balk: Balk | None = None,
         setup: Time | None = None,
         setup_on: str | None = None,
         time_to_failure: Time | None = None,
         time_to_repair: Time | None = None,
+        stops: Stops | None = None,
         needs: Needs | None = None,
         setup_needs: Needs | None = None,
         work_needs: Needs | None = None,
@@ -104,22 +124,21 @@ class Station(ServiceBlock):
         warmup: float | None = None,
     ) -> None:
         super().__init__(servers, name, clock, warmup, rng)
-        self._make_line(capacity, discipline, attribute, patience, balk)
+        self._make_line(capacity, discipline, attribute, patience, balk, pick, where)
         self._make_service(time)
-        self._add_upkeep(setup, setup_on, time_to_failure, time_to_repair)
-        self._add_needs(
-            urgency,
-            needs=needs,
-            setup_needs=setup_needs,
-            work_needs=work_needs,
-            repair_needs=repair_needs,
-        )
+        self._add_setup(setup, setup_on)
+        self._add_stops(time_to_failure, time_to_repair, repair_needs, stops)
+        self._add_needs(urgency, needs, setup_needs, work_needs)
         node = self._node
         node.total_places = limit_of("total_capacity", total_capacity)
         node.is_limited = node.may_be_full = node.is_limited or node.total_places < math.inf
-        node.preempts = flag("preempt", preempt)
-        if preempt and node.priority is None:
-            raise InputError("'preempt' goes with 'discipline: priority'")
+        node.preemption = read_preemption(preempt)
+        if node.preemption != FINISH and node.priority is None and pick is None:
+            raise InputError("'preempt' goes with 'discipline: priority', or with 'pick'")
+        if node.preemption == LEAVE:
+            self.get_out_port("preempted")
+        self._end_shifts(at_shift_end)
+        self._add_loading(batch)
 
 
 class Server(ServiceBlock):
@@ -140,13 +159,18 @@ class Server(ServiceBlock):
     Args:
         name: The component's name. The default is the name of the class.
         time: The working time for a job: a number or a distribution, as are the other times.
+        pick: Ranks the jobs of all its queues, as for a `Station`.
+        where: A condition that a job must meet for the server to take it.
         setup: The time of a set-up before each job. The default is no set-up.
         setup_on: A job attribute. With it, a set-up comes only before a server's first job and
             when the attribute's value changes.
         time_to_failure: A server's working time between failures. The default is no failures.
         time_to_repair: The time of a repair, after which the job resumes where it stopped.
+        stops: The downtimes of each server, as in `[{"after": 100, "counts": "clock", "lasts": 3}]`
+            or `[{"at": [12], "repeat": 24, "lasts": 1}]`. Each may have `needs`, and say whether its
+            `job` is to `"resume"` (the default), `"restart"` or `"finish"`.
         needs: The pools that a server needs from the set-up to the end of the work, repairs
-            included: a name, a list of names, or a mapping from names to numbers of units.
+            included: a name, a list, units by name, or `{"any": [...]}` in order of preference.
         setup_needs: Further pools for the set-up alone.
         work_needs: Further pools for the work alone.
         repair_needs: Further pools for repairs alone.
@@ -180,10 +204,13 @@ class Server(ServiceBlock):
         name: str | None = None,
         *,
         time: Time,
+        pick: Rule | list[Rule] | None = None,
+        where: Rule | None = None,
         setup: Time | None = None,
         setup_on: str | None = None,
         time_to_failure: Time | None = None,
         time_to_repair: Time | None = None,
+        stops: Stops | None = None,
         needs: Needs | None = None,
         setup_needs: Needs | None = None,
         work_needs: Needs | None = None,
@@ -194,26 +221,17 @@ class Server(ServiceBlock):
         warmup: float | None = None,
     ) -> None:
         super().__init__(1, name, clock, warmup, rng)
-        self._make_line(0)
+        self._make_line(0, pick=pick, where=where)
         self._make_service(time)
-        self._add_upkeep(setup, setup_on, time_to_failure, time_to_repair)
-        self._add_needs(
-            urgency,
-            needs=needs,
-            setup_needs=setup_needs,
-            work_needs=work_needs,
-            repair_needs=repair_needs,
-        )
+        self._add_setup(setup, setup_on)
+        self._add_stops(time_to_failure, time_to_repair, repair_needs, stops)
+        self._add_needs(urgency, needs, setup_needs, work_needs)
 
     def _doubts(self, topology: Topology) -> Iterable[str]:
         yield from super()._doubts(topology)
-        pushing = [
-            end.model
-            for end in topology.sources(self.input["in"])
-            if (sender := topology.node_at(end)) and not isinstance(sender, QueueNode)
-            if any(outlet.port is end.port and not outlet.holds for outlet in sender.outlets)
-        ]
-        if pushing and self._node.lost.is_exit:
+        if self._picking is not None and self._node.client is None:
+            yield f"{self.name} has no queue to pick from; make it a Station, or put a Queue before it"
+        if pushing := topology.pushing_into(self._node):
             yield (
                 f"a job from {pushing[0].name} is lost if {self.name} is busy; make that a "
                 "Station, with 'capacity: 0' if the loss is meant"
@@ -222,4 +240,4 @@ class Server(ServiceBlock):
     @property
     def length(self) -> int:
         """The number of jobs in the server now: 0 or 1."""
-        return int(self._node.capacity.taken)
+        return self._node.served

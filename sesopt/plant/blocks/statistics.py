@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,7 +39,7 @@ def samples_of(owner: Any, statistic: str) -> tuple[Times, float] | None:
 
     Any other name gives None. So does a percentile that a subclass computes in its own way.
     """
-    match = re.fullmatch(r"p(\d\d)_(wait|flow_time)", statistic)
+    match = re.fullmatch(r"p(\d\d)(_wait|_flow_time)?", statistic)
     getter = getattr(getattr(type(owner), statistic, None), "fget", None)
     if match is None or getter is None or getter.__module__ != __name__:
         return None
@@ -85,8 +85,88 @@ class Counts:
         return ByType(self)
 
 
+class Recorded:
+    """The values of one formula of `record`, for the jobs from the warm-up on."""
+
+    def __init__(self, name: str, record: Record) -> None:
+        self.name = name
+        self._record = record
+
+    def _observations(self) -> Times:
+        return np.asarray(self._record.times())
+
+    @property
+    def values(self) -> list[float]:
+        """The value of each job."""
+        return self._observations().tolist()
+
+    @property
+    def count(self) -> int:
+        """Their number."""
+        return self._record.counts[TIMED]
+
+    @property
+    def total(self) -> float:
+        """Their sum."""
+        return self._record.total
+
+    @property
+    def mean(self) -> float:
+        """Their mean, or NaN if there are none. Of a condition, it is the share of the jobs."""
+        return share(self.total, self.count)
+
+    @property
+    def max(self) -> float:
+        """The largest, or NaN if there are none."""
+        return self._record.longest if self.count else math.nan
+
+    @property
+    def min(self) -> float:
+        """The least, or NaN if there are none."""
+        return percentile(self._observations(), 0)
+
+    @property
+    def p50(self) -> float:
+        """Their median, or NaN if there are none."""
+        return percentile(self._observations(), 50)
+
+    @property
+    def p90(self) -> float:
+        """Their 90th percentile, or NaN if there are none."""
+        return percentile(self._observations(), 90)
+
+    @property
+    def p95(self) -> float:
+        """Their 95th percentile, or NaN if there are none."""
+        return percentile(self._observations(), 95)
+
+    @property
+    def p99(self) -> float:
+        """Their 99th percentile, or NaN if there are none."""
+        return percentile(self._observations(), 99)
+
+
+def recorded_by(node: Any) -> dict[str, Record]:
+    """The record of each formula of a node's `record`."""
+    if isinstance(node, _NodeOfType):
+        return node.recorded
+    recorder = getattr(node, "recorder", None)
+    return dict(zip(recorder.names, recorder.records, strict=True)) if recorder else {}
+
+
 class FlowTimes(Counts):
-    """The times that jobs took to get to a block."""
+    """The times that jobs took to get to a block, and the values of its `record`."""
+
+    if not TYPE_CHECKING:  # so that a checker still finds a misspelt statistic
+
+        def __getattr__(self, name: str) -> Recorded:
+            records = {} if name.startswith("_") else recorded_by(self._sesopt_node)
+            if name not in records:
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+            return Recorded(f"{self.name}.{name}", records[name])
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *recorded_by(self._sesopt_node)]
 
     @property
     def count(self) -> int:
@@ -258,9 +338,13 @@ class _NodeOfType:
     def __init__(self, node: Node, kind: object) -> None:
         self._node = node
         self._kind = kind
-        self.record = (node.record.by_type or {}).get(kind) or Record(True, False)
+        self.record = self._part_of(node.record)
+        self.recorded = {name: self._part_of(each) for name, each in recorded_by(node).items()}
         self.warmup = node.warmup
         self.exited_at = end_of(node)
+
+    def _part_of(self, record: Record) -> Record:
+        return (record.by_type or {}).get(self._kind) or Record(True, False)
 
     def waiting(self) -> list[tuple[Job, float]]:
         waiting = self._node.waiting()
@@ -287,6 +371,9 @@ class ByType(Mapping[Any, Any]):
 
     def __getitem__(self, kind: object) -> Any:
         if self._declared is not None and kind not in self._declared:
+            if str(kind) in map(str, self._declared):
+                meant = next(each for each in self._declared if str(each) == str(kind))
+                raise InputError(f"unknown type {kind!r}; write of[{meant!r}]")
             hint = "" if self._declared else "; no source gives its jobs the attribute 'type'"
             raise InputError(unknown("type", kind, self._declared, list_all=True) + hint)
         view = next(_VIEWS[each] for each in _VIEWS if isinstance(self._block, each))

@@ -2,9 +2,10 @@
 
 import math
 
+from sesopt.devs.protocols import PortLike
 from sesopt.devs.run import Clock
 from sesopt.errors import InputError
-from sesopt.plant.arguments.checks import amount, flag
+from sesopt.plant.arguments.checks import amount, flag, port_number
 from sesopt.plant.arguments.values import Time
 from sesopt.plant.blocks.base import (
     Rng,
@@ -27,6 +28,8 @@ class Stock(GatheringBlock):
 
     Ports:
         - `in` (input) and `out` (output): the jobs, which are the demands.
+        - `out1`, `out2`... (outputs): made on demand, for flows to several stocks. Each order takes
+          the one that leads back to its stock.
         - `lost` (output): with `lost_sales`, those that found too few items.
         - `order` (output): if it is coupled, each order leaves as a job with the attribute
           `quantity`, and must come back through `supply`. What it fails to bring is ordered again.
@@ -93,8 +96,34 @@ class Stock(GatheringBlock):
         if not node.lot:
             raise InputError("'order_quantity' must be above 0")
 
+    def get_out_port(self, name: str) -> PortLike | None:
+        """Return an output port, or None. A name such as `out2` makes the port."""
+        if name not in self.output and port_number(name, "out"):
+            add_outlet(self, name)
+        return self.output.get(name)
+
+    def _find_ways_home(self, topology: Topology) -> None:
+        """Send each order the way that leads to its stock, and other jobs the way that is left."""
+        node = self._node
+        ways = [
+            each for each in node.outlets if each.port.name.startswith("out") and not each.is_exit
+        ]
+        if len(ways) < 2:
+            node.out = next(iter(ways), node.out)
+            return
+        stocks = {way: topology.stocks_supplied_by(way, node) for way in ways}
+        node.ways_home = {stock: way for way in reversed(ways) for stock in stocks[way]}
+        others = [way for way in ways if not stocks[way]]
+        if len(others) > 1:
+            cause = f"{self.name} has several ways for jobs that are no orders"
+            raise WiringError(
+                f"{cause}; put a Router after it, or a Split for a part each way", self
+            )
+        node.out = next(iter(others), node.out)
+
     def _connect(self, topology: Topology) -> None:
         node = self._node
+        self._find_ways_home(topology)
         node.sends_orders = node.lends_to_jobs = not node.order_out.is_exit
         if node.sends_orders and (node.lead_time or not topology.sources(node.supply.port)):
             cause = f"{self.name} sends its orders away, so they must come back to its port"

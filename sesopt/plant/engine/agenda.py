@@ -22,8 +22,9 @@ from sesopt.plant.engine.time_grid import (
 )
 
 # The order of conditional actions. Those of one stage go by the blocks' names.
-START_WORK, DISPATCH, GRANT = range(3)
-WHEN_STILL = 3  # actions of this stage and later ones wait until no job moves, and no event is due
+SET_CAPACITY, START_WORK, DISPATCH, GRANT = range(4)
+# These wait until no job is moving and no event is due, so that a rule sees all of its instant.
+START_BY_RULE, DISPATCH_BY_RULE, GRANT_BY_RULE, OPEN_HOLD = range(4, 8)
 
 _STEP_SHIFT = 40  # an event's turn has the step that it was put off to above so many bits
 _MOST_CHANGES = 5_000_000  # of calendars between two events; Ctrl-C cannot stop a compiled loop
@@ -36,6 +37,25 @@ class Actor(Entry):
 
     def act(self) -> None:
         """Try the conditional actions."""
+
+    def is_waiting(self) -> bool:
+        """Whether a job could move if it tried them, and found the plant changed."""
+        return False
+
+
+class Signal:
+    """Wakes the actors whose conditions read a part of some node's state."""
+
+    agenda: "Agenda"
+    actors: list[Actor]
+
+    def __init__(self) -> None:
+        self.actors = []
+
+    def fire(self) -> None:
+        """Say that this part has changed."""
+        for actor in self.actors:
+            self.agenda.wake(actor)
 
 
 class Event(Entry):
@@ -71,9 +91,12 @@ class Agenda:
     now: float  # the same on the grid: the time that blocks and statistics use
     rounds: bool  # whether the ends of delays are rounded to the grid
     steps: int  # made so far
+    steps_caught_up: int  # and those that only `catch_up` has made
     first_step: int  # the number of the first one at this `time`
     events: Heap  # bound events
-    calendar: Heap  # changes of shift, which keep the run going only while they are awaited
+    calendar: (
+        Heap  # changes of shift and stops, which keep the run going only while they are awaited
+    )
     moves: Heap  # to make in this step
     next_moves: Heap  # to make in the next
     outgoing: list[Any]  # moves that leave through xdevs' ports in the next step
@@ -94,6 +117,7 @@ class Agenda:
         self.time = 0.0
         self.now = 0.0
         self.steps = 0
+        self.steps_caught_up = 0
         self.first_step = 1
         self.events = Heap()
         self.calendar = Heap()
@@ -202,6 +226,8 @@ class Agenda:
         if time > self.time:
             self._advance(time)
         self.steps += 1
+        if self.calendar.size:
+            self._change_shifts()
         if self.next_moves.size:
             self.moves, self.next_moves = self.next_moves, self.moves
         events = self.events
@@ -246,7 +272,7 @@ class Agenda:
             move.arrive()
         while self.changed.size:
             actor: Actor = self.changed.entries[0]
-            if actor.key >= WHEN_STILL and not self._is_still():
+            if actor.key >= START_BY_RULE and not self._is_still():
                 break
             self.changed.pop()
             actor.act()
@@ -265,8 +291,6 @@ class Agenda:
         event: Event = self.events.entries[0]
         if not (self.events.size and event.key == time and event.is_on_grid):
             self.now = on_grid(time)
-        if self.calendar.size:
-            self._change_shifts()
 
     def catch_up(self, time: float) -> None:
         """Make the changes of the calendar before `time`, which nothing awaits."""
@@ -274,8 +298,9 @@ class Agenda:
             change: Event = self.calendar.entries[0]
             if not self.calendar.size or change.key >= time:
                 return
-            self.time = change.key
-            self.now = change.key
+            self.time = max(self.time, change.key)
+            self.now = on_grid(self.time)
+            self.steps_caught_up += 1
             self._change_shifts()
             self.finish_step()
         raise SimulationError(
@@ -327,3 +352,4 @@ class Agenda:
         """Let time pass in which no step is due."""
         if time > self.time:
             self._advance(time)
+            self._change_shifts()

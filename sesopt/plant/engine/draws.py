@@ -7,10 +7,12 @@ from typing import Any
 
 from sesopt.devs.heap import INFINITY
 from sesopt.errors import SimulationError
-from sesopt.plant.engine.counter_rng import Bits, normal, uniform
+from sesopt.plant.engine.counter_rng import Bits, normal, stream_key, uniform
 from sesopt.plant.engine.job import Job, attribute_of
 
 _MOST_CACHED = 256
+_MOST_ATTEMPTS = 100_000
+_FAR_INDEX = 1_000_000  # beyond the numbers that a draw takes from its own stream
 _FEW_OPTIONS = 6  # so many are quicker to go through than to bisect
 _LARGEST_EXPONENT = 709.78
 
@@ -167,24 +169,96 @@ class Gamma(Draw):
         self.scale = scale
 
     def number(self, job: Job, stream: Bits) -> float:
+        return _gamma_value(stream ^ self.salt, self.shape, self.scale)
+
+
+def _gamma_value(stream: Bits, shape: float, scale: float) -> float:
+    centre = shape - 1.0 / 3.0
+    if shape < 1:
+        centre += 1
+        scale *= _exp(math.log(uniform(stream, 0)) / shape)
+    index: int = 1
+    while True:
+        z = normal(stream, index)
+        root = 1 + z / math.sqrt(9 * centre)
+        cube = root * root * root
+        chance = uniform(stream | 1, index + 2)
+        if cube > 0 and (
+            chance < 1 - 0.0331 * z * z * z * z
+            or math.log(chance) < z * z / 2 + centre * (1 - cube + math.log(cube))
+        ):
+            return scale * centre * cube
+        index += 3
+
+
+def _substream(stream: Bits, index: Bits) -> Bits:
+    """Further numbers, which are mirrored if those of the stream are."""
+    return stream_key(stream | 1, index + _FAR_INDEX, (stream & 1) == 1)
+
+
+class Beta(Draw):
+    """The beta distribution between two bounds, from two gamma values."""
+
+    alpha: float
+    beta: float
+    low: float
+    width: float
+
+    def __init__(self, salt: Bits, alpha: float, beta: float, low: float, high: float) -> None:
+        self.salt = salt
+        self.alpha = alpha
+        self.beta = beta
+        self.low = low
+        self.width = high - low
+
+    def number(self, job: Job, stream: Bits) -> float:
         stream ^= self.salt
-        centre = self.shape - 1.0 / 3.0
-        factor = self.scale
-        index: int = 1
-        if self.shape < 1:
-            centre += 1
-            factor *= _exp(math.log(uniform(stream, 0)) / self.shape)
-        while True:
-            z = normal(stream, index)
-            root = 1 + z / math.sqrt(9 * centre)
-            cube = root * root * root
-            chance = uniform(stream | 1, index + 2)
-            if cube > 0 and (
-                chance < 1 - 0.0331 * z * z * z * z
-                or math.log(chance) < z * z / 2 + centre * (1 - cube + math.log(cube))
-            ):
-                return factor * centre * cube
-            index += 3
+        first = _gamma_value(stream, self.alpha, 1.0)
+        total = first + _gamma_value(_substream(stream, 0), self.beta, 1.0)
+        if not total:  # both are too small for a float, so nearly all values lie at the bounds
+            is_high = uniform(_substream(stream, 1), 0) * (self.alpha + self.beta) < self.alpha
+            return self.low + (self.width if is_high else 0.0)
+        return self.low + self.width * first / total
+
+
+class Poisson(Draw):
+    """The Poisson distribution, by inversion of a table that covers all but 1e-17 of it."""
+
+    first: int  # the least value in the table
+    cumulative: list[float]
+
+    def __init__(self, salt: Bits, first: int, cumulative: list[float]) -> None:
+        self.salt = salt
+        self.first = first
+        self.cumulative = cumulative
+
+    def value(self, job: Job, stream: Bits) -> Any:
+        return self.first + bisect_right(self.cumulative, uniform(stream ^ self.salt, 0))
+
+
+class Bounded(Draw):
+    """Another draw plus a shift, drawn again while that lies outside two bounds."""
+
+    draw: Draw
+    shift: Any  # whole values stay whole
+    low: float
+    high: float
+
+    def __init__(self, draw: Draw, shift: Any, low: float, high: float) -> None:
+        self.draw = draw
+        self.shift = shift
+        self.low = low
+        self.high = high
+
+    def value(self, job: Job, stream: Bits) -> Any:
+        for attempt in range(_MOST_ATTEMPTS):
+            drawn = self.draw.value(job, _substream(stream, attempt + 1) if attempt else stream)
+            if self.low <= drawn + self.shift <= self.high:
+                return drawn + self.shift
+        raise SimulationError(
+            f"none of {_MOST_ATTEMPTS:,} draws lay between the 'min' {self.low:g} and the 'max' "
+            f"{self.high:g}; widen them, or choose a distribution that fits between them"
+        )
 
 
 class Weibull(Draw):

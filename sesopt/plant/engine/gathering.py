@@ -64,11 +64,10 @@ class GatheringNode(InstantNode):
         self.length.change(now, -1)
         return job
 
-    def _pass_at_once(self, job: Job) -> None:
-        """Send on a job that has nothing to wait for."""
+    def _note_no_wait(self, job: Job) -> None:
+        """Count a job that has nothing to wait for."""
         self.record.count(ARRIVED, job, self.agenda.now)
         self.record.add_time(0.0, job, self.agenda.now)
-        self.send(job, self.out)
 
     def lacking(self) -> list[Any]:
         """The doors at which more must come before anything here can go on."""
@@ -109,6 +108,7 @@ class BatchNode(GatheringNode):
     def take(self, job: Job, door: Door) -> None:
         kind = None if self.by is None else attribute_of(job, self.by)
         if kind in self._open and not self._can_grow(self._open[kind]):
+            self._warn_of_sealing(self._open[kind])
             self._seal(kind)
         buffer = self._buffer(kind)
         self._keep(buffer, job)
@@ -160,13 +160,21 @@ class BatchNode(GatheringNode):
         self._spare_buffers.add(buffer)
 
     def _can_grow(self, transfer: Transfer) -> bool:
-        """Whether a batch is still whole, and waits at a door."""
+        """Whether a batch waits at a door, and has passed nothing but routers."""
         batch = transfer.job
         weight = weight_of(batch)
-        while transfer.sequel is not None and transfer.pending == weight:
+        while transfer.sequel is not None and transfer.sequel.sender.only_routes:
             transfer = transfer.sequel
         is_whole = transfer.job is batch and transfer.weight == weight and not transfer.pending
         return is_whole and transfer.is_delivered and transfer.waiting_job is batch
+
+    def _warn_of_sealing(self, transfer: Transfer) -> None:
+        if transfer.weight and transfer.sequel is not None:
+            self.warn(
+                f"a batch of {self.block.name} that is not full waits beyond "
+                f"{transfer.sequel.sender.block.name}, where later jobs cannot join it. For a "
+                "server that loads whatever waits as it starts, give it the argument 'batch'"
+            )
 
     def _grow(self, transfer: Transfer, job: Job) -> None:
         """Add a job to a batch, and to the books of all the nodes that the batch has passed."""
@@ -282,7 +290,8 @@ class JoinNode(GatheringNode):
             if member._family is not None:
                 name = self.block.name
                 raise SimulationError(f"{name} got parts in a batch; put an Unbatch before it")
-        self._pass_at_once(job)
+        self._note_no_wait(job)
+        self.send(job, self.out)
 
     def _reunite(self, whole: Job, parts: Buffer) -> None:
         before = whole._attributes

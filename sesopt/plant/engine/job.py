@@ -59,7 +59,7 @@ class Job:
     _more_visits: dict[int, int] | None  # to the places that have no counter
     _route: str | None  # the attribute with the route that it is on
     _step: int  # the stops of that route that it has been sent to
-    _outer: Any  # those three of the route that this one has interrupted
+    _outer: Any  # the `_route`, `_step` and `_outer` to go back to when this route ends
     _transfer: Any  # its transfer, while it passes through xdevs' ports
     _loans: list[Any] | None  # the units that it has seized; jobs may share one list
     _orders: list[Any] | None  # the orders of stocks that it stands for, likewise

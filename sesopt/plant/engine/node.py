@@ -9,7 +9,7 @@ from typing import Any
 
 from sesopt.devs.heap import INFINITY, Entry, Fifo, Stack
 from sesopt.errors import SimulationError
-from sesopt.plant.engine.agenda import START_WORK, Actor, Agenda, Event, Move
+from sesopt.plant.engine.agenda import START_WORK, Actor, Agenda, Event, Move, Signal
 from sesopt.plant.engine.counter_rng import Bits, mix, stream_key
 from sesopt.plant.engine.job import Job, members_of, twin_of, weight_of
 from sesopt.plant.engine.records import ARRIVED, DEPARTED, LOST, Level, Record
@@ -68,7 +68,7 @@ class Outlet:
         self.door = None
         self.order = 0.0
         self.holds = False
-        self.is_exit = False
+        self.is_exit = True
         self.uses_port = False
         self.is_departure = is_departure
         self.sent = 0
@@ -84,7 +84,7 @@ class Transfer(Move):
     is_held: bool  # whether the sender keeps the job until the next node has let it in
     is_unborn: bool  # whether the job comes into being only as it is let in
     is_delivered: bool  # whether it has reached the door
-    was_held_up: bool  # on its way in; then its sender is unblocked a step after it has entered
+    was_held_up: bool  # at a door or in an instant node; that unblocks its sender one step later
     waiting_job: Job  # what waits at the door, if it does: the job, or the receiver's copy of it
     waits_since: float  # and since when
     server: Any  # the sender's server that holds the job, if any
@@ -138,6 +138,8 @@ class Transfer(Move):
         """Take so many jobs out of the sender. With the last, it is no longer blocked."""
         sender = self.sender
         self.weight -= weight
+        if sender.exited_at is not None:  # it has been removed from the model
+            return
         sender.inside.change(sender.agenda.now, -weight)
         if self.cause is not None:
             self.cause.pending -= weight
@@ -177,6 +179,25 @@ class Closing(Event):
         node.close_doors()
 
 
+class Recheck(Event):
+    """The time at which a condition that reads the clock may change, as an event of the calendar."""
+
+    agenda: Agenda
+
+    def plan(self, agenda: Agenda, time: float) -> None:
+        """Come no later than this."""
+        if time < INFINITY and (self.place < 0 or time < self.key):
+            self.agenda = agenda
+            agenda.calendar.remove(self)
+            agenda.put_on_calendar(self, time)
+
+    def occur(self) -> None:
+        self.agenda.wake(self.actor)
+
+    def is_awaited(self) -> bool:
+        return self.actor.is_waiting()
+
+
 class Node(Actor):
     """The state and the behaviour of one block. A subclass defines `take`, and other hooks."""
 
@@ -184,6 +205,7 @@ class Node(Actor):
     block: Any  # the xdevs model that holds it
     plant: Any  # that of all the blocks of the model, once they are linked
     agenda: Agenda
+    values: Any  # makes its draws, and has its formulas
     interface: Any  # what xdevs' calls of the block come to, once the block is initialized
     doors: list[Door]
     outlets: list[Outlet]
@@ -192,12 +214,14 @@ class Node(Actor):
     may_be_full: bool  # whether it then blocks those before it
     is_instant: bool  # whether a job can pass without taking time, and so be held further back
     keeps_jobs: bool  # whether it holds all that it sends, and not only what came held
+    only_routes: bool  # whether it does nothing to a job but choose its way
     lends_to_jobs: bool  # whether jobs leave it with a `Holding`
     ends_jobs: bool  # whether it is a sink
     warmup: float  # the start of the observed time
     has_own_warmup: bool  # whether the study's does not apply
     keeps_times: bool  # these two are for its `Record`
     by_type: bool
+    signals: dict[str, Signal] | None  # by the part of its state, if a condition reads any
     # Its random numbers.
     rng: Any  # a generator that it was given, or None
     own_seed: Any  # None until it is known to draw
@@ -218,10 +242,14 @@ class Node(Actor):
     received: int  # these three count jobs from time 0, for the books
     made: int
     merged: int
+    stops_begun: int  # from the warm-up on
+    previous: Any  # for a formula: the last job of the server or the unit that it is about
+    distance: float  # likewise, from that vehicle to the job
     warnings: dict[str, None]  # of rules that have surprised in this run
     spare_transfers: Stack  # that are complete, and save making new ones
     _entering: Transfer | None  # the held transfer whose job `take` is dealing with
     _closing: Closing
+    _recheck: Recheck
     _adopted: int  # the jobs that came without a key
     _inspect_above: float  # the number of jobs at which to look for a deadlock or an overflow
     _refused: Job | None  # the last job that was turned away, when, and how often in a row
@@ -235,6 +263,7 @@ class Node(Actor):
         self.block = None
         self.plant = None
         self.agenda = _NO_AGENDA
+        self.values = None
         self.interface = None
         self.doors = []
         self.outlets = []
@@ -243,12 +272,14 @@ class Node(Actor):
         self.may_be_full = False
         self.is_instant = False
         self.keeps_jobs = False
+        self.only_routes = False
         self.lends_to_jobs = False
         self.ends_jobs = False
         self.warmup = 0.0
         self.has_own_warmup = False
         self.keeps_times = True
         self.by_type = True
+        self.signals = None
         self.rng = None
         self.own_seed = None
         self.identity = 0
@@ -275,6 +306,10 @@ class Node(Actor):
         self.received = 0
         self.made = 0
         self.merged = 0
+        self.stops_begun = 0
+        self.previous = None
+        self.distance = 0.0
+        self._recheck = Recheck(self)
         self.warnings = {}
         self._entering = None
         self._closing.place = -1
@@ -301,6 +336,31 @@ class Node(Actor):
         self.record.since = self.warmup
         self.inside.since = self.warmup
         self.length.since = self.warmup
+        self.attach_signals()
+
+    def attach_signals(self) -> None:
+        """Have the parts of its state that conditions read wake those."""
+        if self.signals is not None:
+            for signal in self.signals.values():
+                signal.agenda = self.agenda
+            self.inside.signal = self.signals.get("wip")
+            self.length.signal = self.signals.get("length")
+
+    def fire(self, part: str) -> None:
+        """Say that a part of its state has changed, which is no `Level`."""
+        if self.signals is not None and part in self.signals:
+            signal: Signal = self.signals[part]
+            signal.fire()
+
+    def is_watched(self) -> bool:
+        """Whether a job waits for a condition that reads its servers or units."""
+        if self.signals is None or "capacity" not in self.signals:
+            return False
+        return any([actor.is_waiting() for actor in self.signals["capacity"].actors])
+
+    def check_again_at(self, time: float) -> None:
+        """Have its conditional actions tried at a time."""
+        self._recheck.plan(self.agenda, time)
 
     # The hooks.
 
@@ -326,6 +386,24 @@ class Node(Actor):
         """Whether a job could move if more of its servers or units came on duty."""
         return False
 
+    def change_shift(self) -> None:
+        """Learn that the number of its servers or units on duty has changed."""
+
+    def count_stopped(self) -> float:
+        """How many of its servers or units are stopped."""
+        return 0.0
+
+    def is_waiting(self) -> bool:
+        return self.length.value + self.at_doors > 0
+
+    def read_state(self, name: str) -> Any:
+        """A part of its present state, for a formula."""
+        if name not in ("length", "wip"):
+            raise SimulationError(f"a formula cannot read {name!r} of {self.block.name}")
+        level: Level = self.length if name == "length" else self.inside
+        count: int = int(level.value)
+        return count
+
     def withdraw(self) -> None:
         """Give up all that it has asked of other nodes, since it is removed from the model."""
 
@@ -340,6 +418,10 @@ class Node(Actor):
     def load(self) -> float:
         """The jobs that a router counts here."""
         return 0.0
+
+    def load_on_the_way(self) -> float:
+        """The same for a later node, at whose door those that it holds are counted."""
+        return self.load()
 
     def server_count(self) -> float:
         """The servers that share that load."""
@@ -491,6 +573,12 @@ class Node(Actor):
         if not transfer.is_held:
             transfer.hand_over(transfer.weight)
 
+    def send_held(self, job: Job, outlet: Outlet, server: Any) -> None:
+        """Send a job in the next step, from a server that is blocked until it has entered."""
+        transfer = self._transfer(job, outlet, True)
+        transfer.server = server
+        self._post(transfer, False)
+
     def send_again(self, transfer: Transfer) -> None:
         """Send a held job anew, since the node that it waited for has left the model."""
         transfer.outlet.sent -= weight_of(transfer.job)
@@ -596,6 +684,15 @@ class Node(Actor):
             job._visits = 0
             job._more_visits = None
         return stream
+
+    def stream_at_door(self, job: Job) -> Bits:
+        """What `stream_of` will give once a job is let in."""
+        visit: Bits = 0
+        if self.visit_counter < 64:
+            visit = (job._visits >> self.visit_counter) & 15
+        elif job._more_visits is not None:
+            visit = job._more_visits.get(self.visit_counter, 0)
+        return stream_key(job._key ^ self.place_key, visit, self.is_mirrored)
 
     def warn(self, warning: str) -> None:
         """Note that a rule has had an effect which the user may not have meant."""

@@ -3,23 +3,64 @@
 from typing import Any
 
 from sesopt.devs.heap import Stack
+from sesopt.errors import SimulationError
 from sesopt.plant.engine.agenda import Event
 from sesopt.plant.engine.draws import Draw
 from sesopt.plant.engine.job import Job, members_of, weight_of
 from sesopt.plant.engine.node import Door, Node, Outlet, end_job
-from sesopt.plant.engine.pool import Loan
-from sesopt.plant.engine.records import DEPARTED
+from sesopt.plant.engine.records import DEPARTED, Record
+from sesopt.plant.engine.requests import Loan
+
+
+class Recorder:
+    """The values of formulas for the jobs that pass a sink or a checkpoint."""
+
+    names: list[str]
+    formulas: list[Draw]
+    records: list[Record]  # one for each
+
+    def start(self, node: Node) -> None:
+        """Begin a run with empty records."""
+        self.records = [Record(node.keeps_times, node.by_type) for _ in self.names]
+        for record in self.records:
+            record.since = node.warmup
+
+    def note(self, node: Node, job: Job) -> None:
+        """Note the values for a job. One that is None or NaN is left out."""
+        stream = node.stream_at_door(job)
+        for index in range(len(self.formulas)):
+            formula: Draw = self.formulas[index]
+            record: Record = self.records[index]
+            value = formula.value(job, stream)
+            if value is None:
+                continue
+            if isinstance(value, (str, list, tuple, dict)):
+                name = f"{node.block.name}.{self.names[index]}"
+                raise SimulationError(f"{name} must be a number, but for {job} it is {value!r}")
+            number: float = value
+            if number == number:
+                record.add_time(number, job, node.agenda.now)
 
 
 class SinkNode(Node):
     """Times each job, and returns what it carries."""
 
+    recorder: Recorder | None
+
     def __init__(self) -> None:
         Node.__init__(self)
         self.ends_jobs = True
+        self.recorder = None
+
+    def start(self) -> None:
+        Node.start(self)
+        if self.recorder is not None:
+            self.recorder.start(self)
 
     def take(self, job: Job, door: Door) -> None:
         now = self.agenda.now
+        if self.recorder is not None:
+            self.recorder.note(self, job)
         self.record.add_time(max(0.0, now - job.born), job, now)
         self.inside.change(now, -weight_of(job))
         end_job(job)
@@ -39,15 +80,24 @@ class DelayEnd(Event):
 class DelayingNode(Node):
     """A node that can keep any number of jobs, each for a time of its own."""
 
+    delayed: int  # the jobs whose time is not over
     _spare_events: Stack  # that have occurred, and save making new ones
 
     def __init__(self) -> None:
         self._spare_events = Stack()
         Node.__init__(self)
 
+    def reset(self) -> None:
+        Node.reset(self)
+        self.delayed = 0
+
+    def load_on_the_way(self) -> float:
+        return self.delayed
+
     def send_after(self, job: Job, outlet: Outlet, delay: float) -> None:
         """Keep a job for a time, and then for as long as the next node is full."""
         event: DelayEnd = self._spare_events.take() if self._spare_events.size else DelayEnd(self)
+        self.delayed += 1
         event.job = job
         event.outlet = outlet
         self.agenda.schedule(event, self.agenda.after(delay))
@@ -55,6 +105,7 @@ class DelayingNode(Node):
     def end_delay(self, event: DelayEnd) -> None:
         """Send a job whose time is over."""
         self._become_current()
+        self.delayed -= 1
         self._spare_events.add(event)
         self.send_now(event.job, event.outlet, True, None)
 
@@ -98,7 +149,7 @@ class AssignNode(InstantNode):
     """Sets attributes."""
 
     names: list[str]
-    values: list[Draw]
+    draws: list[Draw]
 
     def take(self, job: Job, door: Door) -> None:
         stream = self.stream_of(job)
@@ -106,7 +157,7 @@ class AssignNode(InstantNode):
         attributes: dict[str, Any] = {} if job._attributes is None else dict(job._attributes)
         job._attributes = attributes
         for index in range(len(self.names)):
-            draw: Draw = self.values[index]
+            draw: Draw = self.draws[index]
             attributes[self.names[index]] = draw.value(job, stream)
         self.send(job, self.out)
 
@@ -116,9 +167,17 @@ class CheckpointNode(InstantNode):
 
     since: str | None  # the name of the checkpoint at which the time starts; None for the birth
     marks: list[str]  # its own names, if any checkpoint times jobs from it
+    recorder: Recorder | None
+
+    def start(self) -> None:
+        InstantNode.start(self)
+        if self.recorder is not None:
+            self.recorder.start(self)
 
     def take(self, job: Job, door: Door) -> None:
         now = self.agenda.now
+        if self.recorder is not None:
+            self.recorder.note(self, job)
         if self.since is None:
             self.record.add_time(max(0.0, now - job.born), job, now)
         elif job._marks is not None and self.since in job._marks:

@@ -4,6 +4,7 @@ from typing import Any
 
 from sesopt.devs.heap import INFINITY, Entry, Fifo, Heap, Stack
 from sesopt.plant.engine.agenda import DISPATCH
+from sesopt.plant.engine.choice import Pick
 from sesopt.plant.engine.job import Job
 from sesopt.plant.engine.line import LineNode, Waiter
 from sesopt.plant.engine.node import Door, Outlet, Transfer
@@ -18,6 +19,7 @@ class Offer(Entry):
     outlet: Outlet  # the one that leads to the server
     client: "Client | None"  # None for a server that has sent a message on a `ready` port
     taker: Any  # the block that the job is addressed to, if any
+    preference: int  # of the queue for it; the lowest goes first
     vacancy: list[Any]  # the offers of the same server at all its queues
 
 
@@ -27,11 +29,13 @@ class Feed:
     queue: "QueueNode"
     outlet: Outlet
     order: int  # among servers that become free in the same step
+    preference: int  # as for an `Offer`
 
     def __init__(self, queue: "QueueNode", outlet: Outlet, order: int) -> None:
         self.queue = queue
         self.outlet = outlet
         self.order = order
+        self.preference = 0
 
 
 class Client:
@@ -85,6 +89,7 @@ class Client:
         for feed in self.feeds:
             offer = Offer()
             offer.turn = feed.order
+            offer.preference = feed.preference
             offer.queue = feed.queue
             offer.outlet = feed.outlet
             offer.client = self
@@ -107,9 +112,58 @@ class Client:
             if offer.queue.first_since() < best.queue.first_since():
                 best = offer
         if best.queue.has_first_in_line():
-            self.vacancies.remove(vacancy)
-            self._close(vacancy)
-            self.promised.add(best.queue.hand_over(best))
+            self.promise(best, best.queue.next_waiter())
+
+    def promise(self, offer: Offer, waiter: Waiter) -> None:
+        """Have a job that has left the line of a queue sent to a server on offer there."""
+        self.vacancies.remove(offer.vacancy)
+        self._close(offer.vacancy)
+        self.promised.add(waiter)
+        offer.queue.hand_over(waiter, offer.outlet, offer.taker)
+
+    def visit_of(self, job: Job) -> Waiter | None:
+        """The visit of a job to the queue that has sent it, if one has."""
+        if job.taker is not self.station.block:
+            return None
+        if self.promised.size > 1:  # the jobs of several queues come in the order of those
+            for each in self.promised.all():
+                if each.job is job:
+                    self.promised.remove(each)
+                    return each
+        return self.promised.take() if self.promised.size else None
+
+    def choose(self) -> Waiter | None:
+        """The job that its first free server which may take any picks from all its queues."""
+        for previous in self.station.previous_jobs():
+            best = self._best_in_queues(previous)
+            if best is not None:
+                return best
+        return None
+
+    def _best_in_queues(self, previous: Job | None) -> Waiter | None:
+        pick = self.station.pick
+        self.station.previous = previous
+        best: Waiter | None = None
+        for feed in self.feeds:
+            waiter = feed.queue.choose(None) if pick is None else feed.queue.best_by(pick)
+            if waiter is not None and (best is None or _goes_before(waiter, best, pick)):
+                best = waiter
+        return best
+
+    def fetches_better(self, own: Waiter | None, previous: Job | None) -> bool:
+        """Send for a job of a queue that goes before the best in the station's own line, if any."""
+        if own is None or own.key == -INFINITY or own.earlier is not None:
+            return False
+        best = self._best_in_queues(previous)
+        if best is None or not _goes_before(best, own, self.station.pick):
+            return False
+        for feed in self.feeds:
+            if feed.queue is best.line:
+                feed.queue.take_out(best)
+                self.promised.add(best)
+                feed.queue.hand_over(best, feed.outlet, self.station.block)
+                break
+        return True
 
     def has_jobs_waiting(self) -> bool:
         """Whether any of its queues has a job."""
@@ -119,6 +173,21 @@ class Client:
         return False
 
 
+def _goes_before(one: Waiter, other: Waiter, pick: Pick | None) -> bool:
+    """Compare jobs of two lines: by a server's rule, and then by how long they have waited."""
+    if pick is not None and pick.rank is not None:
+        rank = pick.rank_of(one.job, one.stream)
+        other_rank = pick.rank_of(other.job, other.stream)
+        if rank != other_rank:
+            return pick.is_lower(rank, other_rank)
+    return one.since < other.since
+
+
+def offer_order(offer: Offer) -> Any:
+    """What a queue that has rules sorts its free servers by."""
+    return offer.preference, offer.key, offer.turn
+
+
 class QueueNode(LineNode):
     """Gives its first job to the server that has been idle longest."""
 
@@ -126,6 +195,8 @@ class QueueNode(LineNode):
     clients: list[Client]  # the stations that it calls directly
     shares_servers: bool  # whether a server on offer may yet go to a job from elsewhere
     other_servers: float  # how many other servers it is known to have
+    has_rules: bool  # whether it or one of those stations picks or prefers
+    last_preference: int  # that for the servers which it does not name
     offers: Heap
     _asked: int  # the offers of those other servers
     _most_asked: int
@@ -135,6 +206,8 @@ class QueueNode(LineNode):
         self.clients = []
         self.shares_servers = False
         self.other_servers = 0.0
+        self.has_rules = False
+        self.last_preference = 0
         LineNode.__init__(self)
         self.key = DISPATCH
 
@@ -156,6 +229,7 @@ class QueueNode(LineNode):
         offer.turn = self.arrivals
         offer.outlet = self.answers[port]
         offer.client = None
+        offer.preference = self.last_preference
         offer.taker = message if hasattr(message, "_sesopt_node") else None
         self._asked += 1
         self._most_asked = max(self._most_asked, self._asked)
@@ -178,14 +252,52 @@ class QueueNode(LineNode):
     def proceed(self) -> None:
         while self.offers.size and (self.line.size or self.at_doors):
             offer: Offer = self.offers.entries[0]
-            if offer.client is not None:
+            if self.has_rules:
+                if not self._dispatch_by_rules():
+                    return
+            elif offer.client is not None:
                 offer.client.fill(offer.vacancy)
             elif self.has_first_in_line():
-                self.offers.pop()
-                self._asked -= 1
-                waiter = self.hand_over(offer)
-                self.end_wait(waiter)
-                self.recycle(waiter)
+                self._give(self.next_waiter(), offer)
+
+    def _dispatch_by_rules(self) -> bool:
+        """Let the first free server that can pick a job. Return whether any could."""
+        for each in self._offers_in_order():
+            offer: Offer = each
+            waiter = self.choose(None) if offer.client is None else offer.client.choose()
+            if waiter is None and self.at_doors and _may_take(offer, self.doors[0].first()):  # type: ignore[arg-type]
+                self.let_in_from_door()
+                return True
+            if waiter is not None:
+                queue: QueueNode = waiter.line  # type: ignore[assignment]
+                queue.dispatch(waiter, offer)
+                return True
+        return False
+
+    def _offers_in_order(self) -> list[Any]:
+        offers = self.offers.all()
+        if len(offers) > 1:
+            offers.sort(key=offer_order)
+        return offers
+
+    def dispatch(self, waiter: Waiter, picker: Offer) -> None:
+        """Give a job that a server has picked to the first of its servers that may take it."""
+        for each in self._offers_in_order():
+            offer: Offer = each
+            if offer.client is picker.client or _may_take(offer, waiter.job):
+                self.take_out(waiter)
+                self._give(waiter, offer)
+                return
+
+    def _give(self, waiter: Waiter, offer: Offer) -> None:
+        if offer.client is not None:
+            offer.client.promise(offer, waiter)
+            return
+        self.offers.remove(offer)
+        self._asked -= 1
+        self.hand_over(waiter, offer.outlet, offer.taker)
+        self.end_wait(waiter)
+        self.recycle(waiter)
 
     def first_since(self) -> float:
         """When its next job came, or infinity if it has none."""
@@ -204,16 +316,14 @@ class QueueNode(LineNode):
             self._let_first_in(self.doors[0])
         return self.line.size > 0
 
-    def hand_over(self, offer: Offer) -> Waiter:
-        """Send the first job to a server. Its wait goes on until it is served there."""
+    def hand_over(self, waiter: Waiter, outlet: Outlet, taker: Any) -> None:
+        """Send a job to a server. Its wait goes on until it is served there."""
         self._become_current()
-        waiter = self.next_waiter()
         self.record.count(DEPARTED, waiter.job, self.agenda.now)
-        self.send(waiter.job, offer.outlet)
-        waiter.job.taker = offer.taker
+        self.send(waiter.job, outlet)
+        waiter.job.taker = taker
         if self.at_doors:
             self.agenda.wake(self)
-        return waiter
 
     def departed(self, job: Job, outlet: Outlet, server: Any) -> None:
         """Count nothing: `hand_over` has."""
@@ -225,11 +335,15 @@ class QueueNode(LineNode):
     def load(self) -> float:
         busy = max(self.other_servers, self._most_asked) - self._asked
         for client in self.clients:
-            busy += client.capacity.taken + client.promised.size
+            busy += client.capacity.taken - client.capacity.stopped + client.promised.size
         return self.line.size + self.at_doors + busy
 
     def server_count(self) -> float:
         servers = max(self.other_servers, self._most_asked)
         for client in self.clients:
-            servers += client.capacity.schedule.most
-        return max(servers, 1.0)
+            servers += client.capacity.size
+        return servers if len(self.clients) else max(servers, 1.0)
+
+
+def _may_take(offer: Offer, job: Job) -> bool:
+    return offer.client is None or offer.client.station.accepts(job)

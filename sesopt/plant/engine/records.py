@@ -3,10 +3,12 @@
 from array import array
 from typing import Any
 
+from sesopt.devs.heap import INFINITY
+from sesopt.plant.engine.agenda import Signal
 from sesopt.plant.engine.job import Job, attribute_or
 
 # What can happen to a job. After `TIMED` it has waited, or flowed, for a known time.
-ARRIVED, TIMED, DEPARTED, LOST, RENEGED, BALKED = range(6)
+ARRIVED, TIMED, DEPARTED, LOST, RENEGED, BALKED, PREEMPTED = range(7)
 
 EightCounts = list[int]  # compiled, these three are arrays of C
 EightTimes = list[float]
@@ -20,12 +22,14 @@ class Level:
     since: float  # its last change, or the start of the observed time if that is later
     area: float  # its integral over the observed time up to `since`
     peak: float  # the greatest value that it has kept for longer than an instant
+    signal: Signal | None  # of those that read it, if any do
 
     def __init__(self) -> None:
         self.value = 0.0
         self.since = 0.0
         self.area = 0.0
         self.peak = 0.0
+        self.signal = None
 
     def change(self, now: float, by: float) -> None:
         """Add `by` to the value."""
@@ -35,6 +39,8 @@ class Level:
             if self.value > self.peak:
                 self.peak = self.value
         self.value += by
+        if self.signal is not None and by:
+            self.signal.fire()
 
     def area_until(self, end: float) -> float:
         """Return the integral over the observed time."""
@@ -57,7 +63,7 @@ class Record:
         self.since = 0.0
         self.counts = [0, 0, 0, 0, 0, 0, 0, 0]
         self.total = 0.0
-        self.longest = 0.0
+        self.longest = -INFINITY
         self.keeps_times = keeps_times
         self.by_type = {} if by_type else None
         self._room = 0

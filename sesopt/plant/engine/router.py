@@ -9,6 +9,7 @@ from sesopt.plant.engine.draws import Draw
 from sesopt.plant.engine.job import Job, attribute_of
 from sesopt.plant.engine.node import Door, Node, Outlet
 from sesopt.plant.engine.records import DEPARTED
+from sesopt.plant.engine.stock import orderer_of
 
 RULES = ("round_robin", "random", "shortest_queue", "attribute", "least_load", "route", "condition")
 ROUND_ROBIN, RANDOM, SHORTEST_QUEUE, ATTRIBUTE, LEAST_LOAD, ROUTE, CONDITION = range(7)
@@ -21,22 +22,28 @@ class Way:
     outlet: Outlet
     count: int  # the jobs sent this way from the warm-up on
     path: list[Node]  # if its load is read: the nodes on the way to a line, and last that line
+    stocks: list[Any]  # those whose `supply` it leads to
 
     def __init__(self, number: int, outlet: Outlet) -> None:
         self.number = number
         self.outlet = outlet
         self.count = 0
         self.path = []
+        self.stocks = []
 
     def load(self) -> float:
         """The jobs at the end of the path, and those on their way there."""
         jobs = 0.0
-        for node in self.path:
-            jobs += node.approaching + node.load()
+        for place in range(len(self.path)):
+            node: Node = self.path[place]
+            is_last = place + 1 == len(self.path)
+            jobs += node.approaching + (node.load() if is_last else node.load_on_the_way())
         return jobs
 
     def server_count(self) -> float:
-        """The servers at the end of the path."""
+        """The servers at the end of the path. There are none if its blocks have been removed."""
+        if not len(self.path):
+            return 0.0
         last: Node = self.path[len(self.path) - 1]
         return last.server_count()
 
@@ -70,7 +77,7 @@ class RouterNode(Node):
         self.ways = []
         self.named = {}
         Node.__init__(self)
-        self.is_instant = True
+        self.is_instant = self.only_routes = True
 
     def reset(self) -> None:
         Node.reset(self)
@@ -96,6 +103,8 @@ class RouterNode(Node):
 
     def take(self, job: Job, door: Door) -> None:
         way = self._choose(job)
+        if len(way.stocks):
+            way = self._way_home(job, way)
         if self.agenda.now >= self.warmup:
             way.count += 1
         self.record.count(DEPARTED, job, self.agenda.now)
@@ -117,6 +126,15 @@ class RouterNode(Node):
             self._turn += 1
             return self.ways[(self._turn - 1) % len(self.ways)]
         return self._least_loaded()
+
+    def _way_home(self, job: Job, chosen: Way) -> Way:
+        """An order goes back to the stock that placed it, and not to another."""
+        stock = orderer_of(job)
+        if stock not in chosen.stocks:
+            for way in self.ways:
+                if stock in way.stocks:
+                    return way
+        return chosen
 
     def _least_loaded(self) -> Way:
         best: Way = self.ways[0]

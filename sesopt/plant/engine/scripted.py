@@ -24,7 +24,6 @@ class ScriptedNode(DelayingNode):
     """Keeps each job until the block sends or discards it."""
 
     out: Outlet
-    values: Any  # makes its draws
     draws: dict[str, Any]  # those made so far, by how they are written
     _kept: dict[Any, Job]  # by `id`, since a user's jobs may be equal
     _early: list[Any]  # what the block's constructor has asked for, as (method, arguments)
@@ -95,6 +94,9 @@ class ScriptedNode(DelayingNode):
 
     def load(self) -> float:
         return self.inside.value
+
+    def load_on_the_way(self) -> float:
+        return len(self._kept) + self.delayed
 
     def jobs(self) -> list[Any]:
         return [*self._kept.values(), *DelayingNode.jobs(self)]

@@ -2,15 +2,16 @@
 
 from typing import Any
 
-from sesopt.plant.engine.counter_rng import stream_key
+from sesopt.plant.engine.counter_rng import Bits, stream_key
 from sesopt.plant.engine.draws import Draw
 from sesopt.plant.engine.job import Job
 from sesopt.plant.engine.line import LineNode, Waiter
 from sesopt.plant.engine.node import Outlet
-from sesopt.plant.engine.pool import Loan, Request
 from sesopt.plant.engine.records import DEPARTED
+from sesopt.plant.engine.requests import Option, Request
 
 _URGENCY_STREAM = 17  # visits count to 15, and a job's birth is 16
+_NO_LOANS: Any = Option([], None, None)
 
 
 class SeizeRequest(Request):
@@ -27,12 +28,13 @@ class SeizeNode(LineNode):
 
     out: Outlet
     urgency: Draw
-    loans: list[Loan]  # what each job takes
+    needs: Any  # gives the options of the request for a job
+    fixed_needs: list[Any] | None  # those options, if they are the same for all jobs
     request: SeizeRequest
     leaving: Any  # the transfer of the job that has its units, until it has left
 
     def __init__(self) -> None:
-        self.loans = []
+        self.needs = self.fixed_needs = None
         LineNode.__init__(self)
         self.keeps_jobs = True
         self.lends_to_jobs = True
@@ -44,38 +46,57 @@ class SeizeNode(LineNode):
         self.leaving = None
 
     def free_servers(self) -> float:
-        return 1.0 if self.request.is_granted else 0.0
+        return 1.0 if self.request.granted is not None else 0.0
 
     def proceed(self) -> None:
-        if self.request.is_granted and self.line.size:
-            self._pass_on(self.next_waiter())
-        if self.leaving is not None:
-            self.request.end()
-        elif self.line.size:
-            first: Waiter = self.line.entries[0]
-            is_ranked = self.is_lifo or self.priority is not None
-            self._ask_for(first.job, first.since, first if is_ranked else None)
-        elif self.at_doors:  # it has no places
-            self._ask_for(self.doors[0].first(), self.agenda.now, None)  # type: ignore[arg-type]
-        else:
-            self.request.end()
-
-    def _ask_for(self, job: Job, since: float, waiter: Waiter | None) -> None:
         request = self.request
-        if request.loans is not None and request.job is job:
+        first = self.choose(None)
+        if request.granted is not None and first is not None:
+            if first.job is request.job or (
+                self.fixed_needs is not None and request.granted.got is None
+            ):
+                self._pass_on(first)
+        if self.leaving is not None:
+            request.end()
+        elif first is not None:
+            self._ask_for(first.job, first.stream, first.since, first.ranked_visit())
+        elif self.at_doors:  # it has no places
+            job: Job = self.doors[0].first()  # type: ignore[assignment]
+            self._ask_for(job, self.stream_at_door(job), self.agenda.now, None)
+        else:
+            request.end()
+
+    def _ask_for(self, job: Job, stream: Bits, since: float, waiter: Waiter | None) -> None:
+        request = self.request
+        if request.options is not None and request.job is job:
             return
         request.end()
         request.waiter = waiter
-        stream = stream_key(job._key ^ self.place_key, _URGENCY_STREAM, False)
-        request.submit(self.loans, job, self.urgency.number(job, stream), since)
+        request.stream = stream
+        options = (
+            self.needs.options_of(job, stream) if self.fixed_needs is None else self.fixed_needs
+        )
+        if options is None:  # this job needs nothing
+            request.options = []
+            request.granted = _NO_LOANS
+            request.loans = []
+            request.job = job
+            self.agenda.wake(self)
+            return
+        urgency_stream = stream_key(job._key ^ self.place_key, _URGENCY_STREAM, False)
+        request.submit(options, job, self.urgency.number(job, urgency_stream), since)
 
     def _pass_on(self, waiter: Waiter) -> None:
         job = waiter.job
+        self.take_out(waiter)
         self.end_wait(waiter)
         self.recycle(waiter)
-        job._loans = self.loans if job._loans is None else job._loans + self.loans
-        self.request.loans = None
-        self.request.is_granted = False
+        loans = self.request.loans
+        for loan in self.request.loans:
+            for unit in loan.held or ():
+                unit.holder = None
+        job._loans = loans if job._loans is None else job._loans + loans
+        self.request.forget()
         self.leaving = self.send(job, self.out)
 
     def departed(self, job: Job, outlet: Outlet, server: Any) -> None:

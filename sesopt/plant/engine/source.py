@@ -43,7 +43,7 @@ class SourceNode(Node):
     is_saturated: bool
     group: Draw | None  # the jobs in an arrival
     names: list[str]  # of the jobs' attributes
-    values: list[Draw]  # and their values
+    draws: list[Draw]  # and their values
     attributes_come_first: bool  # since the time of an arrival depends on them
     arrival_index: int  # that of the latest arrival to be planned, from 0
     numbered: int  # the jobs so far
@@ -61,7 +61,7 @@ class SourceNode(Node):
         self.is_saturated = False
         self.group = None
         self.names = []
-        self.values = []
+        self.draws = []
         self.attributes_come_first = False
         Node.__init__(self)
 
@@ -149,7 +149,7 @@ class SourceNode(Node):
         job._attributes = attributes
         job.born = time
         for index in range(len(self.names)):
-            draw: Draw = self.values[index]
+            draw: Draw = self.draws[index]
             attributes[self.names[index]] = draw.value(job, stream)
         self.agenda.now = now
 

@@ -17,7 +17,7 @@ from sesopt.ses.language.domains import is_number
 
 _DIGITS = 9
 _LARGEST_ROUNDED = 1e15
-_MOST_REPEATS = 20  # of orders that fail, before the stock waits for the next demand
+_MOST_REPEATS = 1000  # of orders that fail in a row, before the stock waits for the next demand
 
 
 def _tidy(items: float) -> float:
@@ -37,7 +37,7 @@ class Order(Holding):
     stock: "StockNode"
     placed_at: float
     due: float  # the items that have not come yet
-    jobs: int  # those that carry it; a `Split` makes more
+    jobs: int  # how many jobs stand for it: 1, or the parts that a `Split` has made of that
 
     def end(self) -> None:
         self.jobs -= 1
@@ -68,6 +68,7 @@ class StockNode(GatheringNode):
 
     supply: Door
     order_out: Outlet
+    ways_home: dict[Any, Outlet] | None  # by stock, the outlet for its orders, if it has several
     sends_orders: bool  # whether orders leave as jobs
     expects_orders_back: bool  # whether a flow leads those jobs back to `supply`
     initial: float
@@ -94,7 +95,7 @@ class StockNode(GatheringNode):
     _placed: int  # the orders from time 0
     _reviews: int  # the number of the next one
     _review: Review
-    _repeats: int  # the orders that have failed since the last demand
+    _repeats: int  # the orders that have failed since the last demand or delivery
     _failed: float  # the items of failed orders that stay on order until the next demand
 
     def reset(self) -> None:
@@ -120,6 +121,7 @@ class StockNode(GatheringNode):
 
     def __init__(self, initial: float) -> None:
         self.initial = initial
+        self.ways_home = None
         GatheringNode.__init__(self)
 
     def start(self) -> None:
@@ -127,6 +129,14 @@ class StockNode(GatheringNode):
         self.on_hand.since = self.warmup
         self.short.since = self.warmup
         self.proceed()
+
+    def attach_signals(self) -> None:
+        GatheringNode.attach_signals(self)
+        if self.signals is not None:
+            self.on_hand.signal = self.short.signal = self.signals.get("level")
+
+    def read_state(self, name: str) -> Any:
+        return self.level() if name == "level" else GatheringNode.read_state(self, name)
 
     def level(self) -> float:
         """The items on hand, less those owed."""
@@ -152,7 +162,8 @@ class StockNode(GatheringNode):
             self._lose(job)
         elif wanted <= self.items and not self._line.jobs.size:
             self.items = _tidy(self.items - wanted)
-            self._pass_at_once(job)
+            self._note_no_wait(job)
+            self._send_on(job)
         else:
             self._keep(self._line, job)
             self._wanted.add(wanted)
@@ -173,7 +184,13 @@ class StockNode(GatheringNode):
             self._wanted.take()
             self.items = _tidy(self.items - wanted)
             self.owed = _tidy(self.owed - wanted)
-            self.send(self._take_first(self._line), self.out)
+            self._send_on(self._take_first(self._line))
+
+    def _send_on(self, job: Job) -> None:
+        if self.ways_home is None:
+            self.send(job, self.out)
+        else:
+            self.send(job, self.ways_home.get(orderer_of(job), self.out))
 
     # Supply.
 
@@ -194,6 +211,7 @@ class StockNode(GatheringNode):
     def deliver(self, items: float) -> None:
         """Add items to the stock."""
         self._become_current()
+        self._repeats = 0
         self.items = _tidy(self.items + items)
         self._take_off_order(items)
         self._serve()
@@ -282,6 +300,12 @@ def _orders_of(job: Job) -> list[Any]:
         for member in members_of(job):
             orders += _orders_of(member)
     return orders
+
+
+def orderer_of(job: Job) -> Any:
+    """The stock whose order a job is, or None."""
+    orders = _orders_of(job)
+    return orders[0].stock if len(orders) else None
 
 
 def forget_orders(job: Job) -> None:

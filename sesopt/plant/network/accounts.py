@@ -8,7 +8,7 @@ from sesopt.plant.engine.job import weight_of
 from sesopt.plant.engine.node import Node, Transfer
 from sesopt.plant.engine.source import SourceNode
 
-_FATES = {"lost": "lost", "reneged": "gave_up", "balked": "gave_up"}
+_FATES = {"lost": "lost", "reneged": "gave_up", "balked": "gave_up", "preempted": "gave_up"}
 
 
 class Account(NamedTuple):
@@ -20,7 +20,7 @@ class Account(NamedTuple):
         made: Those that were made or copied there, or came from elsewhere.
         left: Those that reached a sink, or went on elsewhere.
         lost: Those that found a block full, and went nowhere.
-        gave_up: Likewise, those that reneged or balked.
+        gave_up: Likewise, those that reneged, balked or left when pre-empted.
         merged: Those that became a part of another.
         inside: Those that are still there.
     """

@@ -16,10 +16,11 @@ from sesopt.plant.engine.gathering import GatheringNode, JobFamily
 from sesopt.plant.engine.job import Job
 from sesopt.plant.engine.line import LineNode
 from sesopt.plant.engine.node import Door, Node
-from sesopt.plant.engine.pool import PoolNode, Request
 from sesopt.plant.engine.queue import QueueNode
+from sesopt.plant.engine.requests import Lender, Loan, Request
 from sesopt.plant.engine.seize import SeizeNode
 from sesopt.plant.engine.station import BLOCKED, WAITING, ServerState, StationNode
+from sesopt.plant.engine.transport import CALLING, FETCHING, UNLOADED, ConveyorNode, MoveNode, Trip
 from sesopt.plant.network.topology import Topology
 
 Vertex = Any  # of the graph of waits: a node, a server, a request to the pools, or `_JoiningParts`
@@ -54,8 +55,11 @@ def check_for_deadlock(topology: Topology, has_ended: bool) -> None:
 
 
 def _name(vertex: Vertex) -> str:
+    if isinstance(vertex, Trip) and vertex.stage == UNLOADED:
+        return path_of(vertex.move.block)
     if isinstance(vertex, Request):
-        return " and ".join(path_of(loan.pool.block) for loan in vertex.loans or ())
+        options = (option.loans for option in vertex.options or ())
+        return " or ".join(" and ".join(path_of(e.pool.block) for e in loans) for loans in options)
     if isinstance(vertex, ServerState):
         return path_of(vertex.station.block)
     return path_of((vertex.node if isinstance(vertex, _JoiningParts) else vertex).block)
@@ -67,7 +71,7 @@ class _WaitGraph:
         self._stuck: dict[Vertex, None] = {}
         # The full nodes that block a server, or a node that has none.
         self._blockers: dict[Vertex, list[Node]] = defaultdict(list)
-        self._loans: dict[Vertex, Counter[PoolNode]] = defaultdict(Counter)  # by where they are
+        self._loans: dict[Vertex, Counter[Lender]] = defaultdict(Counter)  # by where they are
         self._parts: dict[JobFamily, list[Vertex]] = defaultdict(list)  # where they are
         agendas = {node.agenda for node in topology.nodes}
         self._has_event = {event.actor for agenda in agendas for event in agenda.events.all()}
@@ -77,6 +81,10 @@ class _WaitGraph:
                 self._look_at_line(node)
             elif has_ended and isinstance(node, GatheringNode):
                 self._look_at_buffers(node)
+            elif isinstance(node, MoveNode):
+                self._look_at_trips(node)
+            elif isinstance(node, ConveyorNode):
+                self._look_at_conveyor(node)
             for server in node.servers if isinstance(node, StationNode) else ():
                 self._look_at_server(server)
 
@@ -94,7 +102,7 @@ class _WaitGraph:
         waiters = node.line.all()
         if not any(waiter.reneging and waiter.reneging.place >= 0 for waiter in waiters):
             self._stuck[node] = None
-        if isinstance(node, SeizeNode) and node.request.loans and not node.request.is_granted:
+        if isinstance(node, SeizeNode) and node.request.options and not node.request.granted:
             self._stuck[node.request] = None
         for waiter in waiters:
             self._locate(waiter.job, node)
@@ -106,12 +114,31 @@ class _WaitGraph:
                 self._stuck[vertex] = None
                 self._locate(job, vertex)
 
+    def _look_at_trips(self, node: MoveNode) -> None:
+        trips = [trip for trip in node.trips if trip.options]
+        if all(trip.stage != FETCHING for trip in trips):
+            self._stuck[node] = None
+        for trip in trips:
+            if trip.stage == CALLING:
+                self._stuck[trip] = None
+                self._locate(trip.job, trip)
+            elif trip.stage == UNLOADED:
+                self._stuck[trip] = None
+                self._loans[trip][node.fleet] += 1
+
+    def _look_at_conveyor(self, node: ConveyorNode) -> None:
+        if node.is_end_taken and (not node.is_accumulating or node.length.value >= node.places):
+            self._stuck[node] = None
+            for job in node.jobs():
+                self._locate(job, node)
+
     def _look_at_server(self, server: ServerState) -> None:
         if server.phase in (WAITING, BLOCKED):
             self._stuck[server] = None
         if server.phase == WAITING:
             self._stuck[server.request] = None
-            self._locate(server.waiter.job, server)
+            for job in server.waiter.jobs() if server.has_job else ():
+                self._locate(job, server)
 
     def _locate(self, job: Job, place: Vertex) -> None:
         for loan in job._loans or ():
@@ -131,8 +158,14 @@ class _WaitGraph:
 
     def _awaited(self, vertex: Vertex) -> Iterator[Vertex]:
         """The stuck things that keep a vertex stuck, or none if it can go on."""
-        if isinstance(vertex, Request):
-            yield from self._holders(vertex)
+        if isinstance(vertex, ConveyorNode) or getattr(vertex, "stage", None) == UNLOADED:
+            yield from self._stuck_among(self._blockers[vertex])
+        elif isinstance(vertex, MoveNode):
+            calls = [trip for trip in vertex.trips if trip.options and trip.stage == CALLING]
+            yield from calls if all(trip in self._stuck for trip in calls) else ()
+        elif isinstance(vertex, Request):
+            holders = [self._holders(option.loans) for option in vertex.options or ()]
+            yield from (each for listed in holders for each in listed) if all(holders) else ()
         elif isinstance(vertex, _JoiningParts):
             yield from self._stuck_among(self._parts[vertex.family])
         elif isinstance(vertex, GatheringNode):
@@ -144,7 +177,7 @@ class _WaitGraph:
             yield from self._stuck_among([vertex.request, *self._blockers.get(vertex, ())])
         elif isinstance(vertex, StationNode):
             servers = list(self._stuck_among(vertex.servers))
-            yield from servers if len(servers) >= vertex.capacity.schedule.most else ()
+            yield from servers if len(servers) >= vertex.capacity.most else ()
         elif isinstance(vertex, QueueNode) and not vertex.offers.size:
             askers = (end for port in vertex.answers for end in self._topology.sources(port))
             stations = [self._topology.node_at(end) for end in askers]
@@ -177,10 +210,12 @@ class _WaitGraph:
     def _stuck_among(self, vertices: list[Vertex]) -> Iterator[Vertex]:
         return (vertex for vertex in vertices if vertex in self._stuck)
 
-    def _holders(self, request: Request) -> Iterator[Vertex]:
-        for loan in request.loans or ():
-            held = {
-                each: self._loans[each][loan.pool] for each in self._stuck_among([*self._loans])
-            }
-            if loan.units <= loan.pool.capacity.schedule.most < loan.units + sum(held.values()):
-                yield from (place for place, units in held.items() if units)
+    def _holders(self, loans: list[Loan]) -> list[Vertex]:
+        """The stuck things that hold so many units that these loans cannot be made."""
+        found = []
+        for loan in loans:
+            places = self._stuck_among([*self._loans])
+            held = {place: self._loans[place][loan.pool] for place in places}
+            if loan.units <= loan.pool.capacity.most < loan.units + sum(held.values()):
+                found += [place for place, units in held.items() if units]
+        return found

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from sesopt.plant.engine.node import Node
+from sesopt.plant.engine.requests import Option
 from sesopt.plant.engine.scripted import ScriptedNode
 from sesopt.plant.engine.seize import SeizeNode
 from sesopt.plant.engine.station import StationNode
@@ -13,6 +14,7 @@ from sesopt.plant.network.topology import Topology
 
 Doubt = tuple[Node, str]  # with the node that it concerns
 
+_MUCH_OVERTIME = 0.1  # of the time on duty
 _FEW_BLOCKED = 10  # jobs; fewer say nothing
 _BLOCKED_SHARE = 0.05  # of all that a node has sent
 
@@ -25,6 +27,7 @@ def doubts_of_wiring(topology: Topology) -> Iterator[Doubt]:
     for node in () if topology.is_dynamic else topology.nodes:
         if not isinstance(node, ScriptedNode):
             yield from ((node, doubt) for doubt in node.block._doubts(topology))
+        yield from _unknown_names(node, topology)
         if has_sink and _is_dead_end(node, topology):
             doubt = (
                 f"nothing follows {node.block.name}, so its jobs reach no sink. If a part after it "
@@ -46,11 +49,24 @@ def _copies(topology: Topology) -> Iterator[Doubt]:
 
 def _needs_never_met(topology: Topology) -> Iterator[Doubt]:
     for node in topology.borrowers:
-        needs = [node.loans] if isinstance(node, SeizeNode) else getattr(node, "needs", None)
-        for loan in (loan for loans in needs or () for loan in loans or ()):
-            if 0 < loan.pool.capacity.schedule.most < loan.units:
-                units = f"{loan.units:.0f} of {loan.pool.block.name}"
-                yield node, f"{node.block.name} needs {units} at once, which has fewer"
+        fixed = getattr(node, "fixed_needs", None) or []
+        for options in [fixed] if isinstance(node, SeizeNode) else fixed:
+            too_large = [_too_large(option) for option in options or ()]
+            if too_large and all(too_large):
+                yield node, f"{node.block.name} needs {too_large[0]} at once, which has fewer"
+
+
+def _too_large(option: Option) -> str:
+    loans = (each for each in option.loans if 0 < each.pool.capacity.most < each.units)
+    return next((f"{each.units:.0f} of {each.pool.block.name}" for each in loans), "")
+
+
+def _unknown_names(node: Node, topology: Topology) -> Iterator[Doubt]:
+    for formula in node.values.formulas:
+        for name in sorted(formula.job_attributes()):
+            if not topology.may_be_attribute(name):
+                cause = "which is no attribute of any job, and no constant or gene"
+                yield node, f"the formula '{formula.expression}' reads {name}, {cause}"
 
 
 def _is_dead_end(node: Node, topology: Topology) -> bool:
@@ -64,6 +80,13 @@ def doubts_of_run(nodes: list[Node]) -> Iterator[Doubt]:
     for node in nodes:
         for warning in node.warnings:
             yield node, warning
+        if _has_unseen_overtime(node):
+            doubt = (
+                f"{node.block.name} works over {_MUCH_OVERTIME:.0%} of its hours again off duty, "
+                "since a job is finished after the shift. Read its 'overtime', and write "
+                "'at_shift_end: finish' if that is meant, or 'at_shift_end: resume' to stop work"
+            )
+            yield node, doubt
         for sender in piles_before(node):
             yield sender, _pile_warning(sender.block.name, node.block.name)
         if isinstance(node, StockNode) and node.discarded and not node.other_supplies:
@@ -72,6 +95,14 @@ def doubts_of_run(nodes: list[Node]) -> Iterator[Doubt]:
                 "ever. Send them to a Sink instead, and they are ordered again"
             )
             yield node, doubt
+
+
+def _has_unseen_overtime(node: Node) -> bool:
+    if not getattr(node.block, "_warns_of_overtime", False):
+        return False
+    capacity = node.capacity  # type: ignore[attr-defined]
+    on_duty = capacity.on_duty_until(node.exited_at)
+    return capacity.overtime_until(node.exited_at) > _MUCH_OVERTIME * on_duty > 0
 
 
 def piles_before(full: Node) -> dict[Node, int]:
@@ -94,6 +125,5 @@ def piles_before(full: Node) -> dict[Node, int]:
 def _pile_warning(sender: str, full: str) -> str:
     return (
         f"jobs pile up in {sender} while {full} is full: it has no limit, so it holds back nothing "
-        f"before it. If {sender} has only so many places, make it a Station with as many "
-        "'servers' and 'capacity: 0'"
+        f"before it. If {sender} has only so many places, make it a Conveyor"
     )

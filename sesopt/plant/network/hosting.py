@@ -67,6 +67,7 @@ class Hosting:
             for node in running:
                 node.agenda.move_to(_present(running))
                 node.interface.time = _present(running)
+                node.attach_signals()
                 node.agenda.wake(node)
             for node in running:
                 node.interface.plan()

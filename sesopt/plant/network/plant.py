@@ -10,9 +10,10 @@ from sesopt.devs import run as guards
 from sesopt.devs.run import Clock
 from sesopt.errors import SimulationError
 from sesopt.plant.arguments.seeding import seed
-from sesopt.plant.engine.node import Node
+from sesopt.plant.engine.node import Node, end_job
 from sesopt.plant.engine.time_grid import on_grid
 from sesopt.plant.network.accounts import check_books
+from sesopt.plant.network.closed_holds import check_holds
 from sesopt.plant.network.deadlock import check_for_deadlock
 from sesopt.plant.network.hosting import Hosting
 from sesopt.plant.network.topology import Topology
@@ -213,6 +214,7 @@ class Plant:
         if now > 1.5 * self._inspected or is_overflowing:
             self._inspected = now
             check_for_deadlock(self.topology, has_ended=False)
+            check_holds(self.topology)
         if is_overflowing:
             fullest = max(self.nodes, key=lambda node: node.inside.value)
             raise SimulationError(
@@ -228,10 +230,13 @@ class Plant:
         self._running -= 1
         if not self._running:
             check_for_deadlock(self.topology, has_ended=True)
+            check_holds(self.topology)
 
 
 def _remove(node: Node) -> None:
     """Undo the ties of a node whose block has left the model. Those that it blocked try again."""
+    for job in node.jobs():
+        end_job(job)
     node.withdraw()
     node.agenda.drop(node)
     for door in node.doors:

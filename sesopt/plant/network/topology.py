@@ -2,8 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from functools import lru_cache
+from collections.abc import Callable, Container, Iterator, Mapping
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from sesopt.devs.dynamic import Executive
@@ -11,14 +11,18 @@ from sesopt.devs.flatten import flatten
 from sesopt.devs.lifecycle import AgendaMember
 from sesopt.devs.run import path_of
 from sesopt.errors import InputError, unknown
+from sesopt.plant.arguments.formulas import Formula
+from sesopt.plant.arguments.needs import Need, Options
 from sesopt.plant.arguments.seeding import key_of_name
 from sesopt.plant.engine.node import SENDERS, Door, Node, Outlet
 from sesopt.plant.engine.pool import PoolNode
 from sesopt.plant.engine.queue import QueueNode
 from sesopt.plant.engine.scripted import ScriptedNode
 from sesopt.plant.engine.station import StationNode
+from sesopt.plant.engine.stock import StockNode
 from sesopt.plant.network.blocking import Blocking
 from sesopt.plant.network.pools import group_pools
+from sesopt.plant.network.reading import link_formula
 from sesopt.plant.network.routes import End, ends_of
 
 _OF_XDEVS = ("lambdaf", "deltint", "deltext", "deltcon", "ta")
@@ -64,6 +68,7 @@ class Topology:
         self._targets: dict[Any, list[End]] = {}
         self._sources: dict[Any, list[End]] = defaultdict(list)
         self._by_name: dict[str, list[Node]] = defaultdict(list)
+        self._readings: list[tuple[Node, Node]] = []
         self._ties: list[tuple[Node, Node]] = []
         for model in atomics:
             for port in model.out_ports:
@@ -103,6 +108,9 @@ class Topology:
         for node in self.nodes:
             for outlet in node.outlets:
                 self._aim(node, outlet)
+        for node in self.nodes:
+            for formula in node.values.formulas:
+                self.link_formula(node, formula)
         ready_made = [node for node in self.nodes if not isinstance(node, ScriptedNode)]
         for node in ready_made:
             self._connect(node, node.block._connect)
@@ -200,6 +208,11 @@ class Topology:
         """Note that one node calls or reads another, so that they must share an agenda."""
         self._ties.append((node, other))
 
+    def names_of(self, node: Node) -> set[str]:
+        """The names of a node's block and of the models around it, also without a copy's number."""
+        names = self.paths[node].split(".")
+        return {*names, *(name.partition("[")[0] for name in names)}
+
     def named(self, name: str) -> list[Any]:
         """The nodes with this name, which may leave out a copy's number, or start with a path."""
         found = self._by_name.get(name.rpartition(".")[2], [])
@@ -208,42 +221,116 @@ class Topology:
         pattern = re.compile(r"(.*\.)?" + r"(\[\d+\])?\.".join(map(re.escape, name.split("."))))
         return [each for each in found if pattern.match(self.paths[each])]
 
-    def pools(self, node: Node, units: Mapping[str, int]) -> dict[PoolNode, int]:
-        """Find the pools that a node names: of each name, the one nearest to it in the tree."""
-        found: dict[PoolNode, int] = defaultdict(int)
-        for name, count in units.items():
-            found[self.borrow(node, self._nearest_pool(node, name))] += count
-        return dict(found)
+    def _nearest(self, node: Node, name: str, kind: type) -> tuple[list[Any], str]:
+        """The nodes of a name and a kind that are nearest to a node, and the path that they share."""
+        named = [each for each in self.named(name) if isinstance(each, kind)]
+        path = self.paths[node]
+        while named and (path := path.rpartition(".")[0]):
+            if near := [each for each in named if self.paths[each].startswith(f"{path}.")]:
+                return near, path
+        return [], ""
 
-    def borrow(self, node: Node, pool: PoolNode) -> PoolNode:
-        """Note that a node needs a pool, and return that."""
+    def pool(self, node: Node, name: str) -> PoolNode:
+        """The pool that a node means by a name: the one nearest to it in the tree."""
+        block = node.block
+        near, _ = self._nearest(node, name, PoolNode)
+        if len(near) > 1:
+            paths = " or ".join(self.paths[each].partition(".")[2] for each in near[:2])
+            raise WiringError(f"{block.name} needs {name}, which could be {paths}", block)
+        if not near:
+            known = [each.block.name for each in self.nodes if isinstance(each, PoolNode)]
+            raise WiringError(f"{block.name} needs an {unknown('pool', name, known)}", block)
+        return near[0]
+
+    def options(
+        self, node: Node, always: Need, by_phase: Mapping[int, Need] | None = None
+    ) -> Options:
+        """Link a node to the pools that it needs, and return what makes its requests."""
+        for need in (always, *(by_phase or {}).values()):
+            self.borrow_all(node, need)
+        return Options(partial(self.pool, node), always, by_phase)
+
+    def borrow_all(self, node: Node, need: Need) -> None:
+        """Note that a node may need the pools of one argument."""
+        for name in need.names:
+            self.borrow(node, self.pool(node, name))
+        for other in self.nodes if need.is_open else ():
+            if isinstance(other, PoolNode):
+                self.borrow(node, other)
+
+    def borrow(self, node: Node, pool: PoolNode) -> None:
+        """Note that a node needs a pool."""
         self.borrowers.setdefault(node, []).append(pool)
         self.tie(node, pool)
-        return pool
 
-    def _nearest_pool(self, node: Node, name: str) -> PoolNode:
-        block = node.block
-        pools = [each for each in self.named(name) if isinstance(each, PoolNode)]
-        path = self.paths[node]
-        while pools and (path := path.rpartition(".")[0]):
-            near = [each for each in pools if self.paths[each].startswith(f"{path}.")]
-            if len(near) == 1:
-                return near[0]
-            if near:
-                paths = " or ".join(self.paths[each].partition(".")[2] for each in near[:2])
-                raise WiringError(f"{block.name} needs {name}, which could be {paths}", block)
-        known = [each.block.name for each in self.nodes if isinstance(each, PoolNode)]
-        raise WiringError(f"{block.name} needs an {unknown('pool', name, known)}", block)
+    def link_formula(self, node: Node, formula: Formula) -> None:
+        """Give a node's formula the blocks that it reads."""
+        try:
+            read = list(link_formula(formula, partial(self._read_by, node)))
+        except InputError as error:
+            raise WiringError(error.cause, node.block) from None
+        self._readings += [(node, other) for other in read]
+        for name, _ in formula.members_read():
+            if name in formula.job_attributes() and not self.may_be_attribute(name):
+                cause = unknown("block", name, self._by_name)
+                raise WiringError(
+                    f"the formula '{formula.expression}' reads an {cause}", node.block
+                )
 
-    def reached_from(self, ports: list[Any], avoiding: Node | None = None) -> set[Any]:
-        """The input ports that a job can reach from some outputs, through any other models."""
+    def _read_by(self, node: Node, name: str) -> Node | list[Node] | None:
+        """The node that a formula means by a name, or a list if that stands for copies."""
+        if node in self.named(name):
+            return node
+        near, shared = self._nearest(node, name, Node)
+        is_one = len(near) == 1 and "[" not in self.paths[near[0]].removeprefix(shared)
+        return near[0] if is_one else near or None
+
+    @cached_property
+    def _attributes(self) -> set[str] | None:
+        """The attributes that jobs can have, or None if that cannot be told."""
+        if self.has_others or any(isinstance(node, ScriptedNode) for node in self.nodes):
+            return None
+        return {"got", "quantity", *(n for node in self.nodes for n in getattr(node, "names", ()))}
+
+    def may_be_attribute(self, name: str) -> bool:
+        """Whether any job can have an attribute."""
+        return self._attributes is None or name in self._attributes
+
+    def tied_to(self, node: Node) -> list[Node]:
+        """The nodes that a node calls or is called by, other than by sending jobs."""
+        return [
+            one if other is node else other for one, other in self._ties if node in (one, other)
+        ]
+
+    def pushing_into(self, node: Node) -> list[Any]:
+        """The blocks whose jobs a node will lose when it is full, with no port to take them."""
+        return [
+            end.model
+            for end in (self.sources(node.doors[0].port) if node.lost and node.lost.is_exit else ())
+            if (sender := self.node_at(end)) and not isinstance(sender, QueueNode)
+            if any(outlet.port is end.port and not outlet.holds for outlet in sender.outlets)
+        ]
+
+    def stocks_supplied_by(self, outlet: Outlet, sender: Node) -> list[Node]:
+        """The stocks whose `supply` a job can reach from an outlet, other than through a stock's."""
+        supplies = {n.supply.port: n for n in self.nodes if isinstance(n, StockNode)}
+        reached = self.reached_from([outlet.port], sender, supplies) if supplies else ()
+        return [stock for port, stock in supplies.items() if port in reached]
+
+    def reached_from(
+        self, ports: list[Any], avoiding: Node | None = None, last: Container[Any] = ()
+    ) -> set[Any]:
+        """The input ports that a job can reach from some outputs, through any other models.
+
+        It does not go on through the node `avoiding`, nor from the ports in `last`.
+        """
         reached: set[Any] = set()
         passed = {id(avoiding and avoiding.block)}
         waiting = list(ports)
         while waiting:
             for end in self.targets(waiting.pop()):
                 reached.add(end.port)
-                if id(end.model) not in passed:
+                if id(end.model) not in passed and end.port not in last:
                     passed.add(id(end.model))
                     node = self.node_at(end)
                     waiting += [o.port for o in node.outlets] if node else end.model.out_ports
@@ -300,6 +387,7 @@ class Topology:
 
     def _all_ties(self) -> Iterator[tuple[Node, Node]]:
         yield from self._ties
+        yield from self._readings
         sharers: dict[object, Node] = {}  # of the agendas that are running
         for node in self.nodes:
             if node.has_started:

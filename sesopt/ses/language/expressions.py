@@ -50,6 +50,7 @@ class Expression:
         text: The source, without a leading `=`.
         where: Its place in the study, for error messages.
         reads: The names that it uses, under the keys `value`, `function`, `count` and `total`.
+        body: Its syntax tree, in which each of those is a call of the scope.
     """
 
     def __init__(self, text: str, where: Location | None = None) -> None:
@@ -59,8 +60,8 @@ class Expression:
         rewriter = Rewriter(text)
         try:
             # The brackets let an expression run over several lines.
-            self._body = rewriter.visit(ast.parse(f"({self._source()}\n)", mode="eval").body)
-            self._evaluate = as_function(self._body)
+            self.body = rewriter.visit(ast.parse(f"({self._source()}\n)", mode="eval").body)
+            self._evaluate = as_function(self.body)
         except (SyntaxError, ValueError) as error:
             cause = str(getattr(error, "msg", error)).replace(" or ':='", "")
             raise InputError(f"cannot read the expression '{self}': {cause}", where) from None
@@ -101,7 +102,7 @@ class Expression:
 
     @cached_property
     def _violation(self) -> Callable[[Namespace], float]:
-        return as_function(as_violation(self._body))
+        return as_function(as_violation(self.body))
 
     def violation(self, scope: Namespace) -> float:
         """Return how far this test is from holding: 0 if it does, 3 for `x <= 5` with x = 8."""
@@ -114,7 +115,7 @@ class Expression:
 
     @cached_property
     def _clauses(self) -> Callable[[Namespace], list[Clause] | None] | None:
-        return compile_clauses(self._body)
+        return compile_clauses(self.body)
 
     def clauses(self, scope: Namespace) -> list[Clause] | None:
         """Return the comparisons of numbers that this test consists of, or None if it does not."""

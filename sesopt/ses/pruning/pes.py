@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from html import escape
@@ -11,6 +12,7 @@ from anytree import NodeMixin, RenderTree
 
 from sesopt.errors import InputError
 from sesopt.ses.language.couplings import SELF, Coupling, Link
+from sesopt.ses.language.domains import is_number
 from sesopt.ses.language.expressions import Expression, evaluate
 from sesopt.ses.pruning.instances import Instance
 from sesopt.ses.pruning.scope import ABSENT, Scope, own_value
@@ -18,6 +20,10 @@ from sesopt.ses.tree.nodes import AspectNode
 
 # An expression that computes couplings, with the texts that it gave in one design.
 _Computed = tuple[Expression, tuple[str, ...]]
+
+
+_FORMULA_KEYS = ("formula", "condition", "conditions", "pick", "where", "record")
+_NAME = re.compile(r"(?<![\w.'\"])[^\W\d]\w*")
 
 
 class _Printer(Protocol):
@@ -103,6 +109,17 @@ class PesNode(NodeMixin):
         members = [PesNode(each, self) for each in instance.members() if each.exists]
         self.couplings = _links(instance, members) if aspect else ()
 
+    def formula_values(self) -> dict[str, Any]:
+        """The constants, genes and variables that the formulas among its `args` may name."""
+        pruning = self.instance.pruning
+        scope = Scope(self.instance)
+        values = {}
+        for name in dict.fromkeys(_words_of_formulas(self.args, False)):
+            homes = pruning.root.node.names, pruning.parameters, pruning.ses.constants
+            if any(name in home for home in homes) or (name == "index" and _is_copy(self.instance)):
+                values[name] = scope.value(name)
+        return values
+
     @property
     def variables(self) -> dict[str, Any]:
         """The values of the variables on this entity, its `kinds` and its `aspect`, by name."""
@@ -167,6 +184,27 @@ class PesNode(NodeMixin):
 
 def _evaluated(args: Mapping[str, object], scope: Scope) -> dict[str, object]:
     return {name: evaluate(value, scope) for name, value in args.items()}
+
+
+def _words_of_formulas(written: Any, is_formula: bool) -> Iterator[str]:
+    """The names in the texts that a block would read as formulas."""
+    if isinstance(written, dict):
+        for key, each in written.items():
+            is_further_key = "formula" in written and key not in ("formula", "where")
+            if not is_further_key:
+                words = _words_of_formulas(each, is_formula or key in _FORMULA_KEYS)
+                yield from (
+                    word for word in words if "formula" not in written or word not in written
+                )
+    elif is_formula and isinstance(written, str):
+        yield from _NAME.findall(written)
+    elif isinstance(written, list) and written and not is_number(written[0]):
+        for each in written:
+            yield from _words_of_formulas(each, is_formula)
+
+
+def _is_copy(instance: Instance | None) -> bool:
+    return instance is not None and (bool(instance.index) or _is_copy(instance.parent))
 
 
 def _label(node: PesNode) -> str:

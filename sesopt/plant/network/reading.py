@@ -1,0 +1,64 @@
+"""Link each formula to the blocks whose state it reads."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from sesopt.errors import InputError, unknown
+from sesopt.plant.arguments.formulas import Formula
+from sesopt.plant.engine.agenda import Signal
+from sesopt.plant.engine.choice import PresentState
+from sesopt.plant.engine.node import Node
+from sesopt.plant.engine.pool import PoolNode
+from sesopt.plant.engine.station import StationNode
+from sesopt.plant.engine.stock import StockNode
+from sesopt.plant.engine.transport import ConveyorNode
+
+_OF_CAPACITY = ("busy", "free", "on_duty", "down")
+_STATES = {
+    StationNode: ("length", "wip", *_OF_CAPACITY),
+    PoolNode: ("length", *_OF_CAPACITY),
+    ConveyorNode: ("length", "wip", "free", "down"),
+    StockNode: ("length", "wip", "level"),
+    Node: ("length", "wip"),
+}
+
+
+def link_formula(
+    formula: Formula, find: Callable[[str], Node | list[Node] | None]
+) -> Iterator[Node]:
+    """Give a formula its blocks, have them wake it if it is a condition, and yield their nodes.
+
+    `find` gives the node of a name, or those of its copies, or None.
+    """
+    formula.draw.function = None
+    for name, state in formula.members_read():
+        if (found := find(name)) is None:
+            continue
+        nodes = found if isinstance(found, list) else [found]
+        states = [PresentState(node) for node in nodes]
+        formula.blocks[name] = states if isinstance(found, list) else states[0]
+        for node in nodes:
+            _check_state(formula, node, state)
+            if formula.waiter is not None:
+                _watch(node, "capacity" if state in _OF_CAPACITY else state, formula.waiter)
+            yield node
+
+
+def _check_state(formula: Formula, node: Node, state: str) -> None:
+    known = next(states for kind, states in _STATES.items() if isinstance(node, kind))
+    if state not in known:
+        cause = unknown("state", state, known, list_all=True)
+        raise InputError(f"in the formula '{formula.expression}', {node.block.name} has an {cause}")
+
+
+def _watch(node: Node, part: str, waiter: Any) -> None:
+    node.signals = node.signals or {}
+    signal = node.signals.setdefault(part, Signal())
+    if waiter not in signal.actors:
+        signal.actors.append(waiter)
+
+
+def nodes_read(formula: Formula) -> list[Node]:
+    """The nodes whose state a linked formula reads."""
+    states = (each if isinstance(each, list) else [each] for each in formula.blocks.values())
+    return [state.node for listed in states for state in listed]
