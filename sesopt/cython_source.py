@@ -17,6 +17,7 @@ The annotations are the only statement of the C types:
 
 import ast
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from graphlib import TopologicalSorter
@@ -44,7 +45,7 @@ _HEADER = "import cython\nfrom cython.cimports.libc import math\n"
 _CLOSURES = (ast.Lambda, ast.GeneratorExp, ast.Yield, ast.YieldFrom)
 # Python never calls these hooks, which spares each call the check for an override in Python.
 _C_ONLY = {"act", "arrive", "occur", "take", "has_room", "proceed", "departed", "free_servers"}
-_C_ONLY |= {"send", "send_now", "send_after", "next_waiter", "end_wait", "recycle", "on_grant"}
+_C_ONLY |= {"send", "send_now", "send_after", "next_waiter", "recycle", "on_grant"}
 _C_ONLY |= {"number", "value"}
 _SHORT = 12  # statements; a function with no more is inlined
 _RECYCLED = {"Job": 256}  # the classes whose freed memory is kept for new instances, and how much
@@ -108,11 +109,13 @@ class _Translator:
         return C_TYPES.get(text, "object")
 
     def _item_types(self) -> dict[str, str]:
-        """The class of the items of each list field, where all fields of that name agree."""
+        """The class of the items of each list field, where all lists of that name agree."""
         found: dict[str, set[str]] = {}
         for field in (field for kind in self._classes.values() for field in _fields(kind)):
-            listed = ast.unparse(field.annotation).removesuffix(" | None").removeprefix("list[")
-            found.setdefault(ast.unparse(field.target), set()).add(listed[:-1].strip("'"))
+            if listed := re.fullmatch(
+                r"list\['?(\w+)'?\]( \| None)?", ast.unparse(field.annotation)
+            ):
+                found.setdefault(ast.unparse(field.target), set()).add(listed[1])
         agreed = {name: items.pop() for name, items in found.items() if len(items) == 1}
         return {name: item for name, item in agreed.items() if item in self._classes}
 

@@ -160,3 +160,108 @@ class RandomPlant:
             for name in (*TIMES, *NUMBERS)
             if hasattr(block, name)
         }
+
+
+class DecidingPlant(RandomPlant):
+    """A random plant with rules, calendars, stops, holds, belts and vehicles too."""
+
+    STAGES = (*RandomPlant.STAGES, "station", "hold", "belt", "ride", "oven", "skills")
+    RULES = (
+        "priority",
+        "-number",
+        ["priority", "-age"],
+        "0 if previous and previous.type == type else 1",
+    )
+
+    def __init__(self, *arguments, **options):
+        super().__init__(*arguments, **options)
+        self.blocks["Crew"]["args"] |= self.pool_rules()
+        self.blocks["Tool"]["args"] |= self.pool_rules()
+        self.blocks["Cards"]["args"] |= self.maybe(stops=self.stops())
+        self.blocks["Fitter"] = {"model": "Pool", "args": {"size": self.size()}}
+
+    def one_of(self, *options):
+        return self.rng.choice(options)
+
+    def stops(self, fates=("resume", "restart", "finish")):
+        comes = [
+            {"after": 9 * self.unit},
+            {"after": 8 * self.unit, "counts": "work"},
+            {"after": 2, "counts": "jobs"},
+            {"at": [3 * self.unit], "repeat": 11 * self.unit},
+        ]
+        return [
+            each | {"lasts": self.time(), "job": self.one_of(*fates)} | self.maybe(needs="Fitter")
+            for each in self.rng.sample(comes, self.rng.randint(1, 2))
+        ]
+
+    def shift_end(self):
+        return self.maybe(at_shift_end=self.one_of("resume", "restart"))
+
+    def pool_rules(self):
+        order = self.maybe(pick=self.one_of(*self.RULES)) or self.maybe(strict=True)
+        preempt = self.maybe(preempt=self.one_of("resume", "restart", "leave"))
+        return order | preempt | self.shift_end() | self.maybe(stops=self.stops())
+
+    def service(self):
+        args = super().service() | self.maybe(stops=self.stops())
+        if "needs" in args:
+            by_type = {"by": "type", "a": {"any": ["Crew", "Tool"]}, "b": "Tool"}
+            args["needs"] = self.one_of(args["needs"], {"any": ["Tool", "Crew"]}, by_type)
+            args["urgency"] = {"attribute": "priority"}
+        return args
+
+    def station(self):
+        name, _ = super().station()
+        args = self.blocks[name]["args"]
+        args |= self.shift_end()
+        args |= self.maybe(servers={"formula": f"2 if {name}.wip > 2 else 1"})
+        if "preempt" in args:
+            args["preempt"] = self.one_of("resume", "restart", "leave")
+        elif "discipline" not in args:
+            args |= self.maybe(pick=self.one_of(*self.RULES))
+            args |= self.maybe(where=f"type == 'a' or age > {2.5 * self.unit}")
+        return name, name
+
+    def hold(self):
+        station, _ = self.station()
+        window = f"now % {7 * self.unit} < {3 * self.unit}"
+        condition = self.one_of(f"{station}.wip < 2", f"{station}.wip < priority", window)
+        hold = self.add("Hold", condition=condition, capacity=self.one_of(0, 2, None))
+        self.flows.append(f"{hold} -> {station}")
+        return hold, station
+
+    def belt(self):
+        before, _ = self.station()
+        args = {"places": self.one_of(1, 3), "time": 3 * self.unit}
+        args |= self.maybe(accumulating=False) | self.maybe(stops=self.stops(("resume", "finish")))
+        belt = self.add("Conveyor", **args)
+        self.flows.append(f"{before} -> {belt}")
+        return before, belt
+
+    def ride(self):
+        distances = {"X": {"Y": self.unit, "Z": 2 * self.unit}, "Y": {"Z": 3 * self.unit}}
+        rules = self.maybe(pick="distance") | self.maybe(stops=self.stops(["finish"]))
+        fleet = self.add("Fleet", size=self.size(), distances=distances, **rules)
+        ends = {"origin": {"choice": ["X", "Y"]}, "destination": {"choice": ["Y", "Z"]}}
+        move = self.add("Move", by=fleet, load=self.time(), capacity=self.one_of(1, None), **ends)
+        return move, move
+
+    def oven(self):
+        batch = {"min": self.one_of(1, 2), "max": 3} | self.maybe(by="type")
+        batch |= self.maybe(max_wait=4 * self.unit)
+        args = self.service() | self.shift_end() | self.maybe(pick="-number")
+        name = self.add(
+            "Station", servers=self.size(), batch=batch, capacity=self.one_of(3, None), **args
+        )
+        return name, name
+
+    def skills(self):
+        join = self.add("Checkpoint")
+        specialist = self.add("Server", where="type == 'a'", **self.service())
+        generalist = self.add(
+            "Station", servers=self.size(), pick=self.one_of(*self.RULES), **self.service()
+        )
+        queue = self.add("Queue", **self.line(), **self.maybe(prefer=specialist))
+        self.flows += [f"{queue} -> {each} -> {join}" for each in (specialist, generalist)]
+        return queue, join

@@ -16,10 +16,11 @@ pytestmark = pytest.mark.skipif(bool(compiled.why_not_compiled), reason="nothing
 
 RESULTS = """
 import sesopt
-from tests.random_plants import RandomPlant
+from tests.random_plants import DecidingPlant, RandomPlant
 for name in ("call-centre", "urgent-care", "inventory", "flowline"):
     print(sesopt.load(name).simulate(replications=1).outputs)
-print([RandomPlant(seed, 0.1, seed % 2).outcome() for seed in range(40)])
+print([RandomPlant(seed, 0.1, seed % 2).outcome() for seed in range(20)])
+print([DecidingPlant(seed, 0.1, seed % 2).outcome() for seed in range(60)])
 """
 
 

@@ -8,6 +8,7 @@ from sesopt.errors import InputError, Location, unknown, warn
 from sesopt.files import schema
 from sesopt.files.document import Document, Trail
 from sesopt.files.domains import read_domain
+from sesopt.ses.pruning.pes import FORMULA_KEYS
 from sesopt.ses.language.couplings import SELF, Coupling
 from sesopt.ses.language.domains import Choice, Domain, Steps
 from sesopt.ses.language.expressions import Expression
@@ -118,7 +119,11 @@ class SesReader:
             return [self._value(item, (*trail, place)) for place, item in enumerate(value)]
         if isinstance(value, str) and value.startswith("="):
             return self.expression(value, trail)
-        if isinstance(value, str) and value in self._value_names:
+        if (
+            isinstance(value, str)
+            and value in self._value_names
+            and FORMULA_KEYS.isdisjoint(trail[3:])
+        ):
             cause = f"{value!r} is plain text here; for the value of {value} write ={value}"
             warn(cause, self._where(*trail))
         return value

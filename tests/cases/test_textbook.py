@@ -54,6 +54,48 @@ REFERENCES = [
     ("buffers", {"places": [5, 5]}, 10, {"throughput": (0.72684, 0)}),
     ("conwip", {}, 10, {"wait_for_card": (2.67, 0.06), "in_all": (17.31, 0.08)}),
     ("fork-join", {}, 10, {"flow_time": (2.875, 0)}),
+    *(
+        ("vehicles", {"vehicles": count, "speed": speed, "rule": rule}, 10, {"delivery": delivery})
+        for count, speed, rule, delivery in [
+            (3, 90, "InOrder", (3.024, 0.021)),
+            (3, 90, "Nearest", (2.893, 0.017)),
+            (4, 60, "InOrder", (3.616, 0.023)),
+            (4, 60, "Nearest", (3.433, 0.019)),
+        ]
+    ),
+    ("belt", {"kind": "Accumulating"}, 10, {"throughput": (0.7953, 0.0023)}),
+    ("belt", {"kind": "Stepping"}, 10, {"throughput": (0.6954, 0.0045)}),
+    ("practitioner", {}, 15, {"major": (20.3, 1.2), "minor": (19.1, 1.0)}),
+    ("skills", {}, 20, {"a": (0.749, 0.009), "b": (0.759, 0.010), "c": (0.556, 0.012)}),
+    (
+        "skills",
+        {"routing": "BySkill"},
+        20,
+        {"a": (0.748, 0.009), "b": (0.771, 0.010), "c": (0.642, 0.013)},
+    ),
+    *(
+        ("dispatching", {"rule": rule}, 10, {"tardiness": tardiness})
+        for rule, tardiness in {
+            "Fifo": (13.95, 1.40),
+            "ShortestWork": (4.34, 0.44),
+            "EarliestDue": (6.59, 1.29),
+            "CriticalRatio": (7.64, 0.91),
+            "ShortestSetup": (3.23, 0.36),
+        }.items()
+    ),
+    *(
+        ("oven", {"least": least}, 10, {"flow_time": flow_time})
+        for least, flow_time in {
+            1: (124.51, 0.44),
+            2: (121.52, 0.46),
+            4: (126.47, 0.62),
+            6: (153.22, 0.42),
+        }.items()
+    ),
+    ("shifts", {}, 10, {"flow_time": (14.65, 0.21)}),
+    ("lanes", {"hi": 8, "lo": 0}, 10, {"wait": (1.5688, 0), "open": (0.3973, 0)}),
+    ("lanes", {"hi": 8, "lo": 2}, 10, {"wait": (1.7223, 0), "open": (0.3609, 0)}),
+    ("lanes", {"hi": 4, "lo": 0}, 10, {"wait": (0.9887, 0), "open": (0.4902, 0)}),
 ]
 
 

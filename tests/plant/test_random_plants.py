@@ -11,9 +11,10 @@ from sesopt.devs import Trace
 from sesopt.modelbase import Queue, Sink, Station
 from sesopt.modelbase.replication.experiment import Observing
 from sesopt.plant.network.accounts import account_of
-from tests.random_plants import RandomPlant
+from tests.random_plants import DecidingPlant, RandomPlant
 
 pytestmark = pytest.mark.filterwarnings("ignore::sesopt.StudyWarning")
+kinds = st.sampled_from([RandomPlant, DecidingPlant, DecidingPlant])
 seeds = st.integers(0, 10**9)
 
 
@@ -22,24 +23,24 @@ def close_to(expected):
 
 
 @settings(max_examples=60)
-@example(590, 0.1)  # what is left of a time to failure is only a rounding error
-@given(seeds, st.sampled_from([0.1, 1 / 60, 0.007, 3600]))
-def test_results_depend_on_neither_the_engine_nor_the_order_of_parts_nor_the_unit(seed, unit):
-    expected = close_to(RandomPlant(seed).outcome())
-    assert RandomPlant(seed).outcome(reverse=True, engine="xdevs") == expected
-    assert RandomPlant(seed, unit).outcome() == expected
+@example(RandomPlant, 590, 0.1)  # what is left of a time to failure is only a rounding error
+@given(kinds, seeds, st.sampled_from([0.1, 1 / 60, 0.007, 3600]))
+def test_results_depend_on_neither_the_engine_nor_the_order_of_parts_nor_the_unit(kind, seed, unit):
+    expected = close_to(kind(seed).outcome())
+    assert kind(seed).outcome(reverse=True, engine="xdevs") == expected
+    assert kind(seed, unit).outcome() == expected
 
 
 @settings(max_examples=40)
-@given(seeds, st.booleans())
-def test_a_trace_changes_no_result(seed, ties):
-    plant = RandomPlant(seed, ties=ties)
+@given(kinds, seeds, st.booleans())
+def test_a_trace_changes_no_result(kind, seed, ties):
+    plant = kind(seed, ties=ties)
     assert plant.outcome(trace=Trace()) == close_to(plant.outcome())
 
 
 @settings(max_examples=40)
-@given(seeds, st.booleans())
-def test_a_reset_plant_equals_a_fresh_one(seed, ties):
+@given(kinds, seeds, st.booleans())
+def test_a_reset_plant_equals_a_fresh_one(kind, seed, ties):
     def replicate(experiment, number):
         try:
             found = experiment.replicate((), number, Observing(detail="lines"))
@@ -47,16 +48,16 @@ def test_a_reset_plant_equals_a_fresh_one(seed, ties):
             return str(error)
         return repr((found.seen, found.backlog, found.doubts))
 
-    written = RandomPlant(seed, ties=ties).written()
+    written = kind(seed, ties=ties).written()
     used = sesopt.load(written)._experiment
     for number in (2, 0, 1):
         assert replicate(used, number) == replicate(sesopt.load(written)._experiment, number)
 
 
 @settings(max_examples=100)
-@given(seeds, st.booleans())
-def test_every_job_is_accounted_for_and_nothing_is_negative(seed, ties):
-    plant = RandomPlant(seed, ties=ties)
+@given(kinds, seeds, st.booleans())
+def test_every_job_is_accounted_for_and_nothing_is_negative(kind, seed, ties):
+    plant = kind(seed, ties=ties)
     blocks = plant.run() or []
     nodes = [block._sesopt_node for block in blocks]
     made, *fates = account_of(nodes)
@@ -66,19 +67,19 @@ def test_every_job_is_accounted_for_and_nothing_is_negative(seed, ties):
 
 
 @settings(max_examples=100)
-@given(seeds, st.booleans())
-def test_each_line_obeys_littles_law(seed, ties):
+@given(kinds, seeds, st.booleans())
+def test_each_line_obeys_littles_law(kind, seed, ties):
     """From an empty start, the area under a line's length is the sum of its waits."""
-    plant = RandomPlant(seed, ties=ties, without=["preempt", "patience"])
+    plant = kind(seed, ties=ties, without=["preempt", "patience", "at_shift_end"])
     for block in plant.run() or []:
         if hasattr(block, "waits") and hasattr(block, "mean_length"):
             assert block.mean_length * plant.until == close_to(sum(block.waits)), block.name
 
 
 @settings(max_examples=100)
-@given(seeds, st.booleans())
-def test_the_jobs_in_a_station_are_those_in_its_line_and_at_its_servers(seed, ties):
-    plant = RandomPlant(seed, ties=ties, without=["batch", "needs"])
+@given(kinds, seeds, st.booleans())
+def test_the_jobs_in_a_station_are_those_in_its_line_and_at_its_servers(kind, seed, ties):
+    plant = kind(seed, ties=ties, without=["batch", "needs", "oven", "stops"])
     for block in plant.run() or []:
         if isinstance(block, Station):
             present = block._time_present() / plant.until
@@ -89,13 +90,13 @@ def test_the_jobs_in_a_station_are_those_in_its_line_and_at_its_servers(seed, ti
 
 
 @settings(max_examples=100)
-@given(seeds, st.booleans())
-def test_flow_times_are_the_sum_of_the_stays(seed, ties):
+@given(kinds, seeds, st.booleans())
+def test_flow_times_are_the_sum_of_the_stays(kind, seed, ties):
     """Where no job is split or merged, and each that leaves does so at a sink."""
-    plant = RandomPlant(seed, ties=ties, without=["fork_join", "assembly", "batch"])
+    plant = kind(seed, ties=ties, without=["fork_join", "assembly", "batch", "preempt"])
     plant.until = 20_000
     for name, block in list(plant.blocks.items()):
-        exits = {"Station": 3, "Queue": 3, "Seize": 2, "Server": 0}.get(block["model"], 0)
+        exits = {"Station": 3, "Queue": 3, "Seize": 2, "Hold": 2, "Move": 1}.get(block["model"], 0)
         for port in ("lost", "reneged", "balked")[:exits]:
             if not any(flow.startswith(f"{name}.{port}") for flow in plant.flows):
                 plant.flows.append(f"{name}.{port} -> {plant.add('Sink')}")

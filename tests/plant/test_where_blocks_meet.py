@@ -133,7 +133,7 @@ def test_a_batch_that_cannot_leave_stays_open(between):
         f"S -> Fill -> {between}Oven -> Empty -> D",
         ["Oven.count", "end_time", "Fill.waits", "D.count"],
         S=at(0, 10, 20, 30, 40, 50), Fill=("Batch", {"size": 6, "max_wait": 0}), Oven=server(60),
-        Empty="Unbatch", D="Sink", **{"Mark": "Checkpoint"} if between else {},
+        Empty="Unbatch", D="Sink", **{"Mark": "Router"} if between else {},
     )  # fmt: skip
     assert found == [2, 120, [0, 50, 40, 30, 20, 10], 6]
 
@@ -287,3 +287,63 @@ def test_a_time_that_overflows_is_endless():
     assert run("A -> W -> Done", ["Done.count"], {"until": 100}, **blocks) == [
         pytest.approx(63, abs=10)
     ]
+
+
+def test_a_batch_that_has_passed_a_stock_takes_no_more_jobs_and_says_so():
+    with pytest.warns(sesopt.StudyWarning, match="waits beyond Depot.*'batch'"):
+        found = run(
+            "S -> Fill -> Depot -> Van -> D", ["Depot.level", "Van.count"], S=at(0, 10, 20),
+            Fill=("Batch", {"size": 6, "max_wait": 0}), Van=server(60), D="Sink",
+            Depot=stock(initial=100),
+        )  # fmt: skip
+    assert found == [97, 3]
+
+
+def test_a_job_is_preempted_as_soon_as_it_has_its_crew():
+    found = run(
+        "A -> W -> D, B -> W", ["D.of.urgent.mean_flow_time"], D="Sink",
+        A=at(0, attributes={"priority": 2, "w": 100}), Crew=pool({"at": [0, 10], "values": [0, 1]}),
+        B=at(5, attributes={"priority": 1, "w": 1, "type": "urgent"}),
+        W=station({"attribute": "w"}, needs="Crew", **PREEMPTING),
+    )  # fmt: skip
+    assert found == [6]
+
+
+def test_a_set_up_of_no_time_hides_no_wait():
+    machine = station(5, servers=2, setup=0, work_needs="Crew")
+    assert run("In -> S", ["S.waits"], In=at(0, 0), S=machine, Crew=pool(1)) == [[0, 5]]
+
+
+@pytest.mark.parametrize(
+    ("way", "places"),
+    [(delay(0.1), 0), (("Seize", {"needs": "P"}), None)],
+    ids=["blocked", "seize"],
+)
+def test_a_router_counts_each_job_on_the_way_once(way, places):
+    found = run(
+        "S -> Pick -> W1 -> A -> D, Pick -> W2 -> B -> D", ["Pick.counts"],
+        S=("Source", {"interval": 1, "limit": 12}), Pick=("Router", {"rule": "shortest_queue"}),
+        W1=way, W2=way, A=station(100, capacity=places), B=station(100), D="Sink", P=pool(99),
+    )  # fmt: skip
+    assert found == [[6, 6]]
+
+
+def test_a_router_avoids_a_queue_whose_servers_are_off_duty():
+    found = run(
+        "S -> Pick -> Q -> A -> D, Pick -> B -> D", ["D.max_flow_time"], S=at(1, 2), Q="Queue",
+        Pick=("Router", {"rule": "shortest_queue"}), B=station(0.5), D="Sink",
+        A=station(0.5, servers={"at": [0, 500], "values": [0, 1]}),
+    )  # fmt: skip
+    assert found == [0.5]
+
+
+def test_scrap_is_ordered_again_for_as_long_as_a_backlog_lasts():
+    blocks = SHELF | {"Demand": at(*[0] * 300), "Shelf": stock(reorder_below=0, order_quantity=1)}
+    scrap = {"Test": ("Router", {"weights": [4, 1]}), "Bin": "Sink"}
+    assert run(ORDERS + ", Test -> Bin", ["Sold.count"], **blocks, **scrap) == [300]
+
+
+def test_a_pool_that_is_gone_for_good_keeps_no_run_going():
+    gone = pool({"at": [0, 1], "values": [1, 0]})
+    blocks = {"S": at(5), "W": station(1, needs=["A", "B"]), "A": pool(SHIFTS), "B": gone}
+    assert run("S -> W", ["W.count", "end_time"], **blocks) == [0, 5]

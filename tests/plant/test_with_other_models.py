@@ -12,7 +12,7 @@ from xdevs.sim import Coordinator
 import sesopt
 from sesopt.devs import Clock, Trace, simulate
 from sesopt.devs.flatten import flatten
-from sesopt.modelbase import Pool, Queue, Release, Seize, Server, Sink, Source, Station
+from sesopt.modelbase import Pool, Queue, Release, Router, Seize, Server, Sink, Source, Station
 from tests.devs.models import coupled
 from tests.devs.test_dynamic import Manager
 from tests.plants import at, station, study_of
@@ -207,3 +207,18 @@ def test_a_station_that_is_removed_unblocks_the_one_before_it_and_returns_its_op
     extra = [spare, sink, crew, Manager("Boss", {10: replace})]
     simulate(chain(Source(at=[0, 0, 0]), first, second, more=more, extra=extra))
     assert sink.flow_times == [11, 12]
+
+
+def test_a_router_avoids_a_station_that_is_removed_and_its_jobs_return_their_loans():
+    seize, router = Seize(needs="Card"), Router(rule="shortest_queue")
+    gone, stays, sink = Station("A", time=100), Station("B", time=0.5), Sink()
+    ways = [(router.get_out_port(f"out{n}"), s.input["in"]) for n, s in ((1, gone), (2, stays))]
+    more = [
+        *ways,
+        (seize.output["out"], router.input["in"]),
+        (stays.output["out"], sink.input["in"]),
+    ]
+    boss = Manager("Boss", {2.5: lambda boss: boss.remove_component(gone)})
+    extra = [router, gone, stays, sink, Pool("Card", size=1), boss]
+    simulate(chain(Source(interval=1, limit=5), seize, more=more, extra=extra))
+    assert sink.count == 4

@@ -22,10 +22,12 @@ class PoolUnit(Equipment):
     holder: Request | None  # the request that has it, unless a job has taken it along
     location: Any  # of a vehicle
 
+    def is_at_work(self) -> bool:
+        """Whether a server has it, whose set-up or work can be interrupted."""
+        return self.holder is not None and self.holder.can_be_interrupted()
+
     def can_stop(self, rule: StopRule) -> bool:
-        if not self.is_lent:
-            return True
-        return rule.fate != FINISH and self.holder is not None and self.holder.can_be_interrupted()
+        return not self.is_lent or (rule.fate != FINISH and self.is_at_work())
 
     def go_down(self) -> None:
         assert self.stop is not None
@@ -37,8 +39,7 @@ class PoolUnit(Equipment):
         self.pool.put_into_service(self)
 
     def is_needed(self) -> bool:
-        is_at_work = self.holder is not None and self.holder.can_be_interrupted()
-        return is_at_work or self.pool.awaits_capacity() or self.pool.is_watched()
+        return self.is_at_work() or self.pool.awaits_capacity() or self.pool.is_watched()
 
 
 class PoolNode(Lender):
@@ -423,9 +424,8 @@ class PoolNode(Lender):
             is_off_duty = unit.number >= self.capacity.size
             if unit.stop is not None:
                 self._set_away(unit, is_off_duty)
-            elif is_off_duty and self.at_shift_end != FINISH and unit.holder is not None:
-                if unit.holder.can_be_interrupted():
-                    unit.holder.interrupt(self.at_shift_end)
+            elif is_off_duty and self.at_shift_end != FINISH and unit.is_at_work():
+                unit.holder.interrupt(self.at_shift_end)  # type: ignore[union-attr]
 
     def _preempt_for(self, request: Request) -> Option | None:
         """Free the units of an option by interrupting less urgent work, if that is enough."""
@@ -480,7 +480,7 @@ class PoolNode(Lender):
                 return True
         if self.at_shift_end != FINISH:
             for unit in self.units:
-                if unit.holder is not None and unit.holder.can_be_interrupted():
+                if unit.is_at_work():
                     return True
         return False
 

@@ -245,6 +245,7 @@ class CapacityFormula(Actor):
         if self._resizes > _MOST_RESIZES:
             raise SimulationError(
                 f"zero-time loop at time {node.agenda.now:g}: the formula for the number on duty "
-                f"at {node.block.name} changes with each value that it gives"
+                f"at {node.block.name} changes with each value that it gives. A job that "
+                "'at_shift_end' puts back counts in 'length'; read 'wip' instead"
             )
         self.capacity.resize(size)

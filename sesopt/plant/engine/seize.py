@@ -51,11 +51,8 @@ class SeizeNode(LineNode):
     def proceed(self) -> None:
         request = self.request
         first = self.choose(None)
-        if request.granted is not None and first is not None:
-            if first.job is request.job or (
-                self.fixed_needs is not None and request.granted.got is None
-            ):
-                self._pass_on(first)
+        if first is not None and self._is_granted_for(first.job):
+            self._pass_on(first)
         if self.leaving is not None:
             request.end()
         elif first is not None:
@@ -65,6 +62,13 @@ class SeizeNode(LineNode):
             self._ask_for(job, self.stream_at_door(job), self.agenda.now, None)
         else:
             request.end()
+
+    def _is_granted_for(self, job: Job) -> bool:
+        """A job that has come first since the grant may take it over, if it needs the same."""
+        granted = self.request.granted
+        if granted is None:
+            return False
+        return job is self.request.job or (self.fixed_needs is not None and granted.got is None)
 
     def _ask_for(self, job: Job, stream: Bits, since: float, waiter: Waiter | None) -> None:
         request = self.request

@@ -22,7 +22,7 @@ from sesopt.ses.tree.nodes import AspectNode
 _Computed = tuple[Expression, tuple[str, ...]]
 
 
-_FORMULA_KEYS = ("formula", "condition", "conditions", "pick", "where", "record")
+FORMULA_KEYS = frozenset({"formula", "condition", "conditions", "pick", "where", "record"})
 _NAME = re.compile(r"(?<![\w.'\"])[^\W\d]\w*")
 
 
@@ -192,7 +192,7 @@ def _words_of_formulas(written: Any, is_formula: bool) -> Iterator[str]:
         for key, each in written.items():
             is_further_key = "formula" in written and key not in ("formula", "where")
             if not is_further_key:
-                words = _words_of_formulas(each, is_formula or key in _FORMULA_KEYS)
+                words = _words_of_formulas(each, is_formula or key in FORMULA_KEYS)
                 yield from (
                     word for word in words if "formula" not in written or word not in written
                 )
