@@ -8,6 +8,7 @@ nav:
   - How-to guides:
       - browser.md
       - plants.md
+      - rules.md
       - models.md
       - methods.md
       - results.md
@@ -36,6 +37,7 @@ nav:
           - deceptive: cases/deceptive.md
           - flowline: cases/flowline.md
           - textbook: cases/textbook.md
+          - rules: cases/rules.md
       - repository/CHANGELOG.md
   - Explanation:
       - concepts.md

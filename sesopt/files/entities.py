@@ -8,10 +8,10 @@ from sesopt.errors import InputError, Location, unknown, warn
 from sesopt.files import schema
 from sesopt.files.document import Document, Trail
 from sesopt.files.domains import read_domain
-from sesopt.ses.pruning.pes import FORMULA_KEYS
 from sesopt.ses.language.couplings import SELF, Coupling
 from sesopt.ses.language.domains import Choice, Domain, Steps
 from sesopt.ses.language.expressions import Expression
+from sesopt.ses.pruning.pes import FORMULA_KEYS
 from sesopt.ses.tree.definitions import NONE, Aspect, Entity, Parameter, Ses, Specialization
 
 

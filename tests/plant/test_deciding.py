@@ -418,7 +418,7 @@ def test_a_vehicle_drives_empty_from_where_it_unloaded(rule, left):
 def test_a_vehicle_is_blocked_with_its_load_and_a_circle_of_those_is_a_deadlock():
     there = "Move", {"by": "T", "origin": "Dock", "destination": "Mill"}
     back = "Move", {"by": "T", "origin": "Mill", "destination": "Dock", "capacity": 1}
-    with pytest.raises(sesopt.RunError, match="deadlock.*Top.T"):
+    with pytest.raises(sesopt.RunError, match=r"deadlock.*Top.T"):
         run(
             "In -> A -> S -> B -> Out", [], In=at(0, 0, 0, 0), A=there, S=station(1, capacity=0),
             B=back, Out="Sink", T=("Fleet", {"size": 1, **TRUCKS}),
@@ -434,7 +434,8 @@ def test_check_finds_an_unknown_place():
 def belt_line(work=0, **belt):
     return run(
         "In -> A -> Belt -> B -> Out", ["Out.at.values"], In=at(0, 0, 0), A=station(0),
-        Belt=("Conveyor", {"places": 3, "time": 3, **belt}), B=station(work, capacity=0), Out=NOTING,
+        Belt=("Conveyor", {"places": 3, "time": 3, **belt}), B=station(work, capacity=0),
+        Out=NOTING,
     )[0]  # fmt: skip
 
 
@@ -523,3 +524,30 @@ def test_a_job_needs_the_same_work_under_any_rule_and_calendar():
 
     others = {"pick": "-age", "servers": ONE_SHIFT, "at_shift_end": "resume"}
     assert work(**others, stops={"after": 9, "lasts": 1}) == pytest.approx(work())
+
+
+DAY = {"at": [0, 8, 12, 13, 17], "values": [0, 2, 0, 2, 0]}
+
+
+@pytest.mark.parametrize(
+    "week",
+    [
+        {"every": 24, "values": [DAY] * 5 + [0, 0], "repeat": True},
+        {"at": [0, 120], "values": [DAY | {"repeat": 24}, 0], "repeat": 168},
+    ],
+)
+def test_a_week_is_a_schedule_of_days(week):
+    machine = station(45, servers=week, at_shift_end="resume")
+    # Five days of 8 hours, and on the next Monday 4 before lunch and 1 after it.
+    assert run("In -> S -> Out", ["Out.max_flow_time"], In=at(0), S=machine, Out="Sink") == [182]
+
+
+def test_a_schedule_that_repeats_for_ever_within_another_is_refused():
+    with pytest.raises(sesopt.InputError, match="give the outer one a 'repeat'"):
+        sesopt.modelbase.Pool(size={"at": [0, 5], "values": [1, DAY | {"repeat": 24}]})
+
+
+def test_a_job_that_no_shift_is_long_enough_for_brings_a_warning():
+    machine = station(9, servers=ONE_SHIFT, at_shift_end="restart")
+    with pytest.warns(sesopt.StudyWarning, match="a job had to restart 25 times"):
+        assert run("In -> S", ["S.count"], {"until": 1000}, In=at(0), S=machine) == [0]

@@ -123,13 +123,13 @@ class Formula:
 
     def _shadow(self, name: str, job: Job) -> object:
         self._node.warn(
-            f"the formula '{self.expression}' reads the job's attribute {name}, and not the study's "
-            "value of that name; rename one of them"
+            f"the formula '{self.expression}' reads the job's attribute {name}, and not the "
+            "study's value of that name; rename one of them"
         )
         return job[name]
 
     def value_from_now(self, function: Any, job: Job, attributes: Any, stream: int) -> object:
-        """Evaluate a condition that reads the clock, and have it tested again when it may change."""
+        """Evaluate a condition that reads the clock, and test it again when it may change."""
         agenda = self._node.agenda
         horizon = Horizon(agenda.now)
         value = function(job, attributes, Rising(agenda.now, 1.0, horizon), self._node, stream)

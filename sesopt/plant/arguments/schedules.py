@@ -1,5 +1,6 @@
 """Read a schedule as a study file writes it."""
 
+import math
 from collections.abc import Callable, Mapping
 from itertools import pairwise
 from typing import Any
@@ -12,6 +13,8 @@ from sesopt.plant.engine.time_grid import on_grid
 from sesopt.ses.language.domains import is_number, plain
 
 Scheduled = float | Mapping[str, Any]  # a number, or {"every": 60, "values": [1, 2]}
+
+_MOST_CHANGES = 100_000
 
 
 def is_schedule(written: object) -> bool:
@@ -27,7 +30,31 @@ def read_schedule(argument: str, written: Any, check: Callable[[str, Any], float
         return Schedule([0.0], [float(check(argument, written))], 0.0)
     values = values_of(argument, written, read_numbers)
     starts, period = times_of(argument, written, len(values))
-    return Schedule(starts, [float(check(argument, each)) for each in values], period)
+    changes: list[tuple[float, float]] = []
+    for value, start, end in zip(values, starts, [*starts[1:], period or math.inf], strict=True):
+        if is_schedule(value):
+            changes += _changes_within(argument, read_schedule(argument, value, check), start, end)
+        else:
+            changes.append((start, float(check(argument, value))))
+    return Schedule([time for time, _ in changes], [value for _, value in changes], period)
+
+
+def _changes_within(
+    argument: str, inner: Schedule, start: float, end: float
+) -> list[tuple[float, float]]:
+    """The times and values of a schedule that is a value of another, such as a day of a week."""
+    periods = (end - start) / inner.period if inner.period else 1
+    if periods * len(inner.starts) > _MOST_CHANGES:
+        raise InputError(
+            f"a schedule within {argument!r} can change at most {_MOST_CHANGES:,} times; "
+            "give the outer one a 'repeat'"
+        )
+    changes = (
+        (on_grid(start + number * inner.period + time), value)
+        for number in range(math.ceil(periods))
+        for time, value in zip(inner.starts, inner.values, strict=True)
+    )
+    return [(time, value) for time, value in changes if time < on_grid(end)]
 
 
 def values_of(argument: str, written: Mapping[str, Any], read: Callable[..., Any]) -> list[Any]:

@@ -24,8 +24,8 @@ class Sink(FlowTimes, StandardBlock):
 
     Args:
         name: The component's name. The default is the name of the class.
-        record: Formulas by name, such as `{"tardiness": "max(0, now - due)"}`. Each name then has the
-            statistics of its values: `tardiness.mean`, `.max`, `.total`, `.p95` and others.
+        record: Formulas by name, such as `{"tardiness": "max(0, now - due)"}`. Each name then has
+            the statistics of its values: `tardiness.mean`, `.max`, `.total`, `.p95` and others.
         rng: Seeds its random numbers. The default is the study's seed, or else none.
         clock: The clock from which the block learns when the run ends, if xdevs' own coordinator
             runs it. `simulate` and a study give it theirs.
@@ -139,8 +139,8 @@ class Checkpoint(FlowTimes, StandardBlock):
         name: The component's name. The default is the name of the class.
         since: The name of the checkpoint at which the time starts. Its own name times laps. A job
             that has not been there is not counted. The default is the job's birth.
-        record: Formulas by name, such as `{"tardiness": "max(0, now - due)"}`. Each name then has the
-            statistics of its values: `tardiness.mean`, `.max`, `.total`, `.p95` and others.
+        record: Formulas by name, such as `{"tardiness": "max(0, now - due)"}`. Each name then has
+            the statistics of its values: `tardiness.mean`, `.max`, `.total`, `.p95` and others.
         rng: Seeds its random numbers. The default is the study's seed, or else none.
         clock: The clock from which the block learns when the run ends, if xdevs' own coordinator
             runs it. `simulate` and a study give it theirs.

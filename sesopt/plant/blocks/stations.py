@@ -60,8 +60,8 @@ class Station(ServiceBlock):
         time_to_failure: A server's working time between failures. The default is no failures.
         time_to_repair: The time of a repair, after which the job resumes where it stopped.
         stops: The downtimes of each server, as in `[{"after": 100, "counts": "clock", "lasts": 3}]`
-            or `[{"at": [12], "repeat": 24, "lasts": 1}]`. Each may have `needs`, and say whether its
-            `job` is to `"resume"` (the default), `"restart"` or `"finish"`.
+            or `[{"at": [12], "repeat": 24, "lasts": 1}]`. Each may have `needs`, and say whether
+            its `job` is to `"resume"` (the default), `"restart"` or `"finish"`.
         needs: The pools that a server needs from the set-up to the end of the work, repairs
             included: a name, a list, units by name, or `{"any": [...]}` in order of preference.
         setup_needs: Further pools for the set-up alone.
@@ -167,8 +167,8 @@ class Server(ServiceBlock):
         time_to_failure: A server's working time between failures. The default is no failures.
         time_to_repair: The time of a repair, after which the job resumes where it stopped.
         stops: The downtimes of each server, as in `[{"after": 100, "counts": "clock", "lasts": 3}]`
-            or `[{"at": [12], "repeat": 24, "lasts": 1}]`. Each may have `needs`, and say whether its
-            `job` is to `"resume"` (the default), `"restart"` or `"finish"`.
+            or `[{"at": [12], "repeat": 24, "lasts": 1}]`. Each may have `needs`, and say whether
+            its `job` is to `"resume"` (the default), `"restart"` or `"finish"`.
         needs: The pools that a server needs from the set-up to the end of the work, repairs
             included: a name, a list, units by name, or `{"any": [...]}` in order of preference.
         setup_needs: Further pools for the set-up alone.
@@ -230,7 +230,7 @@ class Server(ServiceBlock):
     def _doubts(self, topology: Topology) -> Iterable[str]:
         yield from super()._doubts(topology)
         if self._picking is not None and self._node.client is None:
-            yield f"{self.name} has no queue to pick from; make it a Station, or put a Queue before it"
+            yield f"{self.name} has no queue to pick from; make it a Station, or add a Queue"
         if pushing := topology.pushing_into(self._node):
             yield (
                 f"a job from {pushing[0].name} is lost if {self.name} is busy; make that a "

@@ -286,4 +286,7 @@ class Move(Arrivals, Lengths, StandardBlock):
         drives += [(start, end) for start in origins for end in self._ends[1] or ()]
         for start, end in dict.fromkeys(drives):
             if start != end and (start, end) not in fleet.distances:
-                yield f"{fleet.block.name} has no distance from {start} to {end}, which {self.name} may need"
+                yield (
+                    f"{fleet.block.name} has no distance from {start} to {end}, "
+                    f"which {self.name} may need"
+                )

@@ -94,9 +94,7 @@ class Agenda:
     steps_caught_up: int  # and those that only `catch_up` has made
     first_step: int  # the number of the first one at this `time`
     events: Heap  # bound events
-    calendar: (
-        Heap  # changes of shift and stops, which keep the run going only while they are awaited
-    )
+    calendar: Heap  # shifts and stops, which keep the run going only while they are awaited
     moves: Heap  # to make in this step
     next_moves: Heap  # to make in the next
     outgoing: list[Any]  # moves that leave through xdevs' ports in the next step
@@ -172,7 +170,7 @@ class Agenda:
         """Add an event that comes before all else at its instant, and keeps no run going."""
         self._sequence += 1
         event.key = time
-        event.turn = self._sequence
+        event.turn = (event.actor.turn << _STEP_SHIFT) + self._sequence  # ties go by name
         self.calendar.push(event)
 
     def post(self, move: Move, is_immediate: bool) -> None:

@@ -41,7 +41,9 @@ class HoldNode(LineNode):
             self.send(waiter.job, self.out)
 
     def _first_that_may_go(self) -> Waiter | None:
-        for each in self.in_order(None, self.line.size) if self.tests_all else [self.choose(None)]:
+        tested: list[Any]
+        tested = self.in_order(None, self.line.size) if self.tests_all else [self.choose(None)]
+        for each in tested:
             waiter: Waiter = each
             if self.condition.value(waiter.job, waiter.stream):
                 return waiter

@@ -28,6 +28,7 @@ from sesopt.plant.engine.station import (
 from sesopt.plant.engine.stops import FINISH, LEAVE, RESTART, WORK, StopClock, StopRule
 
 _MOST_STOPS = 100_000  # in one job
+_MANY_RESTARTS = 25  # of one job
 
 
 class ServerRank(Entry):
@@ -72,6 +73,12 @@ class InterruptibleStation(StationNode):
         """Have the set-up or the work that was broken off done again from its beginning."""
         server.work = server.waiter.whole_work
         server.setup_left = -1.0
+        server.waiter.restarts += 1
+        if server.waiter.restarts == _MANY_RESTARTS:
+            self.warn(
+                f"a job had to restart {_MANY_RESTARTS} times; it may need longer than it can "
+                "ever get without an interruption, so let it 'resume' or 'finish'"
+            )
 
     def can_pause(self, server: ServerState) -> bool:
         """Work that ends at this very instant is spared."""

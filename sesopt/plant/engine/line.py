@@ -37,6 +37,7 @@ class Waiter(Entry):
     whole_work: float  # negative until it is drawn
     work_left: float  # likewise
     setup_left: float
+    restarts: int
     last_server: Any
 
     def outranks(self, other: "Waiter") -> bool:
@@ -178,6 +179,7 @@ class LineNode(Node):
         waiter.is_waiting = False
         waiter.is_interrupted = False
         waiter.work_left = waiter.whole_work = -1.0
+        waiter.restarts = 0
         waiter.deadline = INFINITY
         waiter.turn = self.arrivals
         waiter.key = -self.arrivals if self.is_lifo else self.arrivals

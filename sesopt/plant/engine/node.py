@@ -180,7 +180,7 @@ class Closing(Event):
 
 
 class Recheck(Event):
-    """The time at which a condition that reads the clock may change, as an event of the calendar."""
+    """The time at which a condition that reads the clock may change, on the calendar."""
 
     agenda: Agenda
 

@@ -442,7 +442,7 @@ class PoolNode(Lender):
         return None
 
     def _find_victims(self, request: Request, units: float, victims: list[Any]) -> bool:
-        """Add the least urgent holders until so many units would be free. Return whether they do."""
+        """Add the least urgent holders until so many units would be free. Return whether so."""
         if (
             self.pick is not None
             and not self.pick.reads_taker

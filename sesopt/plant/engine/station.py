@@ -293,7 +293,7 @@ class StationNode(LineNode):
         return server
 
     def _add_servers(self) -> None:
-        """Make all the servers that have a history. One that has had no job has been idle longest."""
+        """Make all the servers that have a history. One with no job yet has been idle longest."""
         is_timed = len(self.stop_rules) and self.capacity.formula is None
         count = min(self.capacity.most if is_timed else self.capacity.size, MOST_DISTINCT)
         if len(self.servers) < count:

@@ -41,7 +41,7 @@ class Leg(Event):
 
 
 class MoveNode(Node):
-    """Calls a vehicle for each job. A job waits until that has come, and keeps it until it leaves."""
+    """Calls a vehicle for each job. A job waits for it, and keeps it until it leaves."""
 
     out: Outlet
     fleet: PoolNode

@@ -222,8 +222,8 @@ class Topology:
         return [each for each in found if pattern.match(self.paths[each])]
 
     def _nearest(self, node: Node, name: str, kind: type) -> tuple[list[Any], str]:
-        """The nodes of a name and a kind that are nearest to a node, and the path that they share."""
-        named = [each for each in self.named(name) if isinstance(each, kind)]
+        """The nodes of a name and a kind nearest to a node, and the path that they share."""
+        named: list[Any] = [each for each in self.named(name) if isinstance(each, kind)]
         path = self.paths[node]
         while named and (path := path.rpartition(".")[0]):
             if near := [each for each in named if self.paths[each].startswith(f"{path}.")]:
@@ -312,7 +312,7 @@ class Topology:
         ]
 
     def stocks_supplied_by(self, outlet: Outlet, sender: Node) -> list[Node]:
-        """The stocks whose `supply` a job can reach from an outlet, other than through a stock's."""
+        """The stocks whose `supply` a job can reach from an outlet, but not by way of another."""
         supplies = {n.supply.port: n for n in self.nodes if isinstance(n, StockNode)}
         reached = self.reached_from([outlet.port], sender, supplies) if supplies else ()
         return [stock for port, stock in supplies.items() if port in reached]
