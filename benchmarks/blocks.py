@@ -103,6 +103,10 @@ def preempting(servers):
     return study(["In -> S -> Out"], blocks, {"done": "Out.count"}, until=None)
 
 
+def case_with_rule(case, rule):
+    return partial(sesopt.load(case).simulate, {"rule": rule}, replications=1)
+
+
 # By name: the function in each peer's module, and what makes ours.
 PLANTS = {
     "M/M/4": ("mmc", lambda: line(1, 0.8 * SERVERS, EVERYTHING, servers=SERVERS)),
@@ -116,6 +120,8 @@ PLANTS = {
     "Machine repair": ("machine_repair", machine_repair),
     "Fork and join": ("fork_and_join", fork_and_join),
     "Inventory": ("inventory", inventory),
+    "Vehicles": ("vehicles", lambda: case_with_rule("vehicles", "Nearest")),
+    "Dispatching": ("dispatching", lambda: case_with_rule("dispatching", "ShortestSetup")),
 }
 
 

@@ -404,3 +404,86 @@ def inventory():
         "fill_rate": shelf.filled / len(shelf.waits),
         "wait": np.mean(shelf.waits),
     }
+
+
+DISTANCES = [[0, 60, 100, 80], [60, 0, 50, 110], [100, 50, 0, 70], [80, 110, 70, 0]]
+TRIPS, TRIP_SHARES = [(0, 1), (1, 2), (2, 3), (0, 2)], [30, 20, 30, 20]
+
+
+def vehicles(count=3, speed=90, until=10_000, warmup=500):
+    """The case `vehicles`, by the rule of the nearest."""
+    env, rng = simpy.Environment(), random.Random(1)
+    timeout, event, shares = env.timeout, env.event, list(accumulate(TRIP_SHARES))
+    loads, idle, deliveries, empty = [], [], [], [0.0]
+
+    def arrivals():
+        while True:
+            yield timeout(rng.expovariate(0.8))
+            origin, destination = rng.choices(TRIPS, cum_weights=shares)[0]
+            load = env.now, origin, destination
+            if idle:
+                nearest = min(idle, key=lambda each, row=DISTANCES[origin]: row[each[0]])
+                idle.remove(nearest)
+                nearest[1].succeed(load)
+            else:
+                loads.append(load)
+
+    def vehicle(place):
+        while True:
+            if loads:
+                load = min(loads, key=lambda each, row=DISTANCES[place]: row[each[1]])
+                loads.remove(load)
+            else:
+                idle.append((place, called := event()))
+                load = yield called
+            born, origin, destination = load
+            fetching = DISTANCES[place][origin] / speed
+            yield timeout(fetching + 1 + DISTANCES[origin][destination] / speed)
+            place = destination
+            if env.now >= warmup:
+                deliveries.append(env.now - born)
+                empty[0] += fetching
+
+    env.process(arrivals())
+    for _ in range(count):
+        env.process(vehicle(0))
+    env.run(until)
+    return {"delivery": np.mean(deliveries), "empty": empty[0] / count / (until - warmup)}
+
+
+CHANGEOVER = [[0, 2, 8], [6, 0, 3], [1, 7, 0]]
+
+
+def dispatching(until=100_000, warmup=5_000):
+    """The case `dispatching`, by the shortest set-up and then the due date."""
+    env, rng = simpy.Environment(), random.Random(1)
+    timeout, event = env.timeout, env.event
+    orders, idle, tardiness, setting_up = [], [], [], [0.0]
+
+    def arrivals():
+        while True:
+            yield timeout(rng.expovariate(0.075))
+            family = rng.choices((0, 1, 2), cum_weights=(50, 80, 100))[0]
+            work = rng.expovariate(1 / 8)
+            orders.append((family, env.now + 20 + 4 * work, work))
+            if idle:
+                idle.pop().succeed()
+
+    def machine(setups):
+        while True:
+            if not orders:
+                idle.append(wake_up := event())
+                yield wake_up
+            order = min(orders, key=lambda each, row=setups: (row[each[0]], each[1]))
+            orders.remove(order)
+            family, due, work = order
+            yield timeout(setups[family] + work)
+            if env.now >= warmup:
+                tardiness.append(max(0, env.now - due))
+                setting_up[0] += setups[family]
+            setups = CHANGEOVER[family]
+
+    env.process(arrivals())
+    env.process(machine([0, 0, 0]))
+    env.run(until)
+    return {"tardiness": np.mean(tardiness), "setting_up": setting_up[0] / (until - warmup)}
