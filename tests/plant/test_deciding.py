@@ -503,6 +503,7 @@ def test_one_depot_supplies_several_shops(via):
         ({"exponential": {"mean": 2, "shift": 1, "max": 5}}, stats.truncexpon(2, 1, 2)),
         ({"exponential": {"mean": 2}, "min": 3}, stats.expon(3, 2)),
         ({"normal": {"mean": 5, "sd": 2, "min": 6, "max": 9}}, stats.truncnorm(0.5, 2, 5, 2)),
+        ({"normal": {"mean": 1, "sd": 1, "shift": 5}}, stats.norm(6, 1)),
         ({"choice": [1, 2, 3, 4], "max": 3, "shift": 1}, stats.randint(2, 4)),
     ],
 )
@@ -551,3 +552,52 @@ def test_a_job_that_no_shift_is_long_enough_for_brings_a_warning():
     machine = station(9, servers=ONE_SHIFT, at_shift_end="restart")
     with pytest.warns(sesopt.StudyWarning, match="a job had to restart 25 times"):
         assert run("In -> S", ["S.count"], {"until": 1000}, In=at(0), S=machine) == [0]
+
+
+@pytest.mark.parametrize(("time", "size"), [(0, 4), (7, 2000)])
+def test_a_router_that_reads_the_plant_sees_each_job_of_a_group(time, size):
+    router = "Router", {"conditions": ["A.wip <= B.wip"]}
+    blocks = {"In": at(time, group=size), "X": router, "A": station(1), "B": station(1)}
+    found = run("In -> X -> A, X -> B", ["A.count", "B.count", "B.max_wait"], **blocks)
+    assert found == pytest.approx([size / 2, size / 2, size / 2 - 1], abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        {"size": {"at": [0, 5], "values": [1, 0]}, "at_shift_end": "resume"},
+        {"size": 1, "stops": {"at": [5], "lasts": 100}},
+    ],
+)
+def test_an_interrupted_job_goes_on_with_any_of_its_pools(rule):
+    blocks = {"S": station(10, needs={"any": ["A", "B"]}), "A": ("Pool", rule), "B": pool(1)}
+    assert run("In -> S -> Out", ["Out.max_flow_time"], In=at(0), Out="Sink", **blocks) == [10]
+
+
+def test_a_request_for_more_than_a_pool_has_brings_a_warning():
+    machine = station(10, needs="P", stops={"at": [2], "lasts": 3, "needs": "P"})
+    with pytest.warns(sesopt.StudyWarning, match="2 units of P, which has at most 1"):
+        run("In -> S", ["S.count"], In=at(0), S=machine, P=pool(1))
+
+
+def test_a_belt_warns_of_losses_also_behind_a_block_that_takes_no_time():
+    blocks = {
+        "X": ("Assign", {"attributes": {"a": 1}}),
+        "B": ("Conveyor", {"places": 5, "time": 3}),
+    }
+    with pytest.warns(sesopt.StudyWarning, match="a job from In is lost if B"):
+        run("In -> X -> B", ["B.lost"], In=at(0, 0), **blocks)
+
+
+def test_a_request_that_a_strict_pool_holds_up_pre_empts_nobody():
+    blocks = {
+        "Crew": ("Pool", {"size": 1, "strict": True}),
+        "Tool": ("Pool", {"size": 1, "preempt": True}),
+        "Late": pool({"at": [0, 20], "values": [0, 1]}),
+        "A": station(10, needs="Tool", urgency=2),
+        "B": station(1, needs=["Crew", "Late"], urgency=0),
+        "C": station(1, needs=["Crew", "Tool"], urgency=1),
+    }
+    sources = {"InA": at(0), "InB": at(1), "InC": at(2)}
+    found = run("InA -> A, InB -> B, InC -> C", ["A.preempted", "C.max_wait"], **sources, **blocks)
+    assert found == [0, 19]

@@ -25,6 +25,7 @@ def close_to(expected):
 @settings(max_examples=60)
 @example(RandomPlant, 590, 0.1)  # what is left of a time to failure is only a rounding error
 @example(DecidingPlant, 135, 0.1)  # two pools stop at one instant
+@example(DecidingPlant, 86, 0.1)  # the stop of a pool needs another pool of its group
 @given(kinds, seeds, st.sampled_from([0.1, 1 / 60, 0.007, 3600]))
 def test_results_depend_on_neither_the_engine_nor_the_order_of_parts_nor_the_unit(kind, seed, unit):
     expected = close_to(kind(seed).outcome())

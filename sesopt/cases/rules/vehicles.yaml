@@ -4,7 +4,7 @@ description: How many vehicles carry the loads between four places, and by which
 root: Hall
 parameters:
   vehicles: {min: 2, max: 6, default: 3}
-  speed: {choices: [60, 90], default: 90}
+  speed: {values: [60, 90], default: 90}
 entities:
   Hall: {parts: [Loads, Haul, Done, Trucks], couplings: [Loads -> Haul -> Done]}
   Loads:

@@ -163,8 +163,10 @@ def distribution(kind: str, salt: int, given: Any, is_time: bool) -> Draw:
 def _with_normal_cut(own: Any, bounds: Any, is_time: bool) -> tuple[Any, Any]:
     """Decide below which value a normal distribution is drawn again. By default it is 0."""
     if "min" not in own:
-        has_both_signs = not is_time and own["mean"] <= 0
-        return own | {"min": -math.inf if has_both_signs else 0}, bounds
+        has_both_signs = not is_time and own["mean"] + bounds.get("shift", 0) <= 0
+        own = own | {"min": -math.inf if has_both_signs else 0}
+        if "shift" not in bounds:
+            return own, bounds
     if "shift" in bounds or own["mean"] < own["min"]:
         return own | {"min": -math.inf}, bounds | {"min": own["min"]}
     return own, bounds

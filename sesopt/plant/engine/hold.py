@@ -11,7 +11,10 @@ from sesopt.plant.engine.records import DEPARTED
 
 
 class HoldNode(LineNode):
-    """Lets one job go at a time, and tests the next once all that came of that has happened."""
+    """Lets one job go at a time, and tests the next once all that came of that has happened.
+
+    Its formula has it woken whenever a block that the condition reads has changed.
+    """
 
     out: Outlet
     condition: Draw
@@ -36,9 +39,9 @@ class HoldNode(LineNode):
         if waiter is not None:
             self.take_out(waiter)
             self.end_wait(waiter)
-            self.recycle(waiter)
             self.is_leaving = True
             self.send(waiter.job, self.out)
+            self.recycle(waiter)
 
     def _first_that_may_go(self) -> Waiter | None:
         tested: list[Any]

@@ -240,6 +240,7 @@ class InterruptibleStation(StationNode):
             return
         self._count_preemption(server)
         self._return_units(server)
+        server.kept = None  # any of its pools may finish the job
         self._enter(server, server.next_phase)
 
     def _count_preemption(self, server: ServerState) -> None:

@@ -56,6 +56,7 @@ class PoolNode(Lender):
     homes: list[Any] | None  # of a fleet: where its vehicles start, in turn
     distances: dict[Any, float]  # by the pair of places
     speed: float
+    _is_being_asked: bool  # whether `awaits_capacity` is running
     units: list[PoolUnit]  # if it tells them apart
     idle: list[PoolUnit]  # those that are neither lent nor stopped; the one idle longest is first
     lent: Level
@@ -88,6 +89,7 @@ class PoolNode(Lender):
         self.down = Level()
         self.driving_empty = Level()
         self.driven = 0.0
+        self._is_being_asked = False
 
     def start(self) -> None:
         Lender.start(self)
@@ -219,7 +221,7 @@ class PoolNode(Lender):
             option = self._first_that_fits(request)
             if option is not None:
                 request = self._picked(place, option)
-            elif may_preempt:
+            elif may_preempt and request.preempted_in_vain_at != self.agenda.now:
                 option = self._preempt_for(request)
             if option is not None:
                 if request is not self.requests[place]:
@@ -438,16 +440,16 @@ class PoolNode(Lender):
             if is_enough and len(victims):
                 for victim, fate in victims:
                     victim.interrupt(fate)
-                return option if self._fits(option, request) else None
+                if self._fits(option, request):
+                    return option
+                request.preempted_in_vain_at = self.agenda.now
+                return None
         return None
 
     def _find_victims(self, request: Request, units: float, victims: list[Any]) -> bool:
         """Add the least urgent holders until so many units would be free. Return whether so."""
-        if (
-            self.pick is not None
-            and not self.pick.reads_taker
-            and not self._may_lend(units, request)
-        ):
+        depends_on_units = self.pick is not None and self.pick.reads_taker
+        if not depends_on_units and not self._may_lend(units, request):
             return False
         free = self.capacity.size - self.capacity.taken
         for holder, _ in victims:
@@ -475,6 +477,15 @@ class PoolNode(Lender):
             self.agenda.tracer.note(self, ports[port], request.job)
 
     def awaits_capacity(self) -> bool:
+        # A stop's request is awaited if its own pool is, which may lead back to this one.
+        if self._is_being_asked:
+            return False
+        self._is_being_asked = True
+        is_awaited = self._has_work_for_units()
+        self._is_being_asked = False
+        return is_awaited
+
+    def _has_work_for_units(self) -> bool:
         for request in self.keeper.requests:
             if request.could_ever_fit() and (not request.is_upkeep or request.is_awaited()):
                 return True

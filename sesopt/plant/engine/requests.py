@@ -75,6 +75,7 @@ class Request:
     origin: Any  # where a vehicle is to come, or None
     is_upkeep: bool  # whether it is for a stop that holds up no job of its own
     overtaken: int  # how often later requests have taken units that it waits for
+    preempted_in_vain_at: float  # when it last freed units that a rule then denied it
     # Its place among the waiting requests is decided by these, in this order.
     is_new: bool  # False if its server has just given up units of these pools for the same job
     urgency: float
@@ -112,6 +113,7 @@ class Request:
         self.since = since
         self.queued_at = since
         self.overtaken = 0
+        self.preempted_in_vain_at = -1.0
         self._keeper().enqueue(self)
 
     def end(self) -> None:

@@ -65,6 +65,7 @@ class RouterNode(Node):
     choice: Draw | None  # the number of the way, for the rules that draw or compute it
     ways: list[Way]  # in the order of their numbers
     named: dict[Any, Way]  # by number, and by the name of the target
+    reads_plant: bool  # if so, each job reaches its next block before another is routed
     is_informed: bool  # whether the loads are final for this instant
     _turn: int  # the jobs that have gone round robin
     _routing_time: RoutingTime
@@ -74,6 +75,7 @@ class RouterNode(Node):
         self.attribute = attribute
         self.routes = routes
         self.choice = None
+        self.reads_plant = False
         self.ways = []
         self.named = {}
         Node.__init__(self)
@@ -100,9 +102,13 @@ class RouterNode(Node):
         self.is_informed = True
         Node.act(self)
         self.is_informed = False
+        self.agenda.cancel(self._closing)  # those still at the door get their turn
+        self.act()
 
     def take(self, job: Job, door: Door) -> None:
         way = self._choose(job)
+        if self.reads_plant:
+            self.is_informed = False
         if len(way.stocks):
             way = self._way_home(job, way)
         if self.agenda.now >= self.warmup:

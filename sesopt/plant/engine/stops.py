@@ -58,7 +58,7 @@ class Unit(Event):
         """Begin to count towards each kind of stop."""
         self.clocks = [StopClock(self, rule) for rule in rules]
         for clock in self.clocks:
-            clock.restart()
+            clock.begin_count()
 
     def can_stop(self, rule: StopRule) -> bool:
         """Whether a stop may begin now."""
@@ -115,7 +115,7 @@ class StopClock(Event):
         self.due_at = -1.0
         self._at_once = 0
 
-    def restart(self) -> None:
+    def begin_count(self) -> None:
         """Begin to count, at the start or at the end of a stop."""
         agenda = self.unit.node.agenda
         self.left = -1.0
@@ -192,4 +192,4 @@ class StopClock(Event):
     def end(self) -> None:
         """Note that the stop is over."""
         self.stops += 1
-        self.restart()
+        self.begin_count()

@@ -14,7 +14,7 @@ from sesopt.plant.engine.node import Node, end_job
 from sesopt.plant.engine.time_grid import on_grid
 from sesopt.plant.network.accounts import check_books
 from sesopt.plant.network.closed_holds import check_holds
-from sesopt.plant.network.deadlock import check_for_deadlock
+from sesopt.plant.network.deadlock import check_for_deadlock, warn_of_oversized_requests
 from sesopt.plant.network.hosting import Hosting
 from sesopt.plant.network.topology import Topology
 from sesopt.plant.network.tracer import Tracer
@@ -230,6 +230,7 @@ class Plant:
         self._running -= 1
         if not self._running:
             check_for_deadlock(self.topology, has_ended=True)
+            warn_of_oversized_requests(self.topology)
             check_holds(self.topology)
 
 

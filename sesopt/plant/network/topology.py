@@ -304,12 +304,20 @@ class Topology:
 
     def pushing_into(self, node: Node) -> list[Any]:
         """The blocks whose jobs a node will lose when it is full, with no port to take them."""
-        return [
-            end.model
-            for end in (self.sources(node.doors[0].port) if node.lost and node.lost.is_exit else ())
-            if (sender := self.node_at(end)) and not isinstance(sender, QueueNode)
-            if any(outlet.port is end.port and not outlet.holds for outlet in sender.outlets)
-        ]
+        return self._pushing(node, {node}) if node.lost and node.lost.is_exit else []
+
+    def _pushing(self, node: Node, seen: set[Node]) -> list[Any]:
+        """The senders that cannot hold a job back, also behind blocks that take no time."""
+        found = []
+        for end in self.sources(node.doors[0].port):
+            sender = self.node_at(end)
+            if sender is None or isinstance(sender, QueueNode) or sender in seen:
+                continue
+            if any(outlet.port is end.port and not outlet.holds for outlet in sender.outlets):
+                found.append(end.model)
+            elif sender.is_instant and not sender.keeps_jobs:
+                found += self._pushing(sender, seen | {sender})
+        return found
 
     def stocks_supplied_by(self, outlet: Outlet, sender: Node) -> list[Node]:
         """The stocks whose `supply` a job can reach from an outlet, but not by way of another."""
