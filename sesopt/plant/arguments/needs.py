@@ -154,6 +154,7 @@ class Options:
         self.coupled: list[Any] = []  # the pools that are coupled by hand, of which it needs one
         self._loans: dict[frozenset[Any], list[Loan]] = {}  # equal needs keep their units
         self._made: dict[Any, list[Option] | None] = {}
+        self._of_stops: dict[Any, list[Option] | None] = {}  # those that depend on no job
 
     def options_of(self, job: Job, stream: int) -> list[Option] | None:
         """Those for a job's whole stay, or None if it needs nothing."""
@@ -161,6 +162,17 @@ class Options:
 
     def options_for(self, server: ServerState, phase: int) -> list[Option] | None:
         """Those for a phase of a server."""
+        if phase != DOWN or self._always.has_choice or not self._always.is_fixed:
+            return self._for_job(server, phase)
+        rule = server.stop.rule  # type: ignore[union-attr]
+        if not rule.needs.is_fixed:
+            return self._for_job(server, phase)
+        key = rule, server.has_job
+        if key not in self._of_stops:
+            self._of_stops[key] = self._for_job(server, phase)
+        return self._of_stops[key]
+
+    def _for_job(self, server: ServerState, phase: int) -> list[Option] | None:
         job, stream = (server.waiter.job, server.waiter.stream) if server.has_job else (Job(), 0)
         more = server.stop.rule.needs if server.stop and phase == DOWN else self._by_phase[phase]
         if not server.has_job:
