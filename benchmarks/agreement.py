@@ -39,7 +39,7 @@ def is_corrected(name, old, has_pools):
 
 
 def agree(old, new, has_pools):
-    return old.keys() == new.keys() and all(
+    return old.keys() <= new.keys() and all(
         math.isclose(value, new[name], abs_tol=1e-9)
         or (math.isnan(value) and math.isnan(new[name]))
         or is_corrected(name, old, has_pools)

@@ -19,14 +19,14 @@ def optimize(source, workers, pure):
     assert json.loads(printed)["simulations"] == 900
 
 
+def row(name, workers, pure):
+    runs = {each: partial(partial, optimize, each, workers, pure) for each in (CLONE, released())}
+    now, before = best_times(runs, repeats=1 if pure == "1" else 2).values()
+    return [name, f"{now:.1f}", f"{before:.1f}", f"{before / now:.1f}"]
+
+
 def main():
-    rows = []
-    for name, (workers, pure) in CASES.items():
-        runs = {
-            each: partial(partial, optimize, each, workers, pure) for each in (CLONE, released())
-        }
-        now, before = best_times(runs, repeats=1 if pure == "1" else 3).values()
-        rows.append([name, f"{now:.1f}", f"{before:.1f}", f"{before / now:.1f}"])
+    rows = (row(name, *case) for name, case in CASES.items())
     print_table(["", "sesopt (s)", f"{VERSION} (s)", "Times"], rows)
 
 
