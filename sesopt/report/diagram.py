@@ -79,7 +79,7 @@ def _equals(pes: Tree) -> list[_Equals]:
     groups: dict[str, _Equals] = {}
     for path, node in _coupled(pes, pes["name"]):
         children = [(each["name"], each["kinds"]) for each in node["children"]]
-        shape = repr([node["entity"], node["couplings"], children])
+        shape = repr([node["entity"], node["couplings"], children, list(_loans(node))])
         groups.setdefault(shape, _Equals(node, [])).paths.append(path)
     return list(groups.values())
 
@@ -105,15 +105,23 @@ class _Diagram:
                 self._wires[pair].append(coupling)
         used = {end for pair in self._wires for end in pair}
         self._blocks |= {end: (end.strip(), "", "port") for end in (INPUTS, OUTPUTS) if end in used}
+        self._loans = [
+            pair for pair in _loans(node) if pair[0] in self._blocks and pair[1] in self._blocks
+        ]
         widths = {name: max(map(width_of, each[:2])) + 16 for name, each in self._blocks.items()}
-        self.layout = Layout(widths, self._wires, _ROW)
+        self.layout = Layout(widths, [*self._wires, *self._loans], _ROW)
 
     def shapes(self) -> Iterator[str]:
         layout = self.layout
         for left, right in layout.routes:
             onward, back = self._wires.get((left, right), []), self._wires.get((right, left), [])
-            line = layout.wire((left, right), bool(onward), bool(back))
-            yield tag("g", tooltip("\n".join(onward + back)) + line)
+            if onward or back:
+                line = layout.wire((left, right), bool(onward), bool(back))
+                yield tag("g", tooltip("\n".join(onward + back)) + line)
+            else:
+                pool, user = (left, right) if (left, right) in self._loans else (right, left)
+                line = layout.wire((left, right), False, False, stroke_dasharray="4 3")
+                yield tag("g", tooltip(f"{user} needs {pool}") + line)
         for name, (title, kind, role) in self._blocks.items():
             (x, end), y = layout.span[name], layout.y[name]
             half = _HEIGHT / 2 if role != "port" else 11
@@ -135,6 +143,22 @@ class _Diagram:
                 yield label(
                     kind, (x + end) / 2, y + 12, fill=WIRE, text_anchor="middle", font_size=10.5
                 )
+
+
+def _loans(node: Tree) -> Iterator[Pair]:
+    """Each pool or fleet among a model's components, with each component that names it."""
+    pools = [each["name"] for each in node["children"] if each["model"] in ("Pool", "Fleet")]
+    for child in node["children"]:
+        named = set(_texts(child["args"]))
+        yield from ((pool, child["name"]) for pool in pools if pool in named - {child["name"]})
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, Mapping | list):
+        for each in [*value, *value.values()] if isinstance(value, Mapping) else value:
+            yield from _texts(each)
 
 
 def _blocks(node: Tree) -> dict[str, tuple[str, str, str]]:

@@ -576,7 +576,7 @@ def test_an_interrupted_job_goes_on_with_any_of_its_pools(rule):
 
 def test_a_request_for_more_than_a_pool_has_brings_a_warning():
     machine = station(10, needs="P", stops={"at": [2], "lasts": 3, "needs": "P"})
-    with pytest.warns(sesopt.StudyWarning, match="2 units of P, which has at most 1"):
+    with pytest.warns(sesopt.StudyWarning, match="needs 2 of P at once, which has fewer"):
         run("In -> S", ["S.count"], In=at(0), S=machine, P=pool(1))
 
 
@@ -601,3 +601,84 @@ def test_a_request_that_a_strict_pool_holds_up_pre_empts_nobody():
     sources = {"InA": at(0), "InB": at(1), "InC": at(2)}
     found = run("InA -> A, InB -> B, InC -> C", ["A.preempted", "C.max_wait"], **sources, **blocks)
     assert found == [0, 19]
+
+
+# Where rules meet.
+
+
+@pytest.mark.parametrize(
+    "reader",
+    [
+        ("Assign", {"attributes": {"seen": {"formula": "S.wip"}}}),
+        ("Checkpoint", {"record": {"seen": "S.wip"}}),
+    ],
+)
+def test_each_job_of_a_group_reads_the_plant_as_those_before_it_left_it(reader):
+    is_assign = reader[0] == "Assign"
+    found = run(
+        "In -> R -> S -> Out",
+        ["Out.seen.values" if is_assign else "R.seen.values"],
+        In=at(1, 1, 1),
+        R=reader,
+        S=station(1),
+        Out=("Sink", {"record": {"seen": "seen"}} if is_assign else {}),
+    )
+    assert found == [[0, 1, 2]]
+
+
+def test_a_set_up_that_resumes_counts_once_and_one_of_no_time_not_at_all():
+    machine = station(1, setup={"formula": "0 if previous else 4"}, stops={"at": 2, "lasts": 1})
+    assert run("In -> S", ["S.setups", "end_time"], In=at(0, 0), S=machine) == [1, 7]
+
+
+def test_the_state_of_an_entity_with_parts_is_their_sum(load):
+    study = load("""
+        root: P
+        entities:
+          P: {parts: [In, Start, Line, Out], couplings: [In -> Start -> Line -> Out]}
+          In: {model: Source, args: {interval: 0, limit: 10}}
+          Start: {model: Hold, args: {condition: Line.wip < 2}}
+          Line: {parts: [Mill, Paint], couplings: [self -> Mill -> Paint -> self]}
+          Mill: {model: Station, args: {time: 1}}
+          Paint: {model: Station, args: {time: 3}}
+          Out: {model: Sink}
+        outputs: {longest: Paint.max_length, last: end_time}
+    """)
+    assert study.simulate().outputs == {"longest": 1, "last": 31}
+
+
+def test_least_load_avoids_a_station_that_is_stopped():
+    found = run(
+        "In -> R, R -> A, R -> B",
+        ["A.arrived", "B.arrived"],
+        In=at(1),
+        R=("Router", {"rule": "least_load"}),
+        A=station(1, stops={"at": 0, "lasts": 50}),
+        B=station(1),
+    )
+    assert found == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("flows", "blocks"),
+    [
+        ("In -> S", {"S": station(1, where="size < 2")}),
+        ("In -> Q -> S", {"Q": "Queue", "S": station(1, where="size < 2")}),
+        ("In -> S", {"S": station(1, needs="P"), "P": ("Pool", {"size": 1, "where": "size < 2"})}),
+    ],
+)
+def test_a_job_that_every_where_rules_out_brings_a_warning(flows, blocks):
+    with pytest.warns(sesopt.StudyWarning, match="a 'where' rules them out"):
+        run(flows, ["end_time"], In=jobs(0, 1, size=[1, 5]), **blocks)
+
+
+def test_a_day_that_is_longer_than_its_place_in_the_week_is_refused():
+    week = {"every": 8, "values": [{"at": [0, 9], "values": [0, 1]}, 0], "repeat": True}
+    with pytest.raises(sesopt.InputError, match="changes at 9, but holds for only 8"):
+        run("In -> S", ["end_time"], In=at(0), S=station(1, servers=week))
+
+
+def test_a_run_that_never_ends_names_the_job_that_restarts():
+    machine = station(5, stops={"every": 4, "lasts": 1, "job": "restart"})
+    with pytest.raises(sesopt.RunError, match="at S: a job had to restart"):
+        run("In -> S", ["end_time"], {"max_events": 2000}, In=at(0), S=machine)

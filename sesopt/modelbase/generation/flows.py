@@ -140,5 +140,7 @@ def _couple_ready(out: Any, target: Any, link: Link) -> None:
     if "ready" not in server.output:
         cause = f"{queue.name} hands jobs only to what asks for them on a port 'ready'"
         fix = f"lead it to a Server or a Station, and not to {server.name}"
+        if isinstance(server, BlockBase):
+            fix = f"for jobs to wait before {server.name}, use a Station with 'time: 0' instead"
         raise InputError(f"in '{link}': {cause}; {fix}", link.where)
     connect(server.output["ready"], queue.get_in_port(out.name.replace("out", "ready")), True)

@@ -196,7 +196,7 @@ def _words(block: BlockBase) -> str:
     if isinstance(block, Sink):
         return f"{block._node.received} done"
     if isinstance(block, Conveyor):
-        return f"{block.length} of {block._node.places}, {block.phase}"
+        return f"{block.length}/{block._node.places} {block.phase}"
     if isinstance(block, Move):
         return f"{block.wip - block.length} riding"
     if isinstance(block, Stock):

@@ -5,11 +5,11 @@ import copy
 from collections.abc import Callable, Container, Mapping
 from contextvars import ContextVar
 from functools import lru_cache
-from typing import Any, NoReturn
+from typing import Any
 
 from sesopt.errors import InputError, SimulationError
 from sesopt.plant.arguments.rising_time import Horizon, Rising
-from sesopt.plant.engine.choice import FormulaDraw, member_of
+from sesopt.plant.engine.choice import FormulaDraw, larger_of, member_of, product_of, smaller_of
 from sesopt.plant.engine.draws import Draw
 from sesopt.plant.engine.job import Job
 from sesopt.plant.engine.node import Node
@@ -29,9 +29,9 @@ _VALUE = "__scope[{name}]"
 _DRAWN = "__scope[{name}](__job, __stream)"
 _UNLESS_JOB_HAS_IT = "(__attributes[{name}] if {name} in __attributes else %s)"
 _OF_STUDY = "(__scope['__shadow']({name}, __job) if {name} in __attributes else __scope[{name}])"
-_OF_JOB = _UNLESS_JOB_HAS_IT % "__scope['__missing']({name}, __job)"
-_OF_BLOCK = _UNLESS_JOB_HAS_IT % _VALUE
-_COMPUTED = _UNLESS_JOB_HAS_IT % "__scope[{name}]()"
+_OF_JOB = "__attributes[{name}]"
+_COMPUTED = "__scope[{name}]()"
+_HELPERS = {"__member": member_of, "__max": larger_of, "__min": smaller_of, "__times": product_of}
 _BUILT_IN = {
     "now": "__now",
     "age": "__now - __job.born",
@@ -50,6 +50,7 @@ class Formula:
     Attributes:
         draw: What evaluates it.
         computed: Further names that the block supplies, each with a function that gives its value.
+        shadowed: Those of its names that a job may have as attributes.
         blocks: The state of each block, or list of copies, that it reads, once it is linked.
         waiter: What is woken when a condition may have changed; None if it is no condition.
     """
@@ -68,6 +69,7 @@ class Formula:
         self.names = self.expression.reads["value"] - given.keys()
         self.built_in = self.names & {"now", "age", "number", "previous"}
         self.computed: dict[str, Callable[[], object]] = {}
+        self.shadowed: Container[str] = self.names
         self.blocks: dict[str, Any] = {}
         self.waiter: Any = None
         self.draw = FormulaDraw(node, self)
@@ -102,24 +104,19 @@ class Formula:
         names = sorted(self.expression.reads["value"])
         make = _compiled(self.expression, tuple((name, self._source_of(name)) for name in names))
         scope = {**CONSTANTS, **self._of_study, **self.blocks, **self.computed, **self._given}
-        return make(scope | {"__missing": self._missing, "__shadow": self._shadow})
+        return make(scope | {"__shadow": self._shadow})
 
     def _source_of(self, name: str) -> str:
         if name in self._given:
             return _DRAWN if isinstance(self._given[name], Draw) else _VALUE
-        if name in self.built_in:
-            return _UNLESS_JOB_HAS_IT % _BUILT_IN[name]
-        if name in self.computed:
-            return _COMPUTED
-        if name in self._of_study and name not in self.blocks:
-            return _OF_STUDY
-        return _OF_BLOCK if name in self.blocks or name in CONSTANTS else _OF_JOB
-
-    def _missing(self, name: str, job: Job) -> NoReturn:
-        raise SimulationError(
-            f"the formula '{self.expression}' reads {name}, which is neither an attribute of {job} "
-            "nor a constant or a gene of the study"
-        )
+        if name in self.job_attributes():
+            return _OF_JOB
+        source = _COMPUTED if name in self.computed else _VALUE
+        source = _BUILT_IN[name] if name in self.built_in else source
+        if name not in self.shadowed:
+            return source
+        is_of_study = source == _VALUE and name in self._of_study and name not in self.blocks
+        return _OF_STUDY if is_of_study else _UNLESS_JOB_HAS_IT % source
 
     def _shadow(self, name: str, job: Job) -> object:
         self._node.warn(
@@ -140,11 +137,20 @@ class Formula:
 
     def failure(self, job: Job, error: Exception) -> SimulationError:
         """Make the error for an evaluation that has failed."""
+        absent = [name for name in self.job_attributes() if name not in job]
+        if isinstance(error, KeyError) and error.args[0] in absent:
+            return SimulationError(
+                f"the formula '{self.expression}' reads {error.args[0]}, which is neither an "
+                f"attribute of {job} nor a constant or a gene of the study"
+            )
+        copies = [name for name, found in self.blocks.items() if isinstance(found, list)]
         cause = error.cause if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         if "Rising" in cause:
             cause = "a condition may only compare the time, after +, -, *, /, // or % with a number"
         elif "NoneType" in cause and "previous" in self.built_in:
             cause += " (before a server's first job, previous is None)"
+        elif copies and "list" in cause:
+            cause += f" (the state of copies is a list, so write sum({copies[0]}.wip) or the like)"
         return SimulationError(f"for {job}, cannot evaluate '{self.expression}': {cause}")
 
 
@@ -171,7 +177,7 @@ def _compiled(expression: Expression, sources: tuple[tuple[str, str], ...]) -> C
     """Give a function of the scope, which gives the formula's function."""
     function: Any = _code("lambda __job, __attributes, __now, __node, __stream: 0")
     function.body = _Direct(dict(sources)).visit(copy.deepcopy(expression.body))
-    return as_function(function, {"__member": member_of, "__max": _larger, "__min": _smaller})
+    return as_function(function, _HELPERS)
 
 
 def _code(text: str) -> ast.expr:
@@ -197,12 +203,3 @@ class _Direct(ast.NodeTransformer):
         elif called in ("max", "min") and len(node.args) == 2 and not node.keywords:
             node.func = _code(f"__{called}")
         return node
-
-
-def _larger(one: Any, other: Any) -> Any:
-    """`max`, which is NaN if either is."""
-    return other if other > one or other != other else one
-
-
-def _smaller(one: Any, other: Any) -> Any:
-    return other if other < one or other != other else one

@@ -11,6 +11,7 @@ from sesopt.plant.arguments.values import Values
 from sesopt.plant.engine.job import Job
 from sesopt.plant.engine.requests import Loan, Option
 from sesopt.plant.engine.station import BUSY, DOWN, PHASES, SETUP, ServerState
+from sesopt.plant.engine.stops import StopRule
 
 # A pool's name; a list of needs; units by name; {"any": [needs...]}; or a form that reads the job.
 Needs = str | list[Any] | Mapping[Any, Any]
@@ -154,7 +155,6 @@ class Options:
         self.coupled: list[Any] = []  # the pools that are coupled by hand, of which it needs one
         self._loans: dict[frozenset[Any], list[Loan]] = {}  # equal needs keep their units
         self._made: dict[Any, list[Option] | None] = {}
-        self._of_stops: dict[Any, list[Option] | None] = {}  # those that depend on no job
 
     def options_of(self, job: Job, stream: int) -> list[Option] | None:
         """Those for a job's whole stay, or None if it needs nothing."""
@@ -162,17 +162,6 @@ class Options:
 
     def options_for(self, server: ServerState, phase: int) -> list[Option] | None:
         """Those for a phase of a server."""
-        if phase != DOWN or self._always.has_choice or not self._always.is_fixed:
-            return self._for_job(server, phase)
-        rule = server.stop.rule  # type: ignore[union-attr]
-        if not rule.needs.is_fixed:
-            return self._for_job(server, phase)
-        key = rule, server.has_job
-        if key not in self._of_stops:
-            self._of_stops[key] = self._for_job(server, phase)
-        return self._of_stops[key]
-
-    def _for_job(self, server: ServerState, phase: int) -> list[Option] | None:
         job, stream = (server.waiter.job, server.waiter.stream) if server.has_job else (Job(), 0)
         more = server.stop.rule.needs if server.stop and phase == DOWN else self._by_phase[phase]
         if not server.has_job:
@@ -183,13 +172,15 @@ class Options:
             )
         return self._options(always, more.alternatives(job, stream), server.has_job)
 
-    def fixed_by_phase(self) -> list[Any] | None:
-        """Those for a set-up and for work by phase, if they are the same for all jobs."""
-        needs = [self._always, *self._by_phase.values()]
+    def fix(self, stop_rules: list[StopRule]) -> list[Any] | None:
+        """If they are the same for all jobs, return those by phase, and give each stop its own."""
+        needs = [self._always, *self._by_phase.values(), *(rule.needs for rule in stop_rules)]
         if self._always.has_choice or not all(each.is_fixed for each in needs):
             return None
-        found: list[Any] = [None] * len(PHASES)
         always = self._always.alternatives(Job(), 0)
+        for rule in stop_rules:
+            rule.options_with_job = self._options(always, rule.needs.alternatives(Job(), 0), True)
+        found: list[Any] = [None] * len(PHASES)
         for phase in (SETUP, BUSY):
             found[phase] = self._options(always, self._by_phase[phase].alternatives(Job(), 0), True)
         return found

@@ -154,8 +154,7 @@ class Router(Counts, StandardBlock):
         self._name_ways(topology)
         read = {name for each in self._conditions for name in each.expression.reads["value"]}
         compares_all = self._node.rule in (router.SHORTEST_QUEUE, router.LEAST_LOAD)
-        reads_plant = any(formula.blocks for formula in self._conditions)
-        self._node.is_limited = self._node.reads_plant = reads_plant
+        self._node.is_limited = self._node.is_one_by_one
         for way in self._node.ways:
             way.stocks = topology.stocks_supplied_by(way.outlet, self._node)
             if compares_all or f"load{way.number}" in read:

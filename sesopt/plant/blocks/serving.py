@@ -192,7 +192,7 @@ class ServiceBlock(StaffedBlock, LineBlock):
         for pool in coupled:
             topology.borrow(node, pool)
         connect_stops(node, topology)
-        node.fixed_needs = node.needs.fixed_by_phase()
+        node.fixed_needs = node.needs.fix(node.stop_rules)
         node.draws_work_late = any(need.has_choice for need in needs)
         if any(pool.preemption == LEAVE for pool in topology.borrowers.get(node, ())):
             self.get_out_port("preempted")
@@ -263,8 +263,8 @@ class ServiceBlock(StaffedBlock, LineBlock):
 
     @property
     def setups(self) -> int:
-        """The number of set-ups begun."""
-        return self._node.begun[SETUP]
+        """The number of set-ups begun. One of no time is none, unless `setup_on` calls for it."""
+        return self._node.setups
 
 
 def _offers_a_choice(feeder: object) -> bool:

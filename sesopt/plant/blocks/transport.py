@@ -159,11 +159,13 @@ class Fleet(PoolBlock):
     ) -> None:
         super().__init__(size, name, clock, warmup, rng)
         node = self._node
-        node.distances = _both_ways(distances)
+        node.distances = {}
+        for (origin, destination), distance in _both_ways(distances).items():
+            node.distances.setdefault(origin, {})[destination] = distance
         node.speed = amount("speed", speed)
         if not node.speed:
             raise InputError("'speed' must be above 0")
-        self._places = list(dict.fromkeys(origin for origin, _ in node.distances))
+        self._places = list(node.distances)
         node.homes = home if isinstance(home, list) else [self._places[0] if home is None else home]
         for place in node.homes or [None]:
             if place not in self._places:
@@ -285,7 +287,7 @@ class Move(Arrivals, Lengths, StandardBlock):
         drives = [(start, end) for start in stands_at for end in origins]
         drives += [(start, end) for start in origins for end in self._ends[1] or ()]
         for start, end in dict.fromkeys(drives):
-            if start != end and (start, end) not in fleet.distances:
+            if start != end and end not in fleet.distances.get(start, ()):
                 yield (
                     f"{fleet.block.name} has no distance from {start} to {end}, "
                     f"which {self.name} may need"

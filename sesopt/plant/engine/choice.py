@@ -5,9 +5,10 @@ from typing import Any
 from sesopt.errors import SimulationError
 from sesopt.plant.engine.counter_rng import Bits
 from sesopt.plant.engine.draws import Draw
-from sesopt.plant.engine.job import Job, attribute_of
+from sesopt.plant.engine.job import Job, attribute_of, attribute_or
 from sesopt.plant.engine.node import Node
 from sesopt.ses.language.expressions import read_attribute
+from sesopt.ses.language.functions import times
 
 
 class Pick:
@@ -99,27 +100,51 @@ class FormulaDraw(Draw):
 
 
 _NO_ATTRIBUTES: Any = {}
+_ABSENT = object()
 
 
 class PresentState:
-    """A block as a formula reads it."""
+    """A block as a formula reads it, or the sum of the blocks in a coupled model."""
 
-    node: Node
+    nodes: list[Node]
 
-    def __init__(self, node: Node) -> None:
-        self.node = node
+    def __init__(self, nodes: list[Node]) -> None:
+        self.nodes = nodes
+
+    def read(self, name: str) -> Any:
+        """One part of the state."""
+        total: Any = 0
+        for node in self.nodes:
+            total += node.read_state(name)
+        return total
 
 
 def member_of(owner: Any, name: str) -> Any:
     """`owner.name` in a formula: a block's state, a job's attribute, or a mapping's item."""
-    if type(owner) is PresentState:
-        state: PresentState = owner
-        return state.node.read_state(name)
     if isinstance(owner, Job):
         job: Job = owner
-        if name in ("number", "born") and name not in job:
-            return getattr(job, name)
-        return attribute_of(job, name)
+        value = attribute_or(job, name, _ABSENT)
+        if value is not _ABSENT:
+            return value
+        return getattr(job, name) if name in ("number", "born") else attribute_of(job, name)
+    if type(owner) is PresentState:
+        state: PresentState = owner
+        return state.read(name)
     if isinstance(owner, list):
         return [member_of(each, name) for each in owner]
     return read_attribute(owner, name)
+
+
+def product_of(one: Any, other: Any) -> Any:
+    """`*` in a formula. Only what is no float can grow too large."""
+    return one * other if type(one) is float or type(other) is float else times(one, other)
+
+
+def larger_of(one: Any, other: Any) -> Any:
+    """`max` of two, which is NaN if either is."""
+    return other if other > one or other != other else one
+
+
+def smaller_of(one: Any, other: Any) -> Any:
+    """`min`, likewise."""
+    return other if other < one or other != other else one

@@ -145,7 +145,57 @@ class InstantNode(Node):
         self.is_instant = True
 
 
-class AssignNode(InstantNode):
+class Reading(Event):
+    """The late event at which a node that reads the plant lets jobs in."""
+
+    def occur(self) -> None:
+        node: ReadingNode = self.actor  # type: ignore[assignment]
+        node.let_jobs_in()
+
+
+class ReadingNode(InstantNode):
+    """An instant node that may read the state of other blocks.
+
+    If it does, it `is_limited`, and jobs wait at its door until all else at their instant is done.
+    """
+
+    is_one_by_one: bool  # whether each job reaches its next block before another is let in
+    is_open: bool  # whether the state is final for this instant, so that a job may enter
+    _reading: Reading
+
+    def __init__(self) -> None:
+        self.is_one_by_one = False
+        InstantNode.__init__(self)
+
+    def reset(self) -> None:
+        InstantNode.reset(self)
+        self.is_open = False
+        self._reading = Reading(self)
+
+    def has_room(self, job: Job, door: Door) -> bool:
+        return self.is_open
+
+    def act(self) -> None:
+        if self.at_doors and self._reading.place < 0:
+            self.agenda.schedule_late(self._reading, self.agenda.time)
+            self.agenda.put_first(self._reading)
+
+    def let_jobs_in(self) -> None:
+        """Open the door, for one job or for all."""
+        self.is_open = True
+        Node.act(self)
+        self.is_open = False
+        self.agenda.cancel(self._closing)  # those still at the door get their turn
+        self.act()
+
+    def pass_on(self, job: Job, outlet: Outlet) -> None:
+        """Send a job that it has dealt with."""
+        if self.is_one_by_one:
+            self.is_open = False
+        self.send(job, outlet)
+
+
+class AssignNode(ReadingNode):
     """Sets attributes."""
 
     names: list[str]
@@ -159,10 +209,10 @@ class AssignNode(InstantNode):
         for index in range(len(self.names)):
             draw: Draw = self.draws[index]
             attributes[self.names[index]] = draw.value(job, stream)
-        self.send(job, self.out)
+        self.pass_on(job, self.out)
 
 
-class CheckpointNode(InstantNode):
+class CheckpointNode(ReadingNode):
     """Times the jobs that pass, and marks them for later checkpoints."""
 
     since: str | None  # the name of the checkpoint at which the time starts; None for the birth
@@ -170,7 +220,7 @@ class CheckpointNode(InstantNode):
     recorder: Recorder | None
 
     def start(self) -> None:
-        InstantNode.start(self)
+        ReadingNode.start(self)
         if self.recorder is not None:
             self.recorder.start(self)
 
@@ -185,7 +235,7 @@ class CheckpointNode(InstantNode):
             self.record.add_time(max(0.0, now - start), job, now)
         if len(self.marks):
             self._mark(job)
-        self.send(job, self.out)
+        self.pass_on(job, self.out)
 
     def _mark(self, job: Job) -> None:
         job._marks = {} if job._marks is None else job._marks.copy()

@@ -54,7 +54,7 @@ class PoolNode(Lender):
     stop_rules: list[Any]
     tells_units_apart: bool
     homes: list[Any] | None  # of a fleet: where its vehicles start, in turn
-    distances: dict[Any, float]  # by the pair of places
+    distances: dict[Any, Any]  # by the origin, and then by the destination
     speed: float
     _is_being_asked: bool  # whether `awaits_capacity` is running
     units: list[PoolUnit]  # if it tells them apart
@@ -327,9 +327,10 @@ class PoolNode(Lender):
 
     def distance_between(self, origin: Any, destination: Any) -> float:
         """The length of a drive."""
-        if origin == destination:
+        row: dict[Any, Any] | None = self.distances.get(origin)
+        distance = None if row is None else row.get(destination)
+        if distance is None and origin == destination:
             return 0.0
-        distance = self.distances.get((origin, destination))
         if distance is None:
             name = self.block.name
             raise SimulationError(f"{name} has no distance from {origin!r} to {destination!r}")

@@ -341,7 +341,7 @@ class QueueNode(LineNode):
     def server_count(self) -> float:
         servers = max(self.other_servers, self._most_asked)
         for client in self.clients:
-            servers += client.capacity.size
+            servers += client.station.server_count()
         return servers if len(self.clients) else max(servers, 1.0)
 
 

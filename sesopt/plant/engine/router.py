@@ -4,10 +4,10 @@ from typing import Any
 
 from sesopt.devs.heap import INFINITY
 from sesopt.errors import SimulationError
-from sesopt.plant.engine.agenda import Event
 from sesopt.plant.engine.draws import Draw
 from sesopt.plant.engine.job import Job, attribute_of
 from sesopt.plant.engine.node import Door, Node, Outlet
+from sesopt.plant.engine.passing import ReadingNode
 from sesopt.plant.engine.records import DEPARTED
 from sesopt.plant.engine.stock import orderer_of
 
@@ -48,15 +48,7 @@ class Way:
         return last.server_count()
 
 
-class RoutingTime(Event):
-    """The late event at which a router that compares loads lets its jobs in."""
-
-    def occur(self) -> None:
-        router: RouterNode = self.actor  # type: ignore[assignment]
-        router.route_by_load()
-
-
-class RouterNode(Node):
+class RouterNode(ReadingNode):
     """Chooses a way by a rule. Loads are compared only after all else at an instant."""
 
     rule: int
@@ -65,56 +57,32 @@ class RouterNode(Node):
     choice: Draw | None  # the number of the way, for the rules that draw or compute it
     ways: list[Way]  # in the order of their numbers
     named: dict[Any, Way]  # by number, and by the name of the target
-    reads_plant: bool  # if so, each job reaches its next block before another is routed
-    is_informed: bool  # whether the loads are final for this instant
     _turn: int  # the jobs that have gone round robin
-    _routing_time: RoutingTime
 
     def __init__(self, rule: int, attribute: str | None, routes: dict[Any, Any]) -> None:
         self.rule = rule
         self.attribute = attribute
         self.routes = routes
         self.choice = None
-        self.reads_plant = False
         self.ways = []
         self.named = {}
-        Node.__init__(self)
-        self.is_instant = self.only_routes = True
+        ReadingNode.__init__(self)
+        self.only_routes = True
 
     def reset(self) -> None:
-        Node.reset(self)
-        self.is_informed = False
+        ReadingNode.reset(self)
         self._turn = 0
-        self._routing_time = RoutingTime(self)
         for way in self.ways:
             way.count = 0
 
-    def has_room(self, job: Job, door: Door) -> bool:
-        return self.is_informed
-
-    def act(self) -> None:
-        if self.at_doors and self._routing_time.place < 0:
-            self.agenda.schedule_late(self._routing_time, self.agenda.time)
-            self.agenda.put_first(self._routing_time)
-
-    def route_by_load(self) -> None:
-        """Let the jobs at the door in."""
-        self.is_informed = True
-        Node.act(self)
-        self.is_informed = False
-        self.agenda.cancel(self._closing)  # those still at the door get their turn
-        self.act()
-
     def take(self, job: Job, door: Door) -> None:
         way = self._choose(job)
-        if self.reads_plant:
-            self.is_informed = False
         if len(way.stocks):
             way = self._way_home(job, way)
         if self.agenda.now >= self.warmup:
             way.count += 1
         self.record.count(DEPARTED, job, self.agenda.now)
-        self.send(job, way.outlet)
+        self.pass_on(job, way.outlet)
 
     def departed(self, job: Job, outlet: Outlet, server: Any) -> None:
         """Count nothing: `take` has."""

@@ -18,7 +18,7 @@ from sesopt.plant.engine.line import LineNode, Waiter
 from sesopt.plant.engine.loading import Loading
 from sesopt.plant.engine.node import Door, Node, Outlet, Transfer
 from sesopt.plant.engine.queue import Client
-from sesopt.plant.engine.records import DEPARTED, EightCounts, EightTimes
+from sesopt.plant.engine.records import DEPARTED, EightTimes
 from sesopt.plant.engine.requests import Option, Request
 from sesopt.plant.engine.schedule import Capacity, Schedule
 from sesopt.plant.engine.stops import StopRule, Unit
@@ -123,7 +123,7 @@ class StationNode(LineNode):
     servers: list[ServerState]  # made as they are needed
     served: int  # the jobs at them
     spent: EightTimes  # by phase, the observed time in those that have ended
-    begun: EightCounts  # by phase
+    setups: int  # begun from the warm-up on; one that resumes is not begun again
     _idle: Fifo  # the servers that are free; the one idle longest is first
     _asked: int  # the jobs asked for on `ready_port` that have not come yet
     _last_phase: int  # that a server has entered
@@ -151,7 +151,7 @@ class StationNode(LineNode):
         self.servers = []
         self.served = 0
         self.spent = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
-        self.begun = [0, 0, 0, 0, 0, 0, 0, 0]
+        self.setups = 0
         self._idle = Fifo()
         self._asked = 0
         self._last_phase = IDLE
@@ -360,9 +360,12 @@ class StationNode(LineNode):
         self.begin_phase(server, phase)
 
     def _options_for(self, server: ServerState, phase: int) -> list[Option] | None:
-        if self.fixed_needs is None or phase == DOWN:
+        if self.fixed_needs is None:
             return self.needs.options_for(server, phase)
-        return self.fixed_needs[phase]
+        if phase != DOWN:
+            return self.fixed_needs[phase]
+        rule: StopRule = server.stop.rule  # type: ignore[union-attr]
+        return rule.options_with_job if server.has_job else rule.options
 
     def _request_units(self, server: ServerState, phase: int, options: list[Option]) -> None:
         if server.request is None:
@@ -393,11 +396,9 @@ class StationNode(LineNode):
         if phase == DOWN:
             self._begin_repair(server)
             return
-        waiter = server.waiter
         if phase == SETUP:
             if server.setup_left < 0:
-                self._show_previous(server)
-                server.setup_left = self.setup.number(waiter.job, waiter.stream)  # type: ignore[union-attr]
+                self._draw_setup(server)
             duration = server.setup_left
         else:
             if server.work < 0:
@@ -406,6 +407,13 @@ class StationNode(LineNode):
         if not server.has_begun and (duration > 0 or phase == BUSY):  # a set-up of no time is none
             self._end_waits(server)
         self.agenda.schedule(server, self.agenda.after(duration))
+
+    def _draw_setup(self, server: ServerState) -> None:
+        waiter = server.waiter
+        self._show_previous(server)
+        server.setup_left = self.setup.number(waiter.job, waiter.stream)  # type: ignore[union-attr]
+        if server.setup_left > 0 or self.setup_on is not None:
+            self.setups += self.agenda.now >= self.warmup
 
     def _end_waits(self, server: ServerState) -> None:
         waiter = server.waiter
@@ -433,8 +441,6 @@ class StationNode(LineNode):
 
     def _switch(self, server: ServerState, phase: int) -> None:
         self._account(server)
-        if self.agenda.now >= self.warmup:
-            self.begun[phase] += 1
         if self.capacity.varies:
             change = _is_at_work(phase) - _is_at_work(server.phase)
             self.capacity.set_working(self.capacity.working + change)
@@ -572,7 +578,7 @@ class StationNode(LineNode):
         return self.line.size + self.at_doors + self.served
 
     def server_count(self) -> float:
-        return self.capacity.size
+        return max(0.0, self.capacity.size - self.capacity.stopped)
 
     def is_waiting(self) -> bool:
         is_called = self.client is not None and self.client.has_jobs_waiting()

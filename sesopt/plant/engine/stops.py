@@ -10,6 +10,7 @@ from sesopt.plant.engine.counter_rng import Bits, mix, stream_key
 from sesopt.plant.engine.draws import Draw
 from sesopt.plant.engine.job import Job
 from sesopt.plant.engine.node import Node
+from sesopt.plant.engine.requests import Option
 from sesopt.plant.engine.time_grid import on_grid
 
 FATES = ("resume", "restart", "finish", "leave")  # of a job that is interrupted
@@ -30,7 +31,8 @@ class StopRule:
     lasts: Draw
     fate: int  # of the job that it meets
     needs: Any  # the pools for it as written, with no job's own
-    options: list[Any] | None  # the same, as a request takes them
+    options: list[Option] | None  # the same, as a request takes them
+    options_with_job: list[Option] | None  # with the job's own, if those are the same for all
 
 
 class Unit(Event):
@@ -102,7 +104,7 @@ class StopClock(Event):
 
     unit: Unit
     rule: StopRule
-    stops: int  # so far; they number its random draws
+    ended: int  # the stops that are over; this numbers the random draws of the next
     left: float  # what is still to be counted; negative until that is drawn
     due_at: float  # when the last one fell due
     _at_once: int  # how many have ended at the instant of their due time
@@ -111,7 +113,7 @@ class StopClock(Event):
         Event.__init__(self, unit.node)
         self.unit = unit
         self.rule = rule
-        self.stops = 0
+        self.ended = 0
         self.due_at = -1.0
         self._at_once = 0
 
@@ -126,16 +128,16 @@ class StopClock(Event):
         elif self.rule.counts == TIMETABLE:
             time = self._timetabled()
             while time < agenda.now and self.due_at < 0:  # its block was added during the run
-                self.stops += 1
+                self.ended += 1
                 time = self._timetabled()
             self._plan(time)
 
     def _timetabled(self) -> float:
         count = len(self.rule.times)
-        if self.stops >= count and not self.rule.period:
+        if self.ended >= count and not self.rule.period:
             return INFINITY
-        time: float = self.rule.times[self.stops % count]
-        return on_grid(self.stops // count * self.rule.period + time)
+        time: float = self.rule.times[self.ended % count]
+        return on_grid(self.ended // count * self.rule.period + time)
 
     def _plan(self, time: float) -> None:
         agenda = self.unit.node.agenda
@@ -149,7 +151,7 @@ class StopClock(Event):
         """The random numbers of this stop, which do not depend on the unit's jobs."""
         node = self.unit.node
         return stream_key(
-            mix(node.identity ^ node.place_key, self.unit.number), self.stops, node.is_mirrored
+            mix(node.identity ^ node.place_key, self.unit.number), self.ended, node.is_mirrored
         )
 
     def draw_after(self, job: Job) -> float:
@@ -191,5 +193,5 @@ class StopClock(Event):
 
     def end(self) -> None:
         """Note that the stop is over."""
-        self.stops += 1
+        self.ended += 1
         self.begin_count()

@@ -54,23 +54,6 @@ def check_for_deadlock(topology: Topology, has_ended: bool) -> None:
         ) from None
 
 
-def warn_of_oversized_requests(topology: Topology) -> None:
-    """Warn of each request that waits for more units than a pool ever has."""
-    for keeper in topology.nodes:
-        for request in keeper.requests if isinstance(keeper, Lender) else ():
-            too_large = [
-                [loan for loan in option.loans if 0 < loan.pool.capacity.most < loan.units]
-                for option in request.options or ()
-            ]
-            if all(too_large):
-                loan = too_large[0][0]
-                keeper.warn(
-                    f"a request waits for ever for {loan.units:g} units of {loan.pool.block.name}, "
-                    f"which has at most {loan.pool.capacity.most:g}; the pools of a set-up or a "
-                    "stop add to 'needs', so use 'work_needs' if one unit is to do both"
-                )
-
-
 def _name(vertex: Vertex) -> str:
     if isinstance(vertex, Trip) and vertex.stage == UNLOADED:
         return path_of(vertex.move.block)

@@ -1,12 +1,16 @@
 """What is allowed in a plant, but probably not meant: in its wiring, and in a run."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
+from typing import Any
 
+from sesopt.plant.engine.job import Job
+from sesopt.plant.engine.line import LineNode
 from sesopt.plant.engine.node import Node
-from sesopt.plant.engine.requests import Option
+from sesopt.plant.engine.queue import QueueNode
+from sesopt.plant.engine.requests import Lender, Option
 from sesopt.plant.engine.scripted import ScriptedNode
-from sesopt.plant.engine.seize import SeizeNode
 from sesopt.plant.engine.station import StationNode
 from sesopt.plant.engine.stock import StockNode
 from sesopt.plant.network.reachability import is_fed
@@ -49,16 +53,35 @@ def _copies(topology: Topology) -> Iterator[Doubt]:
 
 def _needs_never_met(topology: Topology) -> Iterator[Doubt]:
     for node in topology.borrowers:
-        fixed = getattr(node, "fixed_needs", None) or []
-        for options in [fixed] if isinstance(node, SeizeNode) else fixed:
-            too_large = [_too_large(option) for option in options or ()]
-            if too_large and all(too_large):
-                yield node, f"{node.block.name} needs {too_large[0]} at once, which has fewer"
+        for options in _fixed_needs(node):
+            if lack := _lack(options):
+                yield node, f"{node.block.name} needs {lack}"
 
 
-def _too_large(option: Option) -> str:
-    loans = (each for each in option.loans if 0 < each.pool.capacity.most < each.units)
-    return next((f"{each.units:.0f} of {each.pool.block.name}" for each in loans), "")
+def _fixed_needs(node: Node) -> list[list[Option] | None]:
+    """The options of each of a node's requests that does not depend on the job."""
+    of_stops = [rule.options for rule in getattr(node, "stop_rules", ())]
+    fixed = getattr(node, "fixed_needs", None)
+    if fixed is None:
+        return of_stops
+    if isinstance(node, StationNode):
+        return [*fixed, *(rule.options_with_job for rule in node.stop_rules)]
+    return [fixed]
+
+
+def _lack(options: list[Option] | None) -> str:
+    """Say which pool is too small, if each option needs more units than one ever has."""
+    too_large = [
+        [loan for loan in option.loans if 0 < loan.pool.capacity.most < loan.units]
+        for option in options or ()
+    ]
+    if not too_large or not all(too_large):
+        return ""
+    loan = too_large[0][0]
+    return (
+        f"{loan.units:.0f} of {loan.pool.block.name} at once, which has fewer; the pools of a "
+        "set-up or a stop add to 'needs', so use 'work_needs' if one unit is to do both"
+    )
 
 
 def _unknown_names(node: Node, topology: Topology) -> Iterator[Doubt]:
@@ -80,6 +103,10 @@ def doubts_of_run(nodes: list[Node]) -> Iterator[Doubt]:
     for node in nodes:
         for warning in node.warnings:
             yield node, warning
+        if isinstance(node, Lender) and (lack := _lack_of_a_job(node, nodes)):
+            yield node, f"a request waits for ever for {lack}"
+        if _has_job_that_none_takes(node):
+            yield node, f"jobs wait for ever at {node.block.name}, since a 'where' rules them out"
         if _has_unseen_overtime(node):
             doubt = (
                 f"{node.block.name} works over {_MUCH_OVERTIME:.0%} of its hours again off duty, "
@@ -95,6 +122,53 @@ def doubts_of_run(nodes: list[Node]) -> Iterator[Doubt]:
                 "ever. Send them to a Sink instead, and they are ordered again"
             )
             yield node, doubt
+
+
+def _lack_of_a_job(keeper: Lender, nodes: list[Node]) -> str:
+    """`_lack` of the first waiting request that has one, and that the wiring has not shown."""
+    for request in keeper.requests:
+        lack = _lack(request.options)
+        if lack and not any(request.options in _fixed_needs(node) for node in nodes):
+            return lack
+    return ""
+
+
+def _has_job_that_none_takes(node: Node) -> bool:
+    if isinstance(node, Lender):
+        requests = (each for each in node.keeper.requests if not each.is_upkeep)
+        return any(
+            all(
+                any(_rules_out(loan.pool, each.job, each.stream) for loan in option.loans)
+                for option in each.options or ()
+            )
+            for each in requests
+            if each.asks(node)
+        )
+    if not isinstance(node, LineNode):
+        return False
+    takers = [each.station for each in node.clients] if isinstance(node, QueueNode) else [node]
+    if getattr(node, "other_servers", 0) or not takers or not all(map(_steady_where, takers)):
+        return False
+    waiters = node.line.all()
+    return any(
+        all(_rules_out(taker, each.job, each.stream) for taker in takers)
+        for each in waiters
+        if each.deadline == math.inf
+    )
+
+
+def _steady_where(node: Node) -> Any:
+    """The rule of a node whose `where` reads nothing but the job, or else None."""
+    pick = getattr(node, "pick", None)
+    if pick is None or pick.where is None:
+        return None
+    conditions = (each for each in node.values.formulas if each.waiter is node)
+    return None if any(each.blocks or each.built_in - {"number"} for each in conditions) else pick
+
+
+def _rules_out(node: Node, job: Job, stream: int) -> bool:
+    pick = _steady_where(node)
+    return pick is not None and not pick.allows(job, stream)
 
 
 def _has_unseen_overtime(node: Node) -> bool:

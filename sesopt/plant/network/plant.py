@@ -14,7 +14,7 @@ from sesopt.plant.engine.node import Node, end_job
 from sesopt.plant.engine.time_grid import on_grid
 from sesopt.plant.network.accounts import check_books
 from sesopt.plant.network.closed_holds import check_holds
-from sesopt.plant.network.deadlock import check_for_deadlock, warn_of_oversized_requests
+from sesopt.plant.network.deadlock import check_for_deadlock
 from sesopt.plant.network.hosting import Hosting
 from sesopt.plant.network.topology import Topology
 from sesopt.plant.network.tracer import Tracer
@@ -176,7 +176,9 @@ class Plant:
         agenda = self.nodes[0].agenda
         active = [agenda.current.block] if agenda.current else []  # type: ignore[attr-defined]
         if agenda.steps > max_events:
-            raise guards.too_many_events(active, max_events, agenda.time)
+            error = guards.too_many_events(active, max_events, agenda.time)
+            causes = [f"{node.block.name}: {each}" for node in self.nodes for each in node.warnings]
+            raise SimulationError(". Note that at ".join([str(error), *causes[:1]]))
         if agenda.steps - agenda.first_step >= guards.MAX_STEPS_AT_ONCE:
             raise guards.zero_time_loop(active, agenda.time)
 
@@ -230,7 +232,6 @@ class Plant:
         self._running -= 1
         if not self._running:
             check_for_deadlock(self.topology, has_ended=True)
-            warn_of_oversized_requests(self.topology)
             check_holds(self.topology)
 
 

@@ -24,24 +24,27 @@ _STATES = {
 
 
 def link_formula(
-    formula: Formula, find: Callable[[str], Node | list[Node] | None]
+    formula: Formula, find: Callable[[str], PresentState | list[PresentState] | None]
 ) -> Iterator[Node]:
     """Give a formula its blocks, have them wake it if it is a condition, and yield their nodes.
 
-    `find` gives the node of a name, or those of its copies, or None.
+    `find` gives the state of the model of a name, or those of its copies, or None.
     """
     formula.draw.function = None
     for name, state in formula.members_read():
         if (found := find(name)) is None:
             continue
-        nodes = found if isinstance(found, list) else [found]
-        states = [PresentState(node) for node in nodes]
-        formula.blocks[name] = states if isinstance(found, list) else states[0]
-        for node in nodes:
+        formula.blocks[name] = found
+        for node in _nodes_of(found):
             _check_state(formula, node, state)
             if formula.waiter is not None:
                 _watch(node, "capacity" if state in _OF_CAPACITY else state, formula.waiter)
             yield node
+
+
+def _nodes_of(found: PresentState | list[PresentState]) -> list[Node]:
+    states = found if isinstance(found, list) else [found]
+    return [node for state in states for node in state.nodes]
 
 
 def _check_state(formula: Formula, node: Node, state: str) -> None:
@@ -60,5 +63,4 @@ def _watch(node: Node, part: str, waiter: Any) -> None:
 
 def nodes_read(formula: Formula) -> list[Node]:
     """The nodes whose state a linked formula reads."""
-    states = (each if isinstance(each, list) else [each] for each in formula.blocks.values())
-    return [state.node for listed in states for state in listed]
+    return [node for found in formula.blocks.values() for node in _nodes_of(found)]

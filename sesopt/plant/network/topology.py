@@ -14,7 +14,9 @@ from sesopt.errors import InputError, unknown
 from sesopt.plant.arguments.formulas import Formula
 from sesopt.plant.arguments.needs import Need, Options
 from sesopt.plant.arguments.seeding import key_of_name
+from sesopt.plant.engine.choice import PresentState
 from sesopt.plant.engine.node import SENDERS, Door, Node, Outlet
+from sesopt.plant.engine.passing import ReadingNode
 from sesopt.plant.engine.pool import PoolNode
 from sesopt.plant.engine.queue import QueueNode
 from sesopt.plant.engine.scripted import ScriptedNode
@@ -221,19 +223,12 @@ class Topology:
         pattern = re.compile(r"(.*\.)?" + r"(\[\d+\])?\.".join(map(re.escape, name.split("."))))
         return [each for each in found if pattern.match(self.paths[each])]
 
-    def _nearest(self, node: Node, name: str, kind: type) -> tuple[list[Any], str]:
-        """The nodes of a name and a kind nearest to a node, and the path that they share."""
-        named: list[Any] = [each for each in self.named(name) if isinstance(each, kind)]
-        path = self.paths[node]
-        while named and (path := path.rpartition(".")[0]):
-            if near := [each for each in named if self.paths[each].startswith(f"{path}.")]:
-                return near, path
-        return [], ""
-
     def pool(self, node: Node, name: str) -> PoolNode:
         """The pool that a node means by a name: the one nearest to it in the tree."""
         block = node.block
-        near, _ = self._nearest(node, name, PoolNode)
+        pools = [each for each in self.named(name) if isinstance(each, PoolNode)]
+        nearest, _ = _nearest_paths(self.paths[node], [self.paths[each] for each in pools])
+        near = [each for each in pools if self.paths[each] in nearest]
         if len(near) > 1:
             paths = " or ".join(self.paths[each].partition(".")[2] for each in near[:2])
             raise WiringError(f"{block.name} needs {name}, which could be {paths}", block)
@@ -265,11 +260,14 @@ class Topology:
 
     def link_formula(self, node: Node, formula: Formula) -> None:
         """Give a node's formula the blocks that it reads."""
+        formula.shadowed = set(filter(self.may_be_attribute, formula.names))
         try:
             read = list(link_formula(formula, partial(self._read_by, node)))
         except InputError as error:
             raise WiringError(error.cause, node.block) from None
         self._readings += [(node, other) for other in read]
+        if read and isinstance(node, ReadingNode):
+            node.is_limited = node.is_one_by_one = True
         for name, _ in formula.members_read():
             if name in formula.job_attributes() and not self.may_be_attribute(name):
                 cause = unknown("block", name, self._by_name)
@@ -277,13 +275,26 @@ class Topology:
                     f"the formula '{formula.expression}' reads an {cause}", node.block
                 )
 
-    def _read_by(self, node: Node, name: str) -> Node | list[Node] | None:
-        """The node that a formula means by a name, or a list if that stands for copies."""
+    def _read_by(self, node: Node, name: str) -> PresentState | list[PresentState] | None:
+        """The block or coupled model that a formula means by a name, or a list of its copies."""
         if node in self.named(name):
-            return node
-        near, shared = self._nearest(node, name, Node)
-        is_one = len(near) == 1 and "[" not in self.paths[near[0]].removeprefix(shared)
-        return near[0] if is_one else near or None
+            return PresentState([node])
+        members = self._members_by_path(name)
+        near, shared = _nearest_paths(self.paths[node], list(members))
+        states = [PresentState(members[path]) for path in near]
+        is_one = len(near) == 1 and "[" not in near[0].removeprefix(shared)
+        return states[0] if is_one else states or None
+
+    def _members_by_path(self, name: str) -> dict[str, list[Node]]:
+        """The nodes that each model of this name consists of. Pools hold no jobs of their own."""
+        if blocks := self.named(name):
+            return {self.paths[each]: [each] for each in blocks}
+        pattern = re.compile(rf"(.*\.)?{re.escape(name)}(\[\d+\])?(?=\.)")
+        members: dict[str, list[Node]] = defaultdict(list)
+        for node in self.nodes:
+            if (match := pattern.match(self.paths[node])) and not isinstance(node, PoolNode):
+                members[match[0]].append(node)
+        return members
 
     @cached_property
     def _attributes(self) -> set[str] | None:
@@ -405,6 +416,14 @@ class Topology:
             for outlet in node.outlets:
                 if outlet.holds or not outlet.uses_port:
                     yield from ((node, door.node) for door in outlet.doors)
+
+
+def _nearest_paths(path: str, others: list[str]) -> tuple[list[str], str]:
+    """Those of some paths that are nearest to one in the tree, and the part that they share."""
+    while others and (path := path.rpartition(".")[0]):
+        if near := [each for each in others if f"{each}.".startswith(f"{path}.")]:
+            return near, path
+    return [], ""
 
 
 def _preference(door: Door) -> tuple[bool, int]:
