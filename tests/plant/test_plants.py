@@ -193,7 +193,7 @@ def test_doubtful_wiring_brings_a_warning(flows, blocks, warning, count):
     ("flows", "blocks", "message"),
     [
         ("In -> A, In -> B", {"A": "Sink", "B": "Sink"}, "put a Router"),
-        ("In -> A -> B", {"A": "Queue", "B": "Sink"}, "lead it to a Server"),
+        ("In -> A -> B", {"A": "Queue", "B": "Sink"}, "use a Station with"),
         ("In -> A", {"A": station(1, needs="Crwe"), "Crew": pool(1)}, "did you mean 'Crew'"),
         ("In -> A", {"A": pool(1)}, "needs: A"),
         ("In -> A.lost -> B", {"A": station(1), "B": "Sink"}, "only stand at an end"),

@@ -86,7 +86,11 @@ def test_the_jobs_in_a_station_are_those_in_its_line_and_at_its_servers(kind, se
         if isinstance(block, Station):
             present = block._time_present() / plant.until
             at_servers = present * (1 - block.idle_share)
-            assert block.mean_wip == close_to(block.mean_length + at_servers), block.name
+            args = plant.blocks.get(block.name, {}).get("args", {})
+            if {"at_shift_end", "time_to_failure"} <= args.keys():  # a repair may outlast its job
+                assert block.mean_wip <= block.mean_length + at_servers + 1e-8, block.name
+            else:
+                assert block.mean_wip == close_to(block.mean_length + at_servers), block.name
         elif isinstance(block, Queue):
             assert block.mean_wip == close_to(block.mean_length), block.name
 

@@ -54,3 +54,9 @@ def test_the_diagram_names_the_equal_models_that_it_draws_once(load):
     assert drawn.count(">Machine<") == 1
     assert ">Line / Station[1]<" in drawn
     assert ">The same for Station[2], Station[3]<" in drawn
+
+
+def test_the_diagram_joins_a_fleet_to_the_block_that_calls_it():
+    drawn = str(draw_model(sesopt.load("vehicles").prune().to_dict()))
+    assert drawn.count("stroke-dasharray") == 1
+    assert "Haul needs Trucks" in drawn
