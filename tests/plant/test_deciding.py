@@ -576,7 +576,7 @@ def test_an_interrupted_job_goes_on_with_any_of_its_pools(rule):
 
 def test_a_request_for_more_than_a_pool_has_brings_a_warning():
     machine = station(10, needs="P", stops={"at": [2], "lasts": 3, "needs": "P"})
-    with pytest.warns(sesopt.StudyWarning, match="needs 2 of P at once, which has fewer"):
+    with pytest.warns(sesopt.StudyWarning, match="needs 2 of P at once, which has at most 1"):
         run("In -> S", ["S.count"], In=at(0), S=machine, P=pool(1))
 
 
@@ -606,24 +606,62 @@ def test_a_request_that_a_strict_pool_holds_up_pre_empts_nobody():
 # Where rules meet.
 
 
-@pytest.mark.parametrize(
-    "reader",
-    [
-        ("Assign", {"attributes": {"seen": {"formula": "S.wip"}}}),
-        ("Checkpoint", {"record": {"seen": "S.wip"}}),
-    ],
-)
-def test_each_job_of_a_group_reads_the_plant_as_those_before_it_left_it(reader):
-    is_assign = reader[0] == "Assign"
-    found = run(
-        "In -> R -> S -> Out",
-        ["Out.seen.values" if is_assign else "R.seen.values"],
-        In=at(1, 1, 1),
-        R=reader,
-        S=station(1),
-        Out=("Sink", {"record": {"seen": "seen"}} if is_assign else {}),
-    )
-    assert found == [[0, 1, 2]]
+SEEING = "Assign", {"attributes": {"seen": {"formula": "S.wip"}}}
+
+
+def test_each_job_of_a_group_reads_the_plant_as_those_before_it_left_it():
+    again = "Assign", {"attributes": {"again": {"formula": "S.wip"}}}
+    noting = "Sink", {"record": {"seen": "seen", "again": "again"}}
+    blocks = {"In": at(1, 1, 1), "A": SEEING, "B": again, "S": station(1), "Out": noting}
+    found = run("In -> A -> B -> S -> Out", ["Out.seen.values", "Out.again.values"], **blocks)
+    assert found == [[0, 1, 2], [0, 1, 2]]
+
+
+@pytest.mark.parametrize("between", [SEEING, ("Router", {"rule": "least_load"})])
+def test_a_hold_counts_on_the_job_that_a_reading_block_has_yet_to_pass_on(between):
+    blocks = {"In": at(0, 0, 0), "H": ("Hold", {"condition": "S.wip < 1"}), "R": between}
+    found = run("In -> H -> R -> S", ["S.max_length", "H.max_wait"], S=station(5), **blocks)
+    assert found == [0, 10]
+
+
+def test_a_record_of_the_plant_does_not_change_it():
+    oven = station(10, batch={"min": 1, "max": 3})
+    watching = "Checkpoint", {"record": {"seen": "S.wip"}}
+    assert run("In -> C -> S", ["end_time"], In=at(0, 0, 0), C=watching, S=oven) == [10]
+
+
+def test_jobs_are_shared_among_stations_that_are_all_stopped():
+    stopped = station(1, stops={"at": 0, "lasts": 50})
+    blocks = {"In": at(1, 2, 3, 4), "R": ("Router", {"rule": "least_load"})}
+    flows = "In -> R, R -> A, R -> B"
+    assert run(flows, ["A.arrived", "B.arrived"], A=stopped, B=stopped, **blocks) == [2, 2]
+
+
+def test_a_job_resumes_on_the_server_that_is_set_up_for_it():
+    shifts = {"at": [0, 3], "values": [2, 0], "repeat": 10}
+    machine = station(2, setup=2, servers=shifts, at_shift_end="resume")
+    assert run("In -> S", ["S.setups", "end_time"], In=at(0), S=machine) == [1, 11]
+
+
+COPIES = """
+    root: P
+    entities:
+      P:
+        multi_aspects:
+          machines: {of: M, count: [0, 2], parts: [In, H, Out], couplings: [In -> H -> Out]}
+      In: {model: Source, args: {at: [0]}}
+      H: {model: Hold, args: {condition: %s == 0}}
+      M: {model: Station, args: {time: 1}}
+      Out: {model: Sink}
+    outputs: {done: Out.count}
+"""
+
+
+@pytest.mark.filterwarnings("ignore:.*(nothing follows|no job)")
+def test_the_state_of_copies_is_a_list_also_if_there_are_none(load):
+    assert load(COPIES % "sum(M.wip)").simulate({"machines": 0}).outputs == {"done": 1}
+    with pytest.raises(sesopt.InputError, match=r"write sum\(M.wip\)"):
+        load(COPIES % "M.wip").simulate({"machines": 2})
 
 
 def test_a_set_up_that_resumes_counts_once_and_one_of_no_time_not_at_all():

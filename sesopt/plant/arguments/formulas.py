@@ -49,8 +49,9 @@ class Formula:
 
     Attributes:
         draw: What evaluates it.
+        entities: The names of the study's entities, of which this design may lack some.
         computed: Further names that the block supplies, each with a function that gives its value.
-        shadowed: Those of its names that a job may have as attributes.
+        possible_attributes: Those of its names that a job may have as attributes.
         blocks: The state of each block, or list of copies, that it reads, once it is linked.
         waiter: What is woken when a condition may have changed; None if it is no condition.
     """
@@ -65,11 +66,12 @@ class Formula:
                 raise InputError(f"the formula '{self.expression}' cannot call {called}()")
         self._node = node
         self._given = given
+        self.entities = entity_names.get()
         self._of_study = of_study
         self.names = self.expression.reads["value"] - given.keys()
         self.built_in = self.names & {"now", "age", "number", "previous"}
         self.computed: dict[str, Callable[[], object]] = {}
-        self.shadowed: Container[str] = self.names
+        self.possible_attributes: Container[str] = self.names
         self.blocks: dict[str, Any] = {}
         self.waiter: Any = None
         self.draw = FormulaDraw(node, self)
@@ -82,6 +84,10 @@ class Formula:
     def members_read(self) -> list[tuple[str, str]]:
         """Each `Name.member` in it, whose name may be that of a block."""
         return [each for each in _members(self.expression) if each[0] in self.names - self.built_in]
+
+    def reads_as_number(self, name: str) -> bool:
+        """Whether a `name.member` in it stands where a list cannot, as in a comparison."""
+        return name in _read_as_numbers(self.expression)
 
     def job_attributes(self) -> set[str]:
         """The names that only a job can supply."""
@@ -113,7 +119,7 @@ class Formula:
             return _OF_JOB
         source = _COMPUTED if name in self.computed else _VALUE
         source = _BUILT_IN[name] if name in self.built_in else source
-        if name not in self.shadowed:
+        if name not in self.possible_attributes:
             return source
         is_of_study = source == _VALUE and name in self._of_study and name not in self.blocks
         return _OF_STUDY if is_of_study else _UNLESS_JOB_HAS_IT % source
@@ -143,14 +149,11 @@ class Formula:
                 f"the formula '{self.expression}' reads {error.args[0]}, which is neither an "
                 f"attribute of {job} nor a constant or a gene of the study"
             )
-        copies = [name for name, found in self.blocks.items() if isinstance(found, list)]
         cause = error.cause if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         if "Rising" in cause:
             cause = "a condition may only compare the time, after +, -, *, /, // or % with a number"
         elif "NoneType" in cause and "previous" in self.built_in:
             cause += " (before a server's first job, previous is None)"
-        elif copies and "list" in cause:
-            cause += f" (the state of copies is a list, so write sum({copies[0]}.wip) or the like)"
         return SimulationError(f"for {job}, cannot evaluate '{self.expression}': {cause}")
 
 
@@ -164,6 +167,21 @@ def _members(expression: Expression) -> list[tuple[str, str]]:
             if _asks(owner) == "value":
                 found.append((owner.args[0].value, node.args[1].value))  # type: ignore[attr-defined]
     return found
+
+
+@lru_cache(maxsize=1024)
+def _read_as_numbers(expression: Expression) -> set[str]:
+    operands: list[Any] = [expression.body]
+    for node in ast.walk(expression.body):
+        match node:
+            case ast.Compare(left, [ast.In() | ast.NotIn()]):
+                operands.append(left)
+            case ast.Compare() | ast.BoolOp() | ast.UnaryOp() | ast.BinOp():
+                operands += ast.iter_child_nodes(node)
+            case ast.IfExp(test):
+                operands.append(test)
+    owners = [each.args[0] for each in operands if _asks(each) == "attribute"]
+    return {each.args[0].value for each in owners if _asks(each) == "value"}
 
 
 def _asks(node: ast.AST) -> str | None:

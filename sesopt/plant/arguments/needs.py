@@ -172,7 +172,7 @@ class Options:
             )
         return self._options(always, more.alternatives(job, stream), server.has_job)
 
-    def fix(self, stop_rules: list[StopRule]) -> list[Any] | None:
+    def precompute(self, stop_rules: list[StopRule]) -> list[Any] | None:
         """If they are the same for all jobs, return those by phase, and give each stop its own."""
         needs = [self._always, *self._by_phase.values(), *(rule.needs for rule in stop_rules)]
         if self._always.has_choice or not all(each.is_fixed for each in needs):

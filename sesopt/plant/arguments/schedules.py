@@ -43,7 +43,7 @@ def _changes_within(
     argument: str, inner: Schedule, start: float, end: float
 ) -> list[tuple[float, float]]:
     """The times and values of a schedule that is a value of another, such as a day of a week."""
-    if on_grid(start + inner.starts[-1]) > on_grid(end):
+    if not inner.period and on_grid(start + inner.starts[-1]) > on_grid(end):
         raise InputError(
             f"a schedule within {argument!r} changes at {inner.starts[-1]:g}, but holds for only "
             f"{end - start:g}; its times count from the start of its own period"

@@ -84,6 +84,12 @@ class PoolBlock(Waits, StaffedBlock):
                 f"{self.name} cannot interrupt a job that has seized its units, so 'preempt' and "
                 "'at_shift_end' have no effect; name it in the 'needs' of a Station instead"
             )
+        rules = (rule for each in borrowers for rule in getattr(each, "stop_rules", ()))
+        if node.at_shift_end != FINISH and any(self.name in rule.needs.names for rule in rules):
+            yield (
+                f"'at_shift_end' of {self.name} interrupts set-ups and work, but a repair or "
+                "another stop is finished, as overtime"
+            )
 
     @property
     def count(self) -> int:

@@ -154,11 +154,11 @@ class Router(Counts, StandardBlock):
         self._name_ways(topology)
         read = {name for each in self._conditions for name in each.expression.reads["value"]}
         compares_all = self._node.rule in (router.SHORTEST_QUEUE, router.LEAST_LOAD)
-        self._node.is_limited = self._node.is_one_by_one
         for way in self._node.ways:
             way.stocks = topology.stocks_supplied_by(way.outlet, self._node)
             if compares_all or f"load{way.number}" in read:
                 self._node.is_limited = True
+                self._node.awaits_other_models = topology.has_others
                 way.path = self._path(way, topology)
                 for node in way.path:
                     topology.tie(self._node, node)

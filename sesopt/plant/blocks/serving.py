@@ -192,7 +192,7 @@ class ServiceBlock(StaffedBlock, LineBlock):
         for pool in coupled:
             topology.borrow(node, pool)
         connect_stops(node, topology)
-        node.fixed_needs = node.needs.fix(node.stop_rules)
+        node.fixed_needs = node.needs.precompute(node.stop_rules)
         node.draws_work_late = any(need.has_choice for need in needs)
         if any(pool.preemption == LEAVE for pool in topology.borrowers.get(node, ())):
             self.get_out_port("preempted")

@@ -24,7 +24,9 @@ from sesopt.plant.engine.time_grid import (
 # The order of conditional actions. Those of one stage go by the blocks' names.
 SET_CAPACITY, START_WORK, DISPATCH, GRANT = range(4)
 # These wait until no job is moving and no event is due, so that a rule sees all of its instant.
-START_BY_RULE, DISPATCH_BY_RULE, GRANT_BY_RULE, OPEN_HOLD = range(4, 8)
+START_BY_RULE, DISPATCH_BY_RULE, GRANT_BY_RULE = range(4, 7)
+# Those that pass jobs on come last: a job that is under way goes on before another is let go.
+READ_PLANT, READ_PLANT_AGAIN, OPEN_HOLD = range(7, 10)
 
 _STEP_SHIFT = 40  # an event's turn has the step that it was put off to above so many bits
 _MOST_CHANGES = 5_000_000  # of calendars between two events; Ctrl-C cannot stop a compiled loop

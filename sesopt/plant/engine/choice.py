@@ -107,14 +107,18 @@ class PresentState:
     """A block as a formula reads it, or the sum of the blocks in a coupled model."""
 
     nodes: list[Node]
+    holders: dict[str, Any]  # for each part of the state that is read, the nodes that have it
 
     def __init__(self, nodes: list[Node]) -> None:
         self.nodes = nodes
+        self.holders = {}
 
     def read(self, name: str) -> Any:
         """One part of the state."""
         total: Any = 0
-        for node in self.nodes:
+        holders: list[Any] = self.holders.get(name, self.nodes)
+        for each in holders:
+            node: Node = each
             total += node.read_state(name)
         return total
 

@@ -424,7 +424,7 @@ class Node(Actor):
         return self.load()
 
     def server_count(self) -> float:
-        """The servers that share that load."""
+        """The servers that share that load: those on duty, unless they are idle and stopped."""
         return 1.0
 
     def describe_phase(self) -> Any:

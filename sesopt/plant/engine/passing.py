@@ -4,7 +4,7 @@ from typing import Any
 
 from sesopt.devs.heap import Stack
 from sesopt.errors import SimulationError
-from sesopt.plant.engine.agenda import Event
+from sesopt.plant.engine.agenda import READ_PLANT, READ_PLANT_AGAIN, Event
 from sesopt.plant.engine.draws import Draw
 from sesopt.plant.engine.job import Job, members_of, weight_of
 from sesopt.plant.engine.node import Door, Node, Outlet, end_job
@@ -145,8 +145,8 @@ class InstantNode(Node):
         self.is_instant = True
 
 
-class Reading(Event):
-    """The late event at which a node that reads the plant lets jobs in."""
+class LateReading(Event):
+    """The moment at which a node reads the plant, if other models may still send jobs."""
 
     def occur(self) -> None:
         node: ReadingNode = self.actor  # type: ignore[assignment]
@@ -154,44 +154,52 @@ class Reading(Event):
 
 
 class ReadingNode(InstantNode):
-    """An instant node that may read the state of other blocks.
+    """An instant node that may decide by the state of other blocks.
 
-    If it does, it `is_limited`, and jobs wait at its door until all else at their instant is done.
+    It then `is_limited`: its jobs wait at the door until no other job moves at their instant.
     """
 
-    is_one_by_one: bool  # whether each job reaches its next block before another is let in
-    is_open: bool  # whether the state is final for this instant, so that a job may enter
-    _reading: Reading
+    is_one_by_one: bool  # whether each job is passed on before the state is read for the next
+    awaits_other_models: bool  # whose messages the agenda cannot foresee
+    _is_reading: bool  # whether a job may enter now
+    _late_reading: LateReading
 
     def __init__(self) -> None:
         self.is_one_by_one = False
+        self.awaits_other_models = False
         InstantNode.__init__(self)
 
     def reset(self) -> None:
         InstantNode.reset(self)
-        self.is_open = False
-        self._reading = Reading(self)
+        self.key = READ_PLANT
+        self._is_reading = False
+        self._late_reading = LateReading(self)
 
     def has_room(self, job: Job, door: Door) -> bool:
-        return self.is_open
+        return self._is_reading
 
     def act(self) -> None:
-        if self.at_doors and self._reading.place < 0:
-            self.agenda.schedule_late(self._reading, self.agenda.time)
-            self.agenda.put_first(self._reading)
+        if not self.awaits_other_models:
+            self.let_jobs_in()
+        elif self.at_doors and self._late_reading.place < 0:
+            self.agenda.schedule_late(self._late_reading, self.agenda.time)
+            self.agenda.put_first(self._late_reading)
 
     def let_jobs_in(self) -> None:
         """Open the door, for one job or for all."""
-        self.is_open = True
+        self._is_reading = True
         Node.act(self)
-        self.is_open = False
+        self._is_reading = False
         self.agenda.cancel(self._closing)  # those still at the door get their turn
-        self.act()
+        self.agenda.changed.remove(self)
+        self.key = READ_PLANT_AGAIN if self.at_doors else READ_PLANT
+        if self.at_doors:
+            self.agenda.wake(self)
 
     def pass_on(self, job: Job, outlet: Outlet) -> None:
         """Send a job that it has dealt with."""
         if self.is_one_by_one:
-            self.is_open = False
+            self._is_reading = False
         self.send(job, outlet)
 
 
@@ -212,7 +220,7 @@ class AssignNode(ReadingNode):
         self.pass_on(job, self.out)
 
 
-class CheckpointNode(ReadingNode):
+class CheckpointNode(InstantNode):
     """Times the jobs that pass, and marks them for later checkpoints."""
 
     since: str | None  # the name of the checkpoint at which the time starts; None for the birth
@@ -220,7 +228,7 @@ class CheckpointNode(ReadingNode):
     recorder: Recorder | None
 
     def start(self) -> None:
-        ReadingNode.start(self)
+        InstantNode.start(self)
         if self.recorder is not None:
             self.recorder.start(self)
 
@@ -235,7 +243,7 @@ class CheckpointNode(ReadingNode):
             self.record.add_time(max(0.0, now - start), job, now)
         if len(self.marks):
             self._mark(job)
-        self.pass_on(job, self.out)
+        self.send(job, self.out)
 
     def _mark(self, job: Job) -> None:
         job._marks = {} if job._marks is None else job._marks.copy()

@@ -111,16 +111,19 @@ class RouterNode(ReadingNode):
         return chosen
 
     def _least_loaded(self) -> Way:
+        """A way with no server that can work is chosen only if all are so."""
         best: Way = self.ways[0]
         least = INFINITY
+        is_any_working = False
         for way in self.ways:
             servers = way.server_count()
-            load = way.load() if servers else INFINITY
-            if self.rule == LEAST_LOAD and servers:
-                load /= servers
-            if load < least:
+            if is_any_working and not servers:
+                continue
+            load = way.load() / servers if self.rule == LEAST_LOAD and servers else way.load()
+            if len(way.path) and (load < least or (servers and not is_any_working)):
                 best = way
                 least = load
+            is_any_working = is_any_working or servers > 0
         return best
 
     def _next_stop(self, job: Job) -> Way:

@@ -219,7 +219,8 @@ class StationNode(LineNode):
     def _start_jobs(self) -> None:
         while self.line.size and self.free_servers() > 0:
             if self.pick is None and self.loading is None:
-                self._begin_job(self.next_waiter(), self._idle_server())
+                waiter = self.next_waiter()
+                self._begin_job(waiter, self._server_for(waiter))
             elif not self._start_chosen_job():
                 return
 
@@ -239,7 +240,7 @@ class StationNode(LineNode):
             if waiter is not None:
                 if server is not None:
                     self._take_idle(server)
-                self._begin_job(waiter, self._idle_server() if server is None else server)
+                self._begin_job(waiter, self._server_for(waiter) if server is None else server)
                 if self.at_doors:
                     self.agenda.wake(self)
                 return True
@@ -266,6 +267,15 @@ class StationNode(LineNode):
             if waiter is not None:
                 return waiter
         return None
+
+    def _server_for(self, waiter: Waiter) -> ServerState:
+        """An interrupted job goes back to its own server if that is free, since it is set up."""
+        if waiter.is_interrupted and waiter.last_server is not None:
+            own: ServerState = waiter.last_server
+            if own.phase == IDLE and own.number < self.capacity.size:
+                self._take_idle(own)
+                return own
+        return self._idle_server()
 
     def _idle_server(self) -> ServerState:
         """Take the server on duty that has been idle longest."""

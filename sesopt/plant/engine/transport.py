@@ -322,6 +322,9 @@ class ConveyorNode(Node):
     def load_on_the_way(self) -> float:
         return self.riders.size + self.at_doors
 
+    def server_count(self) -> float:
+        return 1.0 - self.down.value
+
     def read_state(self, name: str) -> Any:
         if name == "free":
             return int(self.places - self.length.value)

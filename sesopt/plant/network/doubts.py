@@ -9,15 +9,21 @@ from sesopt.plant.engine.job import Job
 from sesopt.plant.engine.line import LineNode
 from sesopt.plant.engine.node import Node
 from sesopt.plant.engine.queue import QueueNode
-from sesopt.plant.engine.requests import Lender, Option
+from sesopt.plant.engine.requests import Lender, Option, Request
 from sesopt.plant.engine.scripted import ScriptedNode
+from sesopt.plant.engine.seize import SeizeNode
 from sesopt.plant.engine.station import StationNode
 from sesopt.plant.engine.stock import StockNode
+from sesopt.plant.engine.stops import FINISH, JOBS
 from sesopt.plant.network.reachability import is_fed
 from sesopt.plant.network.topology import Topology
 
 Doubt = tuple[Node, str]  # with the node that it concerns
 
+_NEEDS_ADD_UP = (
+    "; the pools of a set-up or a stop add to 'needs', "
+    "so use 'work_needs' if one unit is to do both"
+)
 _MUCH_OVERTIME = 0.1  # of the time on duty
 _FEW_BLOCKED = 10  # jobs; fewer say nothing
 _BLOCKED_SHARE = 0.05  # of all that a node has sent
@@ -55,7 +61,8 @@ def _needs_never_met(topology: Topology) -> Iterator[Doubt]:
     for node in topology.borrowers:
         for options in _fixed_needs(node):
             if lack := _lack(options):
-                yield node, f"{node.block.name} needs {lack}"
+                advice = _NEEDS_ADD_UP if isinstance(node, StationNode) else ""
+                yield node, f"{node.block.name} needs {lack}{advice}"
 
 
 def _fixed_needs(node: Node) -> list[list[Option] | None]:
@@ -65,7 +72,8 @@ def _fixed_needs(node: Node) -> list[list[Option] | None]:
     if fixed is None:
         return of_stops
     if isinstance(node, StationNode):
-        return [*fixed, *(rule.options_with_job for rule in node.stop_rules)]
+        meeting_jobs = (r for r in node.stop_rules if r.fate != FINISH and r.counts != JOBS)
+        return [*fixed, *of_stops, *(rule.options_with_job for rule in meeting_jobs)]
     return [fixed]
 
 
@@ -78,9 +86,9 @@ def _lack(options: list[Option] | None) -> str:
     if not too_large or not all(too_large):
         return ""
     loan = too_large[0][0]
+    pool = loan.pool
     return (
-        f"{loan.units:.0f} of {loan.pool.block.name} at once, which has fewer; the pools of a "
-        "set-up or a stop add to 'needs', so use 'work_needs' if one unit is to do both"
+        f"{loan.units:.0f} of {pool.block.name} at once, which has at most {pool.capacity.most:.0f}"
     )
 
 
@@ -105,7 +113,7 @@ def doubts_of_run(nodes: list[Node]) -> Iterator[Doubt]:
             yield node, warning
         if isinstance(node, Lender) and (lack := _lack_of_a_job(node, nodes)):
             yield node, f"a request waits for ever for {lack}"
-        if _has_job_that_none_takes(node):
+        if _has_job_that_none_takes(node, nodes):
             yield node, f"jobs wait for ever at {node.block.name}, since a 'where' rules them out"
         if _has_unseen_overtime(node):
             doubt = (
@@ -126,29 +134,41 @@ def doubts_of_run(nodes: list[Node]) -> Iterator[Doubt]:
 
 def _lack_of_a_job(keeper: Lender, nodes: list[Node]) -> str:
     """`_lack` of the first waiting request that has one, and that the wiring has not shown."""
-    for request in keeper.requests:
+    for request in _patient_requests(keeper, nodes):
         lack = _lack(request.options)
         if lack and not any(request.options in _fixed_needs(node) for node in nodes):
             return lack
     return ""
 
 
-def _has_job_that_none_takes(node: Node) -> bool:
+def _patient_requests(pool: Lender, nodes: list[Node]) -> list[Request]:
+    """The waiting requests for a pool whose jobs will never give up."""
+    waiting = [each for each in pool.keeper.requests if each.asks(pool)]
+    seizing = (n for n in nodes if isinstance(n, SeizeNode) and n.patience is not None)
+    impatient = [node.request for node in seizing] if waiting else []
+    return [each for each in waiting if each not in impatient]
+
+
+def _has_job_that_none_takes(node: Node, nodes: list[Node]) -> bool:
     if isinstance(node, Lender):
-        requests = (each for each in node.keeper.requests if not each.is_upkeep)
+        requests = (each for each in _patient_requests(node, nodes) if not each.is_upkeep)
         return any(
             all(
                 any(_rules_out(loan.pool, each.job, each.stream) for loan in option.loans)
                 for option in each.options or ()
             )
             for each in requests
-            if each.asks(node)
         )
     if not isinstance(node, LineNode):
         return False
     takers = [each.station for each in node.clients] if isinstance(node, QueueNode) else [node]
     if getattr(node, "other_servers", 0) or not takers or not all(map(_steady_where, takers)):
         return False
+    blocked = [each.waiting_job for door in node.doors for each in door.held.all()[:1]]
+    if any(
+        all(_rules_out(taker, job, node.stream_at_door(job)) for taker in takers) for job in blocked
+    ):
+        return True
     waiters = node.line.all()
     return any(
         all(_rules_out(taker, each.job, each.stream) for taker in takers)

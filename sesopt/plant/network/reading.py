@@ -1,6 +1,7 @@
 """Link each formula to the blocks whose state it reads."""
 
 from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import Any
 
 from sesopt.errors import InputError, unknown
@@ -31,12 +32,22 @@ def link_formula(
     `find` gives the state of the model of a name, or those of its copies, or None.
     """
     formula.draw.function = None
+    found_by_name = {name: find(name) for name, _ in formula.members_read()}
     for name, state in formula.members_read():
-        if (found := find(name)) is None:
+        found = found_by_name[name]
+        if found is None and name in formula.entities and name not in formula.possible_attributes:
+            found = PresentState([]) if formula.reads_as_number(name) else []  # it is pruned away
+        if found is None:
             continue
+        if isinstance(found, list) and formula.reads_as_number(name):
+            raise InputError(
+                f"in the formula '{formula.expression}', {name}.{state} is a list, with a value "
+                f"for each copy; write sum({name}.{state}), or take its min() or max()"
+            )
         formula.blocks[name] = found
+        for each in found if isinstance(found, list) else [found]:
+            _check_state(formula, name, each, state)
         for node in _nodes_of(found):
-            _check_state(formula, node, state)
             if formula.waiter is not None:
                 _watch(node, "capacity" if state in _OF_CAPACITY else state, formula.waiter)
             yield node
@@ -47,11 +58,17 @@ def _nodes_of(found: PresentState | list[PresentState]) -> list[Node]:
     return [node for state in states for node in state.nodes]
 
 
-def _check_state(formula: Formula, node: Node, state: str) -> None:
-    known = next(states for kind, states in _STATES.items() if isinstance(node, kind))
-    if state not in known:
-        cause = unknown("state", state, known, list_all=True)
-        raise InputError(f"in the formula '{formula.expression}', {node.block.name} has an {cause}")
+def _check_state(formula: Formula, name: str, model: PresentState, state: str) -> None:
+    """Note which of a model's blocks have a state, and refuse one that none has."""
+    known = {node: _states_of(node) for node in model.nodes}
+    model.holders[state] = [node for node, states in known.items() if state in states]
+    if known and not model.holders[state]:
+        cause = unknown("state", state, chain(*known.values()), list_all=True)
+        raise InputError(f"in the formula '{formula.expression}', {name} has an {cause}")
+
+
+def _states_of(node: Node) -> tuple[str, ...]:
+    return next(states for kind, states in _STATES.items() if isinstance(node, kind))
 
 
 def _watch(node: Node, part: str, waiter: Any) -> None:

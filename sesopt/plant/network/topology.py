@@ -260,7 +260,7 @@ class Topology:
 
     def link_formula(self, node: Node, formula: Formula) -> None:
         """Give a node's formula the blocks that it reads."""
-        formula.shadowed = set(filter(self.may_be_attribute, formula.names))
+        formula.possible_attributes = set(filter(self.may_be_attribute, formula.names))
         try:
             read = list(link_formula(formula, partial(self._read_by, node)))
         except InputError as error:
