@@ -1,7 +1,7 @@
 """Find the best structure and parameters of a discrete-event system.
 
-`load` reads a study, whose methods check, simulate and optimize it. `open` reads the results that
-earlier searches have stored.
+`load` reads a study, and `define` makes one in Python. Its methods check, simulate and optimize it.
+`open` reads the results that earlier searches have stored.
 
 Examples:
     >>> import sesopt
@@ -25,6 +25,7 @@ from sesopt.version import __version__ as __version__
 __all__ = [
     "Comparison",
     "Design",
+    "Entity",
     "Evaluation",
     "InputError",
     "Interrupted",
@@ -43,11 +44,13 @@ __all__ = [
     "StudyWarning",
     "Trial",
     "WhatIf",
+    "define",
     "load",
     "open",
 ]
 
 if TYPE_CHECKING:
+    from sesopt.files.python.vocabulary import Entity
     from sesopt.optimize.methods.protocol import Proposals, Search
     from sesopt.optimize.scoring.scores import Evaluation, Score
     from sesopt.optimize.space.space import Space
@@ -55,11 +58,13 @@ if TYPE_CHECKING:
     from sesopt.ses.pruning.design import Design
     from sesopt.ses.pruning.pes import PesNode
     from sesopt.session import Session, Trial
-    from sesopt.study import Study, load
+    from sesopt.study import Study, define, load
 else:
     # These are imported on first use, so that `sesopt --help` and worker processes start quickly.
     _HOMES = {
         "load": "study",
+        "define": "study",
+        "Entity": "files.python.vocabulary",
         "Study": "study",
         "Session": "session",
         "Trial": "session",

@@ -5,14 +5,17 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from sesopt import cases
 from sesopt.devs import Trace
 from sesopt.devs.engines import check_engine
 from sesopt.errors import InputError, RunError, SesoptError, unknown, warn
-from sesopt.files.document import Document, read_document
+from sesopt.files.document import read_document
 from sesopt.files.output import PathLike
+from sesopt.files.python.calls import Call
+from sesopt.files.python.translation import document_of
+from sesopt.files.python.vocabulary import Entity, StudyKeys
 from sesopt.files.reader import Contents, read_study
 from sesopt.files.variation import varied
 from sesopt.modelbase.replication.experiment import Observing
@@ -29,7 +32,7 @@ from sesopt.optimize.search.confirmation.samples import FRESH
 from sesopt.optimize.search.description import describe_family, describe_question
 from sesopt.optimize.search.optimizer import Optimizer, Progress, SearchInterrupted
 from sesopt.optimize.search.plan import Plan
-from sesopt.optimize.space.completion import as_given, broken_condition
+from sesopt.optimize.space.completion import as_given, broken_condition, warn_of_unsuited
 from sesopt.optimize.space.coverage import check_models
 from sesopt.optimize.space.space import Space
 from sesopt.optimize.space.values import Values, check_fixable, split, surviving
@@ -56,7 +59,8 @@ def load(
 
     Args:
         source: The path of a study file, the name of a bundled case, or a mapping shaped like the
-            file. Paths in a mapping are relative to the current folder.
+            file. Paths in a mapping are relative to the current folder, and it can hold the
+            classes, ranges and functions that `define` takes.
         models: Classes and functions to add to the model base, by name. They take precedence over
             the study's own, which suits a notebook.
 
@@ -78,8 +82,7 @@ def load(
     if models is not None and not isinstance(models, Mapping):
         raise InputError("'models' maps names to classes or functions: {'Counter': Counter}")
     if isinstance(source, Mapping):
-        document = Document(plain(source), "study")
-        return Study(read_study(document, Path.cwd(), "study", models or {}), None)
+        return _from_python(source, models, None)
     label = os.fspath(source)
     path = Path(label).expanduser()
     if not path.is_file():
@@ -89,6 +92,38 @@ def load(
         path = cases.files()[label]
     document = read_document(path, label if path == Path(label) else str(path))
     return Study(read_study(document, path.resolve().parent, path.stem, models or {}), label)
+
+
+def define(root: Entity | None = None, **keys: Unpack[StudyKeys]) -> "Study":
+    """Make a study in Python. The [guide](../python.md) explains it.
+
+    Args:
+        root: The entity at the top. The others are found below it.
+        **keys: The top-level keys of a study file. Paths are relative to the current folder.
+
+    Returns:
+        The study, as `load` would give it.
+
+    Raises:
+        InputError: The study has a mistake. The error names the line of your code.
+
+    Examples:
+        >>> import sesopt
+        >>> belt = sesopt.Entity("Belt", parameters={"speed": range(1, 5)})
+        >>> study = sesopt.define(belt, conditions=[lambda speed: speed % 2 == 0])
+        >>> list(study.space)
+        [{'speed': 2}, {'speed': 4}]
+    """
+    return _from_python({"root": root, **keys}, None, Call.of_caller())
+
+
+def _from_python(
+    written: Mapping[str, object],
+    models: Mapping[str, Callable[..., object]] | None,
+    call: Call | None,
+) -> "Study":
+    document, given = document_of(written, models or {}, call)
+    return Study(read_study(document, Path.cwd(), "study", given), None)
 
 
 class Study:
@@ -148,6 +183,26 @@ class Study:
             return self
         contents = varied(self._contents, constants, plain(genes))
         return Study(contents, self._source, self._changed | constants)
+
+    def to_yaml(self) -> str:
+        """Write the study as the text of one study file, with all that it includes.
+
+        Its paths are relative to the study's folder. A class is named by its module.
+
+        Raises:
+            InputError: The study holds a function, or a class that no file can name.
+
+        Examples:
+            >>> import sesopt
+            >>> print(sesopt.define(parameters={"tills": range(1, 7)}).to_yaml())
+            sesopt: 1
+            parameters:
+              tills: {min: 1, max: 6}
+            <BLANKLINE>
+        """
+        from sesopt.files.python.writing import as_yaml
+
+        return as_yaml(self._contents.document, self._experiment)
 
     def check(self, *, simulate: bool = True) -> dict[str, Any]:
         """Count the designs, and build enough of them to try the wiring of every alternative.
@@ -674,6 +729,7 @@ class Study:
         if self.baseline and values in (self.baseline, self._contents.briefing.baseline):
             return self.baseline  # even if it breaks a condition
         design = self.space.design(values)
+        warn_of_unsuited(self.space.family, values, design)
         # Sorting unordered copies may move a value to another copy, so compare without numbers.
         active = {words.without_copies(name) for name in design}
         for name, value in values.items():

@@ -8,7 +8,7 @@ from sesopt.files import schema
 from sesopt.files.document import Document
 from sesopt.files.validation import at
 from sesopt.optimize.scoring.goal import Goal
-from sesopt.optimize.space.completion import as_given, positions
+from sesopt.optimize.space.completion import as_given, warn_of_unsuited
 from sesopt.optimize.space.values import split
 from sesopt.ses.pruning.family import Family
 
@@ -40,6 +40,9 @@ def read_briefing(study: schema.StudyFile, document: Document, goal: Goal) -> Br
         if name not in known:
             raise InputError(unknown("name", name, known), document.where("labels", name))
     labels = {name: each.model_dump(exclude_none=True) for name, each in study.labels.items()}
+    for gene in family.genes:
+        if gene.long_name in labels:
+            labels.setdefault(gene.name, labels[gene.long_name])
     return Briefing(study.baseline, study.assumptions, labels)
 
 
@@ -48,13 +51,15 @@ def _check_baseline(values: dict[str, object], document: Document, family: Famil
         with at(document.where("baseline", name)):
             if split(family, {name: value})[0]:
                 raise InputError(f"{name} is a constant; a baseline gives genes their values")
-            positions(family, {name: value})
+            family.positions({name: value})
     with at(where := document.where("baseline")):
         design = as_given(family, values)
+    warn_of_unsuited(family, values, design)
     given = {_plain_name(name) for name in values}
-    for gene in family.genes:
-        is_given = gene.name in values or (gene.unordered and _plain_name(gene.name) in given)
-        if gene.name in design and not is_given and gene.domain.default is None:
+    for gene in design.active_genes:
+        names = gene.name, gene.long_name
+        is_given = any(n in values or (gene.unordered and _plain_name(n) in given) for n in names)
+        if not is_given and gene.domain.default is None:
             warn(f"the baseline lacks {gene.name}, and takes {design[gene.name]} for it", where)
 
 
@@ -65,7 +70,7 @@ def _plain_name(gene: str) -> str:
 def _names(goal: Goal) -> dict[str, None]:
     """All that can be labelled. A gene of copies also goes by its shorter names."""
     experiment = goal.experiment
-    genes = [gene.name for gene in experiment.family.genes]
+    genes = list(experiment.family.by_name)
     shorter = [name for gene in genes for name in (_plain_name(gene), gene.rpartition(".")[2])]
     objectives = [each.name for each in goal.objectives]
     return dict.fromkeys(

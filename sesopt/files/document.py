@@ -30,24 +30,31 @@ class Document:
     Attributes:
         data: Whatever the file holds; `validate` checks its shape.
         file: The file's name in messages.
-        places: The file and line of each value. It is empty if the data came from no file.
+        places: The file and line of each value, as far as it came from a file.
+        files: The files that it was read from.
+        included: The entities that other files define, and that it need not use.
+        included_data: The entries of `data` in those files.
     """
 
     def __init__(
         self, data: Any, file: str, places: Mapping[Trail, Location] | None = None
     ) -> None:
-        self.data, self.file, self.places = data, file, places or {}
+        self.data = data
+        self.file = file
+        self.places = dict(places or {})
+        self.files: list[Path] = []
+        self.included: set[str] = set()
+        self.included_data: dict[str, Location] = {}
 
     def where(self, *trail: Hashable) -> Location:
         """Return the place of the value at `trail`, or of the nearest value that encloses it.
 
         Data that came from no file has no lines, so its place is the dotted trail.
         """
-        if not self.places:
-            return Location(".".join(map(str, [self.file, *trail])))
-        while trail and trail not in self.places:
-            trail = trail[:-1]
-        return self.places.get(trail, Location(self.file))
+        for length in range(len(trail), -1, -1):
+            if trail[:length] in self.places:
+                return self.places[trail[:length]]
+        return Location(".".join(map(str, [self.file, *trail])))
 
     def over(self, base: "Document") -> "Document":
         """Return this document with the top-level keys that it lacks inherited from `base`.
@@ -64,7 +71,9 @@ class Document:
             for key in base.data | self.data
             if key in inherited | self.data
         }
-        return Document(data, self.file, {**places, **self.places})
+        merged = Document(data, self.file, {**places, **self.places})
+        merged.files = self.files + base.files
+        return merged
 
 
 def read_document(
@@ -79,6 +88,7 @@ def read_document(
         text: What to read in place of the file's own text, such as an editor's.
     """
     document = parse_document(read_text(path, MAX_BYTES, label) if text is None else text, label)
+    document.files = [path]
     name = document.data.get("extends") if isinstance(document.data, dict) else None
     if name is None:
         return document

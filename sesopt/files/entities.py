@@ -1,16 +1,18 @@
 """Turn the validated file into the definitions of an SES."""
 
 import keyword
+import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
+from typing import Any
 
 from sesopt.errors import InputError, Location, unknown, warn
 from sesopt.files import schema
 from sesopt.files.document import Document, Trail
-from sesopt.files.domains import read_domain
 from sesopt.ses.language.couplings import SELF, Coupling
-from sesopt.ses.language.domains import Choice, Domain, Steps
-from sesopt.ses.language.expressions import Expression
+from sesopt.ses.language.domain_reader import ComputedDomain, read_count, read_domain
+from sesopt.ses.language.domains import Domain
+from sesopt.ses.language.expressions import Expression, expressions_in
 from sesopt.ses.pruning.pes import FORMULA_KEYS
 from sesopt.ses.tree.definitions import NONE, Aspect, Entity, Parameter, Ses, Specialization
 
@@ -55,7 +57,7 @@ class SesReader:
         else:
             root = self._known(study.root, ("root",))
         ses = Ses(root, entities, study.constants, parameters, conditions)
-        _drop_unused(ses)
+        _drop_unused(ses, self._document.included)
         return ses
 
     def expressions(self, texts: list[str], trail: Trail) -> list[Expression]:
@@ -74,6 +76,11 @@ class SesReader:
             cause = f"{name!r} is a Python keyword, so no expression can read it; try {name}_"
             warn(cause, self._where(*trail))
 
+    def _check_entity_name(self, name: str, trail: Trail) -> None:
+        self._check_name(name, trail)
+        if name in (SELF, NONE):
+            raise InputError(f"{name!r} is a reserved word; rename the entity", self._where(*trail))
+
     def _known(self, name: object, trail: Trail) -> str:
         """Return `name` if the study defines such an entity, or raise an InputError."""
         if not isinstance(name, str) or name not in self._study.entities:
@@ -86,9 +93,7 @@ class SesReader:
 
     def _entity(self, name: str, written: schema.Entity) -> Entity:
         trail = ("entities", name)
-        self._check_name(name, trail)
-        if name in (SELF, NONE):
-            raise InputError(f"{name!r} is a reserved word; rename the entity", self._where(*trail))
+        self._check_entity_name(name, trail)
         entity = Entity(
             name,
             written.model,
@@ -133,11 +138,34 @@ class SesReader:
         for name, domain in written.items():
             trail = (*owner, "parameters", name)
             self._check_name(name, trail)
-            where = self._where(*trail)
-            parameters.append(
-                Parameter(name, read_domain(name, domain, where), self._order[trail], where)
-            )
+            read, computed = self._domain(name, domain, trail)
+            order = self._order[trail]
+            parameters.append(Parameter(name, read, order, self._where(*trail), computed))
         return parameters
+
+    def _domain(
+        self, name: str, written: object, trail: Trail
+    ) -> tuple[Domain, ComputedDomain | None]:
+        """Read a domain, and return too how to compute it again if it reads constants."""
+        compiled = self._with_expressions(written, trail, is_listed=False)
+        if not any(expressions_in(compiled)):
+            return read_domain(name, written, self._where(*trail)), None
+        computed = ComputedDomain(name, compiled, self._where(*trail))
+        return computed.domain(self._study.constants), computed
+
+    def _with_expressions(self, written: object, trail: Trail, is_listed: bool) -> object:
+        """Compile the expressions in a domain. A listed value such as `==` stays text."""
+        if isinstance(written, dict):
+            return {
+                key: self._with_expressions(each, (*trail, key), is_listed or key == "default")
+                for key, each in written.items()
+            }
+        if isinstance(written, list):
+            return [self._with_expressions(e, (*trail, n), True) for n, e in enumerate(written)]
+        if not (isinstance(written, str) and written.startswith("=")):
+            return written
+        names_a_constant = not self._study.constants.keys().isdisjoint(re.findall(r"\w+", written))
+        return self.expression(written, trail) if names_a_constant or not is_listed else written
 
     def _aspects(self, name: str, written: schema.Entity) -> list[Aspect]:
         """Return the aspects and multi-aspects in file order, or the one that `parts` gives."""
@@ -161,13 +189,18 @@ class SesReader:
 
     def _aspect(self, name: str, written: schema.Aspect, trail: Trail) -> Aspect:
         aspect = Aspect(name, where=self._where(*trail))
-        aspect.parts = [self._known(p, (*trail, "parts", n)) for n, p in enumerate(written.parts)]
+        for part, entity, at in _named_parts(written.parts, (*trail, "parts")):
+            self._known(entity, at)
+            aspect.parts.append(part)
+            if part != entity:
+                self._check_entity_name(part, at)
+                aspect.aliases[part] = entity
         if isinstance(written, schema.MultiAspect):
             self._check_name(name, trail)
             aspect.of, aspect.copies = self._known(written.of, (*trail, "of")), written.copies
-            aspect.count = self._count(name, written.count, (*trail, "count"))
+            self._read_count(aspect, written.count, (*trail, "count"))
         if twice := _repeated(aspect.members):
-            cause = f"{twice} is a part twice; use a multi-aspect, or a second entity"
+            cause = f"{twice} is a part twice; name each, as in {{Left: {twice}, Right: {twice}}}"
             raise InputError(cause, self._where(*trail, "parts"))
         aspect.couplings = [
             coupling
@@ -180,20 +213,16 @@ class SesReader:
             aspect.when = self.expression(written.when, (*trail, "when"))
         return aspect
 
-    def _count(self, name: str, written: object, trail: Trail) -> int | Domain | Expression:
+    def _read_count(self, aspect: Aspect, written: object, trail: Trail) -> None:
         where = self._where(*trail)
         if isinstance(written, str):
             if not written.startswith("="):
                 raise InputError(f"for an expression as the count, write ={written}", where)
-            return self.expression(written, trail)
-        count = read_domain(name, written, where) if isinstance(written, list | dict) else written
-        if isinstance(count, Choice) and all(map(_is_count, count.values)):
-            return count
-        if isinstance(count, Steps) and _is_count(count.value(0)):
-            return count
-        if isinstance(count, int) and _is_count(count):
-            return count
-        raise InputError(f"the count of {name!r} must be whole numbers, 0 or more", where)
+            aspect.count = self.expression(written, trail)
+            return
+        if isinstance(written, list | dict):
+            written, aspect.computed = self._domain(aspect.name, written, trail)
+        aspect.count = read_count(aspect.name, written, where)
 
     def _couplings(
         self, text: str, aspect: Aspect, trail: Trail
@@ -204,7 +233,8 @@ class SesReader:
         # The parts of the entity's other aspects may be named, so that aspects can share a list.
         owner = self._study.entities[str(trail[1])]
         others = [*owner.aspects.values(), *owner.multi_aspects.values()]
-        known = {name for each in others for name in (*each.parts, getattr(each, "of", ""))}
+        known = {name for each in others for name, _, _ in _named_parts(each.parts, ())}
+        known |= {each.of for each in owner.multi_aspects.values()}
         for coupling in Coupling.parse(text, self._where(*trail)):
             coupling.check(aspect.parts, aspect.of, known)
             if aspect.copies == "unordered" and coupling.is_chain:
@@ -230,8 +260,17 @@ class SesReader:
         return Specialization(name, names, rules, where)
 
 
-def _is_count(value: object) -> bool:
-    return type(value) is int and value >= 0
+def _named_parts(written: schema.Parts, trail: Trail) -> Iterator[tuple[str, Any, Trail]]:
+    """Yield the name, the entity and the trail of each part."""
+    if isinstance(written, dict):
+        for name, entity in written.items():
+            yield str(name), name if entity is None else entity, (*trail, name)
+        return
+    for place, part in enumerate(written):
+        if isinstance(part, dict):
+            yield from _named_parts(part, (*trail, place))
+        else:
+            yield part, part, (*trail, place)
 
 
 def _repeated(names: list[str]) -> str | None:
@@ -253,7 +292,7 @@ def _check_entity(entity: Entity) -> None:
         raise InputError(f"{name} defines the name {twice!r} twice; rename one", entity.where)
 
 
-def _drop_unused(ses: Ses) -> None:
+def _drop_unused(ses: Ses, included: Container[str]) -> None:
     used, waiting = {ses.root}, [ses.root]
     while waiting:
         below = {name for name, _ in ses.entities[waiting.pop()].successors()} - used
@@ -261,4 +300,5 @@ def _drop_unused(ses: Ses) -> None:
         waiting += below
     for name in [name for name in ses.entities if name not in used]:
         place: Location | None = ses.entities.pop(name).where
-        warn(f"the entity {name} is not below the root {ses.root}, so it is not used", place)
+        if name not in included:
+            warn(f"the entity {name} is not below the root {ses.root}, so it is not used", place)

@@ -10,6 +10,7 @@ from sesopt.files import schema
 from sesopt.files.briefing import Briefing, read_briefing
 from sesopt.files.document import Document, Trail
 from sesopt.files.entities import SesReader
+from sesopt.files.includes import with_includes
 from sesopt.files.validation import at, validate
 from sesopt.modelbase.library.base import ModelBase
 from sesopt.modelbase.library.data import Data
@@ -17,7 +18,7 @@ from sesopt.modelbase.library.workspace import Workspace
 from sesopt.modelbase.replication.experiment import Evaluate, Experiment, Settings
 from sesopt.optimize.scoring.goal import Goal, Objective
 from sesopt.optimize.search.plan import DEFAULT_METHOD, Plan
-from sesopt.optimize.space.completion import positions
+from sesopt.ses.pruning.slips import warn_of_slips
 
 
 class Contents(NamedTuple):
@@ -28,6 +29,7 @@ class Contents(NamedTuple):
     goal: Goal
     plan: Plan
     briefing: Briefing
+    document: Document
 
 
 def read_study(
@@ -49,9 +51,10 @@ def read_study(
     Raises:
         InputError: The study has a mistake; the error gives its place.
     """
+    document = with_includes(document, folder)
     study, where = validate(document), document.where
     name, given = study.name or name, dict(given)
-    if study.extends and not document.places:
+    if study.extends and not document.files:
         raise InputError("'extends' works only in a file", where("extends"))
     if not (study.entities or study.parameters or study.evaluate):
         raise InputError(
@@ -75,7 +78,10 @@ def read_study(
     objectives = [_objective(reader, *each) for each in _written_objectives(study, document)]
     goal = Goal(experiment, objectives, reader.expressions(study.constraints, ("constraints",)))
     plan = _plan(study.search, document, experiment)
-    return Contents(name, study.description, goal, plan, read_briefing(study, document, goal))
+    briefing = read_briefing(study, document, goal)
+    questions = [*(each.expression for each in objectives), *goal.constraints]
+    warn_of_slips(experiment.family, experiment.outputs, questions, bool(evaluate))
+    return Contents(name, study.description, goal, plan, briefing, document)
 
 
 def _evaluate(
@@ -103,11 +109,12 @@ def _evaluate(
 def _data(document: Document, study: schema.StudyFile, evaluate: Evaluate | None) -> Data:
     """Collect what the study says of the files that it needs."""
     listed = {entry: document.where("data", place) for place, entry in enumerate(study.data)}
+    named = {file: document.where(*trail) for file, trail in _sample_files(document.data, ())}
     return Data(
         listed if "data" in document.data else None,
-        {file: document.where(*trail) for file, trail in _sample_files(document.data, ())},
+        document.included_data | named,
         evaluate if isinstance(evaluate, list) else (),
-        sorted({Path(place.file).name for place in document.places.values()}),
+        [each.resolve() for each in document.files],
     )
 
 
@@ -167,5 +174,5 @@ def _plan(written: schema.Search, document: Document, experiment: Experiment) ->
                 method.check({key: value})
     for place, design in enumerate(written.start or ()):
         with at(document.where("search", "start", place)):
-            positions(experiment.family, design)
+            experiment.family.positions(design)
     return plan

@@ -21,6 +21,12 @@ def _as_list(value: object) -> object:
     return [value] if isinstance(value, str) else value
 
 
+def _as_parts(value: object) -> object:
+    if not isinstance(value, str | list | dict):
+        raise ValueError("it should be a list of entities, or a mapping from names to entities")
+    return _as_list(value)
+
+
 def _not_a_truth(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError("it should be a number")
@@ -36,23 +42,26 @@ def _shaped(*shapes: Mapping[str, object]) -> WithJsonSchema:
 
 
 _TEXT, _LIST, _MAPPING = {"type": "string"}, {"type": "array"}, {"type": "object"}
+_LISTS = ("values", "permutation", "subset", "assign", "connect", "to")
+_BOUNDS = ("size", "per_source", "per_target")
 _RANGE = {
     "type": "object",
     "additionalProperties": False,
     "properties": {
-        **{key: {"type": "number"} for key in ("min", "max", "step", "sum")},
+        **{key: {"type": ["number", "string"]} for key in ("min", "max", "step", "sum")},
         "log": {"type": "boolean"},
-        "length": {"type": "integer"},
+        "length": {"type": ["integer", "string"]},
         "default": {},
-        "values": _LIST,
-        "permutation": _LIST,
+        **{key: {"type": ["array", "string"]} for key in _LISTS},
+        **{key: {"type": ["integer", "object", "string"]} for key in _BOUNDS},
     },
 }
 
 Expr = Annotated[str, BeforeValidator(_as_text), _shaped(_TEXT, {"type": ["number", "boolean"]})]
 Exprs = Annotated[list[Expr], BeforeValidator(_as_list), _shaped(_LIST, _TEXT)]
 Texts = Annotated[list[str], BeforeValidator(_as_list), _shaped(_LIST, _TEXT)]
-WrittenDomain = Annotated[object, _shaped(_LIST, _RANGE)]
+Parts = list[Any] | dict[Any, Any]
+WrittenDomain = Annotated[object, _shaped(_LIST, _RANGE, _TEXT)]
 Whole = Annotated[int, BeforeValidator(_not_a_truth)]
 Number = Annotated[float, BeforeValidator(_not_a_truth)]
 
@@ -78,7 +87,9 @@ class Section(BaseModel):
 class Decomposition(Section):
     """The keys that entities, aspects and multi-aspects have in common."""
 
-    parts: Texts = _doc("The entities that it consists of", [])
+    parts: Annotated[Parts, BeforeValidator(_as_parts), _shaped(_LIST, _MAPPING, _TEXT)] = _doc(
+        "The entities that it consists of, or {name: entity}", []
+    )
     couplings: Texts = _doc("From.port -> To.port, or =function(...)", [])
     variables: dict[str, object] = _doc("Attached variables; =... is an expression", {})
     conditions: Exprs = _doc("Tests that a design must pass before it is built", [])
@@ -171,6 +182,7 @@ class StudyFile(Section):
     name: Expr | None = _doc("The study's name; by default the file's")
     description: str = _doc("What the study is about", "")
     extends: str | None = _doc("A study beside this one, whose other keys this one takes over")
+    include: Texts = _doc("Files whose entities, constants and models this study uses", [])
     models: Texts = _doc("Python files beside this one, or importable modules", [])
     data: Texts = _doc("Files that the models read", [])
     root: str | None = _doc("The entity at the top of the tree")

@@ -170,12 +170,12 @@ def _blocks(node: Tree) -> dict[str, tuple[str, str, str]]:
     for children in groups.values():
         hidden = len(children) - _MOST_COPIES
         for child in children if hidden <= 0 else [*children[: _MOST_COPIES - 1], children[-1]]:
-            kind = ", ".join(child["kinds"]) or child["model"] or ""
+            kind = ", ".join(child["kinds"]) or child["model"] or child["entity"]
             kind = f"after {hidden} more" if hidden > 0 and child is children[-1] else kind
             role = "coupled" if child["children"] else "atomic"
             blocks[child["name"]] = (
                 shorten(child["name"]),
-                shorten("" if kind == child["name"] else kind),
+                shorten("" if kind == without_copies(child["name"]) else kind),
                 role,
             )
     return dict(list(blocks.items())[:_MOST_BLOCKS])

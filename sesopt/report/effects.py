@@ -132,9 +132,35 @@ def _columns(
     if items := domain.get("permutation"):
         places = ([order and order.index(item) + 1 for order in values] for item in items)
         return [(f"{name}: place of {i}", each, []) for i, each in zip(items, places, strict=True)]
+    if domain.keys() & {"subset", "assign", "connect"}:
+        return _relation_columns(name, domain, values)
     if "length" in domain:
         return [(f"{name}[{n}]", [v and v[n] for v in values], []) for n in range(domain["length"])]
     return [(name, values, [])]
+
+
+def _relation_columns(
+    name: str, domain: Mapping[str, Any], values: list[Any]
+) -> list[tuple[str, Sequence[object], Sequence[object]]]:
+    """A column for each item of an assignment or a subset, or for each possible connection."""
+    if "assign" in domain:
+        by_text = [value and {str(key): to for key, to in value.items()} for value in values]
+        return [
+            (f"{name}: {item}", [each and each[str(item)] for each in by_text], domain["to"])
+            for item in domain["assign"]
+        ]
+    pairs = {f"{a} to {b}": [a, b] for a in domain.get("connect", ()) for b in domain["to"]}
+    members = pairs or {show(item): item for item in domain["subset"]}
+    return [
+        (f"{name}: {title}", [_is_in(member, value) for value in values], ["yes", "no"])
+        for title, member in members.items()
+    ]
+
+
+def _is_in(member: object, value: list[object] | None) -> str | None:
+    if value is None:
+        return None
+    return "yes" if member in value else "no"
 
 
 def _levels(

@@ -21,6 +21,7 @@ from sesopt.report.svg import (
     tooltip,
     width_of,
 )
+from sesopt.report.words import without_copies
 from sesopt.ses.tree.outline import Outline
 
 _LINES = {"aspect": (0,), "specialization": (-2, 2), "multi-aspect": (-3.5, 0, 3.5)}
@@ -73,7 +74,9 @@ class _Layout:
         name = shorten(node["name"])
         if node["kind"] == "multi-aspect" and kept:
             counts = {
-                sum(c["entity"] == node["children"][-1]["name"] for c in k["children"])
+                sum(
+                    without_copies(c["name"]) == node["children"][-1]["name"] for c in k["children"]
+                )
                 for k in kept
             }
             return f"{name} = {', '.join(map(str, sorted(counts)))}"
@@ -91,7 +94,8 @@ def _kept(parent: Outline, child: Outline, kept: list[Tree]) -> list[Tree]:
         return [
             each for each in kept if name in each["kinds"] or (name == "none" and each["removed"])
         ]
-    members = [each for holder in kept for each in holder["children"] if each["entity"] == name]
+    children = (each for holder in kept for each in holder["children"])
+    members = [each for each in children if without_copies(each["name"]) == name]
     is_part = parent["kind"] == "aspect" or child is not parent["children"][-1]
     return members or ([{"kinds": [], "removed": True, "children": []}] if kept and is_part else [])
 

@@ -25,6 +25,22 @@ from sesopt.ses.pruning.pes import PesNode
 from sesopt.ses.pruning.scope import is_a
 
 
+class ChosenAspect(Coupled):
+    """A coupled model that equals the name of its aspect, as its entity does in a condition."""
+
+    aspect: str | None = None
+
+    def __init__(self, name: str, aspect: str | None) -> None:
+        super().__init__(name)
+        self.aspect = aspect
+
+    def __eq__(self, other: object) -> bool:
+        return self.aspect == other if isinstance(other, str) else self is other
+
+    def __hash__(self) -> int:
+        return hash(self.aspect)
+
+
 class Builder:
     """The generator of one xdevs model. Use a new builder for each model.
 
@@ -104,9 +120,14 @@ class Builder:
         if node.aspect is None and not node.removed:
             component = self._leaf(node, path)
         else:
-            component = Coupled(node.name)
+            has_choice = node.has_other_aspects
+            component = ChosenAspect(node.name, node.aspect) if has_choice else Coupled(node.name)
+            coupled = {end for link in node.couplings for end in (link.source, link.target)}
             for child in node.children:
-                component.add_component(self._component(child, f"{path}.{child.name}"))
+                if child.is_decision and child.name not in coupled:
+                    self.components[child.instance] = Coupled(child.name)  # for outputs to name
+                else:
+                    component.add_component(self._component(child, f"{path}.{child.name}"))
             self._wiring.couple(node, component)
         self.components[node.instance] = component
         return component

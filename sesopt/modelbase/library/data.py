@@ -19,13 +19,13 @@ class Data:
         listed: The entries of `data`, or None if the study has no such key.
         named: The files that blocks' arguments name.
         command: The words of the `evaluate` command, if there is one.
-        study: The names of the study file and of those that it extends. They are no data.
+        study: The study file, and those that it extends or includes. They are no data.
     """
 
     listed: Mapping[str, Location | None] | None = None
     named: Mapping[str, Location | None] = field(default_factory=dict)
     command: Sequence[str] = ()
-    study: Sequence[str] = ()
+    study: Sequence[Path] = ()
 
     def files(self, folder: Path) -> list[Path]:
         """All these files. An entry that stands for nothing raises an `InputError`."""

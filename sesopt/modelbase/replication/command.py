@@ -25,7 +25,7 @@ def run_command(
         SimulationError: If it exits with a code other than 0, or prints no JSON object.
     """
     request = {
-        "design": design,
+        "design": design | design.by_long_names(),
         "seed": streams.plain_seed(),
         "replication": streams.replication,
         "pes": design.pes.to_dict(),

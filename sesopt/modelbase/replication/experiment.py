@@ -122,12 +122,7 @@ class Experiment:
         self, constants: Mapping[str, object], fixed: Mapping[str, object] | None = None
     ) -> "Experiment":
         """The same experiment with other values of some constants, and with more genes fixed."""
-        ses = self.ses
-        changes = {
-            "constants": {**ses.constants, **constants},
-            "fixed": {**ses.fixed, **(fixed or {})},
-        }
-        return replace(self, ses=replace(ses, **changes))  # type: ignore[arg-type]
+        return replace(self, ses=self.ses.varied(constants, fixed or {}))
 
     def _check_outputs(self) -> None:
         """Check the names that the outputs read. Each may read the outputs before it."""

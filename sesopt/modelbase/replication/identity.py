@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, NamedTuple
 from uuid import uuid4
 
@@ -14,8 +15,9 @@ from sesopt.modelbase.replication.outputs import OutputScope
 from sesopt.provenance.digests import digest
 from sesopt.provenance.installation import version_of
 from sesopt.ses.pruning.design import Design
+from sesopt.ses.pruning.instances import Instance
 from sesopt.ses.pruning.pes import PesNode
-from sesopt.ses.pruning.scope import Copies
+from sesopt.ses.pruning.scope import ABSENT, Copies, own_value
 
 _PLAIN = {type(None), bool, int, float, str}
 
@@ -47,6 +49,8 @@ class Identities:
         self._calls = {*reads.pop("function"), *([evaluate] if isinstance(evaluate, str) else [])}
         self._reads = reads
         self._words = {word for each in outputs.values() for word in re.findall(r"\w+", each.text)}
+        members = {name for each in outputs.values() for name in each.members}
+        self._read_by_path = sorted(members & experiment.family.tree.names)
         until = None if settings.until is None else float(settings.until)
         self._shared = digest(
             [(name, each.text) for name, each in outputs.items()],
@@ -71,7 +75,8 @@ class Identities:
         experiment = self._experiment
         if experiment.evaluate:
             tree = _exact(design.pes.to_dict()) if self._sees_tree else None
-            genes = sorted(design.items()) if experiment.told else list(design.items())
+            values = design.by_long_names()
+            genes = sorted(values.items()) if experiment.told else list(values.items())
             root = experiment.family.pruning_of(design.genome).root
             return (_exact(genes), tree, self._read_by_outputs(OutputScope(root, {}, {}))), set()
         nodes: list[PesNode] = list(PreOrderIter(design.pes))
@@ -81,17 +86,34 @@ class Identities:
         return ([self._component(node) for node in nodes], read), models
 
     def _component(self, node: PesNode) -> object:
-        named = sorted(self._words.intersection(node.kinds))  # an output may pick it by its kind
+        kinds = {node.entity, *node.kinds} - {node.instance.node.name}
+        named: list[str | None] = [
+            *sorted(self._words.intersection(kinds))
+        ]  # an output may pick it so
         if node.aspect is None and not node.removed:
             return node.name, named, node.model, _exact(node.args), _exact(node.formula_values())
+        named += [node.aspect] if node.has_other_aspects and self._may_read(node) else []
         return node.name, named, len(node.children), [link[:4] for link in node.couplings]
+
+    def _may_read(self, node: PesNode) -> bool:
+        """Whether an output names a component, and so may compare it with an aspect's name."""
+        return not self._words.isdisjoint([node.instance.node.name, node.entity, *node.kinds])
 
     def _read_by_outputs(self, scope: OutputScope) -> list[object]:
         """The values of the tree that the outputs read, and the components that they pick."""
         readers: dict[str, Callable[[str], object]] = {
             how: getattr(scope, how) for how in self._reads
         }
-        return [_tried(readers[how], name) for how, names in self._reads.items() for name in names]
+        read = [_tried(readers[how], name) for how, names in self._reads.items() for name in names]
+        for name in self._read_by_path:
+            holders = scope.instance.walk(lambda node, name=name: name in node.names)  # type: ignore[misc]
+            read += [_tried(partial(_own_or_none, each), name) for each in holders]
+        return read
+
+
+def _own_or_none(instance: Instance, name: str) -> object:
+    value = own_value(instance, name)
+    return None if value is ABSENT else value
 
 
 def _tried(read: Callable[[str], object], name: str) -> object:

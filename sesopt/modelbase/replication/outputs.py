@@ -8,6 +8,7 @@ from typing import Any
 from sesopt.devs.flatten import walk
 from sesopt.devs.protocols import ComponentLike
 from sesopt.errors import InputError, Location, unknown
+from sesopt.modelbase.generation.builder import ChosenAspect
 from sesopt.modelbase.replication.replication import Outputs, Replication
 from sesopt.modelbase.replication.sketches import Sketch, sketch
 from sesopt.plant.blocks.base import BlockBase
@@ -49,20 +50,38 @@ class OutputScope(Scope):
         except KeyError:  # only a study with `evaluate` gets here: its outputs are not declared
             raise InputError(unknown("output", name, self.known)) from None
 
+    def owner(self, name: str) -> object:
+        """Do as `value`. Without components, an entity's name gives its place in the tree."""
+        return self.value(name) if self.components or name in self.known else super().owner(name)
+
     def attribute(self, owner: object, name: str) -> object:
         """Return `owner.name`. On a coupled model, an entity's name gives that component.
 
-        A coupled model also has `wip`, `mean_wip` and `account`, of the blocks in it.
+        A coupled model also has `wip`, `mean_wip` and `account`, of the blocks in it. Any component
+        has the genes and variables of its entity, unless it has an attribute of that name.
         """
         if isinstance(owner, Counts | Recorded) and _PERCENTILE.match(name):
             self.read_a_percentile = True
         if getattr(owner, "components", None) is not None:
-            for instance, component in self.components.items():
-                if component is owner and any(name in n.entities for n in instance.node.members):
-                    return self._component_below(instance, name)
+            instance = self._instance_of(owner)
+            if instance and any(name in each.entities for each in instance.node.members):
+                return self._component_below(instance, name)
             if name in ("wip", "mean_wip", "account") and not hasattr(owner, name):
                 return _of_all_blocks(owner, name)
+        if self.components and name in self.instance.node.names:
+            owner = self._in_tree(owner, name)
         return super().attribute(owner, name)
+
+    def _instance_of(self, component: object) -> Instance | None:
+        return next((key for key, each in self.components.items() if each is component), None)
+
+    def _in_tree(self, owner: object, name: str) -> object:
+        """Exchange each component for its instance, if only that has the name."""
+        if isinstance(owner, list):
+            return [self._in_tree(each, name) for each in owner]
+        instance = None if hasattr(owner, name) else self._instance_of(owner)
+        is_value = instance and name in instance.node.names and name not in instance.node.entities
+        return instance if is_value else owner
 
     def _component(self, instance: Instance, entity: str) -> object:
         """Return the component of `entity` at or below `instance`, or None if it is pruned away."""
@@ -149,7 +168,7 @@ def storable(name: str, value: object, where: Location | None) -> Storable:
     """
     if type(value) is float:
         return value
-    value = plain(value)
+    value = value.aspect if isinstance(value, ChosenAspect) else plain(value)
     if isinstance(value, list):
         return [storable(name, item, where) for item in value]
     if value is None or isinstance(value, int | float | str):

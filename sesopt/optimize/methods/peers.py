@@ -94,7 +94,7 @@ def optuna_tpe(
         trial = study.ask()
         pruning = space.family.pruning(partial(_suggest, search, variables, trial))
         if (design := space.family.valid_design(pruning)) is None:
-            asked = space.encoding.encode(tuple(map(pruning.asked.get, space.genes)))
+            asked = space.encoding.encode(tuple(map(pruning.asked.get, space.family.genes)))
             design = space.repair(fill_inactive(asked, search.rng), search.rng)
         [score] = [WORST] if design is None else (yield [design])
         costs, violation = _told(search, score)

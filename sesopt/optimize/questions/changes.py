@@ -15,6 +15,7 @@ from sesopt.ses.tree.nodes import Gene
 
 _STEP = 0.1  # of a gene's range
 _MOST_KINDS = 6
+_MOST_MOVES = 12  # of a relation
 
 
 class Change(NamedTuple):
@@ -28,7 +29,7 @@ class Change(NamedTuple):
 def single_changes(space: Space, design: Design, todays: Mapping[str, Any]) -> list[Change]:
     """Try each gene's other kinds, or a step each way, and its value in `todays` design."""
     changes: dict[Design, Change] = {}
-    for gene in (gene for gene in space.genes if gene.name in design and gene.domain.size != 1):
+    for gene in (gene for gene in design.active_genes if gene.domain.size != 1):
         values = [
             *_nearby(space, design, gene),
             *([todays[gene.name]] if gene.name in todays else []),
@@ -44,6 +45,11 @@ def _nearby(space: Space, design: Design, gene: Gene) -> Iterator[object]:
     encoding = space.encoding
     axes = encoding.axes[gene]
     own = space.encode(design)[axes]
+    if pairs := encoding.relations.get(gene):
+        moves = [units for place in range(len(own)) for units in pairs.neighbours(own, place)]
+        for units in moves[:: len(moves) // _MOST_MOVES + 1]:
+            yield gene.domain.value(pairs.position(units))
+        return
     for place, axis in enumerate(range(axes.start, axes.stop)):
         cell = encoding.cell[axis]
         step = 1.5 * cell if encoding.in_permutation[axis] else max(cell, _STEP)

@@ -8,8 +8,9 @@ from typing import Any
 from sesopt.errors import InputError, unknown, warn
 from sesopt.optimize.questions.bench import Bench, Scenario
 from sesopt.optimize.scoring.assessment import Assessment
+from sesopt.optimize.space.completion import warn_of_unsuited
 from sesopt.optimize.space.values import Values, split
-from sesopt.ses.language.domains import plain, unfixed
+from sesopt.ses.language.domains import plain, unfixed, united
 from sesopt.ses.pruning.family import Family
 
 MOST_SCENARIOS = 2500
@@ -23,7 +24,11 @@ def swept_values(family: Family, sweep: Sweep) -> dict[str, list[object]]:
     """Check a sweep. A gene that has None takes all its values."""
     if not isinstance(sweep, Mapping) or len(sweep) > 2:
         raise InputError("a sweep gives the values of one or two genes or constants")
-    domains, found = {gene.name: unfixed(gene.domain) for gene in family.genes}, {}
+    domains = {
+        name: united([unfixed(gene.domain) for gene in genes])
+        for name, genes in family.by_name.items()
+    }
+    found = {}
     for name, values in sweep.items():
         if name not in domains and name not in family.ses.constants:
             raise InputError(unknown("gene or constant", name, [*domains, *family.ses.constants]))
@@ -89,8 +94,13 @@ class WhatIfs:
         for name in self._sweep if len(self._designs) > 1 else ():
             if len({repr(each.get(name)) for each in self._designs.values()}) > 1:
                 warn(f"the designs differ in {name}, but the sweep replaces their values")
-        genes = {gene.name for gene in self._bench.family.genes}
-        active = {name for each in self._scenarios for name in each.design}
+        family = self._bench.family
+        for (name, point), scenario in zip(self._cases, self._scenarios, strict=True):
+            constants, own = split(family, {**self._designs[name], **point})
+            if not constants:
+                warn_of_unsuited(family, own, scenario.design)
+        genes = family.by_name.keys()
+        active = {n for each in self._scenarios for n in each.design | each.design.by_long_names()}
         given: Sequence[str] = [*self._sweep, *(n for each in self._designs.values() for n in each)]
         for name in dict.fromkeys(name for name in given if name in genes - active):
             warn(f"{name} is inactive in every scenario, so its values change nothing")

@@ -23,7 +23,9 @@ def describe_family(space: Space) -> dict[str, Any]:
     """Describe its designs. Counting them may take seconds."""
     return {
         "genes": [gene.describe() for gene in space.genes],
-        "unordered": sorted({a.slots[0].name for gene in space.genes for a, _ in gene.unordered}),
+        "unordered": sorted(
+            {a.slots[0].name for gene in space.family.genes for a, _ in gene.unordered}
+        ),
         "tree": outline(space.family.tree),
         "designs": space.designs,
         "valid": space.valid,

@@ -14,7 +14,6 @@ from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.scores import WORST, Evaluation, Failure, Score, design_of
 from sesopt.optimize.search.account import Account
 from sesopt.optimize.search.plan import Plan
-from sesopt.optimize.space.completion import positions
 from sesopt.optimize.space.space import Space
 from sesopt.ses.pruning.design import Design, Genome, spell
 
@@ -107,7 +106,7 @@ class Driver:
         design = (
             values
             if values is None or isinstance(values, Design)
-            else space.complete(positions(space.family, values))
+            else space.complete(space.family.positions(values))
         )
         return None if design is None else (design, range(replications))
 

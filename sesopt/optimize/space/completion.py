@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from sesopt.errors import InputError, unknown
-from sesopt.ses.language.domains import Position, plain, unfixed
+from sesopt.errors import warn
+from sesopt.ses.language.domains import Position
 from sesopt.ses.pruning.design import Design
 from sesopt.ses.pruning.family import Family
 from sesopt.ses.tree.nodes import Gene
@@ -13,34 +13,15 @@ Pinned = Mapping[Gene, Position]  # the genes whose values are given
 _MOST_TRIALS = 30_000
 
 
-def positions(
-    family: Family, values: Mapping[str, object], ignore_fixed: bool = False
-) -> dict[Gene, Position]:
-    """Translate genes' names and values into genes and their positions.
-
-    A value of None is left out, unless the gene's domain has it.
-
-    Raises:
-        InputError: If `values` is no mapping, a name is unknown, or a value is outside its domain.
-    """
-    if not isinstance(values, Mapping):
-        raise InputError(f"a design maps genes' names to values, and {values!r} does not")
-    genes, pinned = {gene.name: gene for gene in family.genes}, {}
-    for name, value in values.items():
-        if name not in genes:
-            longer = [each for each in genes if each.endswith(f".{name}")]
-            hint = f"; did you mean {longer[0]!r}?" if longer else ""
-            known = [*genes, *family.ses.constants]
-            raise InputError(
-                f"unknown gene {name!r}{hint}" if hint else unknown("gene", name, known)
+def warn_of_unsuited(family: Family, values: Mapping[str, object], design: Design) -> None:
+    """Warn if a value suits a namesake of the design's gene, but not that gene itself."""
+    pinned = family.positions(values, ignore_fixed=True)
+    for gene in design.active_genes:
+        if values.get(gene.name) is not None and gene not in pinned:
+            warn(
+                f"{gene.long_name} cannot be {values[gene.name]}, since it is {gene.domain}; "
+                f"it is {design[gene.name]} in this design"
             )
-        domain = unfixed(genes[name].domain) if ignore_fixed else genes[name].domain
-        try:
-            pinned[genes[name]] = domain.position(plain(value))
-        except ValueError as error:
-            if value is not None:  # a row of a result's table has None for an inactive gene
-                raise InputError(f"cannot set {name}: {error}", genes[name].where) from None
-    return pinned
 
 
 def as_given(family: Family, values: Mapping[str, object]) -> Design:
@@ -49,7 +30,7 @@ def as_given(family: Family, values: Mapping[str, object]) -> Design:
     Any other gene takes its default, or else its first value.
     """
     defaults = {gene: gene.domain.default for gene in family.genes}
-    chosen = defaults | positions(family, values, ignore_fixed=True)
+    chosen = defaults | family.positions(values, ignore_fixed=True)
     return family.design(family.pruning_of(tuple(chosen.values())))
 
 

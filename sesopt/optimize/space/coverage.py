@@ -96,7 +96,7 @@ def _build(experiment: Experiment, design: Design, reachability: Reachability, s
 
 def _each_choice(space: Space) -> Iterator[Design]:
     """Yield a valid design for each alternative, and for the first two counts and the last."""
-    for gene in space.genes:
+    for gene in space.family.genes:
         in_later_copy = gene.node and any((getattr(n, "slot", 0) or 0) > 2 for n in gene.node.path)
         if gene.kind == "parameter" or in_later_copy:
             continue

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from sesopt.optimize.space.pairs import Pairs
 from sesopt.optimize.space.shares import Shares
 from sesopt.ses.language.allocations import Allocation
 from sesopt.ses.language.domains import (
@@ -20,6 +21,7 @@ from sesopt.ses.language.domains import (
     Steps,
     Vector,
 )
+from sesopt.ses.language.relations import Relation
 from sesopt.ses.pruning.design import Genome
 from sesopt.ses.tree.nodes import Gene
 
@@ -84,6 +86,8 @@ def _scale(domain: Domain) -> Scale:
         return _scale(domain.element)
     if isinstance(domain, Permutation):
         return _cells(range(domain.length), ordered=True)
+    if isinstance(domain, Relation):
+        return _cells(range(domain.levels), ordered=False)
     if isinstance(domain, Choice):
         by_value = (
             sorted(range(domain.size), key=domain.values.__getitem__) if domain.ordered else ()
@@ -113,6 +117,7 @@ class Encoding:
     - A vector has one such axis for each element. If it has a sum, the values are scaled to fit.
     - A permutation has one axis for each item. Sorting the items by their coordinates gives their
       order (random keys).
+    - A relation has an unordered axis for each source, or for each pair; see `Pairs`.
 
     `encode` and `genome` convert one way and the other. `snap` and `perturb` move points, and take
     a single point or a 2-D array with one in each row. Nothing here knows of conditions, or of
@@ -134,6 +139,8 @@ class Encoding:
         permutations: The slices of the genes that are permutations.
         shares: The axes of each vector that has a sum.
         in_shares: Whether the axis is an item of such a vector.
+        relations: The axes of each subset, assignment or set of connections.
+        in_relation: Whether the axis is one of those.
 
     Examples:
         The gene `eggs` takes the 17 values 0, 12, ..., 192, so 96 is at position 8:
@@ -173,6 +180,14 @@ class Encoding:
         self.in_shares, self._reach = np.zeros(self.size, dtype=bool), np.ones(self.size)
         for each in self.shares.values():
             self.in_shares[each.axes], self._reach[each.axes] = True, each.reach
+        self.relations = {
+            gene: Pairs(gene.domain, axes)
+            for gene, axes in self.axes.items()
+            if isinstance(gene.domain, Relation)
+        }
+        self.in_relation = np.zeros(self.size, dtype=bool)
+        for relation in self.relations.values():
+            self.in_relation[relation.axes] = True
         self.cell = np.where(self.levels > 0, 1 / np.maximum(self.levels, 1), 0.0)
         self.even = np.array([scale.even and scale.levels > 0 for scale in scales], dtype=bool)
 
@@ -202,14 +217,24 @@ class Encoding:
             return tuple(sorted(range(len(units)), key=units.__getitem__))
         if type(gene.domain) is Allocation:
             return self.shares[gene].position(np.array(units))
+        if gene in self.relations:
+            return self.relations[gene].position(np.array(units))
         from_unit = self._scales[gene].from_unit
         return tuple(map(from_unit, units)) if type(gene.domain) is Vector else from_unit(units[0])
+
+    def random_point(self, rng: Generator) -> Point:
+        """Return a uniform point of the cube, but with each value of a relation equally likely."""
+        point = rng.random(self.size)
+        for relation in self.relations.values():
+            point[relation.axes] = relation.sample(rng)
+        return point
 
     def snap(self, points: Point) -> Point:
         """Return `points` clipped to the cube and, on each `even` axis, centred in their cells.
 
         The items of a permutation move to the cells of their ranks, and so keep their order. NaN
-        stays NaN, except in a permutation, where it ranks last. A vector gets its `sum`.
+        stays NaN, except in a permutation, where it ranks last. A vector gets its `sum`, and
+        a relation its bounds.
         """
         points = np.clip(points, 0, 1)
         for axes in self.permutations:
@@ -217,6 +242,8 @@ class Encoding:
             points[..., axes] = (ranks + 0.5) * self.cell[axes]
         for each in self.shares.values():
             points[..., each.axes] = each.snap(points[..., each.axes])
+        for relation in self.relations.values():
+            points[..., relation.axes] = relation.snap(points[..., relation.axes])
         middles = (np.minimum(np.floor(points * self.levels), self.levels - 1) + 0.5) * self.cell
         return np.where(self.even, middles, points)
 
@@ -226,7 +253,8 @@ class Encoding:
         On an ordered axis, a coordinate takes a normal step of at least one `cell`. A step that
         points outwards from the first or last cell is reversed, and the result is clipped to the
         cube. On an unordered axis, it jumps to one of the other cells, each equally likely. In a
-        vector with a sum, another item makes up for the change.
+        vector with a sum, another item makes up for the change. In a relation, a pair shifts or
+        two are swapped.
 
         Args:
             points: One point, or one in each row. A chosen NaN stays NaN.
@@ -251,4 +279,7 @@ class Encoding:
             before, after = points[..., each.axes], moved[..., each.axes]
             touched = chosen[..., each.axes].any(axis=-1, keepdims=True)
             moved[..., each.axes] = np.where(touched, each.balance(before, after, rng), after)
+        for relation in self.relations.values():
+            before, after = points[..., relation.axes], moved[..., relation.axes]
+            moved[..., relation.axes] = relation.complete_move(before, after, rng)
         return moved

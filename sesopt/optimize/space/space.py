@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from sesopt.errors import InputError
 from sesopt.optimize.space.activity import Activity
-from sesopt.optimize.space.completion import Pinned, first_valid, positions
+from sesopt.optimize.space.completion import Pinned, first_valid
 from sesopt.optimize.space.encoding import Encoding, Mask, Point, fill_inactive
 from sesopt.ses.counting.counts import Counts
 from sesopt.ses.language.expressions import Expression
@@ -65,7 +65,7 @@ class Space:
         self._counts = Counts(family)
         self.encoding: Encoding = Encoding(family.genes)
         self._pruned = lru_cache(maxsize=4096)(self._prune)
-        self.genes: list[Gene] = family.genes
+        self.genes: list[Gene] = family.named_genes
 
     @property
     def structures(self) -> int | None:
@@ -95,7 +95,8 @@ class Space:
     def dimensions(self) -> int:
         """The length of the points that `encode` gives and `decode` takes.
 
-        A scalar gene adds 1 to it, and a vector or a permutation its length.
+        A scalar gene adds 1 to it, and a vector or a permutation its length. A subset or an
+        assignment adds one for each item, and connections up to one for each possible pair.
         """
         return self.encoding.size
 
@@ -129,9 +130,9 @@ class Space:
             >>> space.design()  # 0 comes first, but is not valid
             {'eggs': 12}
         """
-        if isinstance(values, Design) and values.has_genes(self.genes):
+        if isinstance(values, Design) and values.has_genes(self.family.genes):
             return values
-        pinned = positions(self.family, values or {})
+        pinned = self.family.positions(values or {})
         if (design := self.complete(pinned)) is None:
             raise self._impossible(pinned)
         return design
@@ -141,7 +142,7 @@ class Space:
 
         It is for sesopt's own methods, and not promised to users.
         """
-        genome = tuple(map(pinned.get, self.genes))
+        genome = tuple(map(pinned.get, self.family.genes))
         found, exhausted = first_valid(self.family, pinned)
         if found is None and not exhausted:
             fixed, rng = self.encoding.encode(genome), np.random.default_rng(0)
@@ -154,7 +155,7 @@ class Space:
         """The error for values that no valid design has. It names a condition that they break."""
         if not pinned or self._counts.culprits():
             return self.unsatisfiable()
-        pruning = self.family.pruning_of(tuple(map(pinned.get, self.genes)))
+        pruning = self.family.pruning_of(tuple(map(pinned.get, self.family.genes)))
         broken = pruning.broken()
         given = ", ".join(f"{g.name}={g.domain.value(at)}" for g, at in pinned.items())
         cause = f"no valid design has {given}: it breaks the condition '{broken}'"
@@ -184,11 +185,11 @@ class Space:
             12
         """
         for _ in range(_DRAWS):
-            if (design := self.decode(rng.random(self.dimensions))) is not None:
+            if (design := self.decode(self.encoding.random_point(rng))) is not None:
                 return design
         for steps in (_REPAIR_STEPS, _THOROUGH, _THOROUGH):
             if (
-                design := self.decode(self._climb(rng.random(self.dimensions), rng, steps))
+                design := self.decode(self._climb(self.encoding.random_point(rng), rng, steps))
             ) is not None:
                 return design
         if not self._listed:
@@ -300,7 +301,7 @@ class Space:
 
         It is for sesopt's own methods, and not promised to users.
         """
-        return Activity(self.genes, self.encoding)
+        return Activity(self.family.genes, self.encoding)
 
     def _nudge(self, point: Point, movable: Mask, rng: Generator, reach: float = 0.3) -> Point:
         """Move one or a few of the `movable` axes, with a standard deviation of up to `reach`."""

@@ -14,7 +14,6 @@ from typing import Any
 from sesopt.errors import Location
 from sesopt.modelbase.library.workspace import Workspace
 from sesopt.modelbase.replication.experiment import Experiment
-from sesopt.optimize.space.completion import positions
 from sesopt.optimize.store.database import Database
 from sesopt.ses.language.domains import Domain
 from sesopt.ses.language.expressions import Expression
@@ -35,7 +34,7 @@ def old_replications(database: Database, experiment: Experiment) -> tuple[str | 
         rows = sql.execute(query, (digest := _fingerprint(experiment),)).fetchall()
 
     def design_of(key: str) -> Design:
-        chosen = positions(family, json.loads(key))
+        chosen = family.positions(json.loads(key))
         return family.design_of(tuple(map(chosen.get, family.genes)))
 
     designs = {key: design_of(key) for key in {row[0] for row in rows}}

@@ -115,14 +115,23 @@ def read_evaluations(database: Database, run: int, study: dict[str, Any]) -> lis
     """The table of one run, with each design's genes in the study's order."""
     query = """SELECT designs.design, evaluation FROM scores JOIN designs ON scores.design = id
         WHERE run = ? ORDER BY position"""
-    genes = [gene["name"] for gene in study["genes"]]
+    domains = {gene["name"]: gene["domain"] for gene in study["genes"]}
     evaluations = []
     with database.errors():
         for design, row in database.view.execute(query, (run,)).fetchall():
             values = json.loads(design)
-            in_order = {name: values[name] for name in genes if name in values}
+            in_order = {
+                n: _as_in(domain, values[n]) for n, domain in domains.items() if n in values
+            }
             evaluations.append(_evaluation({"design": in_order, **json.loads(row)}, study))
     return evaluations
+
+
+def _as_in(domain: Any, value: Any) -> Any:
+    """Give an assignment back the keys that JSON has made text."""
+    if isinstance(domain, dict) and "assign" in domain:
+        return {item: value[str(item)] for item in domain["assign"]}
+    return value
 
 
 def _evaluation(

@@ -16,8 +16,9 @@ MOST_BYTES = 1_000_000_000  # of a folder that is assumed whole
 class Listing:
     """Expands entries of `data` in a study's folder, without the study's own files."""
 
-    def __init__(self, folder: Path, study: Collection[str]) -> None:
-        self.folder, self._study = folder, {folder / name for name in study}
+    def __init__(self, folder: Path, study: Collection[Path]) -> None:
+        self.folder = folder
+        self._study = set(study)
 
     def files(self, entry: str) -> Iterable[Path]:
         """The files of one entry."""

@@ -187,7 +187,8 @@ def _read_as_numbers(expression: Expression) -> set[str]:
 def _asks(node: ast.AST) -> str | None:
     """The method of the scope that a node of a rewritten expression calls, if any."""
     function = getattr(node, "func", None)
-    return function.attr if isinstance(function, ast.Attribute) else None
+    method = function.attr if isinstance(function, ast.Attribute) else None
+    return {"owner": "value", "part": "attribute", None: None}.get(method, method)
 
 
 @lru_cache(maxsize=1024)

@@ -19,6 +19,7 @@ Position: TypeAlias = int | float | tuple[int | float, ...]
 
 # Code that has to enumerate a real range visits a grid with this many equal steps.
 REAL_STEPS = 100
+_MOST_UNITED = 1000  # values of a domain that `united` lists; for more it gives a range
 
 
 def is_number(value: object) -> TypeGuard[float]:
@@ -38,9 +39,10 @@ def plain(value: object) -> Any:
 class Domain(ABC):
     """The set of values that a gene can take.
 
-    A domain is a list of values, a grid of numbers, a real range, a vector of numbers, or the
-    orders of some items. `str(domain)` says which in words, and `describe` as plain data. Each
-    value has a *position*: a hashable and sortable stand-in, such as its index, from which `value`
+    A domain is a list of values, a grid of numbers, a real range, a vector of numbers, the orders
+    of some items, or their subsets, assignments or connections. `str(domain)` says which in words,
+    and `describe` as plain data. Each value has
+     a *position*: a hashable and sortable stand-in, such as its index, from which `value`
     recovers it.
 
     Attributes:
@@ -327,3 +329,28 @@ class Permutation(Domain):
 
     def __str__(self) -> str:
         return f"an order of {', '.join(map(str, self.items.values))}"
+
+
+def united(domains: Sequence[Domain]) -> Domain | None:
+    """A domain with all the values of several, or None if they are of different kinds."""
+    if all(repr(each.describe()) == repr(domains[0].describe()) for each in domains):
+        return domains[0]
+    if not all(isinstance(each, Choice | Steps | RealRange | Fixed) for each in domains):
+        return None
+    if all(each.size is not None and each.size <= _MOST_UNITED for each in domains):
+        values = (each.value(each.nth(n)) for each in domains for n in range(each.stops))
+        distinct = {each if is_number(each) else repr(each): each for each in values}
+        are_numbers = all(map(is_number, distinct.values()))
+        return Choice(sorted(distinct.values()) if are_numbers else list(distinct.values()))
+    ends = [value for each in domains for value in extremes(each)]
+    if not all(map(is_number, ends)):
+        return None
+    are_whole = all(type(each) is int for each in ends)
+    return Steps(min(ends), max(ends)) if are_whole else RealRange(min(ends), max(ends))
+
+
+def extremes(domain: Domain) -> list[Any]:
+    """The values of a list, or the first and the last of any other domain."""
+    if isinstance(domain, Choice):
+        return domain.values
+    return [domain.value(domain.nth(n)) for n in (0, domain.stops - 1)]

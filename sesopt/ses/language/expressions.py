@@ -36,6 +36,12 @@ class Namespace(Protocol):
     def attribute(self, owner: object, name: str) -> object:
         """Return the result of `owner.name`."""
 
+    def owner(self, name: str) -> object:
+        """Do as `value`, for a name before a dot."""
+
+    def part(self, owner: object, name: str) -> object:
+        """Do as `attribute`, for a name before another dot."""
+
 
 class EvaluationError(InputError):
     """An expression is well formed, but fails on the values of one design."""
@@ -125,14 +131,24 @@ class Expression:
             return None  # as for `violation`
 
     @cached_property
+    def written(self) -> ast.expr:
+        """Its syntax tree as it was written."""
+        return ast.parse(f"({self._source()}\n)", mode="eval").body
+
+    @cached_property
+    def members(self) -> set[str]:
+        """The names that follow a dot."""
+        return {node.attr for node in ast.walk(self.written) if isinstance(node, ast.Attribute)}
+
+    @cached_property
     def scaled_attribute(self) -> str | None:
         """The last name, if this reads one attribute and at most scales it: `60 * Exit.name`."""
-        return scaled_attribute(ast.parse(f"({self._source()}\n)", mode="eval").body)
+        return scaled_attribute(self.written)
 
     @cached_property
     def taken_as_true(self) -> set[str]:
         """The names that this test needs to be true in themselves, as `ok` in `ok and x < 1`."""
-        return names_taken_as_true(ast.parse(f"({self._source()}\n)", mode="eval").body)
+        return names_taken_as_true(self.written)
 
     def __reduce__(self) -> tuple[type["Expression"], tuple[str, Location | None]]:
         return Expression, (self.text, self.where)

@@ -79,7 +79,9 @@ class Rewriter(ast.NodeTransformer):
         """Read a public attribute through the scope, and refuse a private one."""
         if node.attr.startswith("_"):
             raise SyntaxError(f"{node.attr} is not a public attribute")
-        return call("__scope.attribute", self.visit(node.value), ast.Constant(node.attr))
+        owner = self.visit(node.value)
+        _mark_as_owner(owner)
+        return call("__scope.attribute", owner, ast.Constant(node.attr))
 
     def visit_Call(self, node: ast.Call) -> ast.expr:
         """Send `count`, `total` and the functions that are not built in to the scope."""
@@ -114,6 +116,15 @@ class Rewriter(ast.NodeTransformer):
         return ast.ListComp(element, node.generators)
 
     visit_GeneratorExp = visit_ListComp
+
+
+def _mark_as_owner(node: ast.expr) -> None:
+    """Before a dot, a name may stand for a place in the tree, and not for its value."""
+    match node:
+        case ast.Subscript(inner):
+            _mark_as_owner(inner)
+        case ast.Call(ast.Attribute(ast.Name("__scope"), "value" | "attribute") as method):
+            method.attr = "owner" if method.attr == "value" else "part"
 
 
 def _allowed(name: str) -> str:

@@ -37,14 +37,36 @@ class Design(dict[str, Any]):
         'Acme'
     """
 
-    __slots__ = ("_genes", "_prune", "genome")
+    __slots__ = ("_genes", "_long_names", "_prune", "genome")
 
     def __init__(
         self, genes: Sequence[Gene], genome: Genome, prune: Callable[[Genome], Pruning]
     ) -> None:
-        pairs = zip(genes, genome, strict=True)
-        super().__init__({g.name: g.domain.value(at) for g, at in pairs if at is not None})
-        self._genes, self._prune, self.genome = genes, prune, genome
+        active = [(gene, at) for gene, at in zip(genes, genome, strict=True) if at is not None]
+        super().__init__({gene.name: gene.domain.value(at) for gene, at in active})
+        self._long_names = tuple(g.long_name for g, _ in active if g.long_name != g.name)
+        self._genes = genes
+        self._prune = prune
+        self.genome = genome
+
+    @property
+    def active_genes(self) -> list[Gene]:
+        """The genes that it has values for. It is for sesopt itself, and not promised to users."""
+        return [gene for gene, at in zip(self._genes, self.genome, strict=True) if at is not None]
+
+    def by_long_names(self) -> dict[str, Any]:
+        """Its values by the genes' `long_name`. It is not promised to users either."""
+        return {gene.long_name: self[gene.name] for gene in self.active_genes}
+
+    def __missing__(self, long_name: str) -> Any:
+        return self.by_long_names()[long_name]
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(name) or name in self._long_names
+
+    def get(self, name: str, default: Any = None) -> Any:
+        """Return a gene's value, or `default` if the design has none."""
+        return self[name] if name in self else default  # noqa: SIM401
 
     def has_genes(self, genes: Sequence[Gene]) -> bool:
         """Whether this design was made from this very list of genes, and so by the same study."""

@@ -1,22 +1,26 @@
 """A model family: an analysed SES, ready to be pruned."""
 
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
 from itertools import islice
 
 from anytree import PreOrderIter
 
-from sesopt.errors import InputError
-from sesopt.ses.language.domains import Fixed, Position
+from sesopt.errors import InputError, unknown
+from sesopt.ses.language.domains import Fixed, Position, plain, unfixed, united
 from sesopt.ses.language.expressions import Expression
 from sesopt.ses.pruning.design import Design, Genome
 from sesopt.ses.pruning.instances import Chooser, Functions, Pruning
-from sesopt.ses.pruning.names import Names
+from sesopt.ses.pruning.names import Names, mark_outside_counts
 from sesopt.ses.pruning.odometer import Odometer
 from sesopt.ses.pruning.scope import Scope
 from sesopt.ses.tree.definitions import Aspect, Ses
 from sesopt.ses.tree.genes import analyse
 from sesopt.ses.tree.limits import check_extent
 from sesopt.ses.tree.nodes import AspectNode, Gene, expand
+
+Pinned = dict[Gene, Position]  # the genes whose values are given
 
 # The most combinations tried to find how many copies a count expression can ask for.
 _COUNT_TRIALS = 100_000
@@ -44,21 +48,56 @@ class Family:
     ) -> None:
         self.ses, self._functions = ses, functions
         self._analyse({})
-        names = Names(ses, self.tree, functions, function_names)
-        names.check_tree([self.tree])
-        for condition in ses.conditions:
-            names.check(condition, [self.tree])
+        self.names = Names(ses, self.tree, functions, function_names)
+        self.names.check_tree()
         if found := self._largest_counts():
             self._analyse(found)
+            self.names = Names(ses, self.tree, functions, function_names)
+        for gene, position in self.positions(ses.fixed, ignore_fixed=True).items():
+            gene.domain = Fixed(gene.domain, position)
+
+    @cached_property
+    def by_name(self) -> dict[str, list[Gene]]:
+        """The genes of each name, and of each long name. Namesakes exclude each other."""
+        found: dict[str, list[Gene]] = {}
         for gene in self.genes:
-            if gene.name in ses.fixed:
-                gene.domain = Fixed(gene.domain, gene.domain.position(ses.fixed[gene.name]))
-        self.names = Names(ses, self.tree, functions, function_names)
+            found.setdefault(gene.name, []).append(gene)
+        return {gene.long_name: [gene] for gene in self.genes} | found
+
+    @cached_property
+    def named_genes(self) -> list[Gene]:
+        """A gene for each name. One that stands for namesakes has all their values."""
+        names = dict.fromkeys(gene.name for gene in self.genes)
+        return [_standing_for(self.by_name[name]) for name in names]
+
+    def positions(self, values: Mapping[str, object], ignore_fixed: bool = False) -> Pinned:
+        """Translate genes' names and values into genes and their positions.
+
+        A value goes to each gene of its name that can have it. None is left out, unless one can.
+
+        Raises:
+            InputError: If `values` is no mapping, a name is unknown, or no gene can have a value.
+        """
+        if not isinstance(values, Mapping):
+            raise InputError(f"a design maps genes' names to values, and {values!r} does not")
+        pinned: Pinned = {}
+        for name in sorted(values, key=lambda name: len(str(name))):  # so that a long name wins
+            pinned |= _positions(self._genes_called(name), name, values[name], ignore_fixed)
+        return pinned
+
+    def _genes_called(self, name: str) -> list[Gene]:
+        if name in self.by_name:
+            return self.by_name[name]
+        if longer := [each for each in self.by_name if each.endswith(f".{name}")]:
+            raise InputError(f"unknown gene {name!r}; did you mean {longer[0]!r}?")
+        known = [*(gene.name for gene in self.genes), *self.ses.constants]
+        raise InputError(unknown("gene", name, known))
 
     def _analyse(self, found: Mapping[Aspect, int]) -> None:
         check_extent(self.ses, found)
         self.tree = expand(self.ses, found)
         self.genes = analyse(self.ses, self.tree)
+        mark_outside_counts(self.ses, self.tree)
         self._parameters = {gene.name: gene for gene in self.genes if gene.node is None}
 
     def _largest_counts(self) -> dict[Aspect, int]:
@@ -135,3 +174,25 @@ class Family:
         for pruning in self.every_pruning():
             if (design := self.valid_design(pruning)) is not None:
                 yield design
+
+
+def _standing_for(namesakes: list[Gene]) -> Gene:
+    first = namesakes[0]
+    domains = [gene.domain for gene in namesakes]
+    domain = united(domains) or united(list(map(unfixed, domains))) or first.domain
+    return first if domain is first.domain else replace(first, domain=domain)
+
+
+def _positions(namesakes: list[Gene], name: str, value: object, ignore_fixed: bool) -> Pinned:
+    pinned = {}
+    causes = []
+    for gene in namesakes:
+        try:
+            domain = unfixed(gene.domain) if ignore_fixed else gene.domain
+            pinned[gene] = domain.position(plain(value))
+        except ValueError as error:
+            causes.append(str(error))
+    if not pinned and value is not None:  # a row of a result's table has None for an inactive gene
+        cause = "; ".join(dict.fromkeys(causes))
+        raise InputError(f"cannot set {name}: {cause}", namesakes[0].where)
+    return pinned

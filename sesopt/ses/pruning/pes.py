@@ -10,7 +10,7 @@ from typing import Any, Protocol
 
 from anytree import NodeMixin, RenderTree
 
-from sesopt.errors import InputError
+from sesopt.errors import InputError, warn
 from sesopt.ses.language.couplings import SELF, Coupling, Link
 from sesopt.ses.language.domains import is_number
 from sesopt.ses.language.expressions import Expression, evaluate
@@ -40,7 +40,8 @@ class PesNode(NodeMixin):
     an anytree node, so `descendants`, `leaves` and the like, and anytree's iterators, work on it.
 
     Attributes:
-        name: The component's name: the entity's, with the number of a copy added, as in `Till[2]`.
+        name: The component's name: the entity's or the part's, with the number of a copy added, as
+            in `Till[2]`.
         entity: The entity's name, such as `Till`. A specialization does not change it.
         index: The number of the copy, from 1, or None if the node is not a copy.
         kinds: The names of the alternatives merged into it; a later one overrides an earlier one.
@@ -99,7 +100,11 @@ class PesNode(NodeMixin):
         layers, body, aspect = instance.layers, instance.body, instance.aspect
         self.instance = instance
         self.parent = parent
-        self.name, self.entity, self.index = instance.name, instance.node.name, instance.index
+        self.name, self.entity, self.index = (
+            instance.name,
+            instance.node.entity.name,
+            instance.index,
+        )
         self.removed = not layers
         self.kinds = [layer.name for layer in layers[1:]]
         self.model = body.entity.model if body else None
@@ -119,6 +124,18 @@ class PesNode(NodeMixin):
             if any(name in home for home in homes) or (name == "index" and _is_copy(self.instance)):
                 values[name] = scope.value(name)
         return values
+
+    @property
+    def has_other_aspects(self) -> bool:
+        """Whether the design has chosen its aspect among several. It is not promised to users."""
+        return self.aspect is not None and len(self.instance.node.decompositions) > 1
+
+    @property
+    def is_decision(self) -> bool:
+        """Whether it is a part with only genes or variables. It is not promised to users."""
+        node = self.instance.node
+        is_bare = not (self.model or self.aspect or self.args)
+        return is_bare and self.parent is not None and bool(node.sites)
 
     @property
     def variables(self) -> dict[str, Any]:
@@ -208,7 +225,8 @@ def _is_copy(instance: Instance | None) -> bool:
 
 
 def _label(node: PesNode) -> str:
-    label = node.name + (f" ({', '.join(node.kinds)})" if node.kinds else "")
+    kinds = node.kinds if node.instance.node.name == node.entity else [node.entity, *node.kinds]
+    label = node.name + (f" ({', '.join(kinds)})" if kinds else "")
     if node.model:
         label += f": {node.model}({_pairs(node.args)})"
     elif node.args:
@@ -236,7 +254,14 @@ def _computed(function: Expression, instance: Instance) -> _Computed:
     if not isinstance(texts, list | tuple):
         cause = f"'{function}' must give a list of couplings, not {texts!r}"
         raise InputError(cause, function.where)
-    return function, tuple(map(str, texts))
+    return function, tuple(map(_as_text, texts))
+
+
+def _as_text(coupling: object) -> str:
+    """A pair, as in the value of `connect`, leads from its first item to its second."""
+    if isinstance(coupling, list | tuple):
+        return " -> ".join(map(str, coupling))
+    return str(coupling)
 
 
 @lru_cache(maxsize=1024)
@@ -246,7 +271,25 @@ def _resolve(
     """Expand couplings to links, without duplicates. Cached, as most designs repeat them."""
     couplings = (coupling for each in written for coupling in _parsed(each, node))
     links = (link for each in couplings for link in each.links(node.aspect.of, count, present))
-    return tuple({link[:4]: link for link in links}.values())
+    distinct = tuple({link[:4]: link for link in links}.values())
+    if node.is_unordered:
+        _warn_of_order(node, distinct, sorted(each for each in present if "[" in each))
+    return distinct
+
+
+def _warn_of_order(node: AspectNode, links: tuple[Link, ...], copies: list[str]) -> None:
+    """Copies are interchangeable if a swap and a rotation of them leave the links as they are."""
+    pairs = {(link.source, link.target) for link in links}
+    for order in (copies[1::-1] + copies[2:], copies[1:] + copies[:1]):
+        renamed = dict(zip(copies, order, strict=True))
+        for link in links:
+            if tuple(renamed.get(end, end) for end in (link.source, link.target)) not in pairs:
+                warn(
+                    f"the copies of {node.name!r} are unordered, but these couplings tell them "
+                    "apart, so only one of their orders is ever built; use 'copies: distinct'",
+                    link.where,
+                )
+                return
 
 
 def _parsed(written: Coupling | _Computed, node: AspectNode) -> Iterator[Coupling]:

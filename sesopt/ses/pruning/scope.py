@@ -9,7 +9,7 @@ from sesopt.errors import InputError
 from sesopt.ses.language.expressions import evaluate, read_attribute
 from sesopt.ses.language.functions import CONSTANTS
 from sesopt.ses.pruning.instances import Defining, Instance
-from sesopt.ses.tree.definitions import NONE
+from sesopt.ses.tree.definitions import NONE, Ses
 from sesopt.ses.tree.nodes import AspectNode, EntityNode, Site, SpecializationNode
 
 ABSENT = object()  # the result of a lookup that finds no definition; None is a valid value
@@ -17,6 +17,17 @@ ABSENT = object()  # the result of a lookup that finds no definition; None is a 
 
 class Copies(list[object]):
     """A list with one value for each copy. Its type lets `flatten` tell it from a user's list."""
+
+
+class NumberedCopies(list[Instance]):
+    """The copies of an entity in a path. As in a gene's name, `Dock[1]` is the first."""
+
+    def __getitem__(self, number: Any) -> Any:
+        if not isinstance(number, int) or number == 0:
+            raise InputError(f"in a path, copies are numbered from 1, so [{number}] is none")
+        if abs(number) > len(self):
+            return None
+        return super().__getitem__(number - 1 if number > 0 else number)
 
 
 class Scope:
@@ -67,20 +78,88 @@ class Scope:
 
     def count(self, entity: str) -> int:
         """Return how many instances in this subtree are `entity`, by name or by specialization."""
-        holders = self.instance.walk(lambda node: entity in node.entities)
+        holders = self._counted(entity, lambda node: entity in node.entities)
         return sum(is_a(instance, entity) for instance in holders)
 
     def total(self, variable: str) -> object:
         """Return the sum of a variable over the instances of this subtree that define it."""
-        holders = self.instance.walk(lambda node: variable in node.names)
+        holders = self._counted(variable, lambda node: variable in node.names)
         values: Iterator[Any] = (own_value(each, variable, self.defining) for each in holders)
         return sum(value for value in values if value is not ABSENT and value is not None)
 
+    def _counted(self, name: str, holds: Callable[[EntityNode], bool]) -> Iterator[Instance]:
+        """Walk this subtree, or the smallest around it that can hold the name if this cannot."""
+        top = self.instance
+        if name in top.node.counted_outside:
+            top = next(each for each in self._enclosing() if holds(each.node))
+        return top.walk(holds)
+
     def attribute(self, owner: object, name: str) -> object:
         """Return `owner.name`; for a list, a flat list of that attribute of each item."""
-        if isinstance(owner, list):
-            return flatten(self.attribute(item, name) for item in owner)
-        return read_attribute(owner, name)
+        if isinstance(owner, Instance):
+            return value_at(owner, name)
+        if not isinstance(owner, list):
+            return read_attribute(owner, name)
+        values = [self.attribute(item, name) for item in owner]
+        return values[0] if share_gene(owner, name) else flatten(values)
+
+    def owner(self, name: str) -> object:
+        """Return the nearest instance of an entity, its copies, or None; or else a name's value."""
+        pruning = self.instance.pruning
+        if not is_place(name, pruning.root.node, pruning.ses):
+            return self.value(name)
+        nearest = next(each for each in self._enclosing() if name in each.node.entities)
+        return _place_in(nearest, name)
+
+    def part(self, owner: object, name: str) -> object:
+        """Likewise, below an instance."""
+        if isinstance(owner, NumberedCopies):
+            return _together(self.part(each, name) for each in owner)
+        if isinstance(owner, Instance) and name in owner.node.entities:
+            return _place_in(owner, name)
+        return self.attribute(owner, name)
+
+
+def is_place(name: str, tree: EntityNode, ses: Ses) -> bool:
+    """Whether a name before a dot is that of an entity, and of no value but its aspect."""
+    return name in tree.entities and not (
+        name in ses.constants
+        or name in tree.values
+        or any(name == each.name for each in ses.parameters)
+    )
+
+
+def _place_in(instance: Instance, entity: str) -> object:
+    if not instance.exists:
+        return None
+    if is_a(instance, entity):
+        return instance
+    members = instance.members(lambda node: entity in node.entities)
+    found = [_place_in(member, entity) for member in members]
+    aspect = instance.aspect if members or instance.node.members else None
+    if aspect and aspect.slots and entity in aspect.slots[0].entities:
+        return _together(found)
+    return found[0] if found else None
+
+
+def _together(places: Iterable[Any]) -> NumberedCopies:
+    lists = (each if isinstance(each, list) else [each] for each in places)
+    return NumberedCopies(place for each in lists for place in each if place is not None)
+
+
+def value_at(instance: Instance, name: str) -> object:
+    """Return the value of a name on an instance or below it, or None if it is inactive."""
+    value = _value_in(instance, name)
+    return None if value is ABSENT else value
+
+
+def share_gene(copies: list[Any], name: str) -> bool:
+    """Whether these are instances that have one gene of this name for all."""
+    if not copies or not all(isinstance(each, Instance) for each in copies):
+        return False
+    node = next(iter(copies)).node
+    has_own_genes = any(getattr(each, "slot", None) for each in node.path)
+    return not has_own_genes and name not in node.variables
 
 
 def flatten(values: Iterable[object]) -> Copies:
@@ -90,7 +169,7 @@ def flatten(values: Iterable[object]) -> Copies:
 
 def is_a(instance: Instance, entity: str) -> bool:
     """Whether `instance` is that entity, by its own name or by a chosen specialization."""
-    layers = (layer for layer in instance.node.layers if layer.name == entity)
+    layers = (layer for layer in instance.node.layers if layer.is_called(entity))
     return any(_is_chosen(instance, layer) for layer in layers)
 
 

@@ -4,11 +4,12 @@ Stored results are filed under a hash of these classes' field names and values, 
 retires them. A field whose name ends in `where` is a place in the study file, and is not hashed.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
 from sesopt.errors import Location
 from sesopt.ses.language.couplings import Coupling
+from sesopt.ses.language.domain_reader import ComputedDomain, read_count
 from sesopt.ses.language.domains import Domain
 from sesopt.ses.language.expressions import Expression, expressions_in
 
@@ -23,6 +24,11 @@ class Parameter:
     domain: Domain
     order: int  # its place among all the parameters of the file
     where: Location | None = None
+    computed: ComputedDomain | None = None  # what gives `domain`, if that reads constants
+
+    def with_constants(self, constants: Mapping[str, object]) -> "Parameter":
+        """The same, with the domain that these constants give."""
+        return replace(self, domain=self.computed.domain(constants)) if self.computed else self
 
 
 @dataclass(eq=False)
@@ -31,7 +37,7 @@ class Aspect:
 
     Attributes:
         name: Its key in the file, or `parts` for the short form.
-        parts: The entities that appear once each.
+        parts: The names of the components that appear once each.
         couplings: Couplings, and expressions that give lists of them.
         variables: Attached values, which may hold expressions.
         conditions: Tests that a design with this aspect must pass.
@@ -40,6 +46,8 @@ class Aspect:
         count: The number of copies. A domain makes it a gene.
         copies: `same` if the copies share their genes, else `distinct` or `unordered`.
         where: Its place in the file.
+        aliases: The entity of each part that has a name of its own.
+        computed: What gives the domain of `count`, if that reads constants.
     """
 
     name: str
@@ -52,11 +60,24 @@ class Aspect:
     count: int | Domain | Expression = 0
     copies: str = "same"
     where: Location | None = None
+    aliases: dict[str, str] = field(default_factory=dict)
+    computed: ComputedDomain | None = None
 
     @property
     def members(self) -> list[str]:
         """The names of the parts, and then that of the copied entity."""
         return [*self.parts, self.of] if self.of else self.parts
+
+    def entity_of(self, member: str) -> str:
+        """The name of a member's entity."""
+        return self.aliases.get(member, member)
+
+    def with_constants(self, constants: Mapping[str, object]) -> "Aspect":
+        """The same, with the domain that these constants give to its count."""
+        if self.computed is None:
+            return self
+        domain = self.computed.domain(constants)
+        return replace(self, count=read_count(self.name, domain, self.computed.where))
 
 
 @dataclass(eq=False)
@@ -100,7 +121,7 @@ class Entity:
     def successors(self) -> Iterator[tuple[str, Location | None]]:
         """Yield the names of the entities right below, each with the place that names it."""
         for aspect in self.aspects:
-            yield from ((name, aspect.where) for name in aspect.members)
+            yield from ((aspect.entity_of(name), aspect.where) for name in aspect.members)
         for each in self.specializations:
             yield from ((name, each.where) for name in each.alternatives if name != NONE)
 
@@ -124,3 +145,18 @@ class Ses:
         yield from self.conditions
         for entity in self.entities.values():
             yield from entity.expressions()
+
+    def varied(self, constants: Mapping[str, object], fixed: Mapping[str, object]) -> "Ses":
+        """The same with other values of some constants, and with more genes fixed."""
+        constants = {**self.constants, **constants}
+        entities = {
+            name: replace(
+                entity,
+                parameters=[each.with_constants(constants) for each in entity.parameters],
+                aspects=[each.with_constants(constants) for each in entity.aspects],
+            )
+            for name, entity in self.entities.items()
+        }
+        parameters = [each.with_constants(constants) for each in self.parameters]
+        fixed = {**self.fixed, **fixed}
+        return Ses(self.root, entities, constants, parameters, self.conditions, fixed)

@@ -5,7 +5,8 @@ once, or that looks for a design with a given gene, uses these exclusions instea
 the two agree. A rule's outcome cannot be read from the tree, so here it excludes nothing.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
 
 from sesopt.ses.language.domains import unfixed
 from sesopt.ses.tree.nodes import AspectNode, EntityNode, Gene, Node, SpecializationNode
@@ -24,6 +25,14 @@ def exclusions(gene: Gene) -> Iterator[Exclusion]:
             yield from _by_specializations(node, below, gene)
         if node.gene and below and any(others := _leading_elsewhere(node, node.gene, below[0])):
             yield {node.gene: others}
+
+
+def is_excluded(gene: Gene, chosen: Mapping[Gene, Any]) -> bool:
+    """Whether the positions of some decisions make `gene` inactive."""
+    return any(
+        all(decision in chosen and flags[chosen[decision]] for decision, flags in each.items())
+        for each in exclusions(gene)
+    )
 
 
 def _leading_elsewhere(node: Node, decision: Gene, child: Node) -> tuple[bool, ...]:

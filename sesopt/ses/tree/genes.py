@@ -1,12 +1,14 @@
 """The breadth-first analysis that turns an SES tree into genes."""
 
-from collections import Counter
+from collections import defaultdict
+from collections.abc import Callable
+from itertools import combinations
 
 from anytree import LevelOrderIter
 
 from sesopt.errors import InputError
 from sesopt.ses.language.couplings import copy_name
-from sesopt.ses.language.domains import Choice, Domain
+from sesopt.ses.language.domains import Choice, Domain, united
 from sesopt.ses.tree.definitions import Parameter, Ses
 from sesopt.ses.tree.nodes import (
     AspectNode,
@@ -37,7 +39,11 @@ def analyse(ses: Ses, root: EntityNode) -> list[Gene]:
     for index, gene in enumerate(genes):
         gene.index = index
         _file_under_copies(gene)
-    _qualify_names(genes)
+    long_names = _qualified_names(genes, lambda namesakes: len(namesakes) == 1)
+    names = _qualified_names(genes, _may_share_a_name)
+    for gene in genes:
+        gene.name = names[gene]
+        gene.long_name = long_names[gene]
     return genes
 
 
@@ -67,22 +73,43 @@ def _file_under_copies(gene: Gene) -> None:
                 gene.unordered.append((node.parent, node.slot))
 
 
-def _qualify_names(genes: list[Gene]) -> None:
-    """Make the names unique, by lengthening those that clash until none does."""
+def _qualified_names(genes: list[Gene], may_share: Callable[[list[Gene]], bool]) -> dict[Gene, str]:
+    """Lengthen the names that clash, until only genes that `may_share` one do."""
     candidates = {gene: _candidate_names(gene) for gene in genes}
     while True:
-        uses = Counter(names[0] for names in candidates.values())
-        clashing = [gene for gene, names in candidates.items() if uses[names[0]] > 1]
+        by_name = defaultdict(list)
+        for gene, names in candidates.items():
+            by_name[names[0]].append(gene)
+        clashing = [gene for each in by_name.values() if not may_share(each) for gene in each]
         if not clashing:
-            break
+            return {gene: names[0] for gene, names in candidates.items()}
         longer = [gene for gene in clashing if len(candidates[gene]) > 1]
         if not longer:
             last = clashing[-1]
             raise InputError(f"two genes are called {last.name!r}; rename one", last.where)
         for gene in longer:
             candidates[gene].pop(0)
-    for gene, names in candidates.items():
-        gene.name = names[0]
+
+
+def _may_share_a_name(genes: list[Gene]) -> bool:
+    """Whether no design has two of them, and their values fit into one column of a table."""
+    if len(genes) == 1:
+        return True
+    paths = [gene.node.path if gene.node else () for gene in genes]
+    are_apart = all(_exclude_each_other(*pair) for pair in combinations(paths, 2))
+    return are_apart and united([gene.domain for gene in genes]) is not None
+
+
+def _exclude_each_other(one: tuple[Node, ...], other: tuple[Node, ...]) -> bool:
+    """Whether two paths part at a specialization, or lead into two decompositions of one host."""
+    shared = sum(a is b for a, b in zip(one, other, strict=False))
+    if shared in (0, len(one), len(other)):
+        return False
+    fork = one[shared - 1]
+    if not isinstance(fork, EntityNode):
+        return isinstance(fork, SpecializationNode)
+    rests = one[shared:], other[shared:]
+    return all(any(isinstance(node, AspectNode) for node in rest) for rest in rests)
 
 
 def _candidate_names(gene: Gene) -> list[str]:

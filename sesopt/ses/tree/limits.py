@@ -55,7 +55,7 @@ def check_extent(ses: Ses, found: Mapping[Aspect, int]) -> None:
 def _nodes(entity: Entity, known: Mapping[str, Extent], found: Mapping[Aspect, int]) -> int:
     nodes = 1 + len(entity.parameters)
     for aspect in entity.aspects:
-        nodes += 1 + sum(known[part].nodes for part in aspect.parts)
+        nodes += 1 + sum(known[aspect.entity_of(part)].nodes for part in aspect.parts)
         if aspect.of:
             nodes += max(1, most_copies(aspect, found)) * known[aspect.of].nodes
     for each in entity.specializations:

@@ -29,8 +29,9 @@ class Gene:
     the design has no value for it. Genes are hashable, and compare by identity.
 
     Attributes:
-        name: The gene's key in a design, unique in the study. A gene that each copy has for itself
-            is named after the copy, as in `Station[2].places`.
+        name: The gene's key in a design. A gene that each copy has for itself is named after the
+            copy, as in `Station[2].places`.
+        long_name: A name that also says on which alternative it lies, if several have `name`.
         kind: What it decides. `aspect` chooses an entity's decomposition, `specialization` an
             alternative, `multi-aspect` a number of copies, and `parameter` a value.
         domain: The values that it can take.
@@ -48,6 +49,7 @@ class Gene:
     node: Node | None = field(repr=False)  # None for a parameter at the top of the file
     where: Location | None = field(repr=False)
     index: int = field(default=0, repr=False)
+    long_name: str = field(default="", repr=False)
     # The unordered copies that enclose it, outermost first, as (multi-aspect, slot number).
     unordered: list[tuple[AspectNode, int]] = field(default_factory=list, repr=False)
 
@@ -134,6 +136,7 @@ class EntityNode(Node):
     copy. The last layer with a model or a decomposition is the *body*.
 
     Attributes:
+        name: That of the entity, unless its aspect gives the part another.
         entity: The definition, which all the uses of the entity share.
         chosen_by: The specialization of which this is an alternative; None for a host.
         slot: The number of the copy, from 1, if this node is the slot of a single copy.
@@ -142,12 +145,17 @@ class EntityNode(Node):
         parameters: The genes of its own parameters, by the names written in the file.
         genes: In the slot of a single copy, all the genes of that copy, in the genome's order.
         has_body: Whether this layer has a model or a decomposition.
+        counted_outside: The names for which `count` and `total` look beyond this host's subtree.
     """
 
     parent: SpecializationNode | AspectNode | None
 
-    def __init__(self, entity: Entity, parent: SpecializationNode | AspectNode | None) -> None:
-        self.name, self.entity = entity.name, entity
+    def __init__(
+        self, name: str, entity: Entity, parent: SpecializationNode | AspectNode | None
+    ) -> None:
+        self.name = name
+        self.entity = entity
+        self.counted_outside: set[str] = set()
         self.parent = parent
         self.chosen_by = parent if isinstance(parent, SpecializationNode) else None
         self.slot: int | None = None
@@ -156,6 +164,10 @@ class EntityNode(Node):
         self.parameters: dict[str, Gene] = {}
         self.genes: list[Gene] = []
         self.has_body = bool(entity.model or entity.aspects)
+
+    def is_called(self, name: str) -> bool:
+        """Whether this is its own name, or its entity's."""
+        return name in (self.name, self.entity.name)
 
     @cached_property
     def can_vanish(self) -> bool:
@@ -200,7 +212,7 @@ class EntityNode(Node):
             yield from ((each.name, Site("parameter", layer)) for each in entity.parameters)
             yield from ((each.name, Site("specialization", each)) for each in layer.specializations)
             if len(layer.aspects) > 1:
-                yield layer.name, Site("aspect", layer)
+                yield from ((name, Site("aspect", layer)) for name in {layer.name, entity.name})
             yield from ((name, Site("variable", layer)) for name in entity.variables)
             for node in layer.aspects:
                 if node.aspect.of:
@@ -213,9 +225,15 @@ class EntityNode(Node):
         return frozenset(self.sites).union(*(member.names for member in self.members))
 
     @cached_property
+    def values(self) -> frozenset[str]:
+        """Those of `names` that do not stand for an entity's aspect."""
+        own = (name for name, sites in self.sites.items() if sites[0].kind != "aspect")
+        return frozenset(own).union(*(member.values for member in self.members))
+
+    @cached_property
     def entities(self) -> frozenset[str]:
-        """The entities that can be in this subtree."""
-        own = frozenset(layer.name for layer in self.layers)
+        """The entities that can be in this subtree, and the names that parts give them."""
+        own = frozenset([self.name, *(layer.entity.name for layer in self.layers)])
         return own.union(*(member.entities for member in self.members))
 
     @cached_property
@@ -272,7 +290,8 @@ def expand(ses: Ses, found: Mapping[Aspect, int]) -> EntityNode:
     """Build the tree of `ses`. `found` holds the largest counts that count expressions can give."""
 
     def grow(name: str, parent: SpecializationNode | AspectNode | None) -> EntityNode:
-        node = EntityNode(ses.entities[name], parent)
+        entity = parent.aspect.entity_of(name) if isinstance(parent, AspectNode) else name
+        node = EntityNode(name, ses.entities[entity], parent)
         node.aspects = [decompose(aspect, node) for aspect in node.entity.aspects]
         for specialization in node.entity.specializations:
             fork = SpecializationNode(specialization, node)

@@ -29,7 +29,8 @@ def outline(node: EntityNode, rule: Expression | None = None) -> Outline:
     entity = node.entity
     parameters = [f"{each.name}: {each.domain}" for each in entity.parameters]
     children = [*map(_aspect, node.aspects), *map(_specialization, node.specializations)]
-    return _node(node.name, "entity", [rule and f"if {rule}", entity.model, *parameters], children)
+    notes = [rule and f"if {rule}", entity.name != node.name and entity.name, entity.model]
+    return _node(node.name, "entity", [*notes, *parameters], children)
 
 
 def _aspect(node: AspectNode) -> Outline:

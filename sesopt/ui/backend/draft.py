@@ -49,7 +49,7 @@ class Draft:
         return copy
 
     def depend_on(self, files: Iterable[Path]) -> None:
-        """Follow these files too: models, data, and studies that this one extends."""
+        """Follow these files too: models, data, and studies that this one extends or includes."""
         self._others = {path: stamp_of(path) for path in files} | self._others
 
     def follow_files(self) -> bool:

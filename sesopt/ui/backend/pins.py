@@ -26,7 +26,7 @@ class Pin:
 
 def fitted(pinned: dict[str, Any], study: Study) -> Pin:
     """Complete the values as `whatif` would."""
-    genes = {gene.name for gene in study.space.genes}
+    genes = study.space.family.by_name
     kept = {name: value for name, value in pinned.items() if name in genes}
     try:
         design = dict(as_given(study.space.family, {**(study.baseline or {}), **kept}))

@@ -148,7 +148,7 @@ class _Reading:
             self._space = self._study.space
             self._about = describe_family(self._space)
         self._files = _files_of(self._experiment.base.workspace, path)
-        self._choices = _choices(self._space.genes)
+        self._choices = _choices(self._space.family.genes)
         self._family = Family(
             contents.name,
             sizes(self._about | {"structures": self._space.structures}),
@@ -166,7 +166,7 @@ class _Reading:
         usable, refused = self._sift(request.values)
         design = as_given(family, usable) if request.values else self._first_design()
         preview.refused = {name: cause for name, cause in refused.items() if name in design}
-        genes = [_control(gene) for gene in family.genes if gene.name in design][:MOST_GENES]
+        genes = [_control(gene) for gene in design.active_genes][:MOST_GENES]
         preview.pruned = pruned = Pruned(dict(design), genes, broken_condition(family, design))
         try:
             self._draw(design, pruned)
@@ -217,7 +217,7 @@ def _control(gene: Gene) -> dict[str, Any]:
 
 
 def _files_of(workspace: Workspace, study: Path) -> list[Path]:
-    parents = [study.with_name(name) for name in workspace.declared.study if name != study.name]
+    parents = [each for each in workspace.declared.study if each != study.resolve()]
     modules = [each.path for each in (workspace.sources | workspace.elsewhere).values()]
     return [*parents, *workspace.data, *filter(Path.is_file, modules)]
 

@@ -36,7 +36,7 @@ class Branches:
 
     def __init__(self, space: Space) -> None:
         self._encoding = encoding = space.encoding
-        self._is_choice = ~encoding.ordered
+        self._is_choice = ~encoding.ordered & ~encoding.in_relation
         for gene, axes in encoding.axes.items():
             self._is_choice[axes] |= gene.kind != "parameter"
             self._is_choice[axes] &= not gene.unordered

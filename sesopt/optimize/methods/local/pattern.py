@@ -66,11 +66,15 @@ def _explore(search: Search, member: Member, steps: Floats) -> Proposals[Member]
 def _moves(search: Search, member: Member, axis: int, step: float) -> Iterator[Point]:
     """Yield a step up and a step down, or along an unordered axis every other value.
 
-    An item of a vector with a sum takes a step from each of the others instead.
+    An item of a vector with a sum takes a step from each of the others instead. One of a
+    relation is also swapped with the others.
     """
     encoding = search.space.encoding
     if encoding.in_shares[axis]:
         yield from _transfers(encoding, member.point, axis, step)
+        return
+    if encoding.in_relation[axis]:
+        yield from _shifts_and_swaps(encoding, member.point, axis)
         return
     cell = encoding.cell[axis]
     if encoding.ordered[axis]:
@@ -94,3 +98,11 @@ def _transfers(encoding: Encoding, point: Point, axis: int, step: float) -> Iter
             moved = point.copy()
             moved[shares.axes] = shares.transfer(units, int(giver), taker, step)
             yield moved
+
+
+def _shifts_and_swaps(encoding: Encoding, point: Point, axis: int) -> Iterator[Point]:
+    [pairs] = (p for p in encoding.relations.values() if p.axes.start <= axis < p.axes.stop)
+    for units in pairs.neighbours(point[pairs.axes], axis - pairs.axes.start):
+        moved = point.copy()
+        moved[pairs.axes] = units
+        yield moved
