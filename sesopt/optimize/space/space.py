@@ -13,6 +13,7 @@ from sesopt.errors import InputError
 from sesopt.optimize.space.activity import Activity
 from sesopt.optimize.space.completion import Pinned, first_valid
 from sesopt.optimize.space.encoding import Encoding, Mask, Point, fill_inactive
+from sesopt.optimize.space.model_numbers import ModelNumbers
 from sesopt.ses.counting.counts import Counts
 from sesopt.ses.language.expressions import Expression
 from sesopt.ses.pruning.design import Design, Genome
@@ -302,6 +303,11 @@ class Space:
         It is for sesopt's own methods, and not promised to users.
         """
         return Activity(self.family.genes, self.encoding)
+
+    @cached_property
+    def model_numbers(self) -> ModelNumbers:
+        """What a surrogate can know of a design besides its genes. It is not promised to users."""
+        return ModelNumbers(self.family, self.encoding)
 
     def _nudge(self, point: Point, movable: Mask, rng: Generator, reach: float = 0.3) -> Point:
         """Move one or a few of the `movable` axes, with a standard deviation of up to `reach`."""

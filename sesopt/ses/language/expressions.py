@@ -159,6 +159,8 @@ class Expression:
 
 def evaluate(value: object, scope: Namespace) -> object:
     """Return `value` with every expression replaced by its result; lists and dicts are copied."""
+    if type(value) in (int, float, str):
+        return value
     if isinstance(value, Expression):
         value = value(scope)
     if isinstance(value, list):

@@ -38,7 +38,10 @@ class Scope:
     """
 
     def __init__(self, instance: Instance, defining: Defining | None = None) -> None:
-        self.instance, self.defining = instance, defining
+        self.instance = instance
+        self.defining = defining
+        # A list or a mapping is built anew for each lookup, which a loop must not repeat.
+        self._looked_up: dict[str, object] | None = {}
 
     def _enclosing(self) -> Iterator[Instance]:
         instance: Instance | None = self.instance
@@ -52,6 +55,13 @@ class Scope:
         The lookup tries this instance and those around it, the study's parameters and constants,
         the nearest enclosing subtree that defines the name, `index`, and the built-in constants.
         """
+        if self._looked_up is None:
+            return self._look_up(name)
+        if name not in (known := self._looked_up):
+            known[name] = self._look_up(name)
+        return known[name]
+
+    def _look_up(self, name: str) -> object:
         pruning = self.instance.pruning
         defined_in_tree = name in pruning.root.node.names
         for instance in self._enclosing() if defined_in_tree else ():
@@ -71,6 +81,7 @@ class Scope:
 
     def function(self, name: str) -> Callable[..., object]:
         """Return a function of the model base, or raise an InputError."""
+        self._looked_up = None  # the function may change the values that it is given
         function = self.instance.pruning.functions(name)
         if function is None:
             raise InputError(f"the model base has no function {name!r}")

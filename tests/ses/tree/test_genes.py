@@ -90,14 +90,14 @@ def test_clashing_names_get_their_nearest_entities(load):
     ]
 
 
-def test_one_entity_in_two_aspects_has_two_genes(load):
+def test_one_entity_in_two_aspects_has_one_gene(load):
     study = load("""
         root: Top
         entities:
           Top: {aspects: {a: {parts: [M]}, b: {parts: [M]}}, conditions: [speed < 3]}
           M: {parameters: {speed: [1, 2, 3]}}
     """)
-    assert names(study) == ["Top", "Top.a.M.speed", "Top.b.M.speed"]
+    assert names(study) == ["Top", "speed"]
     assert study.space.valid == 4
 
 

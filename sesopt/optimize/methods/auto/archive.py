@@ -33,7 +33,7 @@ class Archive:
 
     def __init__(self, space: Space, objectives: int) -> None:
         self._space, self._objectives = space, objectives
-        self.features = Features(space.encoding, space.activity.conditional)
+        self.features = Features(space)
         self.designs: list[Design] = []
         self.points: Point = np.empty((0, space.dimensions))
         self.rows = self.features(self.points)

@@ -16,6 +16,7 @@ from sesopt.optimize.space.encoding import Floats, Point, fill_inactive
 from sesopt.ses.pruning.design import Design
 
 _CANDIDATES = 400  # in the first round; the second varies the most promising into half as many
+_ROUNDS_FOR_RELATIONS = 5  # a gain often takes a chain of several shifts and swaps
 _WIDE = 100  # axes; with more, fewer candidates keep a step quick
 
 
@@ -95,13 +96,15 @@ class Candidates:
         """
         size = _CANDIDATES * min(1.0, max(0.4, _WIDE / max(1, self._space.dimensions)))
         size = max(int(size), 20 * count)
+        later_size = size // rounds
+        rounds = _ROUNDS_FOR_RELATIONS if self._space.encoding.relations else rounds
         points = self._variations(focus.parents, size, focus.pinned)
         if not len(points):
             return []
         rating = rate(rows := self._features(points))
         for _ in range(rounds - 1):
             promising = points[np.argsort(-rating.promise(), kind="stable")[:8]]
-            more = self._variations(promising, size // rounds, focus.pinned)
+            more = self._variations(promising, later_size, focus.pinned)
             ratings = zip(rating, rate(more_rows := self._features(more)), strict=True)
             points, rows = np.vstack([points, more]), np.vstack([rows, more_rows])
             rating = Rating(*map(np.concatenate, ratings))
@@ -117,7 +120,15 @@ class Candidates:
         if pinned is not None:  # a choice further up may have made the pinned gene inactive
             points = points[~np.isnan(points[:, ~np.isnan(pinned)]).any(axis=1)]
         distinct = {key: place for place, key in enumerate(self._hashes(points))}
-        return points[[place for key, place in distinct.items() if key not in self._tried]]
+        points = points[[place for key, place in distinct.items() if key not in self._tried]]
+        return self._valid(points) if self._space.encoding.relations else points
+
+    def _valid(self, points: Point) -> Point:
+        """Conditions on a relation rule most moves out, and the surrogate would favour those."""
+        filled = fill_inactive(points, self._rng)
+        is_valid = np.array([self._space.decode(each) is not None for each in filled], dtype=bool)
+        self.exclude(points[~is_valid])
+        return points[is_valid]
 
     def _pick(
         self, points: Point, rows: Floats, rating: Rating, count: int, least: float

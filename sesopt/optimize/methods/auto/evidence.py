@@ -45,8 +45,8 @@ class Evidence:
 
     def __init__(self, space: Space, ledger: Ledger) -> None:
         self._ledger, self.archive = ledger, Archive(space, 1)
-        self.model = PairedProcess(self.archive.features, space.dimensions)
-        self._limits = Limits(self.archive.features, space.dimensions, ledger.constraints)
+        self.model = PairedProcess(self.archive.features)
+        self._limits = Limits(self.archive.features, ledger.constraints)
         self._readings: dict[Design, Reading] = {}
         self._margins: dict[Design, Sequence[Margin]] = {}
         self._unrated: dict[Design, None] = {}

@@ -46,14 +46,14 @@ class Guide:
 
     def __init__(self, search: Search, seen: set[Design], rivals: float) -> None:
         self._search, self._space, self._rng = search, search.space, search.rng
-        self._several, size = search.objectives > 1, search.space.dimensions
+        self._several = search.objectives > 1
         self._archive = Archive(search.space, search.objectives)
-        self._model = GaussianProcess(self._archive.features, size)
+        self._model = GaussianProcess(self._archive.features)
         self._candidates = Candidates(search, seen, self._archive.features, self._model)
         self._scout = Scout(search.space, self._archive, self._model, rivals * (not self._several))
         self._ledger = None if self._several else search.ledger
         self._limits = Limits(
-            self._archive.features, size, self._ledger.constraints if self._ledger else 0
+            self._archive.features, self._ledger.constraints if self._ledger else 0
         )
         self._margins: dict[Design, Sequence[Margin]] = {}
         self._first = self._best = WORST

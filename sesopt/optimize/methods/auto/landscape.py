@@ -52,8 +52,8 @@ class _Prediction(NamedTuple):
 class _Surface:
     """A Gaussian process of one quantity, warped so that far-off values do not dominate the fit."""
 
-    def __init__(self, features: Features, axes: int) -> None:
-        self.model = GaussianProcess(features, axes)
+    def __init__(self, features: Features) -> None:
+        self.model = GaussianProcess(features)
         self.centre, self.scale, self.spread = 0.0, 1.0, 0.0
 
     def warp(self, values: Floats) -> Floats:
@@ -81,8 +81,8 @@ class _Surface:
 class Limits:
     """A surrogate for each constraint's excess over its limit."""
 
-    def __init__(self, features: Features, axes: int, constraints: int) -> None:
-        self._surfaces = [_Surface(features, axes) for _ in range(constraints)]
+    def __init__(self, features: Features, constraints: int) -> None:
+        self._surfaces = [_Surface(features) for _ in range(constraints)]
 
     def fit(self, rows: Floats, margins: Margins, counts: Floats, depth: float) -> None:
         """Model the constraints as the first `depth` replications would show them."""
@@ -136,9 +136,9 @@ class Landscape:
     """One surrogate for the cost, and one for the excess over the limit of each constraint."""
 
     def __init__(self, space: Space, constraints: int) -> None:
-        self._features = Features(space.encoding, space.activity.conditional)
-        self._cost = _Surface(self._features, space.dimensions)
-        self._limits = Limits(self._features, space.dimensions, constraints)
+        self._features = Features(space)
+        self._cost = _Surface(self._features)
+        self._limits = Limits(self._features, constraints)
 
     def fit(
         self, points: Point, assessments: Sequence[Assessment], focus: int, depth: float

@@ -26,8 +26,8 @@ class PairedProcess(GaussianProcess):
     The base class's noise here stands for roughness of the true cost, which no replication removes.
     """
 
-    def __init__(self, features: Features, axes: int) -> None:
-        super().__init__(features, axes)
+    def __init__(self, features: Features) -> None:
+        super().__init__(features)
         self._variance, self._smooth, self._own = 1.0, 0.0, 0.0
 
     def observe(

@@ -14,7 +14,7 @@ COUNTS = np.array([12.0, *np.resize([12, 4, 2, 1], 39)])
 
 def process():
     space = sesopt.load({"parameters": {"x": {"min": 0.0, "max": 1.0, "length": 2}}}).space
-    return PairedProcess(Features(space.encoding, space.activity.conditional), 2)
+    return PairedProcess(Features(space))
 
 
 def observed(smooth, own, seed=1):

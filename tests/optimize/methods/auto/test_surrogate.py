@@ -12,12 +12,12 @@ from sesopt.optimize.methods.auto.surrogate import Features, GaussianProcess, wa
 def sample(shop):
     """A model and its data, on a space with ordered, unordered and inactive genes."""
     space, rng = sesopt.load(shop).space, np.random.default_rng(1)
-    features = Features(space.encoding, space.activity.conditional)
+    features = Features(space)
     points = np.array([space.encode(space.sample(rng)) for _ in range(30)])
     assert np.isnan(points).any() and len(features.axis) > space.dimensions
     rows = features(points)
     costs = np.sin(rows @ rng.normal(size=rows.shape[1])) + 0.05 * rng.normal(size=len(rows))
-    return GaussianProcess(features, space.dimensions), features.axis, rows, warp(costs)
+    return GaussianProcess(features), features.axis, rows, warp(costs)
 
 
 def log_posterior(theta, axis_of_column, rows, targets):
