@@ -7,6 +7,8 @@ nav:
   - Tutorial: tutorial.md
   - How-to guides:
       - browser.md
+      - families.md
+      - python.md
       - plants.md
       - rules.md
       - models.md
@@ -38,6 +40,7 @@ nav:
           - flowline: cases/flowline.md
           - textbook: cases/textbook.md
           - rules: cases/rules.md
+          - relations: cases/relations.md
       - repository/CHANGELOG.md
   - Explanation:
       - concepts.md

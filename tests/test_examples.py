@@ -52,3 +52,15 @@ def test_a_command_gets_the_tree_and_meets_no_shell():
 def test_a_command_that_fails_is_explained(code, message):
     with pytest.raises(sesopt.RunError, match=message):
         command(code).simulate()
+
+
+def test_the_lab_in_python_has_the_designs_and_the_scores_of_its_study_file():
+    in_python = runpy.run_path(str(EXAMPLES / "lab_in_python.py"))["study"]
+    in_yaml = sesopt.load("photofinishing")
+    designs = list(in_yaml.space)
+    assert len(designs) == 20_412
+    assert {frozenset(each.items()) for each in in_python.space} == {
+        frozenset(each.items()) for each in designs
+    }
+    for design in designs[::997]:
+        assert in_python.simulate(design).objective == in_yaml.simulate(design).objective

@@ -115,28 +115,28 @@ def read_evaluations(database: Database, run: int, study: dict[str, Any]) -> lis
     """The table of one run, with each design's genes in the study's order."""
     query = """SELECT designs.design, evaluation FROM scores JOIN designs ON scores.design = id
         WHERE run = ? ORDER BY position"""
-    domains = {gene["name"]: gene["domain"] for gene in study["genes"]}
+    genes = [gene["name"] for gene in study["genes"]]
     evaluations = []
     with database.errors():
         for design, row in database.view.execute(query, (run,)).fetchall():
             values = json.loads(design)
-            in_order = {
-                n: _as_in(domain, values[n]) for n, domain in domains.items() if n in values
-            }
+            in_order = {name: values[name] for name in genes if name in values}
             evaluations.append(_evaluation({"design": in_order, **json.loads(row)}, study))
     return evaluations
 
 
-def _as_in(domain: Any, value: Any) -> Any:
-    """Give an assignment back the keys that JSON has made text."""
-    if isinstance(domain, dict) and "assign" in domain:
-        return {item: value[str(item)] for item in domain["assign"]}
-    return value
+def _restore_keys(design: dict[str, Any], study: dict[str, Any]) -> None:
+    """Give each assignment back the keys that JSON has made text."""
+    for gene in study["genes"]:
+        name = gene["name"]
+        if isinstance(design.get(name), dict) and isinstance(gene["domain"], dict):
+            design[name] = {item: design[name][str(item)] for item in gene["domain"]["assign"]}
 
 
 def _evaluation(
     row: dict[str, Any], study: dict[str, Any], kind: type[Evaluation] = Evaluation
 ) -> Evaluation:
+    _restore_keys(row["design"], study)
     evaluation = kind(**_with_tuples({name: row[name] for name in row if name not in _NO_FIELDS}))
     evaluation.unproven = evaluation.feasible and not row.get("feasible", True)
     evaluation.constraints = [

@@ -19,6 +19,13 @@ class Copies(list[object]):
     """A list with one value for each copy. Its type lets `flatten` tell it from a user's list."""
 
 
+class _NoPlace:
+    """An entity in a path that the design lacks. So it lacks every copy of it too."""
+
+    def __getitem__(self, number: object) -> _NoPlace:
+        return self
+
+
 class NumberedCopies(list[Instance]):
     """The copies of an entity in a path. As in a gene's name, `Dock[1]` is the first."""
 
@@ -26,7 +33,7 @@ class NumberedCopies(list[Instance]):
         if not isinstance(number, int) or number == 0:
             raise InputError(f"in a path, copies are numbered from 1, so [{number}] is none")
         if abs(number) > len(self):
-            return None
+            return _NoPlace()
         return super().__getitem__(number - 1 if number > 0 else number)
 
 
@@ -109,25 +116,29 @@ class Scope:
         """Return `owner.name`; for a list, a flat list of that attribute of each item."""
         if isinstance(owner, Instance):
             return value_at(owner, name)
+        if isinstance(owner, _NoPlace):
+            return None
         if not isinstance(owner, list):
             return read_attribute(owner, name)
         values = [self.attribute(item, name) for item in owner]
         return values[0] if share_gene(owner, name) else flatten(values)
 
     def owner(self, name: str) -> object:
-        """Return the nearest instance of an entity, its copies, or None; or else a name's value."""
+        """Return the nearest instance of an entity, or its copies; or else a name's value."""
         pruning = self.instance.pruning
         if not is_place(name, pruning.root.node, pruning.ses):
             return self.value(name)
         nearest = next(each for each in self._enclosing() if name in each.node.entities)
-        return _place_in(nearest, name)
+        return _or_no_place(_place_in(nearest, name))
 
     def part(self, owner: object, name: str) -> object:
         """Likewise, below an instance."""
-        if isinstance(owner, NumberedCopies):
-            return _together(self.part(each, name) for each in owner)
+        if isinstance(owner, _NoPlace):
+            return owner
+        if isinstance(owner, NumberedCopies) and name in self.instance.pruning.root.node.entities:
+            return _together(_place_in(each, name) for each in owner)
         if isinstance(owner, Instance) and name in owner.node.entities:
-            return _place_in(owner, name)
+            return _or_no_place(_place_in(owner, name))
         return self.attribute(owner, name)
 
 
@@ -147,10 +158,14 @@ def _place_in(instance: Instance, entity: str) -> object:
         return instance
     members = instance.members(lambda node: entity in node.entities)
     found = [_place_in(member, entity) for member in members]
-    aspect = instance.aspect if members or instance.node.members else None
+    aspect = instance.aspect
     if aspect and aspect.slots and entity in aspect.slots[0].entities:
         return _together(found)
     return found[0] if found else None
+
+
+def _or_no_place(place: object) -> object:
+    return _NoPlace() if place is None else place
 
 
 def _together(places: Iterable[Any]) -> NumberedCopies:
