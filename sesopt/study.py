@@ -28,6 +28,7 @@ from sesopt.optimize.questions.explanation import Explainer
 from sesopt.optimize.questions.inspection import Inspector
 from sesopt.optimize.questions.precision import Precision
 from sesopt.optimize.questions.whatif import Sweep, WhatIfs, swept_values
+from sesopt.optimize.search.alternatives import branches_of
 from sesopt.optimize.search.confirmation.samples import FRESH
 from sesopt.optimize.search.description import describe_family, describe_question
 from sesopt.optimize.search.optimizer import Optimizer, Progress, SearchInterrupted
@@ -464,11 +465,18 @@ class Study:
         plan = replace(plan, simulations=simulations).over(self._defaults)
         plan.resolve().check(plan.options)
         resources = Resources(self._workers(workers), engine, client, store, resume, retry_failed)
+        branches = branches_of(self.space.family, self._contents.briefing.alternatives)
         try:
             with self._with_command(), resources.evaluator(self.name, self._goal) as evaluator:
                 about, writer = self._describe(), evaluator.memory.store
                 found = Optimizer(
-                    self.space, evaluator, plan, about, progress, baseline=self.baseline
+                    self.space,
+                    evaluator,
+                    plan,
+                    about,
+                    progress,
+                    baseline=self.baseline,
+                    branches=branches,
                 ).run()
         except SearchInterrupted as stop:
             raise Interrupted(Result(stop.result) if stop.result.best else None) from None

@@ -8,6 +8,7 @@ from sesopt.files import schema
 from sesopt.files.document import Document
 from sesopt.files.validation import at
 from sesopt.optimize.scoring.goal import Goal
+from sesopt.optimize.search.alternatives import MOST_BRANCHES
 from sesopt.optimize.space.completion import as_given, warn_of_unsuited
 from sesopt.optimize.space.values import split
 from sesopt.ses.pruning.family import Family
@@ -16,11 +17,12 @@ _MOST_ASSUMED = 50
 
 
 class Briefing(NamedTuple):
-    """The keys `baseline`, `assumptions` and `labels`, checked."""
+    """The keys `baseline`, `assumptions`, `labels` and `alternatives`, checked."""
 
     baseline: dict[str, object] | None
     assumptions: dict[str, list[object]]
     labels: dict[str, dict[str, str]]
+    alternatives: list[str] | None
 
 
 def read_briefing(study: schema.StudyFile, document: Document, goal: Goal) -> Briefing:
@@ -43,7 +45,22 @@ def read_briefing(study: schema.StudyFile, document: Document, goal: Goal) -> Br
     for gene in family.genes:
         if gene.long_name in labels:
             labels.setdefault(gene.name, labels[gene.long_name])
-    return Briefing(study.baseline, study.assumptions, labels)
+    with at(document.where("alternatives")):
+        _check_alternatives(study.alternatives or [], goal)
+    return Briefing(study.baseline, study.assumptions, labels, study.alternatives)
+
+
+def _check_alternatives(names: list[str], goal: Goal) -> None:
+    genes = goal.experiment.family.by_name
+    if names and len(goal.objectives) != 1:
+        raise InputError("'alternatives' are compared by one objective")
+    for name in names:
+        if name not in genes:
+            raise InputError(unknown("gene", name, genes))
+        if any(gene.unordered or gene.domain.stops > MOST_BRANCHES for gene in genes[name]):
+            raise InputError(
+                f"{name} has over {MOST_BRANCHES} values, or lies in unordered copies"
+            )
 
 
 def _check_baseline(values: dict[str, object], document: Document, family: Family) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from sesopt.errors import InputError, Location
+from sesopt.errors import InputError, Location, unknown
 from sesopt.files import schema
 from sesopt.files.briefing import Briefing, read_briefing
 from sesopt.files.document import Document, Trail
@@ -16,6 +16,7 @@ from sesopt.modelbase.library.base import ModelBase
 from sesopt.modelbase.library.data import Data
 from sesopt.modelbase.library.workspace import Workspace
 from sesopt.modelbase.replication.experiment import Evaluate, Experiment, Settings
+from sesopt.modelbase.replication.ranges import UNBOUNDED, Range
 from sesopt.optimize.scoring.goal import Goal, Objective
 from sesopt.optimize.search.plan import DEFAULT_METHOD, Plan
 from sesopt.ses.pruning.slips import warn_of_slips
@@ -74,6 +75,7 @@ def read_study(
         {key: reader.expression(text, ("outputs", key)) for key, text in study.outputs.items()},
         evaluate,
         where("evaluate"),
+        _ranges(study, document),
     )
     objectives = [_objective(reader, *each) for each in _written_objectives(study, document)]
     goal = Goal(experiment, objectives, reader.expressions(study.constraints, ("constraints",)))
@@ -128,6 +130,20 @@ def _sample_files(value: object, trail: Trail) -> Iterator[tuple[str, Trail]]:
     elif isinstance(value, dict | list):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):
             yield from _sample_files(item, (*trail, key))
+
+
+def _ranges(study: schema.StudyFile, document: Document) -> dict[str, Range]:
+    found = {}
+    for name, written in study.ranges.items():
+        where = document.where("ranges", name)
+        if name not in study.outputs and not study.evaluate:
+            raise InputError(unknown("output", name, study.outputs), where)
+        least = UNBOUNDED.least if written.min is None else written.min
+        most = UNBOUNDED.most if written.max is None else written.max
+        if not least < most:
+            raise InputError(f"the range of {name} needs a 'min' below its 'max'", where)
+        found[name] = Range(least, most)
+    return found
 
 
 def _settings(written: schema.Simulation, document: Document) -> Settings:

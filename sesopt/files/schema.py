@@ -163,6 +163,13 @@ class Search(Section):
     confirm: Whole | None = _doc("The most extra replications to confirm the winner", ge=0)
 
 
+class OutputRange(Section):
+    """The values that an output can never leave."""
+
+    min: Number | None = None
+    max: Number | None = None
+
+
 class Label(Section):
     """How reports and workbooks name a gene, a constant, an output or an objective."""
 
@@ -195,11 +202,13 @@ class StudyFile(Section):
     )
     simulation: Simulation = Field(default_factory=Simulation)
     outputs: dict[str, Expr] = _doc("What to read from each replication", {})
+    ranges: dict[str, OutputRange] = _doc("For an output, {min, max} that it never leaves", {})
     objective: Objective | None = _doc("{minimize: ...} or {maximize: ...}")
     objectives: dict[str, Objective] = _doc("Several objectives, by name", {})
     constraints: Exprs = _doc("Tests on the outputs", [])
     search: Search = Field(default_factory=Search)
     baseline: dict[str, object] | None = _doc("Today's design, to compare the winner with")
+    alternatives: Texts | None = _doc("The genes whose values to compare, each at its best")
     assumptions: dict[str, list[object]] = _doc(
         "Other values of constants, to try the winner on", {}
     )

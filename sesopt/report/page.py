@@ -10,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.store.result_data import ResultData
 from sesopt.report import (
+    alternatives,
     behaviour,
     charts,
     firmness,
@@ -57,6 +58,7 @@ def _environment() -> Environment:
         Labels=Labels,
         overrides=overrides,
         trust=trust,
+        alternatives=alternatives,
         words=words,
         standings=standings,
         version=__version__,

@@ -8,7 +8,7 @@ from typing import Any
 
 from sesopt.optimize.scoring.scores import Evaluation, Interval
 from sesopt.optimize.store.result_data import ResultData
-from sesopt.report import gain, trust
+from sesopt.report import alternatives, gain, trust
 from sesopt.report.labels import Labels, overrides
 from sesopt.report.words import (
     columns,
@@ -200,6 +200,7 @@ def result_text(result: ResultData) -> str:
             evaluation_text(best, Labels(result.study), trust.headline(result)),
             trust.certainty(result),
         ],
+        alternatives.lines(result),
         _tie_lines(result, best),
         _front_lines(result, best),
         _titled(

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 from sesopt.errors import SesoptError, StudyWarning, warn
 from sesopt.files.output import PathLike, check_outputs, write_text
 from sesopt.files.workbook import write_workbook
-from sesopt.optimize.scoring.scores import Evaluation, RunnerUp
+from sesopt.optimize.scoring.scores import Alternative, Evaluation, RunnerUp
 from sesopt.optimize.search.optimizer import Progress
 from sesopt.optimize.store.result_data import ResultData
 from sesopt.report import behaviour, firmness, sheets, summary, tables
@@ -36,6 +36,8 @@ class Result:
             replications. Its `behind` is what `best` gains.
         runners_up: The leaders that were compared with `best` on fresh replications, the
             closest first. It is empty if nothing was confirmed.
+        alternatives: The best design of each structure, and how far it is behind `best`. It is
+            empty if there are several objectives.
         front: With several objectives, the feasible designs that no other dominates. In a noisy
             study their values are estimated afresh, and only clear domination drops one.
         too_close: Up to six designs that may be better than `best`, but have a constraint that is
@@ -79,6 +81,7 @@ class Result:
         self.best: Evaluation = data.best
         self.baseline: RunnerUp | None = data.baseline
         self.runners_up: list[RunnerUp] = data.runners_up
+        self.alternatives: list[Alternative] = data.alternatives
         self.front: list[Evaluation] = data.front
         self.optima: list[Evaluation] = data.optima
         self.too_close: list[Evaluation] = data.too_close
@@ -133,6 +136,7 @@ class Result:
         data = self._data
         errors = Counter(each.error for each in data.evaluations if each.error is not None)
         lists: dict[str, Sequence[Evaluation]] = {
+            "alternatives": self.alternatives,
             "runners_up": self.runners_up,
             "optima": self.optima,
             "too_close": self.too_close,

@@ -158,10 +158,12 @@ class StudyKeys(TypedDict, total=False):
     evaluate: Formula | Mapping[str, Sequence[str]]
     simulation: SimulationKeys
     outputs: Mapping[str, Formula]
+    ranges: Mapping[str, Mapping[str, float]]
     objective: Objective
     objectives: Mapping[str, Objective]
     constraints: Sequence[str]
     search: SearchKeys
     baseline: Mapping[str, Any]
+    alternatives: Sequence[str]
     assumptions: Mapping[str, Sequence[Any]]
     labels: Mapping[str, str | Mapping[str, str]]

@@ -10,6 +10,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from anytree import PreOrderIter
+
 from sesopt.data.columns import are_unchanged, calendar, columns_read
 from sesopt.devs.engines import run_watched
 from sesopt.devs.protocols import CoupledLike
@@ -17,12 +19,13 @@ from sesopt.devs.run import MAX_EVENTS
 from sesopt.devs.trace import Watcher
 from sesopt.errors import InputError, Location, unknown
 from sesopt.modelbase.generation.builder import Builder
-from sesopt.modelbase.library.base import ModelBase
+from sesopt.modelbase.library.base import BLOCKS, ModelBase
 from sesopt.modelbase.observation.observer import Detail, Observer
 from sesopt.modelbase.randomness.streams import Streams
 from sesopt.modelbase.replication.balance import as_warnings, backlogs, wiring_warnings
 from sesopt.modelbase.replication.command import run_command
 from sesopt.modelbase.replication.outputs import OutputScope, read_outputs, storable
+from sesopt.modelbase.replication.ranges import Range, ranges_of
 from sesopt.modelbase.replication.replication import Outputs, Replication
 from sesopt.plant.engine.time_grid import on_grid
 from sesopt.plant.network.doubts import doubts_of_run
@@ -32,6 +35,7 @@ from sesopt.ses.pruning.design import Design, Genome
 from sesopt.ses.pruning.family import Family
 from sesopt.ses.pruning.pes import PesNode
 from sesopt.ses.tree.definitions import Ses
+from sesopt.ses.tree.nodes import EntityNode
 
 _SINGLE_TIMES = r"\b(p\d\d\w*|\w+\s*\.\s*(min|values)|waits|flow_times|within)\b"
 _BY_TYPE = r"\.\s*of\b"
@@ -97,6 +101,7 @@ class Experiment:
         outputs: The expression of each output, in the order of evaluation.
         evaluate: What replaces generation and simulation, if anything does.
         evaluate_where: The place of `evaluate` in the study file.
+        ranges: The values that some outputs stay within, as the study declares them.
         family: The designs of `ses`. It is made anew on unpickling.
     """
 
@@ -106,6 +111,7 @@ class Experiment:
     outputs: dict[str, Expression] = field(default_factory=dict)
     evaluate: Evaluate | None = None
     evaluate_where: Location | None = None
+    ranges: dict[str, Range] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.family = Family(self.ses, self.base.function, self.base.names)
@@ -116,7 +122,7 @@ class Experiment:
 
     def __reduce__(self) -> tuple[object, ...]:
         fields = self.ses, self.base, self.settings, self.outputs, self.evaluate
-        return Experiment, (*fields, self.evaluate_where)
+        return Experiment, (*fields, self.evaluate_where, self.ranges)
 
     def varied(
         self, constants: Mapping[str, object], fixed: Mapping[str, object] | None = None
@@ -134,6 +140,17 @@ class Experiment:
             for entity in () if self.evaluate else sorted(read & tree.entities):
                 names.check_component(entity, expression)
             known.add(name)
+
+    @cached_property
+    def output_ranges(self) -> dict[str, Range]:
+        """Those that the study declares, and those of the blocks' statistics."""
+        hosts = (node for node in PreOrderIter(self.family.tree) if isinstance(node, EntityNode))
+        blocks, others = set[str](), set[str]()
+        for host in hosts:
+            models = {layer.entity.model for layer in host.layers if layer.entity.model}
+            are_blocks = all(m in BLOCKS and self.base.get(m) is BLOCKS[m] for m in models)
+            (blocks if are_blocks else others).update((host.name, host.entity.name))
+        return ranges_of(self.outputs, blocks - others) | self.ranges
 
     @property
     def is_outside(self) -> bool:

@@ -70,7 +70,7 @@ class Assessor:
         self.goal, self.noise, experiment = goal, noise, goal.experiment
         self.unit = experiment.settings.unit
         response, exact = experiment.settings.response, experiment.exact_outputs()
-        self._estimator = Estimator(response, self.unit, experiment.outputs, exact, noise)
+        self._estimator = Estimator(response, self.unit, experiment.output_ranges, exact, noise)
 
     def assess(
         self, design: Design, outcomes: Sequence[Outcome], first: int = 0, tail: float = TAIL

@@ -73,17 +73,14 @@ class Responses:
         return [self._in_range(each, function, centre, n) for n, each in enumerate(found)]
 
     def _in_range(self, found: Estimate, function: Numbers, centre: Values, place: int) -> Estimate:
-        """Combined changes can overshoot 0 or 1, where no corner of the inputs' intervals does."""
+        """Combined changes can overshoot 0, where no corner of the inputs' intervals does."""
         if found.interval is None or not 1 < len(self.inputs) <= _FEW_INPUTS:
             return found
-        (low, high), value = found.interval, found.value
-        if not (low < 0 <= value or value <= 1 < high):
+        low, high = found.interval
+        if not low < 0 <= found.value:
             return found
         reached = np.array([_try(function, each, centre)[place] for each in self.corners()])
-        low = 0.0 if low < 0 <= min(reached.min(), value) else low
-        return found._replace(
-            interval=(low, 1.0 if max(reached.max(), value) <= 1 < high else high)
-        )
+        return found._replace(interval=(0.0, high)) if reached.min() >= 0 else found
 
     def _effect(self, function: Numbers, centre: Values, key: Key) -> Values:
         """Rows for the largest fall, the largest rise and the slope that one input causes."""

@@ -1,29 +1,25 @@
 """Estimate each output of a design from its replications, by the method that suits it."""
 
 import math
-import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from sesopt.modelbase.replication.ranges import UNBOUNDED, Range
 from sesopt.modelbase.replication.replication import Outputs, Replication
 from sesopt.modelbase.replication.sketches import Sketch
 from sesopt.optimize.scoring import intervals
 from sesopt.optimize.scoring.estimates import Estimate, Responses
 from sesopt.optimize.scoring.intervals import Values
+from sesopt.optimize.scoring.jumps import FEWEST
 from sesopt.optimize.scoring.noise import Key, Noise, numbers_in
 from sesopt.optimize.scoring.responses import sketches_of
 from sesopt.optimize.scoring.scores import Interval
-from sesopt.ses.language.expressions import Expression
 
 # After so many equal replications, it is 95% sure that 95% of all would be the same.
 QUIET_ENOUGH = 59
 _RESAMPLES = 400
-_SHARE = re.compile(r"((mean|min|max)\()?[^\s()*/+]+\.(utilization|\w+_share)\)?")
-_AMOUNT = re.compile(
-    r"[^-]*\.(counts?|throughput|lost|arrived|failures|setups|\w*length|\w+_(wait|time))\b[^-]*"
-)
 
 
 @dataclass(frozen=True)
@@ -33,14 +29,14 @@ class Estimator:
     Attributes:
         response: `mean`, `median` or `trimmed`.
         unit: The replications that make one independent observation: 2 if they are antithetic.
-        written: The expressions of the outputs, which can show their possible range.
+        ranges: The values that some outputs are declared to stay within.
         exact: The outputs that cannot vary between replications.
         noise: What other designs have shown.
     """
 
     response: str
     unit: int
-    written: Mapping[str, Expression]
+    ranges: Mapping[str, Range]
     exact: Collection[str]
     noise: Noise
 
@@ -57,13 +53,15 @@ class Estimator:
             is_lost = math.isinf(value) and self.response == "mean"
             if key.name in self.exact or is_lost or not self._can_vary(values):
                 continue
+            is_flag = all(isinstance(each.get(key, False), bool) for each in columns)
+            bounds = Range(0, 1) if is_flag else self.ranges.get(key.name, UNBOUNDED)
             pooled = sketches_of(replications, key.name)
             if pooled:
                 found = self._percentile(value, pooled[key.indexes[0] if key.indexes else 0], tail)
             else:
-                found = self._response(key, value, values, tail)
+                found = self._response(key, value, values, bounds, tail)
                 found = self._with_room_for_jumps(key, found, values[~np.isnan(values)], tail)
-            inputs[key] = found._replace(interval=self._in_range(key, found.interval, values))
+            inputs[key] = found._replace(interval=found.interval and bounds.cut(found.interval))
         return Responses(outputs, inputs)
 
     def _with_room_for_jumps(
@@ -82,7 +80,9 @@ class Estimator:
     def _can_vary(self, values: Values) -> bool:
         return self.noise.randomness != "none" or bool(np.nanmin(values) < np.nanmax(values))
 
-    def _response(self, key: Key, value: float, values: Values, tail: float) -> Estimate:
+    def _response(
+        self, key: Key, value: float, values: Values, bounds: Range, tail: float
+    ) -> Estimate:
         present = values[~np.isnan(values)]
         nothing = self._errors(np.zeros(len(values)))
         if len(present) < 2 * self.unit or not np.isfinite(present).all():
@@ -94,7 +94,7 @@ class Estimator:
         if self.response == "trimmed":
             kept[~np.isnan(values)] = intervals.winsorized(present)
         if np.nanmin(kept) == np.nanmax(kept):
-            interval = self._unseen_event(key, value, len(present) // self.unit, tail)
+            interval = self._unseen_event(key, value, len(present) // self.unit, bounds, tail)
             return Estimate(value, interval, nothing, quiet=True)
         # An empty replication adds nothing, and the others weigh more for it.
         errors = self._errors(np.nan_to_num(kept - np.nanmean(kept)) * len(kept) / len(present))
@@ -120,15 +120,18 @@ class Estimator:
         rises = usual == units.min()
         size = max(up, np.ptp(units)) if rises else -max(down, np.ptp(units))
         least, most = intervals.event_interval(units, usual, float(size), tail)
-        if set(units) == {0, 1}:
+        if len(units) >= FEWEST and len(set(units)) == 2 and 0 in units:  # all or nothing
             return least, most
         return min(low, least), max(high, most)
 
-    def _unseen_event(self, key: Key, value: float, units: int, tail: float) -> Interval:
-        """The room for an event that these replications lack, if its size can be guessed."""
+    def _unseen_event(
+        self, key: Key, value: float, units: int, bounds: Range, tail: float
+    ) -> Interval:
+        """The room for an event that these replications lack, if its size can be told."""
         down, up = self.noise.event_sizes(key, value)
-        if not (down or up) and units >= QUIET_ENOUGH:
-            down, up = value == 1, value == 0  # an indicator, for all that is known
+        is_bounded = math.isfinite(bounds.most - bounds.least)
+        if not (down or up) and is_bounded and value in bounds:  # it lies at one end
+            down, up = value - bounds.least, bounds.most - value
         share = 1 - tail ** (1 / units)
         return value - down * share, value + up * share
 
@@ -155,21 +158,6 @@ class Estimator:
         filled = np.where(np.isnan(values), np.nanmedian(values), values)
         pairs = filled[: len(values) - len(values) % self.unit].reshape(-1, self.unit)
         return _centred(np.median(pairs[_resamples(len(pairs))].reshape(_RESAMPLES, -1), axis=1))
-
-    def _in_range(self, key: Key, interval: Interval | None, values: Values) -> Interval | None:
-        """Cut an interval off at 0 or 1, where the output is known or seen to stay within them."""
-        if interval is None:
-            return None
-        seen = values[~np.isnan(values)]
-        text = self.written[key.name].text if key.name in self.written else ""
-        whole, share = bool((seen == seen.round()).all()), bool(_SHARE.fullmatch(text))
-        # An output that can pass a bound may keep to one side in a few replications by chance.
-        amount = share or whole or len(seen) >= 5 or _AMOUNT.fullmatch(text)
-        share |= len(seen) >= (8 if seen.mean() < 0.5 else 5) and seen.max() > 0
-        low = max(interval[0], 0.0) if amount and seen.min() >= 0 else interval[0]
-        return low, min(
-            interval[1], 1.0
-        ) if share and seen.min() >= 0 and seen.max() <= 1 else interval[1]
 
 
 def _resamples(units: int) -> np.ndarray:

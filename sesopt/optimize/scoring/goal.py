@@ -4,10 +4,11 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from sesopt.errors import InputError
+from sesopt.errors import InputError, unknown
 from sesopt.modelbase.replication.experiment import Experiment
 from sesopt.modelbase.replication.outputs import OutputScope
 from sesopt.modelbase.replication.replication import Outputs, Replication
+from sesopt.optimize.scoring.noise import numbers_in
 from sesopt.optimize.scoring.responses import can_combine, respond
 from sesopt.optimize.scoring.scores import SIGNS, Evaluation, Failure, Score
 from sesopt.ses.language.expressions import EvaluationError, Expression, as_number
@@ -80,6 +81,7 @@ class Goal:
             replications.append(outcome)
         evaluation.outputs = respond(replications, self.experiment.settings.response)
         self._check_truths(replications)
+        self._check_ranges(replications)
         try:
             self._check_combined(replications, evaluation.outputs)
             self._score(evaluation, self.scopes(design)(evaluation.outputs))
@@ -98,6 +100,18 @@ class Goal:
                         f"often it must be, as in '{name} >= 0.95'",
                         constraint.where,
                     )
+
+    def _check_ranges(self, replications: Sequence[Replication]) -> None:
+        """Intervals are cut off at a declared range, so a false one would give false verdicts."""
+        for name, bounds in self.experiment.ranges.items():
+            if replications and not any(name in each.outputs for each in replications):
+                raise InputError(
+                    f"'ranges' has an {unknown('output', name, replications[0].outputs)}"
+                )
+            outputs = ({name: each.outputs.get(name)} for each in replications)
+            for _, value in (pair for each in outputs for pair in numbers_in(each)):
+                if not bounds.least <= value <= bounds.most:
+                    raise InputError(f"the output {name} was {value:g}, outside its 'ranges'")
 
     def _check_combined(self, replications: Sequence[Replication], outputs: Outputs) -> None:
         """An answer must not rest on the first replication alone, without a word."""

@@ -164,6 +164,25 @@ class RunnerUp(Evaluation):
     tied: bool = False
 
 
+@dataclass
+class Alternative(RunnerUp):
+    """The best design in which one gene has one value, compared with the winner.
+
+    If none was scored without failing, its `design` is empty.
+
+    Attributes:
+        gene: The name of that gene.
+        value: That value.
+        tried: How many such designs the search scored.
+        hardly_tried: Whether those were fewer than five, although there are more.
+    """
+
+    gene: str = ""
+    value: Any = None
+    tried: int = 0
+    hardly_tried: bool = False
+
+
 def design_of(evaluation: Evaluation) -> Design:
     """The design of an evaluation made in this process. One read from a store is a plain dict."""
     assert isinstance(evaluation.design, Design)

@@ -108,6 +108,8 @@ def _needed(estimate: Estimate, limit: float, sign: int, satisfied: bool, count:
     gap, constant = abs(estimate.value - limit), estimate.error == 0
     if gap == 0 and reach > 0:
         return NEVER_BROKEN if constant and estimate.quiet else math.inf
+    if reach == 0 and estimate.quiet and estimate.value == 0:  # an event of any size may yet come
+        return NEVER_BROKEN
     # The room for an unseen event shrinks with the replications, and all else with their root.
     needed = count * (reach / gap) ** (1 if constant else 2) if reach else 0.0
     return max(needed, QUIET_ENOUGH) if estimate.quiet and (reach == 0 or not constant) else needed

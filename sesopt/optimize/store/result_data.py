@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.noise import Randomness
-from sesopt.optimize.scoring.scores import Evaluation, RunnerUp
+from sesopt.optimize.scoring.scores import Alternative, Evaluation, RunnerUp
 
 
 class Drawn(NamedTuple):
@@ -30,6 +30,7 @@ class ResultData:
     pes: dict[str, Any] | None = None  # of the best design
     front: list[Evaluation] = field(default_factory=list)
     runners_up: list[RunnerUp] = field(default_factory=list)
+    alternatives: list[Alternative] = field(default_factory=list)
     optima: list[Evaluation] = field(default_factory=list)
     too_close: list[Evaluation] = field(default_factory=list)
     dropped: list[Evaluation] = field(default_factory=list)  # they failed during confirmation

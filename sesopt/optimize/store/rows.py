@@ -9,6 +9,7 @@ from sesopt.modelbase.replication.sketches import Sketch
 from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.scores import (
     SIGNS,
+    Alternative,
     ConstraintCheck,
     Evaluation,
     Failure,
@@ -35,7 +36,8 @@ _PLAIN = (
     "filed",
 )
 _LISTS = dict.fromkeys(("front", "optima", "too_close", "dropped"), Evaluation) | {
-    "runners_up": RunnerUp
+    "runners_up": RunnerUp,
+    "alternatives": Alternative,
 }
 _NO_FIELDS = ("feasible", "model")
 _FRESH_IN_FORMAT_1 = 1_000_000_000

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from sesopt.optimize.methods.auto.landscape import CLEARANCE, edge_spread
 from sesopt.optimize.scoring.assessment import Assessment
-from sesopt.optimize.scoring.verdicts import Margin
 from sesopt.optimize.search.confirmation.samples import Sample, Sampler
 
 DEFAULT_REPLICATIONS = 400  # for selection and estimation together
@@ -43,6 +42,12 @@ class Effort:
             self.longest_test = max(sampler.assessor.unit, sampler.whole(sampler.left / 2))
             self._screening_ends = sampler.used + _SCREENING * sampler.left
 
+    def aim_at_last_test(self) -> None:
+        """Under a limit, plan for one test that takes all that is left."""
+        self.longest_test = max(
+            self._sampler.assessor.unit, self._sampler.whole(self._sampler.left)
+        )
+
     @property
     def screening(self) -> float:
         """The most replications that may have been spent when screening ends."""
@@ -61,7 +66,7 @@ class Effort:
             if found := edge_spread(tested):
                 spreads[place], margin = found
                 slack = -min(each.margins[place].excess for each in assessments)
-                room = min(_room(margin), slack if slack > 0 else math.inf)
+                room = min(abs(margin.check.limit or math.inf), slack if slack > 0 else math.inf)
                 rarity = max(rarity, spreads[place] / room)
         if self._limit is None:
             least, most = _LONGEST_TEST
@@ -90,9 +95,3 @@ class Effort:
     def next_size(self, size: int) -> int:
         """The size to which screening next brings a sample."""
         return max(self.first_look, self._sampler.whole(min(2 * size, self.longest_test // 2 + 2)))
-
-
-def _room(margin: Margin) -> float:
-    """The distance from a limit to the nearest natural bound: 0.01 for 0.01, and for 0.99."""
-    limit = margin.check.limit or 0.0
-    return (1 - limit if 0.5 < limit < 1 else abs(limit)) or math.inf

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from sesopt.modelbase.replication.replication import Replication
 from sesopt.optimize.evaluation.evaluator import Evaluator, Request
-from sesopt.optimize.scoring.assessment import Assessment, Assessor
+from sesopt.optimize.scoring.assessment import TAIL, Assessment, Assessor
 from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.ses.pruning.design import Design
@@ -22,7 +22,8 @@ class Sample:
     assessor: Assessor
     first: int = 0
     outcomes: list[Outcome] = field(default_factory=list)
-    _assessed: tuple[tuple[int, int], Assessment] | None = None
+    tail: float = TAIL  # the chance of a false verdict that its assessment allows
+    _assessed: tuple[tuple[int, int, float], Assessment] | None = None
 
     @property
     def size(self) -> int:
@@ -34,9 +35,9 @@ class Sample:
         """The assessment on all its replications."""
         if not self.outcomes:
             return Assessment(Evaluation(self.design))
-        state = self.size, self.assessor.noise.revision
+        state = self.size, self.assessor.noise.revision, self.tail
         if self._assessed is None or self._assessed[0] != state:
-            found = self.assessor.assess(self.design, self.outcomes, self.first)
+            found = self.assessor.assess(self.design, self.outcomes, self.first, self.tail)
             self._assessed = state, found
         return self._assessed[1]
 

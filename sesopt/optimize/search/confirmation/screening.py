@@ -7,7 +7,7 @@ no gain is worth them. The surrogates only choose where to look: a design passes
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +30,7 @@ _LOYALTY = 2.5  # how much more another design must promise, to replace the one 
 _LONG_SHOTS = 5
 _WIDE_GAP = 0.15  # as a share of the cost
 _LEAST_CHANCE = 0.03
+_FAIR_CHANCE = 0.15  # of passing a test, for a design to challenge the winner
 _WORTH = 0.015  # the relative gain that is worth the longest test
 _CLOSE_CALLS = 3  # better designs that are looked at in the end, only to tell the user about them
 
@@ -53,7 +54,9 @@ class Screening:
         effort: Effort,
         leaders: Sequence[Evaluation],
         seed: int,
+        admits: Callable[[Design], bool],
     ) -> None:
+        self._admits = admits  # whether it may add a design
         self._space, self._sampler, self._effort = space, sampler, effort
         self._rng, self._threads = np.random.default_rng(seed), ThreadpoolController()
         self._landscape = Landscape(space, len(effort.slacks))
@@ -61,6 +64,7 @@ class Screening:
         self._leader = self._focus = self._last = sampler.of(design_of(leaders[0]))
         self._outlooks: dict[Sample, Outlook] = {}
         self._first_seen: dict[Sample, Assessment] = {}
+        self._verified: dict[Sample, Sample] = {}  # the test of each design that has passed one
         self._steps = 0
         self._long_shots: list[Sample] = []
         self.rejected: set[Sample] = set()
@@ -87,8 +91,37 @@ class Screening:
         self._effort.lenience = 1
         self._effort.share_out()
 
+    def challenger(self, winner: Sample, test: Sample) -> Sample | None:
+        """The better design that promises most, if all that is left goes into its test.
+
+        `test` has verified the winner. The challenger may be a new design, nearer to the limits.
+        """
+        self._effort.aim_at_last_test()
+        self._focus = winner
+        self._verified[winner] = test
+        if not self._refit() or winner not in self._outlooks:
+            return None
+        to_beat = self._outlooks[winner].cost
+        known = (each for each in self._outlooks if each not in self.rejected)
+        outlooks = {s: self._outlooks[s] for s in known if not s.assessment.fails}
+        gains = {
+            s: (to_beat - o.cost) * o.safe for s, o in outlooks.items() if o.safe >= _FAIR_CHANCE
+        }
+        parents = [winner, *sorted(gains, key=lambda each: -gains[each])[:4]]
+        if self._space.valid != len(self._sampler.searched):
+            gains |= self._new_design(
+                parents, lambda b: (to_beat - b.cost) * b.safe * (b.safe >= _FAIR_CHANCE)
+            )
+        best = max(gains, key=gains.__getitem__, default=None)
+        if best is None or gains[best] <= 0:
+            return None
+        self._points.setdefault(best, self._space.encode(best.design))
+        return best if self._sampler.extend([best], 2 * self._sampler.assessor.unit) else None
+
     def look_at_close_calls(self, winner: Sample) -> None:
         """Give the better designs that may well be feasible enough replications to be reported."""
+        if winner not in self._outlooks:
+            self._refit()
         limit = self._outlooks[winner].cost
         better = [
             sample
@@ -143,7 +176,7 @@ class Screening:
         self._outlooks = {}
         if not samples:
             return False
-        assessments = [each.assessment for each in samples]
+        assessments = [self._best_known(each).assessment for each in samples]
         points = np.array([self._points[each] for each in samples])
         self._effort.adapt(assessments)
         with self._threads.limit(limits=1):
@@ -167,6 +200,9 @@ class Screening:
         }
         return True
 
+    def _best_known(self, sample: Sample) -> Sample:
+        return max(sample, self._verified.get(sample, sample), key=lambda each: each.size)
+
     def _most_promising(self) -> Sample | None:
         incumbent = self._incumbent()
         known = [each for each in self._outlooks if self._is_open(each)]
@@ -175,7 +211,10 @@ class Screening:
         values = dict(zip(known, self._value(belief, sizes, incumbent), strict=True))
         if self._may_add_designs(incumbent):
             promising = sorted(values, key=lambda each: -values[each])[:4]
-            values |= self._new_design([incumbent or self._focus, *promising], incumbent)
+            values |= self._new_design(
+                [incumbent or self._focus, *promising],
+                lambda belief: self._value(belief, np.zeros(len(belief.cost)), incumbent),
+            )
         # On the same first replications, a neighbour would only repeat what this design has shown.
         best = max(
             values, key=lambda s: values[s] * (_LOYALTY if s is self._last else 1), default=None
@@ -243,17 +282,21 @@ class Screening:
             return True
         return not self._sampler.assessor.goal.judge(incumbent.design, searched).feasible
 
-    def _new_design(self, parents: list[Sample], incumbent: Sample | None) -> dict[Sample, float]:
+    def _new_design(
+        self, parents: list[Sample], value: Callable[[Belief], Floats]
+    ) -> dict[Sample, float]:
         """The most valuable valid variation of `parents` that is not among the known designs."""
         space, around = self._space, np.array([self._space.encode(s.design) for s in parents])
         points: Point = space.activity.canonical(vary(space, around, _VARIATIONS, self._rng))
         with self._threads.limit(limits=1):
             belief = self._landscape.believe(points, self._effort.slacks)
-        values = self._value(belief, np.zeros(len(points)), incumbent)
+        values = value(belief)
         distinct = np.unique(np.nan_to_num(points, nan=-1), axis=0, return_index=True)[1]
         for place in sorted(distinct, key=lambda each: -values[each])[:40]:
             design = space.decode(fill_inactive(points[place], self._rng))
-            if design is not None and self._sampler.of(design) not in self._points:
+            if design is None or not self._admits(design):
+                continue
+            if self._sampler.of(design) not in self._points:
                 return {self._sampler.of(design): values[place]}
         return {}
 

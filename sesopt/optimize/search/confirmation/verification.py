@@ -33,3 +33,15 @@ def verify(
             break  # what is left is better spent on a safer design
         size = sampler.whole(min(max(2 * size, min(1.5 * needed, 4 * size)), most))
     return test
+
+
+def challenge(sampler: Sampler, effort: Effort, chosen: Sample, first: int, tail: float) -> Sample:
+    """Test a design that would beat a verified one, while it may still be shown feasible."""
+    test = Sample(chosen.design, sampler.assessor, first, tail=tail)
+    most = sampler.left
+    size = sampler.whole(min(most, max(2 * effort.first_look, most / 4)))
+    while size > test.size and sampler.extend([test], size):
+        if test.assessment.holds or test.assessment.needed > _RESERVE * most:
+            break
+        size = sampler.whole(min(most, 2 * size))
+    return test

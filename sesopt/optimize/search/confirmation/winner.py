@@ -1,6 +1,7 @@
 """Confirm a study with one objective: screen, select and verify, until a design is verified."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from itertools import islice
 
 from sesopt.optimize.scoring.assessment import TAIL
@@ -11,7 +12,7 @@ from sesopt.optimize.search.confirmation.findings import Findings, close_calls, 
 from sesopt.optimize.search.confirmation.samples import FRESH, Sample, Sampler
 from sesopt.optimize.search.confirmation.screening import Screening
 from sesopt.optimize.search.confirmation.selection import MOST_CONTENDERS, Selection
-from sesopt.optimize.search.confirmation.verification import planned_size, verify
+from sesopt.optimize.search.confirmation.verification import challenge, planned_size, verify
 from sesopt.optimize.space.space import Space
 from sesopt.ses.pruning.design import Design
 
@@ -22,18 +23,27 @@ _TO_MEET_EVENTS = 300  # replications
 class WinnerConfirmation:
     """Finds the winner among or near a search's `leaders`, the best first.
 
-    `ranked` says that their order is the method's judgement, and not that of their scores.
+    `ranked` says that their order is the method's judgement, and not that of their scores. The
+    winner is a design that `admits` accepts, and its tests begin with the replication `first`.
     """
 
     def __init__(
-        self, space: Space, sampler: Sampler, leaders: Sequence[Evaluation], seed: int, ranked: bool
+        self,
+        space: Space,
+        sampler: Sampler,
+        leaders: Sequence[Evaluation],
+        seed: int,
+        ranked: bool,
+        admits: Callable[[Design], bool] = lambda _: True,
+        first: int = FRESH,
     ) -> None:
+        self._first = first
         self._sampler, self._ranked, self._effort = sampler, ranked, Effort(sampler, ranked)
         used = max(map(len, sampler.searched.values()))
         self._unseen = used + used % sampler.assessor.unit
         self._screening, self._contenders = None, list[Design]()
         if sampler.assessor.goal.constraints:
-            self._screening = Screening(space, sampler, self._effort, leaders, seed)
+            self._screening = Screening(space, sampler, self._effort, leaders, seed, admits)
         else:
             self._contenders = contenders(space, sampler, leaders, ranked)
         self._tests: dict[Sample, Sample] = {}  # the fresh test of each design that was chosen
@@ -62,8 +72,43 @@ class WinnerConfirmation:
             if self._screening:
                 self._screening.reject(chosen, test)
         if last and self._screening:
+            if self._sampler.limit is not None and self._tests[last].assessment.holds:
+                last = self._improve(findings, last, self._screening)
             self._add_close_calls(findings, last, self._screening)
         return findings
+
+    def _improve(self, findings: Findings, winner: Sample, screening: Screening) -> Sample:
+        """Spend what a limit has left on better designs, and return the best that passes.
+
+        Each further test is stricter, so that all together add little to the chance of a false
+        verdict: the tails are 1/4, 1/8... of the usual one.
+        """
+        sampler = self._sampler
+        for attempt in range(_MOST_ATTEMPTS):
+            if sampler.left < 2 * self._effort.first_look:
+                break
+            if (chosen := screening.challenger(winner, self._tests[winner])) is None:
+                break
+            tail = TAIL / 2 ** (attempt + 2)
+            test = challenge(sampler, self._effort, chosen, self._next_replication(), tail)
+            self._tests[chosen] = test
+            if test.size and test.assessment.holds and self._is_clearly_better(test, winner):
+                test.tail = TAIL
+                winner = chosen
+                findings.best = concluded(test)
+                findings.runners_up = []  # they were compared with another design
+            else:
+                screening.reject(chosen, test)
+        return winner
+
+    def _is_clearly_better(self, test: Sample, winner: Sample) -> bool:
+        """Compare two tests, which have run on different replications."""
+        own, other = (each.assessment.objectives[0] for each in (test, self._tests[winner]))
+        gain = self._tests[winner].evaluation.score.cost - test.evaluation.score.cost
+        return gain > math.hypot(own.error, other.error)
+
+    def _next_replication(self) -> int:
+        return max((each.first + each.size for each in self._tests.values()), default=self._first)
 
     def _candidates(self) -> list[Sample]:
         if self._screening is None:
@@ -86,7 +131,7 @@ class WinnerConfirmation:
     def _verify(self, chosen: Sample, alone: bool) -> Sample:
         """Each test has replications of its own, so that an unlucky one is not met twice."""
         effort, sampler = self._effort, self._sampler
-        first = FRESH + sum(each.size for each in self._tests.values())
+        first = self._next_replication()
         least = effort.total if alone else effort.estimate
         if self._screening:  # enough to meet an event of 1%, but leaving room for another attempt
             least = max(effort.estimate, int(min(_TO_MEET_EVENTS, sampler.left / 3)))
