@@ -546,7 +546,8 @@ class Study:
             isinstance(d, Mapping) for d in designs.values()
         ):
             raise InputError("'designs' maps names to values: {'lean': {'tills': 2}}")
-        swept, start = swept_values(family, sweep or {}), {**(todays or {}), **family.ses.fixed}
+        swept = swept_values(family, sweep or {}, designs.values())
+        start = {**(todays or {}), **family.ses.fixed}
         resources = Resources(self._workers(workers), engine, client, store, resume)
         with resources.evaluator(self.name, self._goal) as evaluator:
             bench = Bench(

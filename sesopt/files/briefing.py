@@ -42,9 +42,10 @@ def read_briefing(study: schema.StudyFile, document: Document, goal: Goal) -> Br
         if name not in known:
             raise InputError(unknown("name", name, known), document.where("labels", name))
     labels = {name: each.model_dump(exclude_none=True) for name, each in study.labels.items()}
-    for gene in family.genes:
-        if gene.long_name in labels:
-            labels.setdefault(gene.name, labels[gene.long_name])
+    for name, namesakes in family.by_name.items():
+        own = [labels[gene.long_name] for gene in namesakes if gene.long_name in labels]
+        if len(own) == len(namesakes) and all(each == own[0] for each in own):
+            labels.setdefault(name, own[0])
     with at(document.where("alternatives")):
         _check_alternatives(study.alternatives or [], goal)
     return Briefing(study.baseline, study.assumptions, labels, study.alternatives)
@@ -58,9 +59,7 @@ def _check_alternatives(names: list[str], goal: Goal) -> None:
         if name not in genes:
             raise InputError(unknown("gene", name, genes))
         if any(gene.unordered or gene.domain.stops > MOST_BRANCHES for gene in genes[name]):
-            raise InputError(
-                f"{name} has over {MOST_BRANCHES} values, or lies in unordered copies"
-            )
+            raise InputError(f"{name} has over {MOST_BRANCHES} values, or lies in unordered copies")
 
 
 def _check_baseline(values: dict[str, object], document: Document, family: Family) -> None:

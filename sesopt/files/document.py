@@ -33,7 +33,8 @@ class Document:
         places: The file and line of each value, as far as it came from a file.
         files: The files that it was read from.
         included: The entities that other files define, and that it need not use.
-        included_data: The entries of `data` in those files.
+        included_models: The entries of `models` that come from those files.
+        included_data: Those of `data`.
     """
 
     def __init__(
@@ -44,6 +45,7 @@ class Document:
         self.places = dict(places or {})
         self.files: list[Path] = []
         self.included: set[str] = set()
+        self.included_models: dict[str, Location] = {}
         self.included_data: dict[str, Location] = {}
 
     def where(self, *trail: Hashable) -> Location:

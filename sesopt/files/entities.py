@@ -165,7 +165,11 @@ class SesReader:
         if not (isinstance(written, str) and written.startswith("=")):
             return written
         names_a_constant = not self._study.constants.keys().isdisjoint(re.findall(r"\w+", written))
-        return self.expression(written, trail) if names_a_constant or not is_listed else written
+        if names_a_constant or not is_listed:
+            return self.expression(written, trail)
+        if re.match(r"=\s*[\w(]", written):
+            warn(f"{written!r} is plain text here, since it names no constant", self._where(*trail))
+        return written
 
     def _aspects(self, name: str, written: schema.Entity) -> list[Aspect]:
         """Return the aspects and multi-aspects in file order, or the one that `parts` gives."""

@@ -1,7 +1,7 @@
 """Bring the entities, constants and models of other files into a study."""
 
 import os
-from collections.abc import Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ from sesopt.errors import InputError, Location
 from sesopt.files.document import Document, Trail, read_document
 from sesopt.files.schema import StudyFile
 from sesopt.files.validation import validate
+from sesopt.modelbase.library.base import ModelBase
 from sesopt.modelbase.library.data import existing
 
 MAX_FILES = 200
@@ -98,8 +99,8 @@ def _definitions(section: str, files: dict[Path, _File], own: _File) -> dict[str
         if name not in own.study.constants:  # the study makes a gene of it
             found.pop(name, None)
             clashes.pop(name, None)
-    for error in clashes.values():
-        raise error
+    if clashes:
+        raise next(iter(clashes.values()))
     return found
 
 
@@ -116,16 +117,16 @@ def _written(
         yield name, _Definition(_relocated(value, file.folder, folder), own_places, path)
 
 
-def _relocated(value: Any, old: Path, new: Path) -> Any:
-    """Make each `file` that lies beside an included file relative to the study's folder."""
+def _relocated(value: Any, old: Path, new: Path, key: object = None) -> Any:
+    """Make each `file`, and any name of a file in `old`, relative to the folder `new`."""
     if isinstance(value, list):
         return [_relocated(each, old, new) for each in value]
-    if not isinstance(value, dict):
+    if isinstance(value, dict):
+        return {name: _relocated(each, old, new, name) for name, each in value.items()}
+    if not isinstance(value, str) or value.startswith("="):
         return value
-    moved = {key: _relocated(each, old, new) for key, each in value.items()}
-    if isinstance(file := value.get("file"), str) and os.path.isfile(old / file):
-        moved["file"] = _relative(file, old, new)
-    return moved
+    is_path = key == "file" or ("." in value and os.path.isfile(old / value))
+    return _relative(value, old, new) if is_path else value
 
 
 def _relative(entry: str, old: Path, new: Path) -> str:
@@ -192,7 +193,9 @@ def _add_models(merged: Document, own: _File, included: list[_File]) -> None:
     for file in reversed(included):
         where = file.document.where
         for entry, place in _model_files(file):
-            models.setdefault(_relocated_model(entry, file.folder, own.folder), place)
+            relocated = _relocated_model(entry, file.folder, own.folder)
+            if relocated not in models:
+                models[relocated] = merged.included_models[relocated] = place
         for number, entry in enumerate(file.study.data):
             merged.included_data[_relative(entry, file.folder, own.folder)] = where("data", number)
     merged.data["models"] = list(models)
@@ -213,3 +216,22 @@ def _relocated_model(entry: str, old: Path, new: Path) -> str:
     if os.path.isfile(old / f"{entry}.py"):
         entry += ".py"
     return _relative(entry, old, new) if entry.endswith(".py") else entry
+
+
+def check_included_models(document: Document, base: ModelBase, used: Collection[str]) -> None:
+    """Refuse a model, a function or a module that two included files would each take for theirs."""
+    places = document.included_models
+    if not places:
+        return
+    for name in used:
+        entries = base.entries_defining(name)
+        files = {places[entry].file for entry in entries if entry in places}
+        if len(files) > 1 and entries[0] in places and name not in base.given:
+            cause = f"both {entries[0]} and {entries[-1]} define {name}"
+            raise InputError(f"{cause}; rename one", places[entries[0]])
+    workspace = base.workspace
+    named = {each.rpartition(":")[0] for each in used}
+    for module in workspace.sources.keys() - ({*workspace.module_names.values()} - named):
+        if len(paths := workspace.files_of_module(module)) > 1:
+            cause = f"both {paths[0]} and {paths[1]} are imported as {module}; rename one"
+            raise InputError(cause, next(iter(places.values())))

@@ -5,15 +5,16 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from sesopt.errors import InputError, Location, unknown
+from sesopt.errors import InputError, Location, unknown, warn
 from sesopt.files import schema
 from sesopt.files.briefing import Briefing, read_briefing
 from sesopt.files.document import Document, Trail
 from sesopt.files.entities import SesReader
-from sesopt.files.includes import with_includes
+from sesopt.files.includes import check_included_models, with_includes
 from sesopt.files.validation import at, validate
 from sesopt.modelbase.library.base import ModelBase
 from sesopt.modelbase.library.data import Data
+from sesopt.modelbase.library.objects import describe
 from sesopt.modelbase.library.workspace import Workspace
 from sesopt.modelbase.replication.experiment import Evaluate, Experiment, Settings
 from sesopt.modelbase.replication.ranges import UNBOUNDED, Range
@@ -80,6 +81,11 @@ def read_study(
     objectives = [_objective(reader, *each) for each in _written_objectives(study, document)]
     goal = Goal(experiment, objectives, reader.expressions(study.constraints, ("constraints",)))
     plan = _plan(study.search, document, experiment)
+    expressions = [*ses.expressions(), *experiment.outputs.values()]
+    called = [name for each in expressions for name in sorted(each.reads["function"])]
+    used = [each for each in named if isinstance(each, str)] + called
+    check_included_models(document, experiment.base, used)
+    _warn_of_long_names(experiment, where("evaluate"))
     briefing = read_briefing(study, document, goal)
     questions = [*(each.expression for each in objectives), *goal.constraints]
     warn_of_slips(experiment.family, experiment.outputs, questions, bool(evaluate))
@@ -130,6 +136,22 @@ def _sample_files(value: object, trail: Trail) -> Iterator[tuple[str, Trail]]:
     elif isinstance(value, dict | list):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):
             yield from _sample_files(item, (*trail, key))
+
+
+def _warn_of_long_names(experiment: Experiment, where: Location) -> None:
+    """A design answers to a gene's long name, but a copy of it has only the short one."""
+    renamed = [gene for gene in experiment.family.genes if gene.long_name != gene.name]
+    if not (renamed and isinstance(experiment.evaluate, str)):
+        return
+    base = experiment.base
+    texts = [each.code.decode(errors="replace") for each in base.workspace.sources.values()]
+    texts += describe(base.given).texts
+    if gene := next((g for g in renamed if any(g.long_name in text for text in texts)), None):
+        warn(
+            f"your code names {gene.long_name}, whose key in a design is {gene.name!r}. Looking it "
+            "up works, but a copy of the design or a loop over it has only the short name",
+            where,
+        )
 
 
 def _ranges(study: schema.StudyFile, document: Document) -> dict[str, Range]:

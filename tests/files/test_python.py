@@ -88,3 +88,9 @@ def test_an_error_names_the_line_of_the_user_s_code(write, code, cause):
     script = write("script.py", f"from sesopt import Entity, define\ndefine({code})")
     with pytest.raises(sesopt.InputError, match=f"script.py{cause}"):
         runpy.run_path(str(script))
+
+
+def test_named_parts_stand_in_a_list_and_a_variable_is_a_function():
+    cell = Entity("Cell", parameters={"x": [1, 2]}, variables={"is_fast": lambda x: x > 1})
+    top = Entity("Top", parts=[Entity("In"), {"Left": cell, "Right": cell}])
+    assert define(top, conditions=["Left.is_fast"]).space.valid == 2

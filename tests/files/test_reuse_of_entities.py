@@ -233,3 +233,48 @@ def test_a_value_that_only_a_namesake_can_have_brings_a_warning(desk):
     with pytest.warns(sesopt.StudyWarning, match="not fixed where it is Slow.speed"):
         desk.with_values({"speed": 9})
     assert desk.with_values({"lift": "Fast", "speed": 9}).space.valid == 10
+
+
+def test_a_sweep_by_the_short_name_overrides_a_baseline_s_long_one(load):
+    text = DESK + "    baseline: {Desk: split, Desk.split.Expert.experts: 5}\n"
+    found = load(text, nothing=lambda design, rng: {}).whatif(sweep={"experts": [1, 2]})
+    assert [each["objective"] for each in found.scenarios] == [5, 1, 2]
+
+
+def test_code_that_names_a_long_name_is_told_of_the_short_one(load):
+    with pytest.warns(sesopt.StudyWarning, match="whose key in a design is 'speed'"):
+        load(DESK, nothing=lambda design, rng: {"y": dict(design).get("Fast.speed", 0)})
+
+
+def test_a_sweep_over_a_domain_that_a_scenario_changes_needs_its_values(load):
+    study = load("constants: {n: 2}\nparameters: {m: {min: 1, max: =n}}\noutputs: {y: m}")
+    with pytest.raises(sesopt.InputError, match="depend on a constant that is set"):
+        study.whatif({"more": {"n": 5}}, {"m": None})
+
+
+@pytest.mark.parametrize(
+    ("code", "cause"),
+    [
+        ("def price(): return {}", "both b/models.py and a/models.py define price"),
+        ("from helper import price", "are imported as helper"),
+    ],
+)
+def test_two_included_files_cannot_hide_each_other_s_code(write, load, code, cause):
+    for number, name in enumerate("ab"):
+        write(f"{name}/helper.py", f"def price(): return {number}")
+        write(f"{name}/models.py", code.format(number))
+        entity = f"{name.upper()}: {{variables: {{cost: =price()}}}}"
+        write(f"{name}/library.yaml", f"models: [models.py]\nentities: {{{entity}}}")
+    with pytest.raises(sesopt.InputError, match=cause):
+        load("include: [a/library.yaml, b/library.yaml]\nroot: T\nentities: {T: {parts: [A, B]}}")
+
+
+def test_an_included_constant_names_the_file_beside_it(write, load):
+    write("t.csv", "t\n100\n")
+    write("library/t.csv", "t\n3\n")
+    source = (
+        "{model: Source, args: {first: {samples: {file: =log, column: t}}, interval: 1, limit: 1}}"
+    )
+    write("library/in.yaml", f"constants: {{log: t.csv}}\nentities: {{In: {source}}}")
+    study = load("include: [library/in.yaml]\nroot: In\noutputs: {end: end_time}")
+    assert study.simulate().outputs == {"end": 3}

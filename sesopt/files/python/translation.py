@@ -85,7 +85,9 @@ class _Translator:
             self._entities[name] = {}  # so that it comes before those below it
             trail = "entities", name
             self.document.places |= {(*trail, *t): at for t, at in entity.call.places().items()}
-            self._entities[name] = self._entity(plain(entity.keys), trail)
+            keys = plain(entity.keys)
+            self._each(keys, "variables", trail, self._computed)
+            self._entities[name] = self._entity(keys, trail)
         elif self._objects.get(name) is not entity:
             first = self.document.where("entities", name)
             cause = f"another entity is called {name}, at {first}; use one object, or rename this"
@@ -101,7 +103,7 @@ class _Translator:
         return self._decomposition(entity, trail)
 
     def _decomposition(self, written: Any, trail: Trail) -> Any:
-        self._each(written, "parts", trail, self._name)
+        self._each(written, "parts", trail, lambda part, at: _mapped(part, at, self._name))
         self._each(written, "couplings", trail, self._computed)
         self._each(written, "conditions", trail, self._test)
         self._change(written, "when", trail, self._test)

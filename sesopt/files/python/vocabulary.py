@@ -1,5 +1,6 @@
 """The types of a study in Python. Each has the keys of the same place in a study file."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, Required, TypedDict, Unpack
 
@@ -7,7 +8,8 @@ from sesopt.files.python.calls import Call
 
 # An expression, or a function whose parameters are named after the values that it reads.
 Formula = str | Callable[..., object]
-Items = Sequence[Any] | str  # a list, or "=expression"
+Items = Sequence[Any] | Mapping[Any, Any] | str  # a list, the keys of a mapping, or "=expression"
+Paths = Sequence[str | os.PathLike[str]]
 
 
 class Bounds(TypedDict, total=False):
@@ -42,7 +44,7 @@ Domain = Sequence[Any] | DomainKeys
 
 
 class _Decomposition(TypedDict, total=False):
-    parts: "Sequence[Entity | str] | Mapping[str, Entity | str]"
+    parts: "Sequence[Entity | str | Mapping[str, Entity | str]] | Mapping[str, Entity | str]"
     couplings: Sequence[Formula] | Formula
     variables: Mapping[str, Any]
     conditions: Sequence[Formula] | Formula
@@ -148,9 +150,9 @@ class StudyKeys(TypedDict, total=False):
 
     name: str
     description: str
-    include: Sequence[str]
-    models: Sequence[str]
-    data: Sequence[str]
+    include: Paths
+    models: Paths
+    data: Paths
     constants: Mapping[str, Any]
     parameters: Mapping[str, Domain]
     conditions: Sequence[Formula] | Formula

@@ -50,7 +50,7 @@ def _qualified(model: Any, entity: str) -> str:
 def _refuse_functions(experiment: Experiment) -> None:
     given = experiment.base.given
     models = {entity.model for entity in experiment.ses.entities.values()}
-    for name in sorted(given.keys() - models):
+    if name := min(given.keys() - models, default=None):
         raise InputError(
             f"the study holds the Python function {name}, which a study file cannot; write it as "
             "an expression, or move it into a file of 'models'"

@@ -46,11 +46,11 @@ class ModelBase:
     ) -> None:
         self.workspace, self._entries, self.given = workspace, entries, dict(given)
         self._found: dict[str, UserCallable] = {**BLOCKS}
+        self._offered: dict[str, dict[str, UserCallable]] = {}  # by entry, the last first
         for entry, where in reversed(list(entries.items())):
-            module = self._import(workspace.module_names[entry], where)
-            self._found |= {
-                name: each for name, each in vars(module).items() if _offers(name, each)
-            }
+            members = vars(self._import(workspace.module_names[entry], where)).items()
+            self._offered[entry] = {name: each for name, each in members if _offers(name, each)}
+            self._found |= self._offered[entry]
         self._found |= cast("dict[str, UserCallable]", self.given)
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -92,6 +92,14 @@ class ModelBase:
                 return found(*arguments, **keywords)
 
         return recorded
+
+    def entries_defining(self, name: str) -> list[str]:
+        """For each object of this name, the first entry of `models` that has it."""
+        found: dict[int, str] = {}
+        for entry, offered in reversed(self._offered.items()):
+            if name in offered:
+                found.setdefault(id(offered[name]), entry)
+        return list(found.values())
 
     def get(self, name: str) -> UserCallable | None:
         """Return the model or function called `name`, or None. It imports nothing."""

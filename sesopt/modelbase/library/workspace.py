@@ -111,6 +111,11 @@ class Workspace:
             read += islice(files_of(self.folder, EVERYTHING), MOST_FILES)
         return list(dict.fromkeys([*self.data, *filter(Path.is_file, read)]))
 
+    def files_of_module(self, name: str) -> list[Path]:
+        """The files in the study's folders that `import name` could mean."""
+        paths = (root.joinpath(*name.split(".")).with_suffix(".py") for root in self._roots)
+        return list(filter(Path.is_file, paths))
+
     def changed_file(self) -> Path | None:
         """Return a data file or an outside module that was edited or removed since loading."""
         return next((p for p, digest in self._digests.items() if file_digest(p) != digest), None)

@@ -11,6 +11,7 @@ from sesopt.optimize.scoring.assessment import Assessment
 from sesopt.optimize.space.completion import warn_of_unsuited
 from sesopt.optimize.space.values import Values, split
 from sesopt.ses.language.domains import plain, unfixed, united
+from sesopt.ses.language.expressions import expressions_in
 from sesopt.ses.pruning.family import Family
 
 MOST_SCENARIOS = 2500
@@ -20,8 +21,10 @@ _USUAL = 30  # replications
 Sweep = Mapping[str, Iterable[object] | None]
 
 
-def swept_values(family: Family, sweep: Sweep) -> dict[str, list[object]]:
-    """Check a sweep. A gene that has None takes all its values."""
+def swept_values(
+    family: Family, sweep: Sweep, designs: Iterable[Values]
+) -> dict[str, list[object]]:
+    """Check a sweep. A gene that has None takes all its values, unless constants change those."""
     if not isinstance(sweep, Mapping) or len(sweep) > 2:
         raise InputError("a sweep gives the values of one or two genes or constants")
     domains = {
@@ -32,6 +35,8 @@ def swept_values(family: Family, sweep: Sweep) -> dict[str, list[object]]:
     for name, values in sweep.items():
         if name not in domains and name not in family.ses.constants:
             raise InputError(unknown("gene or constant", name, [*domains, *family.ses.constants]))
+        if values is None and name in domains and _may_vary(family, name, [sweep, *designs]):
+            raise InputError(f"the values of {name} depend on a constant that is set; list them")
         if values is None and (domain := domains.get(name)) and domain.stops <= _MOST_VALUES:
             values = [domain.value(domain.nth(n)) for n in range(domain.stops)]
         if isinstance(values, Iterable) and not isinstance(values, str | Mapping):
@@ -39,6 +44,18 @@ def swept_values(family: Family, sweep: Sweep) -> dict[str, list[object]]:
         if not found.get(name):
             raise InputError(f"list the values of {name} to try, as in {name}=1,2,5 or {name}=0:10")
     return found
+
+
+def _may_vary(family: Family, name: str, changes: Sequence[Values]) -> bool:
+    """Whether a gene's domain reads a constant that some scenario changes."""
+    changed = {each for values in changes for each in values}
+    owners = family.ses.entities.values()
+    written: list[Any] = [
+        *family.ses.parameters,
+        *(d for e in owners for d in (*e.parameters, *e.aspects)),
+    ]
+    domains = [d.computed for d in written if d.computed and d.name == name.rpartition(".")[2]]
+    return any(changed & each.reads["value"] for d in domains for each in expressions_in(d.written))
 
 
 class WhatIfs:

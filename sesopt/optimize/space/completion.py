@@ -5,10 +5,8 @@ from collections.abc import Mapping
 from sesopt.errors import warn
 from sesopt.ses.language.domains import Position
 from sesopt.ses.pruning.design import Design
-from sesopt.ses.pruning.family import Family
+from sesopt.ses.pruning.family import Family, Pinned
 from sesopt.ses.tree.nodes import Gene
-
-Pinned = Mapping[Gene, Position]  # the genes whose values are given
 
 _MOST_TRIALS = 30_000
 

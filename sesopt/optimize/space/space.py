@@ -11,13 +11,13 @@ from numpy.random import Generator
 
 from sesopt.errors import InputError
 from sesopt.optimize.space.activity import Activity
-from sesopt.optimize.space.completion import Pinned, first_valid
+from sesopt.optimize.space.completion import first_valid
 from sesopt.optimize.space.encoding import Encoding, Mask, Point, fill_inactive
 from sesopt.optimize.space.model_numbers import ModelNumbers
 from sesopt.ses.counting.counts import Counts
 from sesopt.ses.language.expressions import Expression
 from sesopt.ses.pruning.design import Design, Genome
-from sesopt.ses.pruning.family import Family
+from sesopt.ses.pruning.family import Family, Pinned
 from sesopt.ses.pruning.scope import Scope
 from sesopt.ses.tree.nodes import Gene
 

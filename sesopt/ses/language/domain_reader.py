@@ -94,7 +94,7 @@ def _is_count(value: object) -> bool:
 def read_domain(name: str, written: object, where: Location) -> Domain:
     """Build the domain of the gene `name` from a list or a mapping, or raise an InputError."""
     try:
-        return _domain({"values": written} if isinstance(written, list) else written)
+        return _domain({"values": written} if isinstance(written, list | range) else written)
     except ValueError as error:
         raise InputError(f"the domain of {name!r}: {error}", where) from None
 
@@ -130,7 +130,7 @@ def _domain(written: object) -> Domain:
 
 def _items(items: object) -> list[object]:
     """Return `items` if it is a non-empty list without duplicates or NaN."""
-    if isinstance(items, dict):
+    if isinstance(items, dict | range):
         items = list(items)
     if items and not isinstance(items, list):
         hint = f"; for a constant, write ={items}" if isinstance(items, str) else ""

@@ -41,9 +41,8 @@ class Domain(ABC):
 
     A domain is a list of values, a grid of numbers, a real range, a vector of numbers, the orders
     of some items, or their subsets, assignments or connections. `str(domain)` says which in words,
-    and `describe` as plain data. Each value has
-     a *position*: a hashable and sortable stand-in, such as its index, from which `value`
-    recovers it.
+    and `describe` as plain data. Each value has a *position*: a hashable and sortable stand-in,
+    such as its index, from which `value` recovers it.
 
     Attributes:
         size: The number of values, or None if there are infinitely many.

@@ -77,6 +77,14 @@ class Design(dict[str, Any]):
         """The root of this design's pruned tree, which is built anew on each access."""
         return PesNode(self._prune(self.genome).root)
 
+    def __eq__(self, other: object) -> bool:
+        if self._long_names and type(other) is dict and self.by_long_names() == other:
+            return True
+        return dict.__eq__(self, other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(self.genome)
 

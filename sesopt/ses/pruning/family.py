@@ -74,6 +74,7 @@ class Family:
         """Translate genes' names and values into genes and their positions.
 
         A value goes to each gene of its name that can have it. None is left out, unless one can.
+        Of a short and a long name for one gene, the later holds.
 
         Raises:
             InputError: If `values` is no mapping, a name is unknown, or no gene can have a value.
@@ -81,8 +82,8 @@ class Family:
         if not isinstance(values, Mapping):
             raise InputError(f"a design maps genes' names to values, and {values!r} does not")
         pinned: Pinned = {}
-        for name in sorted(values, key=lambda name: len(str(name))):  # so that a long name wins
-            pinned |= _positions(self._genes_called(name), name, values[name], ignore_fixed)
+        for name, value in values.items():
+            pinned |= _positions(self._genes_called(name), name, value, ignore_fixed)
         return pinned
 
     def _genes_called(self, name: str) -> list[Gene]:

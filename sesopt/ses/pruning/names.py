@@ -111,9 +111,9 @@ def mark_outside_counts(ses: Ses, tree: EntityNode) -> None:
             for expression in counting.intersection(written):
                 places[expression].append(host)
     for expression, hosts in places.items():
-        entities = (expression.reads["count"] & tree.entities).difference(
-            *(h.entities for h in hosts)
-        )
+        below = (member.entities for host in hosts for member in host.members)
+        layers = (layer.entity.name for host in hosts for layer in host.layers)
+        entities = (expression.reads["count"] & tree.entities).difference(layers, *below)
         variables = (expression.reads["total"] & tree.names).difference(*(h.names for h in hosts))
         for host in hosts:
             host.counted_outside |= entities | variables
@@ -179,7 +179,9 @@ def _about_places(name: str, top: EntityNode) -> str | None:
     if not places:
         return None
     cause = f"{name} is in several places ({_listed(places)}); name the one that you mean"
-    if places[0].name != name and places[0].is_called(name):
+    if all(each.is_called(name) for each in places) and len({each.name for each in places}) > 1:
+        if any(each.name == name for each in places):
+            return f"{name} is the entity of {_listed(places)}; give each part a name of its own"
         return f"{cause}, as in {places[0].name}"
     example = ".".join([*(n for n in _entity_path(places[0])[-2:] if n != name), name])
     return f"{cause}, as in {example}"

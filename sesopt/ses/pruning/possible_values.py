@@ -5,10 +5,18 @@ from collections.abc import Collection, Iterator, Sequence
 from copy import copy
 from typing import NamedTuple
 
-from sesopt.ses.language.domains import Choice, Domain, Permutation, Vector, is_number
+from sesopt.ses.language.domains import (
+    Choice,
+    Domain,
+    Permutation,
+    RealRange,
+    Steps,
+    Vector,
+    is_number,
+)
 from sesopt.ses.language.relations import Assignment, Relation, Subset
 from sesopt.ses.pruning.scope import is_place
-from sesopt.ses.tree.definitions import Ses
+from sesopt.ses.tree.definitions import Parameter, Ses
 from sesopt.ses.tree.nodes import AspectNode, EntityNode, Site, SpecializationNode
 
 
@@ -24,9 +32,10 @@ class Scalar(NamedTuple):
 
 
 class Items(NamedTuple):
-    """A list, with what its items can be."""
+    """A list, with what its items can be, and its `domain` if it is the value of one gene."""
 
     item: "Possible"
+    domain: Domain | None = None
 
 
 class Table(NamedTuple):
@@ -119,7 +128,7 @@ class PossibleValues:
             nearest = next(host for host in reversed(self._hosts) if name in host.entities)
             return _components(name, [nearest])
         own = [_of_site(site, name) for host in self._hosts for site in host.sites.get(name, ())]
-        own += [_of_domain(each.domain) for each in self._ses.parameters if each.name == name]
+        own += [_of_parameter(each) for each in self._ses.parameters if each.name == name]
         if name in self._ses.constants:
             return None
         holders = [host for host in reversed(self._hosts) if name in host.names]
@@ -138,8 +147,6 @@ class PossibleValues:
             return (
                 Items(found) if isinstance(owner, Items) and isinstance(found, Component) else found
             )
-        if self.reads_components and any(layer.entity.model for h in hosts for layer in h.layers):
-            return None  # an attribute of the model would hide the name
         found = _uncertain(_either([each for host in hosts for each in _in(name, host)]))
         if not isinstance(owner, Items):
             return found
@@ -192,13 +199,13 @@ def _of_site(site: Site, name: str) -> Possible:
         return Scalar([Choice(node.specialization.alternatives)], _is_in_every_design(node))
     if kind == "count" and isinstance(node, AspectNode):
         count = node.aspect.count
-        return Scalar([count]) if isinstance(count, Domain) else None
+        return Scalar([count]) if isinstance(count, Domain) and not node.aspect.computed else None
     if isinstance(node, AspectNode):
         return _of_variable(node.aspect.variables[name])
     if kind == "aspect":
         return Scalar([Choice([each.name for each in node.aspects])])
     if kind == "parameter":
-        return _of_domain(next(p.domain for p in node.entity.parameters if p.name == name))
+        return _of_parameter(next(p for p in node.entity.parameters if p.name == name))
     return _of_variable(node.entity.variables[name])
 
 
@@ -217,17 +224,23 @@ def _of_variable(written: object) -> Possible:
     return Scalar([Choice([written])]) if isinstance(written, str) else None
 
 
+def _of_parameter(parameter: Parameter) -> Possible:
+    """A range of numbers that reads constants is meant to change, so nothing lies outside it."""
+    is_range = isinstance(parameter.domain, Steps | RealRange)
+    return None if parameter.computed and is_range else _of_domain(parameter.domain)
+
+
 def _of_domain(domain: Domain) -> Possible:
     if isinstance(domain, Vector):
         return Items(Scalar([domain.element]))
     if isinstance(domain, Permutation):
-        return Items(Scalar([domain.items]))
+        return Items(Scalar([domain.items]), domain)
     if isinstance(domain, Subset):
-        return Items(Scalar([domain.sources]))
+        return Items(Scalar([domain.sources]), domain)
     if isinstance(domain, Assignment):
         return Table(Scalar([domain.sources]), Scalar([domain.targets]))
     if isinstance(domain, Relation):
-        return Items(Items(Scalar([domain.sources, domain.targets])))
+        return Items(Items(Scalar([domain.sources, domain.targets])), domain)
     has_lists = isinstance(domain, Choice) and any(
         isinstance(v, list | dict) for v in domain.values
     )

@@ -10,10 +10,11 @@ from typing import Any
 from sesopt.errors import InputError, unknown, warn
 from sesopt.ses.language.domains import Choice, Domain, Position, extremes, is_number
 from sesopt.ses.language.expressions import Expression
+from sesopt.ses.language.relations import Connections
 from sesopt.ses.pruning.family import Family
 from sesopt.ses.pruning.names import placed_expressions
 from sesopt.ses.pruning.pes import PesNode
-from sesopt.ses.pruning.possible_values import Component, Items, PossibleValues, Scalar
+from sesopt.ses.pruning.possible_values import Component, Items, PossibleValues, Scalar, Table
 from sesopt.ses.tree.definitions import NONE
 from sesopt.ses.tree.nodes import Gene
 
@@ -68,12 +69,14 @@ def _slips(node: ast.AST, values: PossibleValues) -> Iterator[str]:
         case ast.Compare(left, operators, rights):
             for one, how, other in zip([left, *rights], operators, rights, strict=False):
                 yield from _of_comparison(one, how, other, values)
-        case ast.BoolOp(_, [ast.Compare(left, [ast.Eq()]), *_, ast.Constant(str(text))]):
-            yield f"'{text}' alone is always true; write {ast.unparse(left)} in [..., '{text}']"
+        case ast.BoolOp(ast.Or(), [ast.Compare(left, [ast.Eq()]), *_, ast.Constant(last)]) if last:
+            yield f"{last!r} alone is always true; write {ast.unparse(left)} in [..., {last!r}]"
+        case ast.BoolOp(ast.Or(), [ast.Constant(str(first)), *_]):
+            yield f"{ast.unparse(node)} is just {first!r}; write ... in [{first!r}, ...]"
         case ast.IfExp(test) | ast.UnaryOp(ast.Not(), test):
             yield from _of_truth(test, values)
-        case ast.Attribute(ast.Subscript(owner, ast.Constant(int(number))), name):
-            yield from _of_copy(owner, number, name, values)
+        case ast.Attribute(ast.Subscript(owner, index), name):
+            yield from _of_copy(owner, index, name, values)
     for operand in node.values[:-1] if isinstance(node, ast.BoolOp) else ():
         yield from _of_truth(operand, values)
     for child in ast.iter_child_nodes(node):
@@ -87,24 +90,47 @@ def _of_truth(test: ast.expr, values: PossibleValues) -> Iterator[str]:
         yield f"{name} counts as true even if it is '{NONE}'; write {name} != '{NONE}'"
 
 
-def _of_copy(owner: ast.expr, number: int, name: str, values: PossibleValues) -> Iterator[str]:
+def _of_copy(owner: ast.expr, index: ast.expr, name: str, values: PossibleValues) -> Iterator[str]:
     found = values.of(owner)
     copy = found.item if isinstance(found, Items) else None
-    if isinstance(copy, Component) and values.reads_components and copy.defines(name):
+    is_path = isinstance(copy, Component) and values.reads_components and copy.defines(name)
+    if is_path and _literal(index, values) not in (0, -1):
         copies = ast.unparse(owner)
-        if number > 0:
-            yield (
-                f"in 'outputs', copies are a list that counts from 0, so this is the {name} of "
-                f"copy {number + 1}; write {copies}.{name}[{number}] if that is meant"
-            )
+        yield (
+            f"in 'outputs', copies are a list that counts from 0, so {copies}[1] is the second; "
+            f"write {copies}.{name}[{ast.unparse(index)}] if that is meant"
+        )
+
+
+def _of_membership(item: ast.expr, container: ast.expr, values: PossibleValues) -> Iterator[str]:
+    name = ast.unparse(container)
+    found = values.of(container)
+    pair = _literal(item, values)
+    if isinstance(found, Table):
+        yield from _of_equality(f"a key of {name}", found.key, item, values)
+    elif isinstance(found, Items) and isinstance(links := found.domain, Connections):
+        pairs = [[a, b] for a in links.sources.values for b in links.targets.values]
+        if pair is not _UNKNOWN and pair not in pairs:
+            yield f"{pair!r} is never in {name}, whose pairs are lists such as {pairs[0]!r}"
+    elif isinstance(found, Items):
+        yield from _of_equality(f"an item of {name}", found.item, item, values)
+
+
+def _of_list(name: str, domain: Domain, literal: list[object]) -> Iterator[str]:
+    try:
+        value = domain.value(domain.position(literal))
+    except ValueError as error:
+        yield f"{name} is never {literal!r}: {error}"
+        return
+    if value != literal:
+        yield f"{name} is never {literal!r}, since it keeps the order of its items; write {value!r}"
 
 
 def _of_comparison(
     left: ast.expr, how: ast.cmpop, right: ast.expr, values: PossibleValues
 ) -> Iterator[str]:
     if isinstance(how, ast.In | ast.NotIn):
-        if isinstance(container := values.of(right), Items):
-            yield from _of_equality(ast.unparse(right), container.item, left, values)
+        yield from _of_membership(left, right, values)
         for item in right.elts if isinstance(right, ast.List | ast.Tuple | ast.Set) else ():
             yield from _of_equality(ast.unparse(left), values.of(left), item, values)
     elif type(how) in _ORDERS:
@@ -124,6 +150,8 @@ def _of_equality(
             yield f"{text} is a component here, which {name} never equals; write '{text}' in quotes"
     elif literal is None and isinstance(found, Scalar) and found.can_be(NONE) and found.is_certain:
         yield f"{name} is never None; the alternative is the text '{NONE}'"
+    elif isinstance(found, Items) and found.domain and isinstance(literal, list):
+        yield from _of_list(name, found.domain, literal)
     elif literal is _UNKNOWN or literal is None or isinstance(literal, list | tuple | dict | set):
         return
     elif isinstance(found, Items):
@@ -132,12 +160,16 @@ def _of_equality(
     elif isinstance(found, Component) and literal not in found.aspects():
         yield _never_a_component(name, found, literal)
     elif isinstance(found, Scalar) and not found.can_be(literal):
-        yield _never(name, found.domains, literal)
+        cause = _never(name, found.domains, literal)
+        # A constant may well hold a word such as `any`, so it counts only if it looks misspelt.
+        if not isinstance(other, ast.Name) or "did you mean" in cause:
+            yield cause
 
 
 def _never_a_component(name: str, component: Component, literal: object) -> str:
     if decision := component.decision_with(literal):
-        return f"{name} is a component, which never equals text; write {decision} == {literal!r}"
+        fix = f"{name}.{decision} == {literal!r}"
+        return f"{name} is a component, which never equals text; write {fix}"
     if aspects := component.aspects():
         return _never(name, [Choice(aspects)], literal)
     return f"{name} is a component, which never equals {literal!r}; compare one of its statistics"

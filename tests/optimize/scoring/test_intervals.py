@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import sesopt
 from benchmarks.coverage import coverage
+from tests.plants import exponential, station, study_of
 from tests.studies import numeric
 
 
@@ -70,13 +72,40 @@ def test_too_few_replications_give_no_interval(response, size):
 
 def test_replications_that_merely_agree_give_no_interval():
     assert on([0.0] * 5).interval is None
-    assert on([0.0] * 100).interval == pytest.approx((0, 1 - 0.025**0.01))
+    assert on([False] * 100).interval == pytest.approx((0, 1 - 0.025**0.01))
 
 
-def test_an_interval_stays_in_its_range():
-    assert on([0, 3, 1]).interval[0] == 0
-    assert on([1.0, 0.99, 0.8, 0.999, 0.97]).interval[1] == 1
-    assert on([0.1, 2.5]).interval[0] < 0  # two values do not show that a profit cannot be negative
+def test_an_interval_stays_in_a_range_only_if_that_is_declared():
+    share = {"ranges": {"y": {"min": 0, "max": 1}}}
+    assert on([0, 0.9, 0.1], sections=share).interval == (0, 1)
+    assert on([1.0, 0.99, 0.8, 0.999, 0.97]).interval[1] > 1
+    with pytest.raises(sesopt.InputError, match="was 3, outside"):
+        on([0, 3], sections=share)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [[1.0, 0.99, 0.8, 0.999, 0.97], [0.0] * 100, [0.0] * 30 + [1.0], [1.0] * 80, [0, 1, 0]],
+)
+@pytest.mark.parametrize("limit", [0.05, 1])
+def test_a_verdict_does_not_depend_on_the_unit(values, limit):
+    def check(unit):
+        scaled = [unit * each for each in values]
+        return on(scaled, sections={"constraints": [f"y <= {unit * limit}"]}).constraints[0]
+
+    plain = check(1)
+    for unit in (60, 0.125):
+        assert check(unit).verdict == plain.verdict
+        assert check(unit).replications_needed == plain.replications_needed
+
+
+def test_the_statistics_of_blocks_have_their_ranges_in_any_unit():
+    outputs = ["S.utilization", "100 * S.utilization", "1 - S.utilization", "S.mean_wait / 60"]
+    blocks = {"In": ("Source", {"rate": 1}), "S": station(exponential(0.9))}
+    study = study_of("In -> S", outputs, {"until": 20, "replications": 2}, **blocks)
+    found = study.simulate().intervals
+    assert [found[each] for each in outputs[:3]] == [(0, 1), (0, 100), (0, 1)]
+    assert found[outputs[3]][0] == 0
 
 
 def test_an_objective_that_is_not_monotone_reaches_its_minimum():
@@ -108,8 +137,10 @@ WIDE, SAFE = [1.0, 3.0, 1.9, 2.1, 1.5] * 4, [1.0, 1.2, 1.1, 0.9, 0.8] * 4
         (WIDE, "y < 2 or y > 3", "too close to tell"),
         (WIDE, "round(y, 1) in [1.9]", "too close to tell"),
         ([0.0] * 5, "y <= 0.05", "too close to tell"),
-        ([0.0] * 70, "y <= 0.05", "too close to tell"),
-        ([0.0] * 72, "y <= 0.05", "holds"),
+        ([False] * 70, "y <= 0.05", "too close to tell"),
+        ([False] * 72, "y <= 0.05", "holds"),
+        ([0.0] * 72, "y <= 0.05", "too close to tell"),
+        ([0.0] * 300, "y <= 0.05", "holds"),
         ([0.0] * 100, "y == 0", "too close to tell"),
         ([0.0] * 300, "y == 0", "holds"),
     ],

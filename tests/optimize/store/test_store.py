@@ -136,7 +136,8 @@ def test_failed_designs_stay_failed_until_they_are_retried():
 
 
 @pytest.mark.parametrize(("format", "limit"), [(1, None), (2, 200), (3, 200)])
-def test_a_store_of_a_released_format_opens_whole(format, limit):
+def test_a_store_of_a_released_format_opens_whole(format, limit, monkeypatch):
+    monkeypatch.setattr("sesopt.study.branches_of", lambda *_: [])  # those runs compared none
     shutil.copy(FIXTURES / f"format-{format}.db", "old.db")
     expected = json.loads((FIXTURES / f"format-{format}.json").read_text())
     result = sesopt.open("old.db").run(1)

@@ -44,6 +44,10 @@ CAR = """
         ("Wheel[1].rim == 'stel'", "did you mean 'steel'"),
         ("'rof' in extras", "did you mean 'roof'"),
         ("seat['Ann'] == 'Front'", "did you mean 'front'"),
+        ("'Bob' in seat", "a key of seat is never 'Bob'"),
+        ("extras == ['roof', 'radio']", "keeps the order"),
+        ("seats == 2 or 3", "3 alone is always true"),
+        ("engine == ('Petrol' or 'Electric')", "is just 'Petrol'"),
         ("not spare", "true even if it is 'none'"),
     ],
 )
@@ -90,7 +94,8 @@ def test_in_an_output_an_entity_equals_the_name_of_its_aspect(load, test):
     ("output", "warning"),
     [
         ("Shop == 'rentd'", "did you mean 'rented'"),
-        ("D == 'Plain'", "write kind == 'Plain'"),
+        ("D == 'Plain'", "write D.kind == 'Plain'"),
+        ("D.kind == 'Plane'", "did you mean 'Plain'"),
         ("kind == Plain", "write 'Plain' in quotes"),
     ],
 )
@@ -141,3 +146,9 @@ def test_computed_couplings_that_order_unordered_copies_bring_a_warning(load):
     with pytest.warns(sesopt.StudyWarning, match="study.yaml:3: .*copies: distinct"):
         load(STAGES % "['S[1] -> S[2] -> S[3]']")
     assert len(load(STAGES % "['S.out -> S.in']").prune().couplings) == 6
+
+
+@pytest.mark.parametrize("pair", ["('P', 'X')", "['X', 'P']", "'P'"])
+def test_a_pair_that_connections_never_hold_brings_a_warning(load, pair):
+    with pytest.warns(sesopt.StudyWarning, match=r"lists such as \['P', 'X'\]"):
+        load(f'parameters: {{links: {{connect: [P], to: [X]}}}}\nconditions: "{pair} in links"')

@@ -67,6 +67,6 @@ def test_a_ratio_of_counts_stays_above_zero():
     def evaluate(design, rng):
         return {"lost": rng.poisson(0.4), "came": rng.poisson(20)}
 
-    shares = study(evaluate, objective="lost / came")
+    shares = study(evaluate, objective="lost / came", ranges={"lost": {"min": 0}})
     found = (shares.simulate(first_replication=5 * n).interval for n in range(30))
     assert min(interval[0] for interval in found if interval) >= 0
