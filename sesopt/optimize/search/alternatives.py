@@ -1,5 +1,6 @@
 """Find the best design of each structure, and its paired distance from the winner."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from itertools import islice
@@ -15,6 +16,7 @@ from sesopt.ses.tree.exclusions import exclusions
 from sesopt.ses.tree.nodes import Gene
 
 MOST_BRANCHES = 12  # in all, unless the study names the choices
+_FEWEST_PAIRS = 8  # common replications; with fewer, the two are compared as independent
 _FAIR_TRY = 5  # designs
 _MOST_LOOKED_AT = 2000  # designs, to learn whether a branch has any that were not tried
 
@@ -77,6 +79,25 @@ class Comparer:
         self._assessor = assessor
         self._scored = dict.fromkeys(map(design_of, scored))
 
+    def best_of(
+        self,
+        branch: Branch,
+        winner: Evaluation,
+        confirmed: Sequence[Evaluation],
+        leaders: Sequence[Evaluation],
+    ) -> Evaluation | None:
+        """A branch's best design: the winner, or a confirmed one, or else the search's leader."""
+        if branch.has(winner.design):
+            return winner
+        if members := [each for each in confirmed if branch.has(each.design)]:
+            return min(members, key=lambda each: (not each.feasible, each.score))
+        if not (members := [each for each in leaders if branch.has(each.design)]):
+            return None
+        # It was picked for these results, so its intervals must hold for all members at once.
+        found = self.assess(members[0], range(members[0].replications), TAIL / len(members))
+        found.evaluation.unproven = bool(confirmed) and not found.holds
+        return found.evaluation
+
     def alternative(self, branch: Branch, own: Evaluation | None, best: Evaluation) -> Alternative:
         """Describe a branch, whose best design is `own`."""
         tried = sum(map(branch.has, self._scored))
@@ -111,8 +132,8 @@ class Comparer:
         gap = own.score.cost - best.score.cost
         if self._assessor.noise.randomness == "none" or _has_exact_costs(own, best):
             return gap, (gap, gap)
-        if end - first < 2 * self._assessor.unit:
-            return gap, None
+        if end - first < min(_FEWEST_PAIRS, own.replications, best.replications):
+            return gap, _unpaired(gap, own, best)
         one, other = (self.assess(each, range(first, end)) for each in (own, best))
         if one.evaluation.error or other.evaluation.error:
             return gap, None
@@ -142,3 +163,12 @@ class Comparer:
 
 def _has_exact_costs(*evaluations: Evaluation) -> bool:
     return all(each.interval == (each.objective, each.objective) for each in evaluations)
+
+
+def _unpaired(gap: float, *evaluations: Evaluation) -> tuple[float, float] | None:
+    """The interval of a difference between independent estimates."""
+    if not all(each.interval for each in evaluations):
+        return None
+    reaches = (max(abs(end - e.objective) for end in e.interval) for e in evaluations)  # type: ignore[operator,union-attr]
+    reach = math.hypot(*reaches)
+    return gap - reach, gap + reach

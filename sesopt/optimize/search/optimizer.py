@@ -13,6 +13,7 @@ from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.scores import Evaluation, design_of
 from sesopt.optimize.search.alternatives import Branch, Comparer
 from sesopt.optimize.search.baseline import compare_with_baseline, kept_for_baseline
+from sesopt.optimize.search.confirmation.findings import Findings
 from sesopt.optimize.search.confirmation.samples import Sample, Sampler
 from sesopt.optimize.search.driver import Driver
 from sesopt.optimize.search.plan import Plan
@@ -27,9 +28,6 @@ Searched = dict[Design, Sequence[Outcome]]
 _FEWEST_IN_TIME = 4  # replications for the baseline, however late it is
 _IN_TIME = 0.8  # the share of the time left that is planned for simulating
 _AMPLE = (500, 20_000)  # replications that confirmation rarely exceeds; with constraints or a front
-_FOR_A_BRANCH = (100, 300)  # replications; the second with constraints
-_FOR_BRANCHES = 0.25  # the most, as a share of a limit on confirmation
-_FEWEST_FOR_A_BRANCH = 8
 
 
 class SearchInterrupted(KeyboardInterrupt):
@@ -86,9 +84,9 @@ class Optimizer:
             reason = self._driver.run()
             searched = self._searched()
             assessor = self._conclude(searched)
-            for_branches = self._confirm(assessor, searched) if self._needs_confirming() else 0
-            if result.best:
-                self._compare_branches(assessor, searched, result.best, for_branches)
+            confirmed = self._confirm(assessor, searched) if self._needs_confirming() else []
+            if result.best and self._branches:
+                self._compare_branches(assessor, result.best, confirmed)
             if self._baseline is not None and result.best:
                 self._compare(assessor, self._baseline, result.best)
             self._keep_replications(searched)
@@ -198,87 +196,68 @@ class Optimizer:
         ample = _AMPLE[bool(goal.constraints) or len(goal.objectives) > 1]
         return int(in_time) if in_time < min(limits, default=ample) else min(limits, default=None)
 
-    def _confirm(self, assessor: Assessor, searched: Searched) -> int:
-        """Confirm the winner, and return the replications that are left for the other branches."""
+    def _confirm(self, assessor: Assessor, searched: Searched) -> list[Evaluation]:
+        """Confirm the answer. Return the other designs that were confirmed for their branches."""
         from sesopt.optimize.search.confirmation.front import FrontConfirmation
-        from sesopt.optimize.search.confirmation.winner import WinnerConfirmation
 
-        result, leaders, limit = self._result, self._leaders(), self._confirmation_limit()
-
-        rivals = len(self._branches) - len({each.gene for each in self._branches})
-        for_branches = rivals * _FOR_A_BRANCH[bool(self._goal.constraints)]
-        if limit is not None:
-            for_branches = min(for_branches, int(_FOR_BRANCHES * limit))
-            limit -= for_branches
+        result = self._result
+        limit = self._confirmation_limit()
 
         def report(spent: int) -> None:
             if self._progress:
                 self._progress("confirming", spent, limit, result.best)
 
-        sampler = Sampler(
-            self._evaluator, assessor, searched, limit, report, self._account.deadline
-        )
+        deadline = self._account.deadline
+        sampler = Sampler(self._evaluator, assessor, searched, limit, report, deadline)
+        rivals: list[Evaluation] = []
         if len(self._goal.objectives) > 1:
-            found = FrontConfirmation(sampler, leaders).run()
+            found = FrontConfirmation(sampler, self._leaders()).run()
         else:
-            seed, ranked = self._plan.seed or 0, bool(self._account.leaders)
-            found = WinnerConfirmation(self._space, sampler, leaders, seed, ranked).run()
+            found, rivals = self._confirm_winner(sampler)
         self._later += sampler.drawn
         result.dropped = list(sampler.failed.values())
-        result.added = sum(d not in searched and s.size > 0 for d, s in sampler.samples.items())
+        result.added = len({design for design, _ in sampler.drawn} - searched.keys())
         if found.best:
             result.best, result.runners_up, result.front = found.best, found.runners_up, found.front
             result.too_close, result.confirmed = found.too_close, sampler.spent
         elif result.best and result.best.design in sampler.failed:
             result.best.unproven = True
-        return for_branches + (0 if limit is None else limit - sampler.spent) if found.best else 0
+        return rivals
+
+    def _confirm_winner(self, sampler: Sampler) -> tuple[Findings, list[Evaluation]]:
+        """Confirm a winner, then its rivals, and spend what is left on a better winner."""
+        from sesopt.optimize.search.confirmation.rivals import confirm_rivals, kept_for_rivals
+        from sesopt.optimize.search.confirmation.winner import WinnerConfirmation
+
+        space = self._space
+        leaders = self._leaders()
+        seed = self._plan.seed or 0
+        ranked = bool(self._account.leaders)
+        kept = kept_for_rivals(self._branches, bool(self._goal.constraints), sampler.limit)
+        with sampler.keeping(kept):
+            confirmation = WinnerConfirmation(space, sampler, leaders, seed, ranked)
+            found = confirmation.run()
+        if (first := found.best) is None:
+            return found, []
+        rivals = confirm_rivals(space, sampler, leaders, self._branches, first, kept, seed, ranked)
+        return confirmation.finish(found), [first, *rivals]
 
     def _compare_branches(
-        self, assessor: Assessor, searched: Searched, best: Evaluation, replications: int
+        self, assessor: Assessor, best: Evaluation, confirmed: list[Evaluation]
     ) -> None:
-        """Find the best design of each branch. One that is clearly ahead becomes the winner."""
+        """Give each branch its best design. One that is clearly ahead becomes the winner."""
         result = self._result
         comparer = Comparer(self._space, self._evaluator, assessor, result.evaluations)
-        rivals = [each for each in self._branches if not each.has(best.design)]
-        found = [best]
-        for number, branch in enumerate(rivals):
-            before = result.confirmed
-            limit = replications // (len(rivals) - number)
-            own = self._best_of(branch, assessor, searched, best.first_replication, limit)
-            replications -= result.confirmed - before
-            found += [own] if own else []
-        for own in found[1:]:
-            if own.first_replication and comparer.displaces(own, best):
+        for own in confirmed:
+            if own.design != best.design and comparer.displaces(own, best):
+                confirmed = [best, *confirmed]
                 best = result.best = own
                 result.runners_up = []  # they were compared with another design
-                result.too_close = [each for each in result.too_close if each.score < own.score]
+                result.too_close = [e for e in result.too_close if e.score.cost < own.score.cost]
+        leaders = self._leaders()
         for branch in self._branches:
-            members = [each for each in found if branch.has(each.design)]
-            own = min(members, key=lambda e: (e is not best, not e.feasible, e.score), default=None)
-            result.alternatives.append(comparer.alternative(branch, own, best))
-
-    def _best_of(
-        self, branch: Branch, assessor: Assessor, searched: Searched, first: int, limit: int
-    ) -> Evaluation | None:
-        """Confirm a branch's winner within the limit, or else give the search's own leader."""
-        leaders = [each for each in self._leaders() if branch.has(each.design)]
-        if not leaders:
-            return None
-        if limit >= _FEWEST_FOR_A_BRANCH:
-            from sesopt.optimize.search.confirmation.winner import WinnerConfirmation
-
-            deadline = self._account.deadline
-            sampler = Sampler(self._evaluator, assessor, searched, limit, lambda _: None, deadline)
-            how = self._plan.seed or 0, bool(self._account.leaders), branch.has, first
-            best = WinnerConfirmation(self._space, sampler, leaders, *how).run().best
-            self._later += sampler.drawn
-            self._result.confirmed += sampler.spent
-            if best:
-                return best
-        design = design_of(leaders[0])
-        assessment = assessor.assess(design, searched[design], tail=TAIL / len(leaders))
-        assessment.evaluation.unproven = self._result.confirmed > 0 and not assessment.holds
-        return assessment.evaluation
+            leader = comparer.best_of(branch, best, confirmed, leaders)
+            result.alternatives.append(comparer.alternative(branch, leader, best))
 
     def _compare(self, assessor: Assessor, baseline: Design, best: Evaluation) -> None:
         evaluator, first, left = self._evaluator, best.first_replication, None

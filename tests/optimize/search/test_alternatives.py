@@ -38,7 +38,7 @@ def test_with_noise_the_distance_is_paired_fresh_and_within_the_limits(limits):
     assert result.simulations <= limits.get("simulations", 24 * 3 + limits.get("confirm", 600))
     for each in result.alternatives[1:]:
         low, high = each.behind_interval
-        assert low < OFFSETS[each.value] < high < low + 1.5
+        assert low < OFFSETS[each.value] < high < low + 3
         assert each.first_replication == result.best.first_replication > 0
 
 

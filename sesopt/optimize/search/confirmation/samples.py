@@ -1,7 +1,8 @@
 """The replications that confirmation has drawn of each design, and its account of them."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from sesopt.modelbase.replication.replication import Replication
@@ -91,6 +92,26 @@ class Sampler:
     def used(self) -> float:
         """Like `spent`, but where time runs short, with the replications that it has cost."""
         return self.spent if self.limit is None else self.limit - self.left
+
+    @contextmanager
+    def keeping(self, replications: int) -> Iterator[None]:
+        """Keep some replications of a limit back for a while."""
+        limit = self.limit
+        self.limit = None if limit is None else limit - replications
+        yield
+        self.limit = limit
+
+    @contextmanager
+    def apart(self, limit: int) -> Iterator["Sampler"]:
+        """Give a sampler with samples and a limit of its own, whose spending counts here too."""
+
+        def report(spent: int) -> None:
+            self._report(self.spent + spent)
+
+        part = Sampler(self._evaluator, self.assessor, self.searched, limit, report, self._deadline)
+        yield part
+        self.spent += part.spent
+        self.drawn += part.drawn
 
     def of(self, design: Design, first: int = 0) -> Sample:
         """A design's one sample. A new one starts at `first`, with what the search has run."""

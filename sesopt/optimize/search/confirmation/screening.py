@@ -30,7 +30,6 @@ _LOYALTY = 2.5  # how much more another design must promise, to replace the one 
 _LONG_SHOTS = 5
 _WIDE_GAP = 0.15  # as a share of the cost
 _LEAST_CHANCE = 0.03
-_FAIR_CHANCE = 0.15  # of passing a test, for a design to challenge the winner
 _WORTH = 0.015  # the relative gain that is worth the longest test
 _CLOSE_CALLS = 3  # better designs that are looked at in the end, only to tell the user about them
 
@@ -105,12 +104,12 @@ class Screening:
         known = (each for each in self._outlooks if each not in self.rejected)
         outlooks = {s: self._outlooks[s] for s in known if not s.assessment.fails}
         gains = {
-            s: (to_beat - o.cost) * o.safe for s, o in outlooks.items() if o.safe >= _FAIR_CHANCE
+            s: (to_beat - o.cost) * o.safe for s, o in outlooks.items() if o.safe >= _LEAST_CHANCE
         }
         parents = [winner, *sorted(gains, key=lambda each: -gains[each])[:4]]
         if self._space.valid != len(self._sampler.searched):
             gains |= self._new_design(
-                parents, lambda b: (to_beat - b.cost) * b.safe * (b.safe >= _FAIR_CHANCE)
+                parents, lambda b: (to_beat - b.cost) * b.safe * (b.safe >= _LEAST_CHANCE)
             )
         best = max(gains, key=gains.__getitem__, default=None)
         if best is None or gains[best] <= 0:

@@ -38,6 +38,7 @@ class WinnerConfirmation:
         first: int = FRESH,
     ) -> None:
         self._first = first
+        self._chosen: Sample | None = None
         self._sampler, self._ranked, self._effort = sampler, ranked, Effort(sampler, ranked)
         used = max(map(len, sampler.searched.values()))
         self._unseen = used + used % sampler.assessor.unit
@@ -71,14 +72,19 @@ class WinnerConfirmation:
                 break
             if self._screening:
                 self._screening.reject(chosen, test)
-        if last and self._screening:
-            if self._sampler.limit is not None and self._tests[last].assessment.holds:
-                last = self._improve(findings, last, self._screening)
-            self._add_close_calls(findings, last, self._screening)
+        self._chosen = last
+        return findings
+
+    def finish(self, findings: Findings) -> Findings:
+        """Spend what a limit has left on better designs, and list those that stay in doubt."""
+        if self._chosen and self._screening:
+            if self._sampler.limit is not None and self._tests[self._chosen].assessment.holds:
+                self._chosen = self._improve(findings, self._chosen, self._screening)
+            self._add_close_calls(findings, self._chosen, self._screening)
         return findings
 
     def _improve(self, findings: Findings, winner: Sample, screening: Screening) -> Sample:
-        """Spend what a limit has left on better designs, and return the best that passes.
+        """Test better designs in turn, and return the best that passes.
 
         Each further test is stricter, so that all together add little to the chance of a false
         verdict: the tails are 1/4, 1/8... of the usual one.

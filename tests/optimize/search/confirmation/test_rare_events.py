@@ -5,9 +5,9 @@ import pytest
 import sesopt
 
 
-def study(evaluate, *constraints, objective="n", seed=1, replications=5):
+def study(evaluate, *constraints, objective="n", seed=1, replications=5, **more):
     written = {"evaluate": evaluate, "parameters": {"n": {"min": 1, "max": 10}}}
-    written |= {"objective": {"minimize": objective}, "constraints": list(constraints)}
+    written |= {"objective": {"minimize": objective}, "constraints": list(constraints), **more}
     return sesopt.load(written | {"simulation": {"seed": seed, "replications": replications}})
 
 
