@@ -3,7 +3,9 @@
 import hashlib
 import threading
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any, Self
 
 from sesopt.errors import InputError, RunError
@@ -64,30 +66,68 @@ class Session:
                 "a session needs the outputs that you will tell, in the study: "
                 "'evaluate: {told: [cost, wait]}'"
             )
+        self._space = space
+        self._plan = plan
+        self._description = description
         self._best: Evaluation | None = None
-        self._ending: Result | Exception | None = None
         self._trials: dict[str, Trial] = {}
-        self._desk, self._store = Desk(), Writer(store, description["name"], self._experiment)
+        self._superseded: dict[str, Trial] = {}  # those that were open when the search began anew
+        self._told: dict[Design, None] = {}
+        self._store = Writer(store, description["name"], self._experiment)
         # A replay is the same run, so it gets no second row.
         self._store.token = digest(description, plan.describe())
         self._memory = Memory(self._experiment, self._store, resume=True)
-        evaluator = Evaluator(goal, self._memory, self._desk)
-        arguments = space, evaluator, plan, description
-        self._thread = threading.Thread(target=self._search, args=arguments, daemon=True)
-        self._thread.start()
         self._is_open = True
+        self._replay()
 
-    def _search(
-        self, space: Space, evaluator: Evaluator, plan: Plan, description: dict[str, Any]
-    ) -> None:
-        def note(doing: str, done: int, total: int | None, best: Evaluation | None) -> None:
-            self._best = best
+    def _replay(self) -> None:
+        """Repeat the stored search. If that misses designs that it had, start from those."""
+        start, scored = self._store.earlier_search(self._plan.describe())
+        self._begin(self._with_outcomes(start))
+        self._desk.waiting()
+        self._told = dict.fromkeys(self._with_outcomes([*start, *scored]))
+        if not self._told.keys() <= set(self._optimizer.scored):
+            self._begin_anew()
 
+    def _with_outcomes(self, designs: list[dict[str, Any]]) -> list[Design]:
+        """Those that the study still has, and whose results still apply."""
+        found = []
+        for values in designs:
+            with suppress(InputError):
+                found.append(self._space.design(values))
+        return [each for each in found if self._memory.of(each)]
+
+    def _begin(self, earlier: list[Design]) -> None:
+        start = dict.fromkeys([*map(self._space.design, self._plan.start or ()), *earlier])
+        plan = replace(self._plan, start=list(start)) if earlier else self._plan
+        self._desk = Desk()
+        self._ending: Result | Exception | None = None
+        evaluator = Evaluator(self._goal, self._memory, self._desk)
+        self._optimizer = Optimizer(
+            self._space, evaluator, plan, self._description, self._note, baseline=self._baseline
+        )
+        if earlier:
+            self._optimizer.record_run()  # so that a later session starts from the same designs
+        self._thread = threading.Thread(target=self._search, daemon=True)
+        self._thread.start()
+
+    def _begin_anew(self) -> None:
+        """Search again, from all designs that have been told."""
+        self._stop()
+        self._superseded |= self._trials
+        self._trials = {}
+        self._begin(list(self._told))
+
+    def _stop(self) -> None:
+        self._desk.close()
+        self._thread.join()
+
+    def _note(self, doing: str, done: int, total: int | None, best: Evaluation | None) -> None:
+        self._best = best
+
+    def _search(self) -> None:
         try:
-            optimizer = Optimizer(
-                space, evaluator, plan, description, note, baseline=self._baseline
-            )
-            self._ending = Result(optimizer.run())
+            self._ending = Result(self._optimizer.run())
         except SearchInterrupted:
             pass
         except Exception as error:
@@ -128,7 +168,7 @@ class Session:
 
     def tell(
         self,
-        trial: Trial | str,
+        trial: Trial | str | Mapping[str, object],
         outputs: Mapping[str, object] | None = None,
         *,
         error: str | None = None,
@@ -136,7 +176,8 @@ class Session:
         """Hand in what a trial gave. If this raises an error, the trial stays open.
 
         Args:
-            trial: An open trial, or its `id`.
+            trial: An open trial, or its `id`; or any design, for a result that you have already.
+                The search then goes on from all that it has been told, and may ask for others.
             outputs: A number, or a list of numbers, for each name under `told`. NaN or None says
                 that the trial had nothing to measure for it.
             error: In place of `outputs`: why the trial failed. Its design has then failed.
@@ -145,14 +186,12 @@ class Session:
             InputError: The trial is not open, or an output is missing, unknown or no number.
             RunError: The store cannot be written.
         """
-        name = trial.id if isinstance(trial, Trial) else str(trial)
         if not self._trials:
             self.ask()
-        if name not in self._trials:
-            raise InputError(f"no open trial is called {name!r}; it may have been told already")
+        found = self._of_design(trial) if isinstance(trial, Mapping) else self._named(trial)
         if (outputs is None) == (error is None):
             raise InputError("tell a trial's outputs, or else its error")
-        design, number = self._trials[name].design, self._trials[name].replication
+        design, number = found.design, found.replication
         outcome: Outcome = (
             Failure(str(error)) if outputs is None else self._experiment.read_told(design, outputs)
         )
@@ -163,8 +202,28 @@ class Session:
                 raise InputError(problem)
         self._memory.add(design, number, outcome)
         self._store.flush()
-        del self._trials[name]
-        self._desk.answer((design.genome, number), outcome)
+        self._superseded.pop(found.id, None)
+        self._told[design] = None
+        if self._trials.pop(found.id, None):
+            self._desk.answer((design.genome, number), outcome)
+        else:
+            self._begin_anew()
+
+    def _named(self, trial: Trial | str) -> Trial:
+        name = trial.id if isinstance(trial, Trial) else str(trial)
+        if (found := self._trials.get(name) or self._superseded.get(name)) is None:
+            raise InputError(f"no open trial is called {name!r}; it may have been told already")
+        return found
+
+    def _of_design(self, values: Mapping[str, object]) -> Trial:
+        """The first replication of a design that has not been told."""
+        design = self._space.design(dict(values))
+        given = self._space.family.positions(values)
+        for gene in design.active_genes:
+            if gene not in given and not gene.unordered and gene.domain.size != 1:
+                raise InputError(f"to tell a design's result, give its {gene.name} too")
+        known = self._memory.of(design)
+        return self._trial((design.genome, next(n for n in count() if n not in known)))
 
     def result(self) -> Result:
         """Give the result of a search that has ended.
@@ -185,8 +244,7 @@ class Session:
         """Stop the search and close the store. Open trials are asked for again next time."""
         if self._is_open:
             self._is_open, self._trials = False, {}
-            self._desk.close()
-            self._thread.join()
+            self._stop()
             self._store.close()
 
     def __enter__(self) -> Self:

@@ -94,3 +94,38 @@ def test_a_list_where_a_number_is_needed_is_refused():
         work(session, 30)
     with sesopt.load(WRITTEN).session("s.db") as session:
         assert session.best is not None
+
+
+def test_a_result_that_was_not_asked_for_counts_also_after_a_restart():
+    study = sesopt.load(WRITTEN)
+    earlier = {"x": 70, "kind": "b"}
+    with study.session("s.db", budget=20) as session:
+        handed_out = session.ask()
+        session.tell(earlier, {"y": -5})
+        session.tell(handed_out[0], {"y": 10})
+        still_open = session.ask()
+        with pytest.raises(sesopt.InputError, match="give its kind too"):
+            session.tell({"x": 3}, {"y": 1})
+    with study.session("s.db", budget=20) as session:
+        assert session.ask() == still_open
+        while trials := session.ask():
+            assert trials[0].design not in (earlier, handed_out[0].design)
+            session.tell(trials[0], {"y": abs(trials[0].design["x"] - 70)})
+        assert (session.result().best.design, session.result().designs) == (earlier, 20)
+    assert len(sesopt.open("s.db").runs) == 1
+
+
+def test_a_session_goes_on_with_what_it_was_told_although_its_method_has_changed():
+    def counting_from(first):
+        def method(search):
+            for x in range(first, 200):
+                yield [{"x": x, "kind": "b"}]
+
+        return method
+
+    study = sesopt.load(WRITTEN)
+    with study.session("s.db", counting_from(68), budget=6) as session:
+        work(session, 4)
+    with study.session("s.db", counting_from(150), budget=6) as session:
+        assert len(work(session)) == 2
+        assert list(session.result().table["x"]) == [68, 69, 70, 71, 150, 151]

@@ -1,11 +1,12 @@
 """Bring the entities, constants and models of other files into a study."""
 
 import os
+import re
 from collections.abc import Collection, Hashable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sesopt.errors import InputError, Location
+from sesopt.errors import InputError, Location, warn
 from sesopt.files.document import Document, Trail, read_document
 from sesopt.files.schema import StudyFile
 from sesopt.files.validation import validate
@@ -55,6 +56,8 @@ def with_includes(document: Document, folder: Path) -> Document:
             merged.places |= {(section, name, *trail): place for trail, place in places}
     merged.included = {name for each in files.values() for name in each.study.entities}
     _add_models(merged, own, list(files.values()))
+    for file in files.values():
+        _warn_of_hidden_data(file, folder)
     return merged
 
 
@@ -200,6 +203,27 @@ def _add_models(merged: Document, own: _File, included: list[_File]) -> None:
             merged.included_data[_relative(entry, file.folder, own.folder)] = where("data", number)
     merged.data["models"] = list(models)
     merged.places |= {("models", n): place for n, place in enumerate(models.values())}
+
+
+def _warn_of_hidden_data(file: _File, folder: Path) -> None:
+    """A name that is computed, or that code opens, means a file in the study's folder."""
+    if file.folder == folder:
+        return
+    for number, entry in enumerate(file.study.data):
+        if os.path.isfile(folder / entry) and not os.path.isabs(entry):
+            cause = f"models run in the study's folder, so they open its {entry}, and not this one"
+            warn(f"{cause}; pass the name in 'args'", file.document.where("data", number))
+    for trail in _computed_files(file.document.data.get("entities"), ("entities",)):
+        cause = "this name is relative to the study's folder, since it is put together"
+        warn(f"{cause}; give the whole name in a constant", file.document.where(*trail))
+
+
+def _computed_files(value: Any, trail: Trail) -> Iterator[Trail]:
+    if isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _computed_files(item, (*trail, key))
+    elif trail[-1] == "file" and isinstance(value, str) and re.match(r"=.*[+%]", value):
+        yield trail
 
 
 def _model_files(file: _File) -> Iterator[tuple[str, Location]]:

@@ -5,7 +5,7 @@ import math
 from sesopt.optimize.scoring.scores import Alternative
 from sesopt.optimize.store.result_data import ResultData
 from sesopt.report.labels import Labels
-from sesopt.report.words import columns, counted, differences, show, show_interval
+from sesopt.report.words import columns, counted, show, show_interval
 
 TITLE = "The best of each structure"
 
@@ -17,9 +17,9 @@ def rows(result: ResultData) -> list[tuple[str, str, str]]:
     best = result.best.design
     found = []
     for each in result.alternatives:
-        others = {name: value for name, value in each.design.items() if name != each.gene}
+        others = {n: v for n, v in each.design.items() if n != each.gene and best.get(n) != v}
         name = labels.pairs({each.gene: each.value})
-        found.append((name, _standing(each, result), differences(others, best)))
+        found.append((name, _standing(each, result), labels.pairs(others)))
     return found
 
 
@@ -32,8 +32,11 @@ def lines(result: ResultData) -> list[str]:
 
 def note(result: ResultData) -> str:
     """Say why a structure may be nearer to the winner than it is shown, if it may."""
-    if result.randomness == "random" and result.study["constraints"]:
-        return "Each is the best that its few replications could show feasible; a better may exist."
+    if _keeps_slack(result):
+        return (
+            "The rivals had fewer replications than the winner, and so had to keep further from "
+            "the limits. To give one the whole search, fix it with --set."
+        )
     return ""
 
 
@@ -45,10 +48,10 @@ def _standing(alternative: Alternative, result: ResultData) -> str:
             "the winner" if alternative.feasible else "none was shown feasible; this came nearest"
         )
     if not alternative.design:
-        if alternative.hardly_tried:
-            return f"hardly tried ({tried})"
-        return f"all of its {tried} failed" if alternative.tried else "no design is valid"
-    standing = _distance(alternative) if alternative.feasible else "none was shown feasible"
+        if alternative.tried:
+            return f"every design that was tried failed ({tried})"
+        return f"hardly tried ({tried})" if alternative.hardly_tried else "no design is valid"
+    standing = _distance(alternative, result) if alternative.feasible else "none was shown feasible"
     if alternative.hardly_tried:
         return f"{standing}, but hardly tried ({tried})"
     if result.randomness == "random" and not alternative.first_replication:
@@ -56,12 +59,21 @@ def _standing(alternative: Alternative, result: ResultData) -> str:
     return standing
 
 
-def _distance(alternative: Alternative) -> str:
+def _distance(alternative: Alternative, result: ResultData) -> str:
     behind = alternative.behind
     interval = alternative.behind_interval
-    if interval is not None and math.isclose(*interval):
-        return (
-            f"{'behind' if behind > 0 else 'ahead'} by {show(abs(behind))}" if behind else "as good"
-        )
-    text = f"behind by {behind:.3g}" + (f" (95%: {show_interval(interval)})" if interval else "")
+    is_exact = interval is not None and math.isclose(*interval)
+    amount = show(abs(behind)) if is_exact else f"{abs(behind):.3g}"
+    if interval is not None and not is_exact:
+        low, high = interval
+        amount += f" (95%: {show_interval(interval if behind >= 0 else (-high, -low))})"
+    if behind < 0:
+        return f"ahead by {amount}, but with too little evidence to replace the winner"
+    if is_exact and not behind:
+        return "as good"
+    text = f"behind by {'at most ' if _keeps_slack(result) else ''}{amount}"
     return f"{text}, so perhaps as good" if alternative.tied else text
+
+
+def _keeps_slack(result: ResultData) -> bool:
+    return result.randomness == "random" and bool(result.study["constraints"])

@@ -278,3 +278,11 @@ def test_an_included_constant_names_the_file_beside_it(write, load):
     write("library/in.yaml", f"constants: {{log: t.csv}}\nentities: {{In: {source}}}")
     study = load("include: [library/in.yaml]\nroot: In\noutputs: {end: end_time}")
     assert study.simulate().outputs == {"end": 3}
+
+
+def test_an_included_name_that_means_a_file_beside_the_study_brings_a_warning(write, load):
+    write("t.csv", "t\n100\n")
+    write("library/t.csv", "t\n3\n")
+    write("library/in.yaml", "data: [t.csv]\nentities: {In: {}}")
+    with pytest.warns(sesopt.StudyWarning, match="in.yaml:1: models run in the study's folder"):
+        load("include: [library/in.yaml]\nroot: In")

@@ -112,8 +112,10 @@ class Workspace:
         return list(dict.fromkeys([*self.data, *filter(Path.is_file, read)]))
 
     def files_of_module(self, name: str) -> list[Path]:
-        """The files in the study's folders that `import name` could mean."""
-        paths = (root.joinpath(*name.split(".")).with_suffix(".py") for root in self._roots)
+        """The files beside the model files that `import name` could mean."""
+        models = (self.sources.get(each) for each in self.module_names.values())
+        folders = dict.fromkeys(each.path.parent for each in models if each)
+        paths = (folder.joinpath(*name.split(".")).with_suffix(".py") for folder in folders)
         return list(filter(Path.is_file, paths))
 
     def changed_file(self) -> Path | None:

@@ -10,8 +10,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from anytree import PreOrderIter
-
 from sesopt.data.columns import are_unchanged, calendar, columns_read
 from sesopt.devs.engines import run_watched
 from sesopt.devs.protocols import CoupledLike
@@ -19,7 +17,7 @@ from sesopt.devs.run import MAX_EVENTS
 from sesopt.devs.trace import Watcher
 from sesopt.errors import InputError, Location, unknown
 from sesopt.modelbase.generation.builder import Builder
-from sesopt.modelbase.library.base import BLOCKS, ModelBase
+from sesopt.modelbase.library.base import ModelBase
 from sesopt.modelbase.observation.observer import Detail, Observer
 from sesopt.modelbase.randomness.streams import Streams
 from sesopt.modelbase.replication.balance import as_warnings, backlogs, wiring_warnings
@@ -35,7 +33,6 @@ from sesopt.ses.pruning.design import Design, Genome
 from sesopt.ses.pruning.family import Family
 from sesopt.ses.pruning.pes import PesNode
 from sesopt.ses.tree.definitions import Ses
-from sesopt.ses.tree.nodes import EntityNode
 
 _SINGLE_TIMES = r"\b(p\d\d\w*|\w+\s*\.\s*(min|values)|waits|flow_times|within)\b"
 _BY_TYPE = r"\.\s*of\b"
@@ -144,13 +141,7 @@ class Experiment:
     @cached_property
     def output_ranges(self) -> dict[str, Range]:
         """Those that the study declares, and those of the blocks' statistics."""
-        hosts = (node for node in PreOrderIter(self.family.tree) if isinstance(node, EntityNode))
-        blocks, others = set[str](), set[str]()
-        for host in hosts:
-            models = {layer.entity.model for layer in host.layers if layer.entity.model}
-            are_blocks = all(m in BLOCKS and self.base.get(m) is BLOCKS[m] for m in models)
-            (blocks if are_blocks else others).update((host.name, host.entity.name))
-        return ranges_of(self.outputs, blocks - others) | self.ranges
+        return ranges_of(self.outputs, self.family, self.base) | self.ranges
 
     @property
     def is_outside(self) -> bool:

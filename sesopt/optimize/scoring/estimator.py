@@ -53,8 +53,7 @@ class Estimator:
             is_lost = math.isinf(value) and self.response == "mean"
             if key.name in self.exact or is_lost or not self._can_vary(values):
                 continue
-            is_flag = all(isinstance(each.get(key, False), bool) for each in columns)
-            bounds = Range(0, 1) if is_flag else self.ranges.get(key.name, UNBOUNDED)
+            bounds = self._range(key, [each[key] for each in columns if key in each])
             pooled = sketches_of(replications, key.name)
             if pooled:
                 found = self._percentile(value, pooled[key.indexes[0] if key.indexes else 0], tail)
@@ -63,6 +62,13 @@ class Estimator:
                 found = self._with_room_for_jumps(key, found, values[~np.isnan(values)], tail)
             inputs[key] = found._replace(interval=found.interval and bounds.cut(found.interval))
         return Responses(outputs, inputs)
+
+    def _range(self, key: Key, values: list[float]) -> Range:
+        if all(isinstance(each, bool) for each in values):
+            return Range(0, 1)
+        bounds = self.ranges.get(key.name, UNBOUNDED)
+        # A statistic may pass its bound by rounding, and an interval must hold its own values.
+        return Range(min(bounds.least, *values), max(bounds.most, *values))
 
     def _with_room_for_jumps(
         self, key: Key, found: Estimate, seen: Values, tail: float
@@ -130,7 +136,7 @@ class Estimator:
         """The room for an event that these replications lack, if its size can be told."""
         down, up = self.noise.event_sizes(key, value)
         is_bounded = math.isfinite(bounds.most - bounds.least)
-        if not (down or up) and is_bounded and value in bounds:  # it lies at one end
+        if not (down or up) and is_bounded and value in (bounds.least, bounds.most):
             down, up = value - bounds.least, bounds.most - value
         share = 1 - tail ** (1 / units)
         return value - down * share, value + up * share

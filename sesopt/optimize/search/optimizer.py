@@ -103,12 +103,21 @@ class Optimizer:
             self._save()
         return result
 
+    @property
+    def scored(self) -> list[Design]:
+        """The designs that the search has scored so far."""
+        return list(map(design_of, self._driver.table.values()))
+
+    def record_run(self) -> None:
+        """Add the run to the store, if it is not there yet. Its first score does that too."""
+        if self._store and not self._has_begun:
+            self._store.begin_run(self._result)
+            self._has_begun = True
+
     def _observe(self, place: int, evaluation: Evaluation, improved: bool) -> None:
         result = self._result
         if self._store:
-            if not self._has_begun:
-                self._store.begin_run(result)
-                self._has_begun = True
+            self.record_run()
             self._store.save_score(
                 place, evaluation, self._evaluator.memory.key(design_of(evaluation))
             )
@@ -141,8 +150,7 @@ class Optimizer:
             self._store.save_result(result)
 
     def _searched(self) -> Searched:
-        designs = map(design_of, self._driver.table.values())
-        return {each: self._account.outcomes(each) for each in designs}
+        return {each: self._account.outcomes(each) for each in self.scored}
 
     def _leaders(self) -> list[Evaluation]:
         """The designs that did not fail, the best first: by the method's ranking, or else by score.
@@ -254,6 +262,8 @@ class Optimizer:
                 best = result.best = own
                 result.runners_up = []  # they were compared with another design
                 result.too_close = [e for e in result.too_close if e.score.cost < own.score.cost]
+        shown = [each.design for each in confirmed if each.feasible]
+        result.too_close = [each for each in result.too_close if each.design not in shown]
         leaders = self._leaders()
         for branch in self._branches:
             leader = comparer.best_of(branch, best, confirmed, leaders)

@@ -26,7 +26,7 @@ _REPLICATIONS = """INSERT INTO replications {rows} WHERE true
     SET outputs = excluded.outputs, failure = excluded.failure, notes = excluded.notes
     WHERE excluded.failure IS NULL OR replications.failure IS NOT NULL"""
 _RUNS = """INSERT INTO runs (study, token, description, settings, outcome) {rows} WHERE true
-    ON CONFLICT (token) DO UPDATE SET outcome = excluded.outcome"""
+    ON CONFLICT (token) DO UPDATE SET settings = excluded.settings, outcome = excluded.outcome"""
 _RESULTS = "UPDATE runs SET outcome = ? WHERE token = ?"
 _SCORES = """INSERT OR REPLACE INTO scores SELECT runs.id, c1, designs.id, c3 FROM ({rows})
     CROSS JOIN runs ON token = c0

@@ -1,11 +1,12 @@
 """One run's connection to a store."""
 
+import json
 import threading
 import uuid
 from collections import deque
 from collections.abc import Hashable, Mapping
 from os import PathLike
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from sesopt.errors import warn
 from sesopt.modelbase.replication.dependence import Dependence, Dependences
@@ -19,7 +20,13 @@ from sesopt.optimize.store.database import Database, design_key
 from sesopt.optimize.store.legacy import old_replications
 from sesopt.optimize.store.recall import Recall
 from sesopt.optimize.store.result_data import ResultData
-from sesopt.optimize.store.rows import replication_columns, result_row, score_row
+from sesopt.optimize.store.rows import (
+    read_evaluations,
+    read_results,
+    replication_columns,
+    result_row,
+    score_row,
+)
 from sesopt.provenance.digests import digest
 from sesopt.provenance.facts import UNSEEN, Facts
 from sesopt.ses.pruning.design import Design
@@ -94,6 +101,19 @@ class Writer:
         key = self.key(identity)
         with self._lock:
             return self._recall.outcomes(key, design)
+
+    def earlier_search(
+        self, settings: Mapping[str, Any]
+    ) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+        """The starting and the scored designs of the study's last run with these settings."""
+        wanted = json.loads(to_json({**settings, "start": None}))
+        with self._lock:
+            for run, result in reversed(read_results(self._database).items()):
+                is_same_study = result.study["name"] == self._name
+                if is_same_study and result.settings | {"start": None} == wanted:
+                    scored = read_evaluations(self._database, run, result.study)
+                    return result.settings["start"] or [], [dict(each.design) for each in scored]
+        return [], []
 
     def begin_run(self, result: ResultData) -> None:
         """Add the run to the store at once."""

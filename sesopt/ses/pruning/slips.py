@@ -152,6 +152,11 @@ def _of_equality(
         yield f"{name} is never None; the alternative is the text '{NONE}'"
     elif isinstance(found, Items) and found.domain and isinstance(literal, list):
         yield from _of_list(name, found.domain, literal)
+    elif isinstance(found, Items) and isinstance(literal, tuple):
+        yield f"{name} is a list, which never equals a tuple; write {list(literal)!r}"
+    elif isinstance(found, Table) and isinstance(literal, dict):
+        wrong = (each for each in literal.values() if not found.value.can_be(each))
+        yield from (_never(f"a target of {name}", found.value.domains, each) for each in wrong)
     elif literal is _UNKNOWN or literal is None or isinstance(literal, list | tuple | dict | set):
         return
     elif isinstance(found, Items):

@@ -157,3 +157,19 @@ def test_the_replications_needed_do_settle_it():
         WIDE * math.ceil(check.replications_needed / 20), sections={"constraints": ["2 >= y"]}
     ).constraints
     assert later.verdict == "holds" and check.replications_needed < 500
+
+
+def test_a_variable_that_is_named_like_a_statistic_has_no_range(load):
+    study = load("""
+        root: P
+        constants: {hours: 60}
+        entities:
+          P: {parts: [In, S], couplings: [In -> S]}
+          In: {model: Source, args: {rate: 1}}
+          S: {model: Station, args: {time: 0.5}, variables: {cost_share: 40}}
+        simulation: {until: 20, replications: 2}
+        outputs: {cost: S.cost_share * S.utilization, idle: -hours * (S.utilization - 2)}
+    """)
+    found = study.simulate().intervals
+    assert found["cost"][1] > 40
+    assert found["idle"] == (60, 120)

@@ -27,7 +27,7 @@ def test_without_noise_each_alternative_has_its_exact_distance():
     listed = result.to_dict()["alternatives"]
     found = [(e["gene"], e["value"], e["design"]["size"], e["behind"]) for e in listed]
     assert found == [("kind", "A", 0, 0), ("kind", "B", 2, 5), ("kind", "C", 4, 9)]
-    assert "kind = B  behind by 5  size=2" in str(result)
+    assert "kind = B  behind by 5  size = 2" in str(result)
     assert str(sesopt.open("s.db").run()) == str(result)
     assert "behind by 9" in result.report("r.html").read_text(encoding="utf-8")
 
@@ -61,3 +61,14 @@ def test_a_study_names_the_choices():
     assert study(alternatives=[]).optimize().alternatives == []
     with pytest.raises(sesopt.InputError, match="did you mean 'kind'"):
         study(alternatives=["knid"])
+
+
+def test_a_rival_that_fails_in_its_confirmation_is_reported():
+    def evaluate(design, rng):
+        if design["kind"] == "B" and rng.random() < 0.04:
+            raise RuntimeError("jam")
+        return {"cost": OFFSETS[design["kind"]] + design["size"] + rng.normal(0, 0.1)}
+
+    with pytest.warns(sesopt.StudyWarning, match="kind=B.* failed in confirmation"):
+        result = study(evaluate=evaluate, simulation={"replications": 3}).optimize()
+    assert {each.design["kind"] for each in result.dropped} == {"B"}

@@ -48,6 +48,8 @@ CAR = """
         ("extras == ['roof', 'radio']", "keeps the order"),
         ("seats == 2 or 3", "3 alone is always true"),
         ("engine == ('Petrol' or 'Electric')", "is just 'Petrol'"),
+        ("extras == ('radio',)", "never equals a tuple"),
+        ("seat == {'Ann': 'frnt'}", "did you mean 'front'"),
         ("not spare", "true even if it is 'none'"),
     ],
 )

@@ -112,6 +112,7 @@ class Sampler:
         yield part
         self.spent += part.spent
         self.drawn += part.drawn
+        self.failed |= part.failed
 
     def of(self, design: Design, first: int = 0) -> Sample:
         """A design's one sample. A new one starts at `first`, with what the search has run."""
