@@ -19,7 +19,7 @@ from benchmarks.measure import print_table
 
 FOLDER = Path(__file__).parent / "plants"
 BUILD = Path(__file__).resolve().parents[1] / "build"
-FIRST_SEED = 5000  # confirmation was tuned on `help-desk`, with seeds below 20
+FIRST_SEED = 5000  # confirmation was tuned with seeds below 20, on checkout, clinic and help-desk
 LIMIT = 1000  # simulations, for the second half of the table
 LOOKS = (12, 120, 3000)  # replications for the truth; a design goes on while it is in doubt
 # A design can be shown feasible if a test of the default's longest size would nearly always pass.

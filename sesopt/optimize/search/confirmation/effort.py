@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from statistics import NormalDist
 
 from sesopt.optimize.methods.auto.landscape import CLEARANCE, edge_spread
 from sesopt.optimize.scoring.assessment import Assessment
@@ -44,6 +45,8 @@ class Effort:
 
     def aim_at_last_test(self) -> None:
         """Under a limit, plan for one test that takes all that is left."""
+        if self._limit is None:
+            return
         self.longest_test = max(
             self._sampler.assessor.unit, self._sampler.whole(self._sampler.left)
         )
@@ -81,6 +84,20 @@ class Effort:
         return needed <= sample.size or needed <= min(
             self.lenience * sample.size, self.longest_test / 2
         )
+
+    def chance_of_passing(self, sample: Sample) -> float:
+        """The chance that it has the slack for a test, by its own replications alone.
+
+        The surrogates smooth over the steps of whole numbers, and so rule some good designs out.
+        """
+        chance = 1.0
+        for margin, slack in zip(sample.assessment.margins, self.slacks, strict=True):
+            if slack and margin.measured:
+                error = slack / CLEARANCE * math.sqrt(self.longest_test / sample.size)
+                chance *= NormalDist(margin.excess, error).cdf(-slack)
+            else:
+                chance *= margin.excess <= 0
+        return chance
 
     def is_settled(self, sample: Sample) -> bool:
         """Whether screening has nothing more to learn about this design."""

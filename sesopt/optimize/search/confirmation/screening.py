@@ -8,7 +8,7 @@ no gain is worth them. The surrogates only choose where to look: a design passes
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -30,6 +30,7 @@ _LOYALTY = 2.5  # how much more another design must promise, to replace the one 
 _LONG_SHOTS = 5
 _WIDE_GAP = 0.15  # as a share of the cost
 _LEAST_CHANCE = 0.03
+_LOOKS_BEFORE_TEST = 4  # a challenger first gets so many times the first look
 _WORTH = 0.015  # the relative gain that is worth the longest test
 _CLOSE_CALLS = 3  # better designs that are looked at in the end, only to tell the user about them
 
@@ -90,32 +91,41 @@ class Screening:
         self._effort.lenience = 1
         self._effort.share_out()
 
-    def challenger(self, winner: Sample, test: Sample) -> Sample | None:
-        """The better design that promises most, if all that is left goes into its test.
+    def challenger(self, winner: Sample, test: Sample, allowance: float) -> Sample | None:
+        """The better design that promises most, after a closer look that costs up to `allowance`.
 
         `test` has verified the winner. The challenger may be a new design, nearer to the limits.
         """
-        self._effort.aim_at_last_test()
+        sampler = self._sampler
         self._focus = winner
         self._verified[winner] = test
-        if not self._refit() or winner not in self._outlooks:
-            return None
+        end = sampler.spent + allowance
+        while self._refit() and winner in self._outlooks:
+            best = self._most_promising_below(winner)
+            if best is None or best.size >= _LOOKS_BEFORE_TEST * self._effort.first_look:
+                return best
+            self._points.setdefault(best, self._space.encode(best.design))
+            size = max(self._effort.first_look, 2 * best.size)
+            if not sampler.extend([best], size, end - sampler.spent):
+                return best if best.size else None
+        return None
+
+    def _most_promising_below(self, winner: Sample) -> Sample | None:
         to_beat = self._outlooks[winner].cost
-        known = (each for each in self._outlooks if each not in self.rejected)
-        outlooks = {s: self._outlooks[s] for s in known if not s.assessment.fails}
+
+        def gain(cost: Any, chance: Any) -> Any:
+            return (to_beat - cost) * chance * (chance >= _LEAST_CHANCE)
+
         gains = {
-            s: (to_beat - o.cost) * o.safe for s, o in outlooks.items() if o.safe >= _LEAST_CHANCE
+            sample: gain(outlook.cost, max(outlook.safe, self._effort.chance_of_passing(sample)))
+            for sample, outlook in self._outlooks.items()
+            if sample not in self.rejected and not sample.assessment.fails
         }
-        parents = [winner, *sorted(gains, key=lambda each: -gains[each])[:4]]
         if self._space.valid != len(self._sampler.searched):
-            gains |= self._new_design(
-                parents, lambda b: (to_beat - b.cost) * b.safe * (b.safe >= _LEAST_CHANCE)
-            )
+            parents = [winner, *sorted(gains, key=lambda each: -gains[each])[:4]]
+            gains |= self._new_design(parents, lambda belief: gain(belief.cost, belief.safe))
         best = max(gains, key=gains.__getitem__, default=None)
-        if best is None or gains[best] <= 0:
-            return None
-        self._points.setdefault(best, self._space.encode(best.design))
-        return best if self._sampler.extend([best], 2 * self._sampler.assessor.unit) else None
+        return best if best is not None and gains[best] > 0 else None
 
     def look_at_close_calls(self, winner: Sample) -> None:
         """Give the better designs that may well be feasible enough replications to be reported."""

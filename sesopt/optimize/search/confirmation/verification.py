@@ -38,7 +38,7 @@ def verify(
 def challenge(sampler: Sampler, effort: Effort, chosen: Sample, first: int, tail: float) -> Sample:
     """Test a design that would beat a verified one, while it may still be shown feasible."""
     test = Sample(chosen.design, sampler.assessor, first, tail=tail)
-    most = sampler.left
+    most = min(sampler.left, effort.longest_test)
     size = sampler.whole(min(most, max(2 * effort.first_look, most / 4)))
     while size > test.size and sampler.extend([test], size):
         if test.assessment.holds or test.assessment.needed > _RESERVE * most:

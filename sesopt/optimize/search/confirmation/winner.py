@@ -17,6 +17,7 @@ from sesopt.optimize.space.space import Space
 from sesopt.ses.pruning.design import Design
 
 _MOST_ATTEMPTS = 6
+_FURTHER_TESTS = 2  # without a limit, so many of the longest tests may go to better designs
 _TO_MEET_EVENTS = 300  # replications
 
 
@@ -76,9 +77,9 @@ class WinnerConfirmation:
         return findings
 
     def finish(self, findings: Findings) -> Findings:
-        """Spend what a limit has left on better designs, and list those that stay in doubt."""
+        """Go on to better designs while any may be settled, and list those that stay in doubt."""
         if self._chosen and self._screening:
-            if self._sampler.limit is not None and self._tests[self._chosen].assessment.holds:
+            if self._tests[self._chosen].assessment.holds:
                 self._chosen = self._improve(findings, self._chosen, self._screening)
             self._add_close_calls(findings, self._chosen, self._screening)
         return findings
@@ -90,10 +91,14 @@ class WinnerConfirmation:
         verdict: the tails are 1/4, 1/8... of the usual one.
         """
         sampler = self._sampler
+        effort = self._effort
+        end = sampler.spent + _FURTHER_TESTS * effort.longest_test
         for attempt in range(_MOST_ATTEMPTS):
-            if sampler.left < 2 * self._effort.first_look:
+            left = sampler.left if sampler.limit is not None else end - sampler.spent
+            if left < 2 * effort.first_look:
                 break
-            if (chosen := screening.challenger(winner, self._tests[winner])) is None:
+            effort.aim_at_last_test()
+            if (chosen := screening.challenger(winner, self._tests[winner], left / 3)) is None:
                 break
             tail = TAIL / 2 ** (attempt + 2)
             test = challenge(sampler, self._effort, chosen, self._next_replication(), tail)
