@@ -23,7 +23,7 @@ from sesopt.report.plots import (
 )
 from sesopt.report.summary import direction, distinct_points
 from sesopt.report.svg import INK, shorten
-from sesopt.report.words import show, signed
+from sesopt.report.words import change, show, signed
 
 _MOST_METHODS = 16
 
@@ -90,7 +90,7 @@ def importance(result: ResultData) -> Chart:
         looks = {"marker": {"color": color}, "width": 0.7, "error_x": error_bars(x, ends, INK)}
         traces.append(bars | looks | {"hovertext": hints, "hoverinfo": "text"})
     ticks = [
-        shorten(f"{labels.title(e['gene'])}: {show(best.get(e['gene']))} → {show(e['value'])}", 60)
+        shorten(f"{labels.title(e['gene'])}: {change(best.get(e['gene']), e['value'])}", 60)
         for e in found
     ]
     x_axis = zero_line({"title": f"change in {objective_title(result)}"})

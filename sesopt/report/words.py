@@ -53,7 +53,27 @@ def pairs(values: Mapping[str, object]) -> str:
 
 def differences(design: Mapping[str, object], best: Mapping[str, object]) -> str:
     """Format the genes of `design` that `best` lacks, or has with another value."""
-    return pairs({name: value for name, value in design.items() if best.get(name) != value})
+    changed = {name: value for name, value in design.items() if best.get(name) != value}
+    return pairs({name: _apart_from(value, best.get(name)) for name, value in changed.items()})
+
+
+def change(old: object, new: object) -> str:
+    """Format a gene's change as "2 → 3". Of a relation, only the pairs that change are shown."""
+    if isinstance(old, list) and isinstance(new, list) and _are_pairs(old + new):
+        old, new = [each for each in old if each not in new], [e for e in new if e not in old]
+    return f"{show(_apart_from(old, new))} → {show(_apart_from(new, old))}"
+
+
+def _are_pairs(items: list[object]) -> bool:
+    return all(isinstance(each, list) and len(each) == 2 for each in items)
+
+
+def _apart_from(value: object, other: object) -> object:
+    """Of an assignment, only the items that another one assigns otherwise."""
+    if not (isinstance(value, dict) and isinstance(other, dict) and len(value) == len(other)):
+        return value
+    by_text = {str(key): each for key, each in other.items()}  # as a store gives the keys back
+    return {key: each for key, each in value.items() if by_text.get(str(key)) != each}
 
 
 def without_copies(gene: str) -> str:

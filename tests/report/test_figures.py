@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import pytest
 
 import sesopt
-from sesopt.report import summary
+from sesopt.report import summary, words
 from sesopt.report.diagram import draw_model
 from tests.studies import numeric, whole
 
@@ -60,3 +60,9 @@ def test_the_diagram_joins_a_fleet_to_the_block_that_calls_it():
     drawn = str(draw_model(sesopt.load("vehicles").prune().to_dict()))
     assert drawn.count("stroke-dasharray") == 1
     assert "Haul needs Trucks" in drawn
+
+
+def test_a_change_of_a_relation_shows_only_what_changes():
+    assert words.change({1: "A", 2: "A"}, {"1": "A", "2": "B"}) == "{2: A} → {2: B}"
+    assert words.change([["P", "X"], ["Q", "X"]], [["P", "X"]]) == "[[Q, X]] → []"
+    assert words.differences({"at": {1: "A", 2: "B"}}, {"at": {1: "A", 2: "A"}}) == "at={2: B}"

@@ -314,3 +314,18 @@ def test_unordered_copies_are_sorted_once_a_number_is_whole(serve, visit, write)
     second.press("Enter")
     expect(first).to_have_value("3")
     expect(second).to_have_value("50")
+
+
+def test_a_relation_is_typed_and_an_included_file_is_followed(serve, visit, write):
+    library = write("library/tasks.yaml", "constants: {tasks: [a, b]}")
+    text = (
+        "sesopt: 1\ninclude: [library/tasks.yaml]\nparameters: {at: {assign: =tasks, to: [X, Y]}}"
+    )
+    page = visit(serve(write("tasks.yaml", text)))
+    expect(page.locator(".sizes")).to_contain_text("4 valid")
+    field = page.locator('[data-gene="at"] input')
+    field.fill("")
+    field.press_sequentially("{a: Y, b: X}")
+    expect(page.locator(".family .command")).to_contain_text('{"a":"Y","b":"X"}')
+    library.write_text("constants: {tasks: [a, b, c]}", "utf-8")
+    expect(page.locator(".sizes")).to_contain_text("8 valid")
