@@ -318,9 +318,7 @@ def test_unordered_copies_are_sorted_once_a_number_is_whole(serve, visit, write)
 
 def test_a_relation_is_typed_and_an_included_file_is_followed(serve, visit, write):
     library = write("library/tasks.yaml", "constants: {tasks: [a, b]}")
-    text = (
-        "sesopt: 1\ninclude: [library/tasks.yaml]\nparameters: {at: {assign: =tasks, to: [X, Y]}}"
-    )
+    text = "include: [library/tasks.yaml]\nparameters: {at: {assign: =tasks, to: [X, Y]}}"
     page = visit(serve(write("tasks.yaml", text)))
     expect(page.locator(".sizes")).to_contain_text("4 valid")
     field = page.locator('[data-gene="at"] input')

@@ -43,6 +43,23 @@ def test_the_command_line_gets_the_same_result_on_a_cluster(cluster, cli, shop):
     assert cli(*search, "--scheduler", cluster[0]).json == cli(*search).json
 
 
+def test_the_files_of_an_included_folder_travel(cluster, write):
+    write("library/prices.py", "def price(n):\n    return 10 * n\n")
+    write("library/times.csv", "t\n3\n")
+    delay = "{model: Delay, args: {time: {samples: {file: times.csv, column: t}}}}"
+    write("library/a.yaml", f"models: [prices.py]\nentities: {{D: {delay}}}")
+    text = """
+        include: [../library/a.yaml]
+        root: P
+        parameters: {n: [1, 2]}
+        entities: {P: {parts: [In, D], couplings: [In -> D]}, In: {model: Source, args: {at: [0]}}}
+        outputs: {y: end_time + price(n)}
+        objective: {minimize: y}
+    """
+    result = sesopt.load(write("plant/s.yaml", text)).optimize(client=cluster[0], confirm=0)
+    assert list(result.table["y"]) == [13, 23]
+
+
 def test_files_travel_and_a_lost_worker_costs_no_result(cluster, write):
     address, processes = cluster
     for name, text in {
