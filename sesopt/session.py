@@ -18,6 +18,7 @@ from sesopt.optimize.scoring.goal import Goal, Outcome
 from sesopt.optimize.scoring.scores import Evaluation, Failure
 from sesopt.optimize.search.optimizer import Optimizer, SearchInterrupted
 from sesopt.optimize.search.plan import Plan
+from sesopt.optimize.space.completion import broken_condition
 from sesopt.optimize.space.space import Space
 from sesopt.optimize.store.database import design_key
 from sesopt.optimize.store.writer import Writer
@@ -203,7 +204,8 @@ class Session:
         self._memory.add(design, number, outcome)
         self._store.flush()
         self._superseded.pop(found.id, None)
-        self._told[design] = None
+        if not broken_condition(self._space.family, design):  # as the baseline may
+            self._told[design] = None
         if self._trials.pop(found.id, None):
             self._desk.answer((design.genome, number), outcome)
         else:
