@@ -42,7 +42,7 @@ def _shaped(*shapes: Mapping[str, object]) -> WithJsonSchema:
 
 
 _TEXT, _LIST, _MAPPING = {"type": "string"}, {"type": "array"}, {"type": "object"}
-_LISTS = ("values", "permutation", "subset", "assign", "connect", "to")
+LIST_KEYS = ("values", "permutation", "subset", "assign", "connect", "to")  # of a domain
 _BOUNDS = ("size", "per_source", "per_target")
 _RANGE = {
     "type": "object",
@@ -52,7 +52,7 @@ _RANGE = {
         "log": {"type": "boolean"},
         "length": {"type": ["integer", "string"]},
         "default": {},
-        **{key: {"type": ["array", "string"]} for key in _LISTS},
+        **{key: {"type": ["array", "string"]} for key in LIST_KEYS},
         **{key: {"type": ["integer", "object", "string"]} for key in _BOUNDS},
     },
 }

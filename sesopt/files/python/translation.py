@@ -14,6 +14,7 @@ from sesopt.errors import InputError, Location
 from sesopt.files.document import Document, Trail
 from sesopt.files.python.calls import Call
 from sesopt.files.python.vocabulary import Entity
+from sesopt.files.schema import LIST_KEYS
 from sesopt.modelbase.library.base import BLOCKS
 from sesopt.ses.language.domains import plain
 from sesopt.ses.language.functions import FUNCTIONS
@@ -22,7 +23,6 @@ from sesopt.ses.tree.definitions import NONE
 Given = dict[str, Callable[..., object]]
 
 _RESERVED = {*BLOCKS, *FUNCTIONS, "count", "total", "evaluate", *keyword.kwlist}
-_LISTS = ("values", "permutation", "subset", "assign", "connect", "to")
 
 
 def document_of(
@@ -184,7 +184,7 @@ def _mapped(written: Any, trail: Trail, how: Callable[[Any, Trail], Any]) -> Any
 
 def _domain(written: Any, _: Trail) -> Any:
     if isinstance(written, dict):
-        lists = {key: written[key] for key in _LISTS if isinstance(written.get(key), range)}
+        lists = {key: written[key] for key in LIST_KEYS if isinstance(written.get(key), range)}
         return written | {key: list(each) for key, each in lists.items()}
     if not isinstance(written, range):
         return written

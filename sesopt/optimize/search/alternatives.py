@@ -3,14 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
-from itertools import islice
 from typing import NamedTuple
 
 from sesopt.optimize.evaluation.evaluator import Evaluator
 from sesopt.optimize.scoring.assessment import TAIL, Assessment, Assessor
 from sesopt.optimize.scoring.scores import Alternative, Evaluation, design_of
 from sesopt.optimize.space.space import Space
-from sesopt.ses.pruning.design import Design
 from sesopt.ses.pruning.family import Family
 from sesopt.ses.tree.exclusions import exclusions
 from sesopt.ses.tree.nodes import Gene
@@ -152,13 +150,13 @@ class Comparer:
         """Whether it may have a valid design that was not scored."""
         family = self._space.family
         pinned = family.positions({branch.gene: branch.value})
-        prunings = islice(family.every_pruning(pinned), _MOST_LOOKED_AT)
-        designs: list[Design | None] = []
-        for pruning in prunings:
-            designs.append(design := family.valid_design(pruning))
+        for number, pruning in enumerate(family.every_pruning(pinned), 1):
+            design = family.valid_design(pruning)
             if design is not None and branch.has(design) and design not in self._scored:
                 return True
-        return len(designs) == _MOST_LOOKED_AT
+            if number == _MOST_LOOKED_AT:
+                return True
+        return False
 
 
 def _has_exact_costs(*evaluations: Evaluation) -> bool:

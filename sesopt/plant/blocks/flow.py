@@ -161,7 +161,6 @@ class Checkpoint(FlowTimes, StandardBlock):
         add_in_and_out(self)
         self._node.since = since
         self._node.marks = []
-        self._node.recorder = None
         self._node.recorder = read_recorder(self, self._values, record)
 
     def _connect(self, topology: Topology) -> None:

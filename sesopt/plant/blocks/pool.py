@@ -21,7 +21,7 @@ from sesopt.plant.blocks.statistics import Waits, rate_of, share
 from sesopt.plant.engine.agenda import GRANT_BY_RULE
 from sesopt.plant.engine.job import Job
 from sesopt.plant.engine.pool import PoolNode
-from sesopt.plant.engine.records import TIMED
+from sesopt.plant.engine.records import TIMED, Level
 from sesopt.plant.engine.station import MOST_DISTINCT, StationNode
 from sesopt.plant.engine.stops import FINISH
 from sesopt.plant.network.plant import end_of
@@ -58,7 +58,7 @@ class PoolBlock(Waits, StaffedBlock):
         node.has_rules = node.pick is not None or node.is_strict or node.preemption != FINISH
         if node.pick is not None:
             node.key = GRANT_BY_RULE
-        is_interrupted = (node.preemption, node.at_shift_end) != (FINISH, FINISH) or node.stop_rules
+        is_interrupted = self._interrupts_jobs() or node.stop_rules
         reads_units = node.homes is not None or (node.pick is not None and node.pick.reads_taker)
         node.tells_units_apart = bool(is_interrupted or reads_units)
         if (
@@ -68,15 +68,18 @@ class PoolBlock(Waits, StaffedBlock):
         ):
             raise InputError(f"with these rules, 'size' can be at most {MOST_DISTINCT:,}")
 
+    def _interrupts_jobs(self) -> bool:
+        """Whether `preempt` or `at_shift_end` takes units from a job that is not done."""
+        return self._node.preemption != FINISH or self._node.at_shift_end != FINISH
+
     def _connect(self, topology: Topology) -> None:
         connect_stops(self._node, topology)
 
     def _doubts(self, topology: Topology) -> Iterable[str]:
         node = self._node
         borrowers = [each for each, pools in topology.borrowers.items() if node in pools]
-        interrupts = (node.preemption, node.at_shift_end) != (FINISH, FINISH)
         if (
-            interrupts
+            self._interrupts_jobs()
             and borrowers
             and not any(isinstance(each, StationNode) for each in borrowers)
         ):
@@ -91,6 +94,11 @@ class PoolBlock(Waits, StaffedBlock):
                 "another stop is finished, as overtime"
             )
 
+    def _share_of_time(self, units: Level) -> float:
+        """The share of all units' time that these have taken."""
+        end = end_of(self._node)
+        return share(units.area_until(end), self._node.capacity.area_until(end))
+
     @property
     def count(self) -> int:
         """The number of requests granted from the warm-up on."""
@@ -99,8 +107,7 @@ class PoolBlock(Waits, StaffedBlock):
     @property
     def utilization(self) -> float:
         """The share of the units' time on loan after the warm-up, or NaN if there were none."""
-        end = end_of(self._node)
-        return share(self._node.lent.area_until(end), self._node.capacity.area_until(end))
+        return self._share_of_time(self._node.lent)
 
     @property
     def mean_busy(self) -> float:
@@ -110,8 +117,7 @@ class PoolBlock(Waits, StaffedBlock):
     @property
     def down_share(self) -> float:
         """The share of the units' time spent in stops."""
-        end = end_of(self._node)
-        return share(self._node.down.area_until(end), self._node.capacity.area_until(end))
+        return self._share_of_time(self._node.down)
 
 
 def connect_stops(node: Any, topology: Topology) -> None:

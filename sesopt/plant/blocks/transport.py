@@ -13,12 +13,11 @@ from sesopt.plant.arguments.schedules import Scheduled
 from sesopt.plant.arguments.values import Time, possible_values
 from sesopt.plant.blocks.base import Rng, StandardBlock, add_in_and_out, add_outlet
 from sesopt.plant.blocks.pool import PoolBlock, connect_stops
-from sesopt.plant.blocks.statistics import Arrivals, Counts, Lengths, rate_of, share
+from sesopt.plant.blocks.statistics import Arrivals, Counts, Lengths, rate_of
 from sesopt.plant.engine.job import Job
 from sesopt.plant.engine.records import ARRIVED, LOST
 from sesopt.plant.engine.stops import FINISH, RESTART
 from sesopt.plant.engine.transport import ConveyorNode, MoveNode
-from sesopt.plant.network.plant import end_of
 from sesopt.plant.network.topology import Topology, WiringError
 
 
@@ -180,8 +179,7 @@ class Fleet(PoolBlock):
     @property
     def empty_share(self) -> float:
         """The share of the vehicles' time spent driving to a job. It is part of `utilization`."""
-        end = end_of(self._node)
-        return share(self._node.driving_empty.area_until(end), self._node.capacity.area_until(end))
+        return self._share_of_time(self._node.driving_empty)
 
     @property
     def distance(self) -> float:

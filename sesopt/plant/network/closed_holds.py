@@ -1,5 +1,6 @@
 """Find a `Hold` that can never open again."""
 
+from collections import defaultdict
 from typing import Any
 
 from sesopt.errors import SimulationError
@@ -42,12 +43,21 @@ def _may_still_change(topology: Topology) -> set[Node]:
     waiting = [_node_of(event.actor) for event in events]
     waiting += [node for node in origins(topology) if not isinstance(node, SourceNode)]
     waiting += [n for n in topology.nodes if isinstance(n, HoldNode) and _is_timed(n)]
+    readers = _holds_by_node_read(topology)
     changing: set[Node] = set()
     while waiting:
         if (node := waiting.pop()) not in changing:
             changing.add(node)
-            waiting += _affected_by(node, topology)
+            waiting += _affected_by(node, readers[node], topology)
     return changing
+
+
+def _holds_by_node_read(topology: Topology) -> defaultdict[Node, list[HoldNode]]:
+    readers = defaultdict(list)
+    for hold in (each for each in topology.nodes if isinstance(each, HoldNode)):
+        for node in {read for formula in hold.values.formulas for read in nodes_read(formula)}:
+            readers[node].append(hold)
+    return readers
 
 
 def _node_of(actor: Any) -> Node:
@@ -58,15 +68,12 @@ def _is_timed(hold: HoldNode) -> bool:
     return any(formula.reads_time for formula in hold.values.formulas)
 
 
-def _affected_by(node: Node, topology: Topology) -> list[Node]:
-    """Those that get its jobs, that it blocks, that are tied to it, and that its watchers feed."""
+def _affected_by(node: Node, readers: list[HoldNode], topology: Topology) -> list[Node]:
+    """Those that get its jobs, that it blocks, that are tied to it, and that its readers feed."""
     found = [transfer.sender for door in node.doors for transfer in door.held.all()]
     found += topology.tied_to(node)
-    for other in topology.nodes:
-        if isinstance(other, HoldNode) and any(
-            node in nodes_read(f) for f in other.values.formulas
-        ):
-            found += [other, *_receivers(other)]
+    for hold in readers:
+        found += [hold, *_receivers(hold)]
     is_shut = isinstance(node, HoldNode) and node.is_waiting() and not node.is_leaving
     if not is_shut or _is_timed(node) or node.tests_all:  # type: ignore[arg-type,attr-defined]
         found += _receivers(node)

@@ -330,9 +330,13 @@ class Topology:
                 found += self._pushing(sender, seen | {sender})
         return found
 
+    @cached_property
+    def _stocks_by_supply_port(self) -> dict[Any, Node]:
+        return {node.supply.port: node for node in self.nodes if isinstance(node, StockNode)}
+
     def stocks_supplied_by(self, outlet: Outlet, sender: Node) -> list[Node]:
         """The stocks whose `supply` a job can reach from an outlet, but not by way of another."""
-        supplies = {n.supply.port: n for n in self.nodes if isinstance(n, StockNode)}
+        supplies = self._stocks_by_supply_port
         reached = self.reached_from([outlet.port], sender, supplies) if supplies else ()
         return [stock for port, stock in supplies.items() if port in reached]
 
