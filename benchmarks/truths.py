@@ -175,6 +175,41 @@ def large_space(seed, replications=5):
     )
 
 
+def redundancy(seed, replications=5):
+    """The cheapest spares for three parts in series, with which 95% of the missions succeed."""
+    prices, risks = np.array([3, 5, 2]), np.array([0.3, 0.15, 0.45])
+
+    def evaluate(design, rng):
+        works = rng.random((3, 8)) > risks[:, None]
+        return {"ok": all(row[:n].any() for row, n in zip(works, design["units"], strict=True))}
+
+    def truth(design):
+        units = np.array(design["units"])
+        return float(prices @ units), bool((1 - risks**units).prod() >= 0.95)
+
+    cost = " + ".join(f"{price} * units[{n}]" for n, price in enumerate(prices))
+    units = {"units": {"min": 1, "max": 8, "length": 3}}
+    return _known(seed, replications, evaluate, units, cost, ["ok >= 0.95"], truth)
+
+
+def crashing(seed, replications=5):
+    """Three tasks in a row, sped up at a price that depends on the work, to end in 12 days."""
+    work, prices = np.array([9.0, 14.0, 6.0]), np.array([2.0, 1.0, 3.0])
+
+    def evaluate(design, rng):
+        drawn = rng.gamma(6, work / 6)
+        speed = np.array(design["speed"])
+        return {"days": (drawn / speed).sum(), "cost": (prices * drawn * speed).sum()}
+
+    def truth(design):
+        speed = np.array(design["speed"])
+        return float((prices * work * speed).sum()), bool((work / speed).sum() <= 12)
+
+    optimum = float((work @ np.sqrt(prices)) ** 2 / 12)  # each speed goes with 1 / sqrt(price)
+    speeds = {"speed": {"min": 0.5, "max": 8.0, "length": 3}}
+    return _known(seed, replications, evaluate, speeds, "cost", ["days <= 12"], truth, optimum)
+
+
 STUDIES = {
     each.__name__: each
     for each in (
@@ -187,5 +222,7 @@ STUDIES = {
         noisy_objective,
         constant_objective,
         large_space,
+        redundancy,
+        crashing,
     )
 }
