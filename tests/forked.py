@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 _PRELOADED = [
-    *("sesopt.cli", "sesopt.study", "sesopt.report.page", "sesopt.optimize.methods.auto.course"),
+    *("sesopt.cli", "sesopt.study", "sesopt.report.page", "sesopt.optimize.methods.auto.phases"),
     *("scipy.stats", "pandas", "plotly.graph_objects", "rich.progress"),
 ]
 

@@ -57,7 +57,7 @@ def _unconfirmed(space: Space, evaluator: Evaluator, plan: Plan) -> Repeat:
     gains: list[tuple[int, Score]] = []
     best = None
     # All methods are judged on the study's replications, whatever they asked for themselves.
-    if leaders := driver.account.leaders:
+    if leaders := driver.state.leaders:
         full = [(n, each) for n, each in scored if each.design == leaders[0]]
     for number, each in full or [min(scored, key=lambda pair: pair[1].score)]:
         if each.replications != wanted:

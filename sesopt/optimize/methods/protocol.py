@@ -11,7 +11,7 @@ from typing import Concatenate, TypeAlias, TypeVar
 
 import numpy as np
 
-from sesopt.optimize.methods.ledger import Ledger
+from sesopt.optimize.methods.state import SearchState
 from sesopt.optimize.scoring.scores import Score
 from sesopt.optimize.space.space import Space
 from sesopt.ses.pruning.design import Design
@@ -43,7 +43,7 @@ class Search:
     parameters are its options, and are passed by keyword. Annotate it as
     `def method(search: sesopt.Search) -> sesopt.Proposals[None]`.
 
-    `ledger` is for sesopt's own methods, and not promised to users.
+    `state` is for sesopt's own methods, and not promised to users.
 
     Attributes:
         space: The designs to search among.
@@ -86,7 +86,7 @@ class Search:
     replications: int = 1
     objectives: int = 1
     optima: list[Design] = field(default_factory=list)
-    ledger: Ledger | None = field(default=None, repr=False)
+    state: SearchState | None = field(default=None, repr=False)
 
 
 MethodFunction: TypeAlias = Callable[Concatenate[Search, ...], Proposals[object]]

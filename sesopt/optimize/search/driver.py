@@ -12,8 +12,8 @@ from sesopt.optimize.evaluation.evaluator import Evaluator, Request
 from sesopt.optimize.methods.protocol import Proposal, Search
 from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.scores import WORST, Evaluation, Failure, Score, design_of
-from sesopt.optimize.search.account import Account
 from sesopt.optimize.search.plan import Plan
+from sesopt.optimize.search.state import RunState
 from sesopt.optimize.space.space import Space
 from sesopt.ses.pruning.design import Design, Genome, spell
 
@@ -38,7 +38,7 @@ class Driver:
     ) -> None:
         self._evaluator, self._plan, self._observe = evaluator, plan, observe
         self._goal, self._method = evaluator.goal, plan.resolve()
-        self.account, settings = Account(evaluator, plan), self._goal.experiment.settings
+        self.state, settings = RunState(evaluator, plan), self._goal.experiment.settings
         replications = settings.unit if plan.is_adaptive else settings.replications
         if replications > (plan.simulations or replications):
             raise InputError(
@@ -48,13 +48,13 @@ class Driver:
         self.search = Search(
             space,
             np.random.default_rng(plan.seed),
-            self.account.designs_in_all(replications),
+            self.state.designs_in_all(replications),
             start=list(dict.fromkeys(map(space.design, plan.start or ()))),
             replications=replications,
             objectives=len(self._goal.objectives),
-            ledger=self.account if plan.method == "auto" else None,
+            state=self.state if plan.method == "auto" else None,
         )
-        self.table = self.account.table
+        self.table = self.state.table
         self._places: dict[Genome, int] = {}
         self._best: Evaluation | None = None
         self._best_at = self._repeats = 0
@@ -81,7 +81,7 @@ class Driver:
         if isinstance(batch, Mapping) or not hasattr(batch, "__iter__"):
             raise InputError(f"a method must yield a list of designs, not {batch!r}")
         wanted = [self._request(item) for item in batch]
-        requests = self.account.within_budget([each for each in dict.fromkeys(wanted) if each])
+        requests = self.state.within_budget([each for each in dict.fromkeys(wanted) if each])
         fresh = [each for each in requests if not self._is_known(each)]
         self._repeats = 0 if fresh else self._repeats + max(1, len(wanted))
         scores = {
@@ -89,7 +89,7 @@ class Driver:
         }
         while fresh:
             # Use small batches until a design succeeds, as each may run into the timeout.
-            step = self.account.next_batch(fresh if self._any_success else fresh[:FIRST_DESIGNS])
+            step = self.state.next_batch(fresh if self._any_success else fresh[:FIRST_DESIGNS])
             if not step:
                 raise _Stop("simulations")
             scores |= self._evaluate(step)
@@ -115,25 +115,25 @@ class Driver:
         return known is not None and (known.replications >= len(request[1]) or bool(known.error))
 
     def _evaluate(self, requests: list[Request]) -> dict[Request, Score]:
-        requests, scores = self.account.within_budget(requests), {}
+        requests, scores = self.state.within_budget(requests), {}
         with closing(self._evaluator.outcomes(requests)) as answers:
             for request, outcomes in zip(requests, answers, strict=True):
                 evaluation = self._goal.judge(request[0], outcomes)
                 scores[request] = evaluation.score
                 if not self._is_known(request):
                     self._enter(evaluation, outcomes)
-                if not self.account.leaders:
+                if not self.state.leaders:
                     self._check_stop_criteria(evaluation)
                 self._check_time()
         return scores
 
     def _enter(self, evaluation: Evaluation, outcomes: list[Outcome]) -> None:
-        self.account.enter(evaluation, outcomes)
+        self.state.enter(evaluation, outcomes)
         self.search.spent = len(self.table)
-        self.search.budget = self.account.designs_in_all(self.search.replications)
+        self.search.budget = self.state.designs_in_all(self.search.replications)
         self._any_success |= evaluation.error is None
         best = self._best.score if self._best else WORST
-        self._note(evaluation, not self.account.leaders and evaluation.score < best)
+        self._note(evaluation, not self.state.leaders and evaluation.score < best)
 
     def _note(self, evaluation: Evaluation, improved: bool) -> None:
         if improved:
@@ -145,15 +145,15 @@ class Driver:
 
     def _follow_the_leader(self) -> None:
         """A method that ranks the designs itself says which is the best so far."""
-        if self.account.leaders:
-            leader = self.table[self.account.leaders[0].genome]
+        if self.state.leaders:
+            leader = self.table[self.state.leaders[0].genome]
             if leader is not self._best:
                 self._note(leader, improved=True)
             self._check_stop_criteria(leader)
 
     def _check_stop_criteria(self, evaluation: Evaluation) -> None:
         plan, sign, enough = self._plan, self._goal.objectives[0].sign, self.search.replications
-        if plan.is_adaptive and self.account.noisy:
+        if plan.is_adaptive and self.state.noisy:
             enough = max(_SURE_OF_TARGET, self._goal.experiment.settings.replications)
         sure = evaluation.feasible and evaluation.replications >= enough
         if plan.target is not None and sure and evaluation.score.cost <= sign * plan.target:
@@ -162,14 +162,14 @@ class Driver:
             raise _Stop("stall")
 
     def _check_time(self) -> None:
-        if self.table and self.account.is_late:
+        if self.table and self.state.is_late:
             raise _Stop("time limit")
 
     def _check_limits(self, cut_short: bool) -> None:
         self._check_time()
         # With the last design scored, an adaptive search still has samples to enlarge.
         goes_on = self._plan.is_adaptive and self._plan.simulations
-        if self.account.designs_left <= 0 and (cut_short or not goes_on):
+        if self.state.designs_left <= 0 and (cut_short or not goes_on):
             raise _Stop("budget")
         if self._repeats >= MOST_REPEATS:
             raise _Stop("converged")
@@ -184,7 +184,7 @@ class Driver:
         probes = dict.fromkeys(space.sample(rng) for _ in range(5 * FIRST_DESIGNS))
         unseen = [design for design in probes if design.genome not in self.table][:FIRST_DESIGNS]
         requests = [(design, range(self.search.replications)) for design in unseen]
-        self._evaluate(self.account.next_batch(requests))
+        self._evaluate(self.state.next_batch(requests))
         if not self._any_success:
             raise self._all_failed()
 

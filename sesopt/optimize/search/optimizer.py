@@ -70,7 +70,7 @@ class Optimizer:
         )
         self._store, self._progress = evaluator.memory.store if recorded else None, progress
         self._driver = Driver(space, evaluator, plan, self._observe)
-        self._account = self._driver.account
+        self._state = self._driver.state
         self._estimated = 0  # the designs that have an estimate in the result
         self._later: list[Request] = []  # the replications that came after the search
         limits = [n for n in (self._result.settings["budget"], description["valid"]) if n]
@@ -127,16 +127,16 @@ class Optimizer:
             self._note_estimates()
             self._save()
         if self._progress:
-            done = self._account.spent if self._plan.simulations else len(self._driver.table)
+            done = self._state.spent if self._plan.simulations else len(self._driver.table)
             self._progress("searching", done, self._total, result.best)
 
     def _has_new_estimates(self) -> bool:
         """Whether the method has judged designs for which the store has no estimate yet."""
-        return len(self._account.estimates) > self._estimated
+        return len(self._state.estimates) > self._estimated
 
     def _note_estimates(self) -> None:
         """Without these, a reader of a running search would rank designs by their luck."""
-        if estimates := self._account.estimates:
+        if estimates := self._state.estimates:
             scored = map(design_of, self._driver.table.values())
             self._result.estimates = [estimates.get(each) for each in scored]
             self._estimated = len(estimates)
@@ -150,7 +150,7 @@ class Optimizer:
             self._store.save_result(result)
 
     def _searched(self) -> Searched:
-        return {each: self._account.outcomes(each) for each in self.scored}
+        return {each: self._state.outcomes(each) for each in self.scored}
 
     def _leaders(self) -> list[Evaluation]:
         """The designs that did not fail, the best first: by the method's ranking, or else by score.
@@ -158,7 +158,7 @@ class Optimizer:
         A score from fewer replications than the others have does not count.
         """
         table = self._driver.table
-        ranked = (table[each.genome] for each in self._account.leaders)
+        ranked = (table[each.genome] for each in self._state.leaders)
         if sound := [each for each in ranked if each.error is None]:
             return sound
         scored = [each for each in table.values() if each.error is None]
@@ -168,7 +168,7 @@ class Optimizer:
 
     def _conclude(self, searched: Searched) -> Assessor:
         """Fill in the result as the search alone gives it."""
-        result, table, noise = self._result, self._driver.table, self._account.noise()
+        result, table, noise = self._result, self._driver.table, self._state.noise()
         result.evaluations = list(table.values())
         self._note_estimates()
         assessor, result.randomness = Assessor(self._goal, noise), noise.randomness
@@ -199,8 +199,8 @@ class Optimizer:
         plan, goal = self._plan, self._goal
         limits = [] if plan.confirm is None else [plan.confirm]
         if plan.simulations:
-            limits.append(plan.simulations - self._account.spent)
-        in_time = _IN_TIME * self._evaluator.affordable_until(self._account.deadline)
+            limits.append(plan.simulations - self._state.spent)
+        in_time = _IN_TIME * self._evaluator.affordable_until(self._state.deadline)
         ample = _AMPLE[bool(goal.constraints) or len(goal.objectives) > 1]
         return int(in_time) if in_time < min(limits, default=ample) else min(limits, default=None)
 
@@ -215,7 +215,7 @@ class Optimizer:
             if self._progress:
                 self._progress("confirming", spent, limit, result.best)
 
-        deadline = self._account.deadline
+        deadline = self._state.deadline
         sampler = Sampler(self._evaluator, assessor, searched, limit, report, deadline)
         rivals: list[Evaluation] = []
         if len(self._goal.objectives) > 1:
@@ -240,7 +240,7 @@ class Optimizer:
         space = self._space
         leaders = self._leaders()
         seed = self._plan.seed or 0
-        ranked = bool(self._account.leaders)
+        ranked = bool(self._state.leaders)
         kept = kept_for_rivals(self._branches, bool(self._goal.constraints), sampler.limit)
         with sampler.keeping(kept):
             confirmation = WinnerConfirmation(space, sampler, leaders, seed, ranked)
@@ -273,8 +273,8 @@ class Optimizer:
         evaluator, first, left = self._evaluator, best.first_replication, None
         if self._simulations:
             later = sum(len(numbers) for _, numbers in self._later)
-            left = self._simulations - self._account.spent - later
-        in_time = max(_FEWEST_IN_TIME, evaluator.affordable_until(self._account.deadline))
+            left = self._simulations - self._state.spent - later
+        in_time = max(_FEWEST_IN_TIME, evaluator.affordable_until(self._state.deadline))
         if in_time < (math.inf if left is None else left):
             left = int(in_time)
         known = evaluator.known(design_of(best), range(first, first + best.replications))

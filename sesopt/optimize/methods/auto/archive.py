@@ -6,11 +6,11 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from sesopt.optimize.methods.auto.surrogate import Features
 from sesopt.optimize.scoring.pareto import bounded, cost_ranks
 from sesopt.optimize.scoring.scores import Score, penalized
 from sesopt.optimize.space.encoding import Floats, Point
 from sesopt.optimize.space.space import Space
+from sesopt.optimize.surrogates.features import Features
 from sesopt.ses.pruning.design import Design
 
 Places = NDArray[np.intp]  # indices into an archive

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sesopt.optimize.methods.auto.moves import vary
-from sesopt.optimize.methods.auto.surrogate import (
-    Features,
+from sesopt.optimize.methods.protocol import Search
+from sesopt.optimize.space.encoding import Floats, Point, fill_inactive
+from sesopt.optimize.space.moves import vary
+from sesopt.optimize.surrogates.features import Features
+from sesopt.optimize.surrogates.gaussian_process import (
     GaussianProcess,
     log_expected_improvement,
 )
-from sesopt.optimize.methods.protocol import Search
-from sesopt.optimize.space.encoding import Floats, Point, fill_inactive
 from sesopt.ses.pruning.design import Design
 
 _CANDIDATES = 400  # in the first round; the second varies the most promising into half as many

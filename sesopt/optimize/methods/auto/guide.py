@@ -15,16 +15,16 @@ from threadpoolctl import ThreadpoolController
 
 from sesopt.optimize.methods.auto.archive import Archive
 from sesopt.optimize.methods.auto.candidates import Candidates, Focus, Rater, Rating
-from sesopt.optimize.methods.auto.landscape import Limits
-from sesopt.optimize.methods.auto.moves import kick
-from sesopt.optimize.methods.auto.scout import Scout
-from sesopt.optimize.methods.auto.surrogate import GaussianProcess, warp
+from sesopt.optimize.methods.auto.parents import ParentSelector
 from sesopt.optimize.methods.auto.trend import Trend
 from sesopt.optimize.methods.protocol import Search
 from sesopt.optimize.scoring.pareto import bounded
 from sesopt.optimize.scoring.scores import WORST, Score
 from sesopt.optimize.scoring.verdicts import Margin
 from sesopt.optimize.space.encoding import Floats, Point
+from sesopt.optimize.space.moves import kick
+from sesopt.optimize.surrogates.constraints import ConstraintSurrogates
+from sesopt.optimize.surrogates.gaussian_process import GaussianProcess, warp
 from sesopt.ses.pruning.design import Design
 
 _TRAINING = 120  # designs that the surrogate is fitted to
@@ -50,10 +50,12 @@ class Guide:
         self._archive = Archive(search.space, search.objectives)
         self._model = GaussianProcess(self._archive.features)
         self._candidates = Candidates(search, seen, self._archive.features, self._model)
-        self._scout = Scout(search.space, self._archive, self._model, rivals * (not self._several))
-        self._ledger = None if self._several else search.ledger
-        self._limits = Limits(
-            self._archive.features, self._ledger.constraints if self._ledger else 0
+        self._parents = ParentSelector(
+            search.space, self._archive, self._model, rivals * (not self._several)
+        )
+        self._state = None if self._several else search.state
+        self._limits = ConstraintSurrogates(
+            self._archive.features, self._state.constraints if self._state else 0
         )
         self._margins: dict[Design, Sequence[Margin]] = {}
         self._first = self._best = WORST
@@ -64,8 +66,8 @@ class Guide:
     def learn(self, designs: list[Design], scores: list[Score]) -> None:
         """Add scored designs to the archive, and count those since the last gain."""
         self._candidates.exclude(self._archive.add(designs, scores))
-        if self._ledger and self._ledger.constraints:
-            self._margins |= {each: self._ledger.assess(each).margins for each in designs}
+        if self._state and self._state.constraints:
+            self._margins |= {each: self._state.assess(each).margins for each in designs}
         self._unfitted += len(scores)
         self._idle += len(scores)
         top = min(scores)
@@ -76,19 +78,19 @@ class Guide:
                 self._idle = 0
             self._best = top
         if self._idle == 0 and not self._several:
-            self._scout.forgive()
+            self._parents.forgive()
 
     def propose(self, count: int) -> list[Design]:
         """Return up to `count` valid designs that have not been proposed before."""
         with self._threads.limit(limits=1):
             archive, search = self._archive, self._search
             costs = archive.costs(self._rng)
-            progress = search.ledger.progress if search.ledger else search.spent / search.budget
-            rival = self._scout.rival(costs, progress)
+            progress = search.state.progress if search.state else search.spent / search.budget
+            rival = self._parents.rival(costs, progress)
             if rival and (designs := self._try(rival, costs, count)):
                 self._idle -= len(designs)
                 return designs
-            focus = self._scout.worn(costs, count)
+            focus = self._parents.worn(costs, count)
             genes = np.count_nonzero(~np.isnan(focus.parents[0]))
             if self._idle > _PATIENCE + _PATIENCE_PER_GENE * genes and not self._several:
                 return self._restart(archive.points[np.argmin(costs)], count)
@@ -100,7 +102,7 @@ class Guide:
         if self._space.activity.conditional.any():
             trend = Trend(archive.features, archive.rows, costs)
             if trend.explained > _ADDITIVE:
-                best = self._scout.best(costs)
+                best = self._parents.best(costs)
                 focus = Focus(best.centre, np.vstack([rival.parents, best.parents[:2]]))
                 rate = partial(trend.rate, archive.rows[best.centre])
                 return self._candidates.best(focus, rate, count, rounds=4)
@@ -118,7 +120,7 @@ class Guide:
 
     def _fit(self, costs: Floats, focus: Focus) -> Rater:
         """Fit the surrogates to the designs nearest the focus."""
-        archive, near = self._archive, self._scout.nearest(focus.centre)[:_TRAINING]
+        archive, near = self._archive, self._parents.nearest(focus.centre)[:_TRAINING]
         steps = 4 if self._unfitted >= min(_REFIT_AFTER, len(costs) / 6) else 0
         self._unfitted = 0 if steps else self._unfitted
         violations, own = archive.scores[near, 0], bounded(archive.scores[near, 1])

@@ -1,4 +1,4 @@
-"""The function of the default method. `guide.py` holds its search, and `course.py` its phases."""
+"""The function of the default method. `guide.py` holds its search, and `phases.py` its phases."""
 
 from typing import Annotated
 
@@ -18,11 +18,11 @@ def auto(
     ] = 0.5,
 ) -> Proposals[None]:
     """Enumerates if the budget covers the space, and otherwise searches with a surrogate."""
-    ledger = search.ledger if search.ledger and search.ledger.adaptive else None
-    if ledger is None and search.space.valid is not None and search.space.valid <= search.budget:
+    state = search.state if search.state and search.state.adaptive else None
+    if state is None and search.space.valid is not None and search.space.valid <= search.budget:
         yield from exhaustive(search)
         return
-    from sesopt.optimize.methods.auto.course import Course  # imported late: scipy is slow to load
+    from sesopt.optimize.methods.auto.phases import Phases  # imported late: scipy is slow to load
 
-    course = Course(search, batch, rivals)
-    yield from course.adapt(ledger) if ledger else course.follow(course.first_designs())
+    phases = Phases(search, batch, rivals)
+    yield from phases.adapt(state) if state else phases.follow(phases.first_designs())

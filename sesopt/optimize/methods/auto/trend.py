@@ -7,8 +7,8 @@ part holds in every other, and a rival structure can be judged from far fewer de
 import numpy as np
 
 from sesopt.optimize.methods.auto.candidates import Rating
-from sesopt.optimize.methods.auto.surrogate import Features
 from sesopt.optimize.space.encoding import Floats
+from sesopt.optimize.surrogates.features import Features
 
 _OPTIMISM = 3  # an untried branch can be tuned further than one step's improvement shows
 _RIDGES = np.logspace(-4, 2, 19)  # the ratios of the misfit's variance to a term's that are tried

@@ -14,8 +14,8 @@ from sesopt.optimize.scoring import pareto
 from sesopt.optimize.scoring.assessment import TAIL, Assessment
 from sesopt.optimize.scoring.intervals import t_quantile
 from sesopt.optimize.scoring.scores import Evaluation, design_of
-from sesopt.optimize.search.confirmation.effort import Effort
 from sesopt.optimize.search.confirmation.findings import Findings, close_calls, concluded
+from sesopt.optimize.search.confirmation.sample_sizes import SampleSizes
 from sesopt.optimize.search.confirmation.samples import FRESH, Sample, Sampler
 from sesopt.optimize.search.confirmation.verification import verify
 
@@ -30,7 +30,7 @@ class FrontConfirmation:
     """Finds the front among the `leaders` of a search, which are sorted by score."""
 
     def __init__(self, sampler: Sampler, leaders: Sequence[Evaluation]) -> None:
-        self._sampler, self._leaders, self._effort = sampler, leaders, Effort(sampler)
+        self._sampler, self._leaders, self._sizes = sampler, leaders, SampleSizes(sampler)
         self._undecided: list[Sample] = []
 
     def run(self) -> Findings:
@@ -42,12 +42,12 @@ class FrontConfirmation:
         candidates = self._candidates(found)
         allowance = min(sampler.left / 2, sampler.left - 2 * unit * found)
         if sampler.limit is None:
-            allowance = max(self._effort.total, _RACE_EACH * len(candidates))
+            allowance = max(self._sizes.total, _RACE_EACH * len(candidates))
         raced = self._race(
-            candidates, allowance / 2 if self._effort.slacks and sampler.limit else allowance
+            candidates, allowance / 2 if self._sizes.slacks and sampler.limit else allowance
         )
         if sampler.limit is None:
-            allowance += self._effort.screening
+            allowance += self._sizes.screening
         members = self._settle(raced, allowance) or self._best_bets(raced or candidates)
         return self._estimate(members) if members else Findings()
 
@@ -71,7 +71,7 @@ class FrontConfirmation:
             alive = [each for each in alive if not each.assessment.fails]
             alive, assessments = _on_common_replications(alive, size)
             clearly, possibly = _dominance(assessments, _RACE_TAIL, sampler.assessor.unit)
-            sure = np.array([self._effort.passes(each) for each in alive], dtype=bool)
+            sure = np.array([self._sizes.passes(each) for each in alive], dtype=bool)
             kept = ~clearly[sure].any(axis=0)
             alive = [each for each, keep in zip(alive, kept, strict=True) if keep]
             affordable = size + (allowance - sampler.spent) / max(1, len(alive))
@@ -83,23 +83,19 @@ class FrontConfirmation:
 
     def _settle(self, alive: list[Sample], allowance: float) -> list[Sample]:
         """The front of the designs that pass. One that does not makes room for those behind it."""
-        effort, sampler = self._effort, self._sampler
+        sizes, sampler = self._sizes, self._sampler
         costs = {each: each.evaluation.score.costs for each in alive}  # on common replications
         while costs:
             ranks = pareto.cost_ranks(pareto.bounded(np.array(list(costs.values()))))
             front = [each for each, rank in zip(costs, ranks, strict=True) if rank == 0]
-            doubtful = [each for each in front if not effort.passes(each)]
+            doubtful = [each for each in front if not sizes.passes(each)]
             if not doubtful:
                 return front
-            effort.adapt([each.assessment for each in costs])
+            sizes.adapt([each.assessment for each in costs])
             for sample in doubtful:
-                size, left = effort.next_size(sample.size), allowance - sampler.spent
-                unlikely = sample.size >= 4 * effort.first_look and sample.evaluation.violation > 0
-                if (
-                    unlikely
-                    or effort.is_settled(sample)
-                    or not sampler.extend([sample], size, left)
-                ):
+                size, left = sizes.next_size(sample.size), allowance - sampler.spent
+                unlikely = sample.size >= 4 * sizes.first_look and sample.evaluation.violation > 0
+                if unlikely or sizes.is_settled(sample) or not sampler.extend([sample], size, left):
                     self._undecided.append(sample)
                     del costs[sample]
                 elif sample.evaluation.error is not None:
@@ -114,20 +110,20 @@ class FrontConfirmation:
         return members or sorted(sound, key=lambda each: each.evaluation.score)[:1]
 
     def _estimate(self, members: list[Sample]) -> Findings:
-        sampler, effort = self._sampler, self._effort
+        sampler, sizes = self._sampler, self._sizes
         if sampler.left < 2 * sampler.assessor.unit * len(members):
             return Findings()
         # The compromise is chosen before the fresh replications, so that its values are unbiased.
         order = pareto.by_compromise([each.evaluation for each in members])
-        least = max(_ESTIMATE_EACH, effort.estimate // len(members))
+        least = max(_ESTIMATE_EACH, sizes.estimate // len(members))
         tests = []
         for place, member in enumerate(map(sampler.of, map(design_of, order))):
             share = sampler.left / (len(members) - place)
-            most = 1.25 * effort.longest_test if sampler.limit is None else share
+            most = 1.25 * sizes.longest_test if sampler.limit is None else share
             tests.append(
                 verify(
                     sampler,
-                    effort,
+                    sizes,
                     member,
                     FRESH,
                     least if sampler.limit is None else int(share),
@@ -140,7 +136,7 @@ class FrontConfirmation:
         nearest = min(tests, key=lambda each: each.evaluation.violation, default=None)
         best = kept[0] if kept else nearest
         front = sorted(map(concluded, kept), key=lambda each: each.score.costs)
-        looked_at = [each for each in self._undecided if each.size >= effort.first_look]
+        looked_at = [each for each in self._undecided if each.size >= sizes.first_look]
         left_out = [each for each in (*tests, *looked_at) if each not in kept] if shown else []
         return Findings(
             concluded(best) if best else None, front=front, too_close=close_calls(left_out)

@@ -13,14 +13,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from sesopt.optimize.methods.auto.landscape import Belief, Landscape
-from sesopt.optimize.methods.auto.moves import vary
 from sesopt.optimize.scoring.assessment import Assessment
 from sesopt.optimize.scoring.scores import Evaluation, design_of
-from sesopt.optimize.search.confirmation.effort import Effort
+from sesopt.optimize.search.confirmation.sample_sizes import SampleSizes
 from sesopt.optimize.search.confirmation.samples import Sample, Sampler
 from sesopt.optimize.space.encoding import Floats, Point, fill_inactive
+from sesopt.optimize.space.moves import vary
 from sesopt.optimize.space.space import Space
+from sesopt.optimize.surrogates.constraints import Belief, Surrogates
 from sesopt.ses.pruning.design import Design
 
 _POOL = 120  # designs of each kind that are taken over from the search
@@ -51,15 +51,15 @@ class Screening:
         self,
         space: Space,
         sampler: Sampler,
-        effort: Effort,
+        sizes: SampleSizes,
         leaders: Sequence[Evaluation],
         seed: int,
         admits: Callable[[Design], bool],
     ) -> None:
         self._admits = admits  # whether it may add a design
-        self._space, self._sampler, self._effort = space, sampler, effort
+        self._space, self._sampler, self._sizes = space, sampler, sizes
         self._rng, self._threads = np.random.default_rng(seed), ThreadpoolController()
-        self._landscape = Landscape(space, len(effort.slacks))
+        self._surrogates = Surrogates(space, len(sizes.slacks))
         self._points = {sampler.of(each): space.encode(each) for each in _pool(leaders)}
         self._leader = self._focus = self._last = sampler.of(design_of(leaders[0]))
         self._outlooks: dict[Sample, Outlook] = {}
@@ -88,8 +88,8 @@ class Screening:
         """Learn from a fresh test that did not show a design feasible, and be stricter from now."""
         self.rejected.add(sample)
         sample.outcomes += test.outcomes
-        self._effort.lenience = 1
-        self._effort.share_out()
+        self._sizes.lenience = 1
+        self._sizes.share_out()
 
     def challenger(self, winner: Sample, test: Sample, allowance: float) -> Sample | None:
         """The better design that promises most, after a closer look that costs up to `allowance`.
@@ -102,10 +102,10 @@ class Screening:
         end = sampler.spent + allowance
         while self._refit() and winner in self._outlooks:
             best = self._most_promising_below(winner)
-            if best is None or best.size >= _LOOKS_BEFORE_TEST * self._effort.first_look:
+            if best is None or best.size >= _LOOKS_BEFORE_TEST * self._sizes.first_look:
                 return best
             self._points.setdefault(best, self._space.encode(best.design))
-            size = max(self._effort.first_look, 2 * best.size)
+            size = max(self._sizes.first_look, 2 * best.size)
             if not sampler.extend([best], size, end - sampler.spent):
                 return best if best.size else None
         return None
@@ -117,7 +117,7 @@ class Screening:
             return (to_beat - cost) * chance * (chance >= _LEAST_CHANCE)
 
         gains = {
-            sample: gain(outlook.cost, max(outlook.safe, self._effort.chance_of_passing(sample)))
+            sample: gain(outlook.cost, max(outlook.safe, self._sizes.chance_of_passing(sample)))
             for sample, outlook in self._outlooks.items()
             if sample not in self.rejected and not sample.assessment.fails
         }
@@ -138,14 +138,14 @@ class Screening:
             if outlook.cost < limit and outlook.feasible > 0.2 and sample not in self.rejected
         ]
         likeliest = sorted(better, key=lambda each: -self._outlooks[each].feasible)[:_CLOSE_CALLS]
-        size = max(self._effort.first_look, self._sampler.whole(min(winner.size / 2, 100)))
+        size = max(self._sizes.first_look, self._sampler.whole(min(winner.size / 2, 100)))
         self._sampler.extend(likeliest, size)
 
     def _passes(self, sample: Sample) -> bool:
-        return sample not in self.rejected and self._effort.passes(sample)
+        return sample not in self.rejected and self._sizes.passes(sample)
 
     def _is_open(self, sample: Sample) -> bool:
-        return sample not in self.rejected and not self._effort.is_settled(sample)
+        return sample not in self.rejected and not self._sizes.is_settled(sample)
 
     def _is_likely(self, sample: Sample, outlook: Outlook) -> bool:
         return outlook.safe > 0.5 and self._is_open(sample)
@@ -176,8 +176,8 @@ class Screening:
         self._points.setdefault(sample, self._space.encode(sample.design))
         if sample.size:
             self._first_seen.setdefault(sample, sample.assessment)
-        allowance = self._effort.screening - self._sampler.used
-        return self._sampler.extend([sample], self._effort.next_size(sample.size), allowance)
+        allowance = self._sizes.screening - self._sampler.used
+        return self._sampler.extend([sample], self._sizes.next_size(sample.size), allowance)
 
     def _refit(self) -> bool:
         """Bring the surrogates and the outlooks up to date. False if every design has failed."""
@@ -187,7 +187,7 @@ class Screening:
             return False
         assessments = [self._best_known(each).assessment for each in samples]
         points = np.array([self._points[each] for each in samples])
-        self._effort.adapt(assessments)
+        self._sizes.adapt(assessments)
         with self._threads.limit(limits=1):
             focus = samples.index(self._focus) if self._focus in samples else 0
             # What the search saw of a well-known design shows how it misjudged its neighbours.
@@ -197,13 +197,13 @@ class Screening:
                 if each in self._first_seen
                 and each.size > self._first_seen[each].evaluation.replications
             ]
-            self._landscape.fit(
+            self._surrogates.fit(
                 np.array([*points, *(self._points[each] for each in twice)]),
                 [*assessments, *(self._first_seen[each] for each in twice)],
                 focus,
-                self._effort.longest_test / 2,
+                self._sizes.longest_test / 2,
             )
-            expected = zip(*self._landscape.believe(points, self._effort.slacks), strict=True)
+            expected = zip(*self._surrogates.believe(points, self._sizes.slacks), strict=True)
         self._outlooks = {
             s: _corrected(s, Outlook(*o)) for s, o in zip(samples, expected, strict=True)
         }
@@ -250,7 +250,7 @@ class Screening:
             tried = [
                 cost[s]
                 for s in cost
-                if cost[s] < top and s.size >= self._effort.first_look and s not in known
+                if cost[s] < top and s.size >= self._sizes.first_look and s not in known
             ]
             gap = top - max(tried, default=min(cost.values()))
             wide = gap > _WIDE_GAP * self._cost_scale(top)
@@ -269,16 +269,16 @@ class Screening:
 
     def _value(self, belief: Belief, sizes: Floats, incumbent: Sample | None) -> Floats:
         """The expected gain from testing each design, over the least that would be worth it."""
-        effort, dearest = self._effort, max(each.cost for each in self._outlooks.values())
-        to_pass = belief.tightness**2 * effort.longest_test / 2
-        price = np.maximum(to_pass - sizes, np.maximum(sizes / 2, effort.first_look))
+        sizes, dearest = self._sizes, max(each.cost for each in self._outlooks.values())
+        to_pass = belief.tightness**2 * sizes.longest_test / 2
+        price = np.maximum(to_pass - sizes, np.maximum(sizes / 2, sizes.first_look))
         if incumbent is None:  # anything that passes is a gain, but a cheap one is a larger
             gains = 0.2 + 2 * np.clip((dearest - belief.cost) / self._cost_scale(), 0, 1)
             values = belief.safe * gains / _LEAST_CHANCE
         else:
             to_beat = self._outlooks[incumbent].cost
             gains = (to_beat - belief.cost) / self._cost_scale(to_beat)
-            worthwhile = belief.safe * gains >= _WORTH * price / effort.longest_test
+            worthwhile = belief.safe * gains >= _WORTH * price / sizes.longest_test
             values = np.where(worthwhile, 1 + belief.safe * gains / _WORTH * 100, 0)
         return np.where(belief.safe >= _LEAST_CHANCE, values, 0)
 
@@ -298,7 +298,7 @@ class Screening:
         space, around = self._space, np.array([self._space.encode(s.design) for s in parents])
         points: Point = space.activity.canonical(vary(space, around, _VARIATIONS, self._rng))
         with self._threads.limit(limits=1):
-            belief = self._landscape.believe(points, self._effort.slacks)
+            belief = self._surrogates.believe(points, self._sizes.slacks)
         values = value(belief)
         distinct = np.unique(np.nan_to_num(points, nan=-1), axis=0, return_index=True)[1]
         for place in sorted(distinct, key=lambda each: -values[each])[:40]:

@@ -7,8 +7,8 @@ from itertools import islice
 from sesopt.optimize.scoring.assessment import TAIL
 from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.search.confirmation.contenders import contenders
-from sesopt.optimize.search.confirmation.effort import Effort
 from sesopt.optimize.search.confirmation.findings import Findings, close_calls, concluded
+from sesopt.optimize.search.confirmation.sample_sizes import SampleSizes
 from sesopt.optimize.search.confirmation.samples import FRESH, Sample, Sampler
 from sesopt.optimize.search.confirmation.screening import Screening
 from sesopt.optimize.search.confirmation.selection import MOST_CONTENDERS, Selection
@@ -40,12 +40,12 @@ class WinnerConfirmation:
     ) -> None:
         self._first = first
         self._chosen: Sample | None = None
-        self._sampler, self._ranked, self._effort = sampler, ranked, Effort(sampler, ranked)
+        self._sampler, self._ranked, self._sizes = sampler, ranked, SampleSizes(sampler, ranked)
         used = max(map(len, sampler.searched.values()))
         self._unseen = used + used % sampler.assessor.unit
         self._screening, self._contenders = None, list[Design]()
         if sampler.assessor.goal.constraints:
-            self._screening = Screening(space, sampler, self._effort, leaders, seed, admits)
+            self._screening = Screening(space, sampler, self._sizes, leaders, seed, admits)
         else:
             self._contenders = contenders(space, sampler, leaders, ranked)
         self._tests: dict[Sample, Sample] = {}  # the fresh test of each design that was chosen
@@ -57,7 +57,7 @@ class WinnerConfirmation:
             candidates = self._candidates()
             # Under a limit, screening may have run out before a safe design could pass it.
             in_vain = last and self._sampler.limit is None
-            if not candidates or (in_vain and not any(map(self._effort.passes, candidates))):
+            if not candidates or (in_vain and not any(map(self._sizes.passes, candidates))):
                 break
             selection = self._selection(candidates)
             if (chosen := selection.run(candidates)) is None:
@@ -91,17 +91,17 @@ class WinnerConfirmation:
         verdict: the tails are 1/4, 1/8... of the usual one.
         """
         sampler = self._sampler
-        effort = self._effort
-        end = sampler.spent + _FURTHER_TESTS * effort.longest_test
+        sizes = self._sizes
+        end = sampler.spent + _FURTHER_TESTS * sizes.longest_test
         for attempt in range(_MOST_ATTEMPTS):
             left = sampler.left if sampler.limit is not None else end - sampler.spent
-            if left < 2 * effort.first_look:
+            if left < 2 * sizes.first_look:
                 break
-            effort.aim_at_last_test()
+            sizes.aim_at_last_test()
             if (chosen := screening.challenger(winner, self._tests[winner], left / 3)) is None:
                 break
             tail = TAIL / 2 ** (attempt + 2)
-            test = challenge(sampler, self._effort, chosen, self._next_replication(), tail)
+            test = challenge(sampler, self._sizes, chosen, self._next_replication(), tail)
             self._tests[chosen] = test
             if test.size and test.assessment.holds and self._is_clearly_better(test, winner):
                 test.tail = TAIL
@@ -126,28 +126,28 @@ class WinnerConfirmation:
             sound = (each for each in self._contenders if each not in self._sampler.failed)
             return [self._sampler.of(each, self._unseen) for each in islice(sound, MOST_CONTENDERS)]
         candidates = self._screening.run()
-        passing = [each for each in candidates if self._effort.passes(each)]
+        passing = [each for each in candidates if self._sizes.passes(each)]
         # A cost that is known exactly needs no contest.
         if passing and all(each.assessment.objectives[0].is_exact for each in candidates):
             return passing[:1]
         return candidates
 
     def _selection(self, candidates: Sequence[Sample]) -> Selection:
-        effort = self._effort
-        likely = next(filter(effort.passes, candidates), candidates[0])
-        reserved = planned_size(likely, effort.estimate, effort)
-        allowance = max(0.0, min(effort.total - effort.estimate, self._sampler.left - reserved))
-        return Selection(self._sampler, self._unseen, allowance, effort.passes)
+        sizes = self._sizes
+        likely = next(filter(sizes.passes, candidates), candidates[0])
+        reserved = planned_size(likely, sizes.estimate, sizes)
+        allowance = max(0.0, min(sizes.total - sizes.estimate, self._sampler.left - reserved))
+        return Selection(self._sampler, self._unseen, allowance, sizes.passes)
 
     def _verify(self, chosen: Sample, alone: bool) -> Sample:
         """Each test has replications of its own, so that an unlucky one is not met twice."""
-        effort, sampler = self._effort, self._sampler
+        sizes, sampler = self._sizes, self._sampler
         first = self._next_replication()
-        least = effort.total if alone else effort.estimate
+        least = sizes.total if alone else sizes.estimate
         if self._screening:  # enough to meet an event of 1%, but leaving room for another attempt
-            least = max(effort.estimate, int(min(_TO_MEET_EVENTS, sampler.left / 3)))
-        most = 1.25 * effort.longest_test if sampler.limit is None else sampler.left
-        self._tests[chosen] = verify(sampler, effort, chosen, first, least, most)
+            least = max(sizes.estimate, int(min(_TO_MEET_EVENTS, sampler.left / 3)))
+        most = 1.25 * sizes.longest_test if sampler.limit is None else sampler.left
+        self._tests[chosen] = verify(sampler, sizes, chosen, first, least, most)
         return self._tests[chosen]
 
     def _is_safer(self, test: Sample, last: Sample | None) -> bool:
@@ -168,7 +168,7 @@ class WinnerConfirmation:
         tested = [
             sample
             for sample in self._sampler.samples.values()
-            if sample is not winner and sample.size >= self._effort.first_look
+            if sample is not winner and sample.size >= self._sizes.first_look
         ]
         better = (s for s in tested if not s.assessment.fails and self._is_better(s, winner))
         findings.too_close = close_calls(self._tests.get(each, each) for each in better)

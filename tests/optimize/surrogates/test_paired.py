@@ -5,8 +5,8 @@ import pytest
 from scipy.stats import multivariate_normal
 
 import sesopt
-from sesopt.optimize.methods.auto.paired import PairedProcess
-from sesopt.optimize.methods.auto.surrogate import Features
+from sesopt.optimize.surrogates.features import Features
+from sesopt.optimize.surrogates.paired import PairedProcess
 
 POINTS = np.random.default_rng(0).random((40, 2))
 COUNTS = np.array([12.0, *np.resize([12, 4, 2, 1], 39)])

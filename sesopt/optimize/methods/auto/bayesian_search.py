@@ -11,12 +11,12 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from sesopt.optimize.methods.auto.candidates import Candidates, Focus, Rating
-from sesopt.optimize.methods.auto.evidence import Evidence
-from sesopt.optimize.methods.auto.scout import Scout
-from sesopt.optimize.methods.auto.surrogate import squared_distances
-from sesopt.optimize.methods.ledger import Ledger
+from sesopt.optimize.methods.auto.parents import ParentSelector
+from sesopt.optimize.methods.auto.posterior import Posterior
 from sesopt.optimize.methods.protocol import Search
+from sesopt.optimize.methods.state import SearchState
 from sesopt.optimize.space.encoding import Floats
+from sesopt.optimize.surrogates.gaussian_process import squared_distances
 from sesopt.ses.pruning.design import Design
 
 Samples = dict[Design, int]  # the observations that some designs should have in all
@@ -38,37 +38,39 @@ _HOPELESS = math.log(1e-5)  # a promise for which no known design is run again
 class NoisyGuide:
     """The state of one such search. Call `learn` and `propose` in turn, starting with `learn`.
 
-    Its arguments are those of `Guide`, with the run's `ledger`.
+    Its arguments are those of `Guide`, with the run's `state`.
     """
 
-    def __init__(self, search: Search, ledger: Ledger, seen: set[Design], rivals: float) -> None:
-        self._space, self._ledger = search.space, ledger
-        self._evidence = evidence = Evidence(search.space, ledger)
-        self._archive = archive = evidence.archive
-        self._candidates = Candidates(search, seen, archive.features, evidence.model)
-        self._scout = Scout(search.space, archive, evidence.model, rivals)
+    def __init__(
+        self, search: Search, state: SearchState, seen: set[Design], rivals: float
+    ) -> None:
+        self._space, self._state = search.space, state
+        self._posterior = posterior = Posterior(search.space, state)
+        self._archive = archive = posterior.archive
+        self._candidates = Candidates(search, seen, archive.features, posterior.model)
+        self._parents = ParentSelector(search.space, archive, posterior.model, rivals)
         self._spent_further_off, self._audited = 0, 2
         self._threads = ThreadpoolController()
 
     def learn(self, designs: list[Design]) -> None:
         """Take in the new replications of these designs."""
-        self._evidence.learn(designs)
+        self._posterior.learn(designs)
         self._candidates.exclude(self._archive.points[-len(designs) :])
 
     def propose(self, count: int) -> Samples:
-        """Rank the designs in the ledger, and give the next samples; none if it is done."""
+        """Rank the designs in the state, and give the next samples; none if it is done."""
         with self._threads.limit(limits=1):
-            evidence, scout, ledger = self._evidence, self._scout, self._ledger
-            if not ledger.leaders:
-                self._fit(evidence.reference)
+            posterior, parents, state = self._posterior, self._parents, self._state
+            if not state.leaders:
+                self._fit(posterior.reference)
             if samples := self._audit():
                 return samples
-            if rival := scout.rival(evidence.costs, ledger.progress):
+            if rival := parents.rival(posterior.costs, state.progress):
                 samples = self._step(rival, count)
-            elif self._spent_further_off < _FURTHER_OFF * ledger.spent:
-                samples = self._step(scout.worn(evidence.costs, _QUICK_WEAR * count), count)
-                self._spent_further_off += ledger.unit * sum(samples.values())
-            samples = samples or self._step(scout.best(evidence.costs), count)
+            elif self._spent_further_off < _FURTHER_OFF * state.spent:
+                samples = self._step(parents.worn(posterior.costs, _QUICK_WEAR * count), count)
+                self._spent_further_off += state.unit * sum(samples.values())
+            samples = samples or self._step(parents.best(posterior.costs), count)
             return self._with_reference(samples or self._settle(count))
 
     def _audit(self, size: int = 0) -> Samples:
@@ -77,92 +79,92 @@ class NoisyGuide:
         The first replications may all have been kind to the leader, and then they show no noise
         that would call for more.
         """
-        evidence, size = self._evidence, size or int(self._sizes()[-1])
-        if size < 2 * self._audited or not evidence.units[evidence.leader]:
+        posterior, size = self._posterior, size or int(self._sizes()[-1])
+        if size < 2 * self._audited or not posterior.units[posterior.leader]:
             return {}
-        self._audited, costs = size, evidence.costs
-        rows, sound = self._archive.rows, np.flatnonzero(evidence.units)
+        self._audited, costs = size, posterior.costs
+        rows, sound = self._archive.rows, np.flatnonzero(posterior.units)
         # Neither is among the worst, and each is as far as can be from those before it.
         fair = sound[costs[sound] <= np.quantile(np.unique(costs[sound]), _AUDITED_FROM)]
-        chosen = [evidence.leader]
+        chosen = [posterior.leader]
         for _ in range(2):
             chosen.append(fair[squared_distances(rows[fair], rows[chosen]).min(axis=1).argmax()])
-        short = (place for place in chosen if evidence.units[place] < size)
+        short = (place for place in chosen if posterior.units[place] < size)
         return self._with_reference({self._archive.designs[place]: size for place in short})
 
     def _fit(self, centre: int) -> None:
-        self._evidence.fit(self._scout.nearest(centre))
-        beliefs = self._evidence.beliefs()
-        self._ledger.leaders = list(beliefs)
-        self._ledger.estimates |= beliefs
+        self._posterior.fit(self._parents.nearest(centre))
+        beliefs = self._posterior.beliefs()
+        self._state.leaders = list(beliefs)
+        self._state.estimates |= beliefs
 
     def _sizes(self) -> Floats:
         """The sample sizes that this step may use. Both ends grow with all that has been spent."""
-        evidence, ledger = self._evidence, self._ledger
-        spent, left = ledger.spent / ledger.unit, (ledger.limit - ledger.spent) / ledger.unit
-        genes = np.count_nonzero(~np.isnan(self._archive.points[evidence.reference]))
+        posterior, state = self._posterior, self._state
+        spent, left = state.spent / state.unit, (state.limit - state.spent) / state.unit
+        genes = np.count_nonzero(~np.isnan(self._archive.points[posterior.reference]))
         most = max(2.0, min(spent / (_DEEP_DESIGNS + _DEEP_PER_GENE * genes), left / 3))
         # Only a design with two observations shows its noise.
-        least = 2.0 if (evidence.units[evidence.training] > 1).mean() < 0.2 else 1
-        least = max(least, min(evidence.units_for_limits, _SMALLEST_WITH_LIMITS * spent))
+        least = 2.0 if (posterior.units[posterior.training] > 1).mean() < 0.2 else 1
+        least = max(least, min(posterior.units_for_limits, _SMALLEST_WITH_LIMITS * spent))
         sizes = _SIZES[most >= _SIZES]
         return sizes[sizes >= min(max(least, _SMALLEST * spent), sizes[-1])]
 
     def _step(self, focus: Focus, count: int) -> Samples:
         """The most promising of the known designs and of new ones near the focus."""
         self._fit(focus.centre)
-        evidence, sizes = self._evidence, self._sizes()
-        deepest = evidence.units[evidence.reference]
+        posterior, sizes = self._posterior, self._sizes()
+        deepest = posterior.units[posterior.reference]
         most = max(sizes[-1], deepest)
         again = self._promising(most)
         # A new leader must catch up with the reference, before it can replace it.
-        urgent = [evidence.leader] if evidence.units[evidence.leader] < deepest else []
+        urgent = [posterior.leader] if posterior.units[posterior.leader] < deepest else []
         to_beat = max((again[p] for p in again if p not in urgent), default=-np.inf)
         samples = self._new(focus, count - len(urgent), to_beat, sizes)
         for place in list(dict.fromkeys([*urgent, *again]))[: count - len(samples)]:
-            doubled = _size_from(2 * evidence.units[place])
+            doubled = _size_from(2 * posterior.units[place])
             samples[self._archive.designs[place]] = int(min(most, max(sizes[0], doubled)))
         return samples
 
     def _promising(self, most: float) -> dict[int, float]:
         """The promise of each known design that is worth a larger sample, the largest first."""
-        evidence = self._evidence
-        promise = evidence.against(evidence.leader, evidence.known).promise()
-        ranked = sorted(zip(evidence.training, promise, strict=True), key=lambda each: -each[1])
-        return {p: own for p, own in ranked if own > _HOPELESS and evidence.units[p] < most}
+        posterior = self._posterior
+        promise = posterior.against(posterior.leader, posterior.known).promise()
+        ranked = sorted(zip(posterior.training, promise, strict=True), key=lambda each: -each[1])
+        return {p: own for p, own in ranked if own > _HOPELESS and posterior.units[p] < most}
 
     def _new(self, focus: Focus, count: int, to_beat: float, sizes: Floats) -> Samples:
         """Up to `count` new designs that promise more than `to_beat`."""
-        evidence, count = self._evidence, min(count, self._ledger.designs_left)
+        posterior, count = self._posterior, min(count, self._state.designs_left)
         if count <= 0:
             return {}
 
         def rate(rows: Floats) -> Rating:
-            return evidence.against(focus.centre, evidence.rate(rows))
+            return posterior.against(focus.centre, posterior.rate(rows))
 
         def size_for(design: Design) -> int:
             [row] = self._archive.features(self._space.encode(design)[None])
-            return int(evidence.units_for(row, sizes, _RESOLVED))
+            return int(posterior.units_for(row, sizes, _RESOLVED))
 
         return {each: size_for(each) for each in self._candidates.best(focus, rate, count, to_beat)}
 
     def _settle(self, count: int) -> Samples:
         """With no new design left, enlarge the samples of those that may still beat the leader."""
-        evidence = self._evidence
-        while self._audited < _FEWEST_TO_END and evidence.units[evidence.leader]:
+        posterior = self._posterior
+        while self._audited < _FEWEST_TO_END and posterior.units[posterior.leader]:
             if samples := self._audit(_size_from(2 * self._audited)):
                 return samples
         places = list(self._promising(math.inf))[:count]
-        return {self._archive.designs[p]: _size_from(evidence.units[p] + 1) for p in places}
+        return {self._archive.designs[p]: _size_from(posterior.units[p] + 1) for p in places}
 
     def _with_reference(self, samples: Samples) -> Samples:
         """The reference must have every replication that another design has."""
-        evidence = self._evidence
+        posterior = self._posterior
         most, reference = (
             max(samples.values(), default=0),
-            self._archive.designs[evidence.reference],
+            self._archive.designs[posterior.reference],
         )
-        if most <= evidence.units[evidence.reference]:
+        if most <= posterior.units[posterior.reference]:
             return samples
         return {reference: most} | {each: n for each, n in samples.items() if each != reference}
 

@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr
 
-from sesopt.optimize.methods.auto.surrogate import Features, GaussianProcess
 from sesopt.optimize.scoring.assessment import Assessment
 from sesopt.optimize.scoring.pareto import bounded
 from sesopt.optimize.scoring.verdicts import Margin
 from sesopt.optimize.space.encoding import Floats, Point
 from sesopt.optimize.space.space import Space
+from sesopt.optimize.surrogates.features import Features
+from sesopt.optimize.surrogates.gaussian_process import GaussianProcess
 
 _TRAINING = 130  # designs that the surrogates are fitted to
 _BORROWED = 2  # degrees of freedom with which the typical spread joins a design's own
@@ -78,7 +79,7 @@ class _Surface:
         self.model.fit(rows, np.clip(self.warp(values), -12, 12), steps=3, noise=noise)
 
 
-class Limits:
+class ConstraintSurrogates:
     """A surrogate for each constraint's excess over its limit."""
 
     def __init__(self, features: Features, constraints: int) -> None:
@@ -132,13 +133,13 @@ class Limits:
         return max(needed, default=0.0)
 
 
-class Landscape:
+class Surrogates:
     """One surrogate for the cost, and one for the excess over the limit of each constraint."""
 
     def __init__(self, space: Space, constraints: int) -> None:
         self._features = Features(space)
         self._cost = _Surface(self._features)
-        self._limits = Limits(self._features, constraints)
+        self._limits = ConstraintSurrogates(self._features, constraints)
 
     def fit(
         self, points: Point, assessments: Sequence[Assessment], focus: int, depth: float

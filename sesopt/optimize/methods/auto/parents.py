@@ -7,16 +7,16 @@ import numpy as np
 from sesopt.optimize.methods.auto.archive import Archive, Places
 from sesopt.optimize.methods.auto.branches import Branches
 from sesopt.optimize.methods.auto.candidates import Focus
-from sesopt.optimize.methods.auto.surrogate import GaussianProcess
 from sesopt.optimize.space.encoding import Floats
 from sesopt.optimize.space.space import Space
+from sesopt.optimize.surrogates.gaussian_process import GaussianProcess
 
 _PARENTS, _CONTENDERS = 6, 200  # designs that are varied, and the best ones they are chosen from
 _WEAR = 0.15  # added to the logarithm of a parent's rank for each failed design near it
 _RIVALS_FROM, _RIVALS_UNTIL = 0.25, 0.85  # as shares of the run; a leader is found, then polished
 
 
-class Scout:
+class ParentSelector:
     """Picks the parents of a step from the archive. `model` says which designs are near each other.
 
     `rivals` is the share of the steps that goes to rival structures.

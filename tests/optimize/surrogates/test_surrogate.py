@@ -5,7 +5,8 @@ import pytest
 from scipy.stats import multivariate_normal, norm
 
 import sesopt
-from sesopt.optimize.methods.auto.surrogate import Features, GaussianProcess, warp
+from sesopt.optimize.surrogates.features import Features
+from sesopt.optimize.surrogates.gaussian_process import GaussianProcess, warp
 
 
 @pytest.fixture

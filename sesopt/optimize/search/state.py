@@ -20,8 +20,8 @@ _TO_ESTIMATE, _TO_PROVE = 0.15, 0.6  # the second is for constraints and for fro
 _FEWEST_TO_CONFIRM = 20  # unless that is more than a third of all
 
 
-class Account:
-    """Keeps a search within its budget, its simulations and its time. It is `auto`'s `Ledger`.
+class RunState:
+    """Keeps a search within its budget, its simulations and its time. It is `auto`'s `SearchState`.
 
     A replication counts whether it is simulated or comes from a store, so that a resumed run makes
     the same decisions.

@@ -6,12 +6,12 @@ from itertools import islice
 
 import numpy as np
 
+from sesopt.optimize.methods.auto.bayesian_search import NoisyGuide
 from sesopt.optimize.methods.auto.guide import Guide
-from sesopt.optimize.methods.auto.noisy_guide import NoisyGuide
-from sesopt.optimize.methods.ledger import Ledger
 from sesopt.optimize.methods.operators.population import unseen
 from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.methods.simple import exhaustive
+from sesopt.optimize.methods.state import SearchState
 from sesopt.optimize.scoring.pareto import bounded
 from sesopt.optimize.scoring.readings import Reading
 from sesopt.optimize.scoring.scores import Score
@@ -28,7 +28,7 @@ _PROBES_APART = 8  # the factor by which a search without noise grows between tw
 Steps = Generator[list[Design], list[Score], None]
 
 
-class Course:
+class Phases:
     """One run of `auto`, with its options."""
 
     def __init__(self, search: Search, batch: int, rivals: float) -> None:
@@ -51,15 +51,15 @@ class Course:
             designs = guide.propose(self._batch)
             designs += islice(self._fresh, self._batch - len(designs))
 
-    def adapt(self, ledger: Ledger) -> Proposals[None]:
+    def adapt(self, state: SearchState) -> Proposals[None]:
         """Score each design once while no noise is seen, and from then on as the noise demands."""
         designs, valid = self.first_designs(), self._search.space.valid
         covered = valid is not None and valid <= self._search.budget
         steps = self._listed(designs) if covered else self.follow(designs)
-        yield from self._until_noisy(steps, ledger)
-        if ledger.noisy:
+        yield from self._until_noisy(steps, state)
+        if state.noisy:
             self._seen.intersection_update(self._scores)  # some were proposed but never scored
-            yield from self._front(ledger) if self._search.objectives > 1 else self._noisy(ledger)
+            yield from self._front(state) if self._search.objectives > 1 else self._noisy(state)
 
     def _listed(self, first: list[Design]) -> Steps:
         """Every design, in batches small enough to change course once noise shows."""
@@ -69,76 +69,72 @@ class Course:
             self._seen.update(batch)
             yield batch
 
-    def _until_noisy(self, steps: Steps, ledger: Ledger) -> Proposals[None]:
+    def _until_noisy(self, steps: Steps, state: SearchState) -> Proposals[None]:
         """Pass on the steps, and probe for noise at the start, now and then, and at the end."""
         # Where the simulations just cover the space, a second run would leave a design out.
         valid, designs = self._search.space.valid or math.inf, next(steps)
-        probe_at = math.inf if valid <= ledger.limit < valid + _PROBED else 0
+        probe_at = math.inf if valid <= state.limit < valid + _PROBED else 0
         while True:
             scores = yield designs
             self._scores |= zip(designs, scores, strict=True)
-            if ledger.spent >= probe_at:
-                probe_at = _PROBES_APART * ledger.spent
-                yield from self._probe(ledger, _PROBED)
-            if ledger.noisy and any(each.costs for each in self._scores.values()):
+            if state.spent >= probe_at:
+                probe_at = _PROBES_APART * state.spent
+                yield from self._probe(state, _PROBED)
+            if state.noisy and any(each.costs for each in self._scores.values()):
                 return
             try:
                 designs = steps.send(scores)
             except StopIteration:
-                yield from self._probe(ledger, 2 * _PROBED)
+                yield from self._probe(state, 2 * _PROBED)
                 return
 
-    def _probe(self, ledger: Ledger, count: int) -> Proposals[None]:
+    def _probe(self, state: SearchState, count: int) -> Proposals[None]:
         """Run designs again: only that shows a generator of the model's own, or of a program.
 
         A count or a flag often repeats by chance, so there are several, from the best to the worst.
         """
-        if ledger.noisy:
+        if state.noisy:
             return
         ranked = [each for each in self._ranked() if self._scores[each].costs]
-        once = [each for each in ranked if ledger.read(each).units == 1]
-        count *= 1 + 2 * ledger.is_blind
+        once = [each for each in ranked if state.read(each).units == 1]
+        count *= 1 + 2 * state.is_blind
         if once:
             places = np.linspace(0, len(once) - 1, count).astype(int)
-            yield [(once[place], 2 * ledger.unit) for place in places]
+            yield [(once[place], 2 * state.unit) for place in places]
 
     def _ranked(self) -> list[Design]:
         return sorted(self._scores, key=self._scores.__getitem__)
 
-    def _measure(self, ledger: Ledger) -> Proposals[None]:
+    def _measure(self, state: SearchState) -> Proposals[None]:
         """Run the better designs a second time, which shows how noisy their differences are."""
         count = int(np.clip(len(self._scores) // 2, 2, 10))
-        yield [(each, 2 * ledger.unit) for each in self._ranked()[:count]]
+        yield [(each, 2 * state.unit) for each in self._ranked()[:count]]
 
-    def _noisy(self, ledger: Ledger) -> Proposals[None]:
+    def _noisy(self, state: SearchState) -> Proposals[None]:
         valid, designs = self._search.space.valid, list(self._scores)
-        room = min(_ENUMERATED * ledger.limit / ledger.unit, len(designs) + ledger.designs_left)
+        room = min(_ENUMERATED * state.limit / state.unit, len(designs) + state.designs_left)
         if valid is not None and valid <= min(room, _MOST_ENUMERATED):
             designs += self._fresh
             # In a small space, none is judged by the first one or two replications alone.
-            each = ledger.unit * int(
-                np.clip(_ENUMERATED * ledger.limit / ledger.unit / valid, 1, 8)
-            )
+            each = state.unit * int(np.clip(_ENUMERATED * state.limit / state.unit / valid, 1, 8))
             self._scores |= zip(designs, (yield [(d, each) for d in designs]), strict=True)
-        yield from self._measure(ledger)
-        guide = NoisyGuide(self._search, ledger, self._seen, self._rivals)
+        yield from self._measure(state)
+        guide = NoisyGuide(self._search, state, self._seen, self._rivals)
         while len(self._scores) > 1:
             guide.learn(designs)
             if not (samples := guide.propose(self._batch)):
                 return
             designs = list(samples)
-            yield [(design, units * ledger.unit) for design, units in samples.items()]
+            yield [(design, units * state.unit) for design, units in samples.items()]
 
-    def _front(self, ledger: Ledger) -> Proposals[None]:
+    def _front(self, state: SearchState) -> Proposals[None]:
         """All designs of a front matter alike, so all get one number of replications."""
-        yield from self._measure(ledger)
+        yield from self._measure(state)
         search, size = self._search, self._search.space.valid or math.inf
-        needed = _units_for_a_front(
-            [ledger.read(each) for each in self._scores], ledger.constraints
-        )
-        affordable = ledger.limit / ledger.unit / min(_FRONT_DESIGNS, size)
-        search.replications = ledger.unit * max(1, int(min(needed, affordable)))
-        if size <= min(search.budget, ledger.limit / search.replications):
+        needed = _units_for_a_front([state.read(each) for each in self._scores], state.constraints)
+        affordable = state.limit / state.unit / min(_FRONT_DESIGNS, size)
+        search.replications = state.unit * max(1, int(min(needed, affordable)))
+        if size <= min(search.budget, state.limit / search.replications):
             yield from exhaustive(search)
         else:
             yield from self.follow(self._ranked()[: _FRONT_DESIGNS // 2])

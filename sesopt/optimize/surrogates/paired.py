@@ -9,13 +9,13 @@ on few replications overfit: more designs on the same replications cannot averag
 import numpy as np
 from scipy.linalg import lapack
 
-from sesopt.optimize.methods.auto.surrogate import (
-    Features,
+from sesopt.optimize.space.encoding import Floats
+from sesopt.optimize.surrogates.features import Features
+from sesopt.optimize.surrogates.gaussian_process import (
     GaussianProcess,
     matern,
     squared_distances,
 )
-from sesopt.optimize.space.encoding import Floats
 
 _OWN_TO_SMOOTH = np.logspace(-6, 3, 28)  # the ratios of the two variances that are tried
 

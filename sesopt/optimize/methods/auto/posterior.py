@@ -7,15 +7,15 @@ import numpy as np
 
 from sesopt.optimize.methods.auto.archive import Archive, Places
 from sesopt.optimize.methods.auto.candidates import Rating
-from sesopt.optimize.methods.auto.landscape import CLEARANCE, Limits, edge_spread
-from sesopt.optimize.methods.auto.paired import PairedProcess
-from sesopt.optimize.methods.ledger import Ledger
+from sesopt.optimize.methods.state import SearchState
 from sesopt.optimize.scoring.pareto import bounded
 from sesopt.optimize.scoring.readings import Reading
 from sesopt.optimize.scoring.scores import Score, penalized
 from sesopt.optimize.scoring.verdicts import Margin
 from sesopt.optimize.space.encoding import Floats
 from sesopt.optimize.space.space import Space
+from sesopt.optimize.surrogates.constraints import CLEARANCE, ConstraintSurrogates, edge_spread
+from sesopt.optimize.surrogates.paired import PairedProcess
 from sesopt.ses.pruning.design import Design
 
 _TRAINING, _ALWAYS = 130, 15  # designs in a fit; of them the best, and the most replicated
@@ -28,7 +28,7 @@ _LIKELY = math.log(0.5)  # the chance from which a design is ranked as feasible
 _USUAL_TEST = 1200  # the replications of a feasibility test, if confirmation has no limit
 
 
-class Evidence:
+class Posterior:
     """The archive of a noisy search, and surrogates that know how precise each score is.
 
     Every design is compared with the *reference*, the best of the most replicated, on the
@@ -43,10 +43,10 @@ class Evidence:
         leader: The place of the best of them.
     """
 
-    def __init__(self, space: Space, ledger: Ledger) -> None:
-        self._ledger, self.archive = ledger, Archive(space, 1)
+    def __init__(self, space: Space, state: SearchState) -> None:
+        self._state, self.archive = state, Archive(space, 1)
         self.model = PairedProcess(self.archive.features)
-        self._limits = Limits(self.archive.features, ledger.constraints)
+        self._limits = ConstraintSurrogates(self.archive.features, state.constraints)
         self._readings: dict[Design, Reading] = {}
         self._margins: dict[Design, Sequence[Margin]] = {}
         self._unrated: dict[Design, None] = {}
@@ -56,13 +56,13 @@ class Evidence:
 
     def learn(self, designs: Sequence[Design]) -> None:
         """Take in the new replications of these designs, and choose the reference anew."""
-        ledger, archive = self._ledger, self.archive
+        state, archive = self._state, self.archive
         known = set(archive.designs)
         if new := [each for each in designs if each not in known]:
             archive.add(new, [_UNRATED] * len(new))
-        self._readings |= {each: ledger.read(each) for each in designs}
-        if ledger.constraints:
-            self._margins |= {each: ledger.assess(each).margins for each in designs}
+        self._readings |= {each: state.read(each) for each in designs}
+        if state.constraints:
+            self._margins |= {each: state.assess(each).margins for each in designs}
         self._unrated |= dict.fromkeys(designs)
         self._unfitted += len(designs)
         readings = [self._readings[each] for each in archive.designs]
@@ -137,26 +137,26 @@ class Evidence:
 
         A design must keep enough slack to pass the test that confirmation can afford.
         """
-        ledger = self._ledger
-        if not ledger.constraints:
+        state = self._state
+        if not state.constraints:
             return
         margins = [self._margins[self.archive.designs[place]] for place in places]
-        counts = ledger.unit * self.units[places]
+        counts = state.unit * self.units[places]
         self._limits.fit(self.archive.rows[places], margins, counts.astype(float), counts.max())
-        test = _USUAL_TEST if ledger.reserve is None else ledger.reserve / 2
+        test = _USUAL_TEST if state.reserve is None else state.reserve / 2
         if not test:  # nothing will be tested, so no slack is needed
             return
         deep = [place for place, count in enumerate(counts) if 2 * count >= counts.max() > 2]
         edges = (
             edge_spread([(margins[place][number], counts[place]) for place in deep])
-            for number in range(ledger.constraints)
+            for number in range(state.constraints)
         )
         self._slacks = [CLEARANCE * edge[0] / math.sqrt(test) if edge else 0.0 for edge in edges]
 
     @property
     def units_for_limits(self) -> float:
         """The observations that would show a design's constraints to a tenth of their scale."""
-        return (10 * self._limits.spread) ** 2 / self._ledger.unit
+        return (10 * self._limits.spread) ** 2 / self._state.unit
 
     def rate(self, rows: Floats) -> Rating:
         """Rate new rows against the reference."""
@@ -172,7 +172,7 @@ class Evidence:
 
     def units_for(self, row: Floats, sizes: Floats, share: float) -> float:
         """The first of `sizes` that would remove `share` of the doubt about a new design."""
-        for_limits = self._limits.replications(row, self._slacks) / self._ledger.unit
+        for_limits = self._limits.replications(row, self._slacks) / self._state.unit
         enough = self.model.resolved(row, sizes) >= share
         enough &= sizes >= for_limits * share / (1 - share)
         return sizes[np.argmax(enough) if enough.any() else -1]

@@ -7,7 +7,7 @@ from sesopt.optimize.scoring.readings import Reading
 from sesopt.ses.pruning.design import Design
 
 
-class Ledger(Protocol):
+class SearchState(Protocol):
     """The account of a search's replications, which the driver keeps.
 
     Attributes:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from statistics import NormalDist
 
-from sesopt.optimize.methods.auto.landscape import CLEARANCE, edge_spread
 from sesopt.optimize.scoring.assessment import Assessment
 from sesopt.optimize.search.confirmation.samples import Sample, Sampler
+from sesopt.optimize.surrogates.constraints import CLEARANCE, edge_spread
 
 DEFAULT_REPLICATIONS = 400  # for selection and estimation together
 _FIRST_LOOK = _FAIR_ESTIMATE = 20
@@ -18,7 +18,7 @@ _LENIENCE = 1.8
 _SCREENING = 0.45  # its share of what is left of a limit
 
 
-class Effort:
+class SampleSizes:
     """The sizes of the samples, under an explicit limit or by default.
 
     By default they grow where a constraint needs it. Under a limit, they are shares of it.

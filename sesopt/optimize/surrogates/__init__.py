@@ -1,0 +1,1 @@
+"""Gaussian processes of costs and constraints, which `auto` and confirmation both use."""
