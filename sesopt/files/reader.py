@@ -18,8 +18,9 @@ from sesopt.modelbase.library.objects import describe
 from sesopt.modelbase.library.workspace import Workspace
 from sesopt.modelbase.replication.experiment import Evaluate, Experiment, Settings
 from sesopt.modelbase.replication.ranges import UNBOUNDED, Range
+from sesopt.optimize.methods.registry import DEFAULT_METHOD
 from sesopt.optimize.scoring.goal import Goal, Objective
-from sesopt.optimize.search.plan import DEFAULT_METHOD, Plan
+from sesopt.optimize.search.plan import Plan
 from sesopt.ses.pruning.slips import warn_of_slips
 
 

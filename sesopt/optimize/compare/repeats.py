@@ -12,6 +12,7 @@ from sesopt.optimize.evaluation.resources import Resources
 from sesopt.optimize.executors.worker_pool import WorkerPool, ship
 from sesopt.optimize.scoring.goal import Goal, Outcome
 from sesopt.optimize.scoring.scores import Failure, Score, design_of
+from sesopt.optimize.search.budget import RunBudget
 from sesopt.optimize.search.driver import Driver
 from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.space.space import Space
@@ -49,7 +50,7 @@ def run_repeat(space: Space, evaluator: Evaluator, plan: Plan, description: Desc
 def _unconfirmed(space: Space, evaluator: Evaluator, plan: Plan) -> Repeat:
     """Search without confirmation, and note each design that improved on the others."""
     before, goal = evaluator.simulations, evaluator.goal
-    driver = Driver(space, evaluator, plan)
+    driver = Driver(space, evaluator, plan, RunBudget(plan, evaluator))
     driver.run()
     wanted = goal.experiment.settings.replications
     scored = [(n, e) for n, e in enumerate(driver.table.values(), 1) if e.error is None]

@@ -9,26 +9,49 @@ from sesopt.errors import InputError, unknown
 from sesopt.optimize.methods.options import check_options, options_of
 from sesopt.optimize.methods.protocol import MethodFunction, Proposals, Search
 
-# Each is `module:function` in this package. A module is imported only when its method is asked
-# for, which lets the staged methods import this registry.
+
+class BuiltIn(NamedTuple):
+    """A built-in method.
+
+    Attributes:
+        path: Its `module:function` in this package. The module is imported only when the method is
+            asked for, which lets the staged methods import this registry.
+        several_objectives: Whether it takes a study with more than one objective.
+        chooses_replications: Whether it does so under a limit on simulations or on time.
+        enumerates: Whether it is meant to score every design, and so has no limit by default.
+    """
+
+    path: str
+    several_objectives: bool = False
+    chooses_replications: bool = False
+    enumerates: bool = False
+
+
 METHODS = {
-    "auto": "auto.method:auto",
-    "exhaustive": "simple:exhaustive",
-    "random": "simple:random",
-    "ga": "evolutionary.ga:ga",
-    "nsga2": "evolutionary.nsga2:nsga2",
-    "steady-state": "evolutionary.steady_state:steady_state",
-    "pso": "evolutionary.pso:pso",
-    "annealing": "local.annealing:annealing",
-    "es": "evolutionary.es:es",
-    "pattern": "local.pattern:pattern",
-    "cma-es": "evolutionary.cma_es:cma_es",
-    "two-phase": "staged.two_phase:two_phase",
-    "multistage": "staged.multistage:multistage",
-    "optuna": "peers:optuna_tpe",
-    "pymoo": "peers:pymoo_ga",
+    "auto": BuiltIn("auto.method:auto", several_objectives=True, chooses_replications=True),
+    "exhaustive": BuiltIn("simple:exhaustive", several_objectives=True, enumerates=True),
+    "random": BuiltIn("simple:random", several_objectives=True),
+    "ga": BuiltIn("evolutionary.ga:ga"),
+    "nsga2": BuiltIn("evolutionary.nsga2:nsga2", several_objectives=True),
+    "steady-state": BuiltIn("evolutionary.steady_state:steady_state"),
+    "pso": BuiltIn("evolutionary.pso:pso"),
+    "annealing": BuiltIn("local.annealing:annealing"),
+    "es": BuiltIn("evolutionary.es:es"),
+    "pattern": BuiltIn("local.pattern:pattern"),
+    "cma-es": BuiltIn("evolutionary.cma_es:cma_es"),
+    "two-phase": BuiltIn("staged.two_phase:two_phase"),
+    "multistage": BuiltIn("staged.multistage:multistage"),
+    "optuna": BuiltIn("peers:optuna_tpe", several_objectives=True),
+    "pymoo": BuiltIn("peers:pymoo_ga", several_objectives=True),
 }
-FOR_SEVERAL_OBJECTIVES = ("auto", "exhaustive", "random", "nsga2", "optuna", "pymoo")
+DEFAULT_METHOD = "auto"
+FOR_SEVERAL_OBJECTIVES = [name for name, each in METHODS.items() if each.several_objectives]
+_USERS_OWN = BuiltIn("", several_objectives=True)
+
+
+def traits_of(method: str | MethodFunction | None) -> BuiltIn:
+    """What a method can do, without importing it."""
+    return METHODS.get(method, _USERS_OWN) if isinstance(method, str) else _USERS_OWN
 
 
 class OptionDescription(TypedDict):
@@ -65,7 +88,7 @@ class Method(NamedTuple):
             InputError: If an option is wrong, the function returns no generator, or the study has
                 several objectives and this is a built-in method for one.
         """
-        if search.objectives > 1 and self.name in METHODS.keys() - FOR_SEVERAL_OBJECTIVES:
+        if search.objectives > 1 and not traits_of(self.name).several_objectives:
             raise InputError(
                 f"{self.name} needs one objective, and this study has {search.objectives}; "
                 f"choose from: {', '.join(FOR_SEVERAL_OBJECTIVES)}"
@@ -100,5 +123,5 @@ def find_method(method: str | MethodFunction) -> Method:
         return Method(getattr(method, "__name__", "own method"), method)
     if method not in METHODS:
         raise InputError(unknown("method", method, METHODS, list_all=True))
-    module, _, function = METHODS[method].partition(":")
+    module, _, function = METHODS[method].path.partition(":")
     return Method(method, getattr(import_module(f"{__package__}.{module}"), function))

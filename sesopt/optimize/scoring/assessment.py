@@ -18,7 +18,6 @@ from sesopt.optimize.scoring.verdicts import Margin, judge_constraint, shown_int
 from sesopt.ses.pruning.design import Design
 
 TAIL = 0.025  # the chance that a 95% interval misses the truth on one side
-_EVENTS_IN_ROOM = 3  # about so many unseen events fit into an interval's room for them
 
 
 class Assessment(NamedTuple):
@@ -114,7 +113,8 @@ def paired(own: Estimate, other: Estimate, units: int) -> Difference:
     error = float(np.linalg.norm(own.errors - other.errors))
     # Rounding must not pass for noise where the two move exactly together.
     error = error if error > 1e-9 * own.error else 0.0
-    error = max(error, *(_one_event(each, units) for each in (own, other)))
+    # Differences that agree because a few events fell on the same replications prove little.
+    error = max(error, own.one_event, other.one_event)
     return Difference(own.value - other.value, error, units)
 
 
@@ -134,21 +134,6 @@ def differences(
 def _by_name(assessment: Assessment) -> Mapping[str, Estimate]:
     objectives = zip(assessment.evaluation.objectives, assessment.objectives, strict=False)
     return {**assessment.outputs, **dict(objectives)}
-
-
-def _one_event(estimate: Estimate, units: int) -> float:
-    """What one more rare event would change, in an estimate that has them; otherwise 0.
-
-    Two designs whose few events fell on the same replications have paired differences that all
-    agree, and that prove little.
-    """
-    if estimate.interval is None or units < 2:
-        return 0.0
-    errors = estimate.errors
-    is_lumpy = units > 4 and np.count_nonzero(errors == np.median(errors)) > len(errors) / 2
-    reach = max(abs(end - estimate.value) for end in estimate.interval)
-    room = (reach - 2 * t_quantile(units - 1, TAIL) * estimate.error) / _EVENTS_IN_ROOM
-    return max(float(np.ptp(errors)) * is_lumpy, room, 0.0)
 
 
 def _estimate(

@@ -28,12 +28,14 @@ class Estimate(NamedTuple):
         errors: A vector as long as the standard error. The angle between two such vectors gives
             the correlation of their estimates, if these come from the same replications.
         quiet: Whether it did not vary in these replications, although it could have.
+        one_event: How far one more rare event would move it; 0 if none is known.
     """
 
     value: float
     interval: Interval | None
     errors: Values
     quiet: bool = False
+    one_event: float = 0.0
 
     @property
     def error(self) -> float:
@@ -84,7 +86,7 @@ class Responses:
 
     def _effect(self, function: Numbers, centre: Values, key: Key) -> Values:
         """Rows for the largest fall, the largest rise and the slope that one input causes."""
-        value, interval, _, _ = own = self.inputs[key]
+        value, interval, *_ = own = self.inputs[key]
         # An input without a range is still moved, to learn whether the function depends on it.
         low, high = interval if interval and interval[0] < interval[1] else _around(own)
         moved = [value + step * (end - value) for end in (low, high) for step in _STEPS]
@@ -115,7 +117,9 @@ class Responses:
             for each in (falls, rises)
         )
         known = all(each.interval for each in inputs) and math.isfinite(value + down + up)
-        return Estimate(value, (value - down, value + up) if known else None, errors, quiet)
+        interval = (value - down, value + up) if known else None
+        one_event = np.abs(np.nan_to_num(slopes)) * [each.one_event for each in inputs]
+        return Estimate(value, interval, errors, quiet, float(one_event.max()))
 
     @cached_property
     def _correlations(self) -> Values:

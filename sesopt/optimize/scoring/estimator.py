@@ -12,10 +12,9 @@ from sesopt.modelbase.replication.sketches import Sketch
 from sesopt.optimize.scoring import intervals
 from sesopt.optimize.scoring.estimates import Estimate, Responses
 from sesopt.optimize.scoring.intervals import Values
-from sesopt.optimize.scoring.jumps import FEWEST
 from sesopt.optimize.scoring.noise import Key, Noise, numbers_in
+from sesopt.optimize.scoring.rare_events import FEWEST, upper_limit
 from sesopt.optimize.scoring.responses import sketches_of
-from sesopt.optimize.scoring.scores import Interval
 
 # After so many equal replications, it is 95% sure that 95% of all would be the same.
 QUIET_ENOUGH = 59
@@ -59,7 +58,6 @@ class Estimator:
                 found = self._percentile(value, pooled[key.indexes[0] if key.indexes else 0], tail)
             else:
                 found = self._response(key, value, values, bounds, tail)
-                found = self._with_room_for_jumps(key, found, values[~np.isnan(values)], tail)
             inputs[key] = found._replace(interval=found.interval and bounds.cut(found.interval))
         return Responses(outputs, inputs)
 
@@ -69,19 +67,6 @@ class Estimator:
         bounds = self.ranges.get(key.name, UNBOUNDED)
         # A statistic may pass its bound by rounding, and an interval must hold its own values.
         return Range(min(bounds.least, *values), max(bounds.most, *values))
-
-    def _with_room_for_jumps(
-        self, key: Key, found: Estimate, seen: Values, tail: float
-    ) -> Estimate:
-        """Widen a mean's interval for a jump that other designs have made, and this one not yet."""
-        if self.response != "mean" or found.interval is None:
-            return found
-        share = 1 - tail ** (self.unit / len(seen))
-        down, up = (share * size for size in self.noise.unseen_jumps(key, seen))
-        (low, high), value = found.interval, found.value
-        if found.quiet:  # its interval has such room already, though perhaps too little
-            return found._replace(interval=(min(low, value - down), max(high, value + up)))
-        return found._replace(interval=(low - down, high + up))
 
     def _can_vary(self, values: Values) -> bool:
         return self.noise.randomness != "none" or bool(np.nanmin(values) < np.nanmax(values))
@@ -100,46 +85,45 @@ class Estimator:
         if self.response == "trimmed":
             kept[~np.isnan(values)] = intervals.winsorized(present)
         if np.nanmin(kept) == np.nanmax(kept):
-            interval = self._unseen_event(key, value, len(present) // self.unit, bounds, tail)
-            return Estimate(value, interval, nothing, quiet=True)
+            units = np.full(len(present) // self.unit, float(value))
+            quiet = Estimate(value, (value, value), nothing, quiet=True)
+            return self._with_room_for_events(key, quiet, units, bounds, tail)
         # An empty replication adds nothing, and the others weigh more for it.
         errors = self._errors(np.nan_to_num(kept - np.nanmean(kept)) * len(kept) / len(present))
         units = self._units(kept)
         if self.response == "trimmed":
             interval = intervals.trimmed_interval(value, units, len(present), tail)
             return Estimate(value, interval, errors / intervals.share_kept(len(present)))
-        return Estimate(value, self._mean_interval(key, value, units, tail), errors)
+        # A last replication without its antithetic twin is in the value, but in no unit.
+        units = units + (value - units.mean()) * (len(values) != self.unit * len(units))
+        found = Estimate(value, intervals.mean_interval(units, tail), errors)
+        if len(units) >= FEWEST and len(set(units)) == 2 and 0 in units:
+            found = found._replace(interval=intervals.two_valued_interval(units, tail))
+        if np.ptp(units) == 0:  # mirrored pairs can cancel exactly
+            return found
+        return self._with_room_for_events(key, found, units, bounds, tail)
 
     def _units(self, values: Values) -> Values:
         """The independent observations: the values present, or the means of their pairs."""
         pairs = values[: len(values) - len(values) % self.unit].reshape(-1, self.unit)
         return np.nanmean(pairs[~np.isnan(pairs).all(axis=1)], axis=1)
 
-    def _mean_interval(self, key: Key, value: float, units: Values, tail: float) -> Interval | None:
-        found = intervals.mean_interval(units, tail)
-        if found is None or np.ptp(units) == 0:  # mirrored pairs can cancel exactly
+    def _with_room_for_events(
+        self, key: Key, found: Estimate, units: Values, bounds: Range, tail: float
+    ) -> Estimate:
+        """Widen an interval by the rule for rare events."""
+        if found.interval is None:
             return found
-        low, high = (end + value - float(units.mean()) for end in found)
-        if (usual := intervals.usual_value(units)) is None:
-            return low, high
-        down, up = self.noise.event_sizes(key, usual)
-        rises = usual == units.min()
-        size = max(up, np.ptp(units)) if rises else -max(down, np.ptp(units))
-        least, most = intervals.event_interval(units, usual, float(size), tail)
-        if len(units) >= FEWEST and len(set(units)) == 2 and 0 in units:  # all or nothing
-            return least, most
-        return min(low, least), max(high, most)
-
-    def _unseen_event(
-        self, key: Key, value: float, units: int, bounds: Range, tail: float
-    ) -> Interval:
-        """The room for an event that these replications lack, if its size can be told."""
-        down, up = self.noise.event_sizes(key, value)
-        is_bounded = math.isfinite(bounds.most - bounds.least)
-        if not (down or up) and is_bounded and value in (bounds.least, bounds.most):
-            down, up = value - bounds.least, bounds.most - value
-        share = 1 - tail ** (1 / units)
-        return value - down * share, value + up * share
+        low, high = found.interval
+        down, up = (self.noise.event_size(key, sign, units) for sign in (-1, 1))
+        is_at_bound = found.value in bounds and math.isfinite(bounds.most - bounds.least)
+        if found.quiet and is_at_bound and not (down or up):
+            down, up = found.value - bounds.least, bounds.most - found.value
+        if down:
+            low = min(low, -upper_limit(-units, down, tail))
+        if up:
+            high = max(high, upper_limit(units, up, tail))
+        return found._replace(interval=(low, high), one_event=max(down, up) / len(units))
 
     def _percentile(self, value: float, sketches: Sequence[Sketch], tail: float) -> Estimate:
         contributions = intervals.percentile_contributions(sketches, value)

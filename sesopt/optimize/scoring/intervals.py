@@ -18,7 +18,7 @@ Values = NDArray[np.float64]
 
 _SKEW_ALLOWANCE = 1.5  # small samples understate their skewness by about this factor
 _WIDE_SPREAD = 0.25  # the coefficient of variation from which positive values count as skewed
-_FEW_EVENTS = 30  # departures from the usual value, below which their count is the main doubt
+FEW_EVENTS = 30  # departures from the usual value, below which their count is the main doubt
 
 
 def t_quantile(freedom: float, tail: float) -> float:
@@ -52,33 +52,20 @@ def _skew_towards(values: Values) -> float:
     if n >= 5 and spread > 0:
         seen = n / ((n - 1) * (n - 2)) * (((values - mean) / spread) ** 3).sum()
         skew = seen if seen > math.sqrt(6 * (n - 2) / ((n + 1) * (n + 3))) else 0.0
-    if values.min() >= 0 and spread > _WIDE_SPREAD * mean and n < _FEW_EVENTS:
+    if values.min() >= 0 and spread > _WIDE_SPREAD * mean and n < FEW_EVENTS:
         skew = max(skew, 2 * spread / mean)  # that of a gamma distribution
     return float(skew)
 
 
-def usual_value(values: Values) -> float | None:
-    """The value that at least half of the replications share, if the few others lie on one side."""
-    for end in (values.min(), values.max()):
-        others = np.count_nonzero(values != end)
-        if 2 * others <= len(values) and (others < _FEW_EVENTS or len(set(values)) == 2):
-            return float(end)
-    return None
-
-
-def event_interval(values: Values, usual: float, size: float, tail: float) -> Interval:
-    """For a mean of values that are `usual`, except for events of at most the signed `size`.
-
-    It is Clopper and Pearson's interval for the events' share, with a smaller event counting as
-    part of one. It stays honest when there was no event at all.
-    """
+def two_valued_interval(values: Values, tail: float) -> Interval:
+    """Clopper and Pearson's exact interval, for values that are all or nothing."""
     from scipy.special import betaincinv
 
-    n, events = len(values), float(((values - usual) / size).sum())
-    low = betaincinv(events, n - events + 1, tail) if events > 0 else 0.0
-    high = betaincinv(events + 1, n - events, 1 - tail) if events < n else 1.0
-    first, second = sorted(float(usual + size * share) for share in (low, high))
-    return first, second
+    highs = np.count_nonzero(values == values.max())
+    lows = len(values) - highs
+    shares = betaincinv([highs, highs + 1], [lows + 1, lows], [tail, 1 - tail])
+    low, high = values.min() + np.ptp(values) * shares
+    return float(low), float(high)
 
 
 def median_interval(values: Values, independent: int, tail: float) -> Interval | None:

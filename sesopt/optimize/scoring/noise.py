@@ -1,15 +1,21 @@
 """What the replications of a search show about a study's noise."""
 
-import statistics
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from sesopt.modelbase.replication.replication import Outputs, Replication
 from sesopt.optimize.scoring.intervals import Values
-from sesopt.optimize.scoring.jumps import FEWEST, Jump, unseen_size, upward_jump
+from sesopt.optimize.scoring.rare_events import (
+    FEWEST,
+    Jump,
+    Span,
+    event_size,
+    typical_rise,
+    upward_jump,
+)
 from sesopt.optimize.scoring.responses import is_empty
 
 Randomness = Literal["random", "none", "unknown"]
@@ -55,16 +61,16 @@ class Noise:
         self.randomness: Randomness = "none"
         self.revision = 0
         self._jumps: dict[tuple[Key, int], dict[object, Jump]] = {}  # by direction, then by sample
-        self._sizes: dict[tuple[Key, float], tuple[float, float]] = {}
+        self._rises: dict[tuple[Key, int, float], float] = {}
         if any(map(is_random, self._designs)):
             self.randomness = "random"
         elif any(each.drew is None for design in self._designs for each in design):
             self.randomness = "unknown"
 
     @cached_property
-    def _spans(self) -> dict[Key, list[tuple[float, float]]]:
+    def _spans(self) -> dict[Key, list[Span]]:
         """For each number among the outputs, its least and largest value in each design."""
-        spans: dict[Key, list[tuple[float, float]]] = {}
+        spans: dict[Key, list[Span]] = {}
         for design in self._surveyed:
             for key, found in _columns(design).items():
                 spans.setdefault(key, []).append((min(found), max(found)))
@@ -88,21 +94,18 @@ class Noise:
                 self.learn(number, design)
         return surveyed
 
-    def unseen_jumps(self, key: Key, values: Values) -> tuple[float, float]:
-        """How far down and up other designs have jumped from values like these; 0 if never."""
-        _ = self._surveyed
-        down, up = (list(self._jumps.get((key, sign), {}).values()) for sign in (-1, 1))
-        return (down and unseen_size(down, -values)) or 0.0, (up and unseen_size(up, values)) or 0.0
+    def event_size(self, key: Key, sign: int, values: Values) -> float:
+        """How far a rare event would move one of an output's `values`, up or with -1 down."""
+        _ = self._surveyed  # which notes the jumps of the search
+        jumps = self._jumps.get((key, sign), {})
+        return event_size(sign * values, jumps.values(), partial(self._rise, key, sign))
 
-    def event_sizes(self, key: Key, usual: float) -> tuple[float, float]:
-        """How far down and up an output goes when it leaves its `usual` value; 0 if never seen."""
-        if (key, usual) not in self._sizes:
+    def _rise(self, key: Key, sign: int, usual: float) -> float:
+        if (key, sign, usual) not in self._rises:
             spans = self._spans.get(key, [])
-            self._sizes[key, usual] = (
-                _event_size([(-high, -low) for low, high in spans], -usual),
-                _event_size(spans, usual),
-            )
-        return self._sizes[key, usual]
+            spans = spans if sign > 0 else [(-high, -low) for low, high in spans]
+            self._rises[key, sign, usual] = typical_rise(usual, spans)
+        return self._rises[key, sign, usual]
 
 
 def _columns(replications: Sequence[Replication]) -> dict[Key, list[float]]:
@@ -118,13 +121,3 @@ def is_random(design: Sequence[Replication]) -> bool:
     # Compared as text, since NaN differs from itself.
     varies = (each.outputs != first and repr(each.outputs) != repr(first) for each in design)
     return any(each.drew for each in design) or any(varies)
-
-
-def _event_size(spans: Sequence[tuple[float, float]], usual: float) -> float:
-    """The typical rise above `usual` in the designs that have both that value and higher ones."""
-    if rises := [high - usual for low, high in spans if low <= usual < high]:
-        return statistics.median(rises)
-    # A count of bad events is 0 in a good design, and shows its scale only in the poor ones.
-    if usual == 0 or any(low < high for low, high in spans):
-        return min((high - usual for _, high in spans if high > usual), default=0.0)
-    return 0.0

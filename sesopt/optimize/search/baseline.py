@@ -8,13 +8,7 @@ from sesopt.optimize.search.confirmation.samples import FRESH, Sample, Sampler
 from sesopt.optimize.store.result_data import ResultData
 from sesopt.ses.pruning.design import Design
 
-_SHARE, _FEWEST, _MOST = 20, 4, 200  # a twentieth of the simulations, within these bounds
 _UNCONFIRMED = 20  # replications of each
-
-
-def kept_for_baseline(simulations: int) -> int:
-    """The part of a limit on simulations that the search and its confirmation must leave."""
-    return min(max(simulations // _SHARE, _FEWEST), _MOST, simulations // 3)
 
 
 def compare_with_baseline(
@@ -26,7 +20,7 @@ def compare_with_baseline(
     they would flatter it, and both designs run on others. The result gets its `gains`.
     """
     assert result.best is not None
-    assessor, size, left = sampler.assessor, winners.size, sampler.left
+    assessor, size, left = sampler.assessor, winners.size, sampler.budget.left
     if result.randomness == "random" and not result.confirmed:
         winners = Sample(design_of(result.best), assessor, FRESH)
         size, left = max(size, _UNCONFIRMED), left / 2

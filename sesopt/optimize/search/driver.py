@@ -12,6 +12,7 @@ from sesopt.optimize.evaluation.evaluator import Evaluator, Request
 from sesopt.optimize.methods.protocol import Proposal, Search
 from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.scores import WORST, Evaluation, Failure, Score, design_of
+from sesopt.optimize.search.budget import RunBudget
 from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.search.state import RunState
 from sesopt.optimize.space.space import Space
@@ -34,13 +35,22 @@ class Driver:
     """Runs one method. `table` holds the evaluation of each design, in the order first scored."""
 
     def __init__(
-        self, space: Space, evaluator: Evaluator, plan: Plan, observe: Observer = lambda *_: None
+        self,
+        space: Space,
+        evaluator: Evaluator,
+        plan: Plan,
+        budget: RunBudget,
+        observe: Observer = lambda *_: None,
     ) -> None:
-        self._evaluator, self._plan, self._observe = evaluator, plan, observe
-        self._goal, self._method = evaluator.goal, plan.resolve()
-        self.state, settings = RunState(evaluator, plan), self._goal.experiment.settings
+        self._evaluator = evaluator
+        self._plan = plan
+        self._observe = observe
+        self._goal = evaluator.goal
+        self._method = plan.resolve()
+        self.state = RunState(evaluator, plan, budget)
+        settings = self._goal.experiment.settings
         replications = settings.unit if plan.is_adaptive else settings.replications
-        if replications > (plan.simulations or replications):
+        if replications > budget.search_limit(is_noisy=False):
             raise InputError(
                 f"simulations ({plan.simulations}) is too few for the {replications} "
                 "replications of one design"
@@ -52,7 +62,7 @@ class Driver:
             start=list(dict.fromkeys(map(space.design, plan.start or ()))),
             replications=replications,
             objectives=len(self._goal.objectives),
-            state=self.state if plan.method == "auto" else None,
+            state=self.state,
         )
         self.table = self.state.table
         self._places: dict[Genome, int] = {}

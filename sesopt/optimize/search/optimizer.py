@@ -1,8 +1,6 @@
 """One whole optimization: search, confirm, and record."""
 
-import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -12,7 +10,8 @@ from sesopt.optimize.scoring.assessment import TAIL, Assessor
 from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.scores import Evaluation, design_of
 from sesopt.optimize.search.alternatives import Branch, Comparer
-from sesopt.optimize.search.baseline import compare_with_baseline, kept_for_baseline
+from sesopt.optimize.search.baseline import compare_with_baseline
+from sesopt.optimize.search.budget import Budget, RunBudget
 from sesopt.optimize.search.confirmation.findings import Findings
 from sesopt.optimize.search.confirmation.samples import Sample, Sampler
 from sesopt.optimize.search.driver import Driver
@@ -24,10 +23,6 @@ from sesopt.ses.pruning.design import Design
 # Called with what is being done, how much of it is done and to do (or None), and the best so far.
 Progress = Callable[[str, int, int | None, Evaluation | None], None]
 Searched = dict[Design, Sequence[Outcome]]
-
-_FEWEST_IN_TIME = 4  # replications for the baseline, however late it is
-_IN_TIME = 0.8  # the share of the time left that is planned for simulating
-_AMPLE = (500, 20_000)  # replications that confirmation rarely exceeds; with constraints or a front
 
 
 class SearchInterrupted(KeyboardInterrupt):
@@ -59,17 +54,15 @@ class Optimizer:
         self._branches = branches if len(evaluator.goal.objectives) == 1 else ()
         started = datetime.now(UTC).isoformat(timespec="seconds")
         self._result = ResultData(description, plan.describe(), started=started)
-        self._baseline, self._simulations = baseline, plan.simulations
-        if baseline is not None and plan.simulations:
-            plan = replace(plan, simulations=plan.simulations - kept_for_baseline(plan.simulations))
-        self._space, self._evaluator, self._goal, self._plan = (
-            space,
-            evaluator,
-            evaluator.goal,
-            plan,
-        )
-        self._store, self._progress = evaluator.memory.store if recorded else None, progress
-        self._driver = Driver(space, evaluator, plan, self._observe)
+        self._baseline = baseline
+        self._space = space
+        self._evaluator = evaluator
+        self._goal = evaluator.goal
+        self._plan = plan
+        self._store = evaluator.memory.store if recorded else None
+        self._progress = progress
+        self._budget = RunBudget(plan, evaluator, has_baseline=baseline is not None)
+        self._driver = Driver(space, evaluator, plan, self._budget, self._observe)
         self._state = self._driver.state
         self._estimated = 0  # the designs that have an estimate in the result
         self._later: list[Request] = []  # the replications that came after the search
@@ -84,7 +77,10 @@ class Optimizer:
             reason = self._driver.run()
             searched = self._searched()
             assessor = self._conclude(searched)
-            confirmed = self._confirm(assessor, searched) if self._needs_confirming() else []
+            budget = self._budget.for_confirmation()
+            confirmed = []
+            if budget.limit != 0 and self._needs_confirming():
+                confirmed = self._confirm(assessor, searched, budget)
             if result.best and self._branches:
                 self._compare_branches(assessor, result.best, confirmed)
             if self._baseline is not None and result.best:
@@ -188,35 +184,24 @@ class Optimizer:
         return assessor
 
     def _needs_confirming(self) -> bool:
-        best, asked = self._result.best, self._plan.confirm
-        if self._result.randomness == "random":
-            return bool(best) and self._confirmation_limit() != 0
+        if (best := self._result.best) is None:
+            return False
         # One replication cannot show a model's own random generator, but its user may know of it.
-        return bool(asked and best and best.replications == 1 and self._confirmation_limit())
+        is_asked_for = bool(self._plan.confirm) and best.replications == 1
+        return self._result.randomness == "random" or is_asked_for
 
-    def _confirmation_limit(self) -> int | None:
-        """The most replications for confirmation, or None if it may take what it needs."""
-        plan, goal = self._plan, self._goal
-        limits = [] if plan.confirm is None else [plan.confirm]
-        if plan.simulations:
-            limits.append(plan.simulations - self._state.spent)
-        in_time = _IN_TIME * self._evaluator.affordable_until(self._state.deadline)
-        ample = _AMPLE[bool(goal.constraints) or len(goal.objectives) > 1]
-        return int(in_time) if in_time < min(limits, default=ample) else min(limits, default=None)
-
-    def _confirm(self, assessor: Assessor, searched: Searched) -> list[Evaluation]:
+    def _confirm(self, assessor: Assessor, searched: Searched, budget: Budget) -> list[Evaluation]:
         """Confirm the answer. Return the other designs that were confirmed for their branches."""
         from sesopt.optimize.search.confirmation.front import FrontConfirmation
 
         result = self._result
-        limit = self._confirmation_limit()
+        limit = budget.limit
 
-        def report(spent: int) -> None:
+        def report() -> None:
             if self._progress:
-                self._progress("confirming", spent, limit, result.best)
+                self._progress("confirming", budget.spent, limit, result.best)
 
-        deadline = self._state.deadline
-        sampler = Sampler(self._evaluator, assessor, searched, limit, report, deadline)
+        sampler = Sampler(self._evaluator, assessor, searched, budget, report)
         rivals: list[Evaluation] = []
         if len(self._goal.objectives) > 1:
             found = FrontConfirmation(sampler, self._leaders()).run()
@@ -227,22 +212,23 @@ class Optimizer:
         result.added = len({design for design, _ in sampler.drawn} - searched.keys())
         if found.best:
             result.best, result.runners_up, result.front = found.best, found.runners_up, found.front
-            result.too_close, result.confirmed = found.too_close, sampler.spent
+            result.too_close, result.confirmed = found.too_close, budget.spent
         elif result.best and result.best.design in sampler.failed:
             result.best.unproven = True
         return rivals
 
     def _confirm_winner(self, sampler: Sampler) -> tuple[Findings, list[Evaluation]]:
         """Confirm a winner, then its rivals, and spend what is left on a better winner."""
-        from sesopt.optimize.search.confirmation.rivals import confirm_rivals, kept_for_rivals
+        from sesopt.optimize.search.confirmation.rivals import confirm_rivals
         from sesopt.optimize.search.confirmation.winner import WinnerConfirmation
 
         space = self._space
         leaders = self._leaders()
         seed = self._plan.seed or 0
         ranked = bool(self._state.leaders)
-        kept = kept_for_rivals(self._branches, bool(self._goal.constraints), sampler.limit)
-        with sampler.keeping(kept):
+        losers = len(self._branches) - len({each.gene for each in self._branches})
+        kept = self._budget.for_alternatives(sampler.budget, losers)
+        with sampler.budget.reserving(kept):
             confirmation = WinnerConfirmation(space, sampler, leaders, seed, ranked)
             found = confirmation.run()
         if (first := found.best) is None:
@@ -270,15 +256,10 @@ class Optimizer:
             result.alternatives.append(comparer.alternative(branch, leader, best))
 
     def _compare(self, assessor: Assessor, baseline: Design, best: Evaluation) -> None:
-        evaluator, first, left = self._evaluator, best.first_replication, None
-        if self._simulations:
-            later = sum(len(numbers) for _, numbers in self._later)
-            left = self._simulations - self._state.spent - later
-        in_time = max(_FEWEST_IN_TIME, evaluator.affordable_until(self._state.deadline))
-        if in_time < (math.inf if left is None else left):
-            left = int(in_time)
+        evaluator = self._evaluator
+        first = best.first_replication
         known = evaluator.known(design_of(best), range(first, first + best.replications))
-        sampler = Sampler(evaluator, assessor, {}, left, lambda _: None)
+        sampler = Sampler(evaluator, assessor, {}, self._budget.for_baseline())
         winners = Sample(design_of(best), assessor, first, known)
         self._result.baseline = compare_with_baseline(sampler, self._result, baseline, winners)
         self._later += sampler.drawn

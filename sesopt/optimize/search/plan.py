@@ -8,10 +8,9 @@ from typing import Any
 from sesopt.errors import InputError
 from sesopt.optimize.arguments import check_number
 from sesopt.optimize.methods.protocol import MethodFunction
-from sesopt.optimize.methods.registry import Method, find_method
+from sesopt.optimize.methods.registry import DEFAULT_METHOD, Method, find_method, traits_of
 from sesopt.ses.language.domains import plain
 
-DEFAULT_METHOD = "auto"
 DEFAULT_BUDGET = 300
 MOST_TO_CONFIRM = 4_000_000  # a quarter of them are in memory at once
 UNLIMITED = sys.maxsize
@@ -44,8 +43,8 @@ class Plan:
     def over(self, defaults: "Plan") -> "Plan":
         """Complete this plan from the study file's, and then from the defaults.
 
-        The file's options apply only to the file's own method. `exhaustive` takes the file's
-        limits only if the file names that method too. A budget or a limit on
+        The file's options apply only to the file's own method. A method that enumerates takes the
+        file's limits only if the file names that method too. A budget or a limit on
         simulations replaces both of the file's, and the latter also the default budget.
         """
         given = {name: value for name, value in vars(self).items() if value is not None}
@@ -55,7 +54,7 @@ class Plan:
         merged["method"] = method = merged["method"] or DEFAULT_METHOD
         same = method == (defaults.method or DEFAULT_METHOD)
         merged["options"] = {**(defaults.options if same else {}), **self.options}
-        if method == "exhaustive":
+        if traits_of(method).enumerates:
             merged["budget"] = self.budget or (same and defaults.budget) or UNLIMITED
             merged["simulations"] = self.simulations or (defaults.simulations if same else None)
         if total := merged["simulations"]:
@@ -74,7 +73,8 @@ class Plan:
     @property
     def is_adaptive(self) -> bool:
         """Whether the method chooses the number of replications, in place of the study."""
-        return self.method == "auto" and bool(self.simulations or self.time_limit is not None)
+        has_limit = bool(self.simulations) or self.time_limit is not None
+        return has_limit and traits_of(self.method).chooses_replications
 
     def resolve(self) -> Method:
         """Look up the method."""

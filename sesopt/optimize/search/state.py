@@ -1,7 +1,6 @@
-"""What a search has scored and spent, and what it must leave for confirmation."""
+"""What a search has scored and spent."""
 
 import math
-import time
 from bisect import bisect_right
 from itertools import accumulate
 
@@ -12,70 +11,61 @@ from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.noise import Noise, is_random
 from sesopt.optimize.scoring.readings import Reading, read
 from sesopt.optimize.scoring.scores import Evaluation, design_of
+from sesopt.optimize.search.budget import RunBudget
 from sesopt.optimize.search.plan import DEFAULT_BUDGET, Plan
 from sesopt.ses.pruning.design import Design, Genome
 
-# The share of the simulations, and of the time, that a noisy search leaves for confirmation.
-_TO_ESTIMATE, _TO_PROVE = 0.15, 0.6  # the second is for constraints and for fronts
-_FEWEST_TO_CONFIRM = 20  # unless that is more than a third of all
-
 
 class RunState:
-    """Keeps a search within its budget, its simulations and its time. It is `auto`'s `SearchState`.
-
-    A replication counts whether it is simulated or comes from a store, so that a resumed run makes
-    the same decisions.
+    """Keeps a search within its limits. Methods see it as a `SearchState`.
 
     Attributes:
         table: The evaluation of each design, in the order first scored.
-        deadline: When the time limit ends, on the clock of `time.monotonic`; infinite if never.
     """
 
-    def __init__(self, evaluator: Evaluator, plan: Plan) -> None:
-        self._evaluator, self._goal, goal = evaluator, evaluator.goal, evaluator.goal
-        self._budget, self._total = plan.budget or DEFAULT_BUDGET, plan.simulations or math.inf
-        self.unit, self.constraints = goal.experiment.settings.unit, len(goal.constraints)
+    def __init__(self, evaluator: Evaluator, plan: Plan, budget: RunBudget) -> None:
+        goal = evaluator.goal
+        self._evaluator = evaluator
+        self._goal = goal
+        self._budget = budget
+        self._most_designs = plan.budget or DEFAULT_BUDGET
+        self.unit = goal.experiment.settings.unit
+        self.constraints = len(goal.constraints)
         self.table: dict[Genome, Evaluation] = {}
         self.leaders: list[Design] = []
         self.estimates: dict[Design, tuple[float, float]] = {}
-        self.adaptive, self.spent = plan.is_adaptive, 0
-        # A user who replicates an outside simulator takes it to be random.
+        self.adaptive = plan.is_adaptive
+        self.reserve = budget.reserve
+        self.spent = 0
         self.is_blind = goal.experiment.is_outside
+        # A user who replicates an outside simulator takes it to be random.
         self.noisy = self.is_blind and goal.experiment.settings.replications > 1
-        share = _TO_PROVE if goal.constraints or len(goal.objectives) > 1 else _TO_ESTIMATE
-        self.reserve = plan.confirm
-        if plan.simulations and plan.confirm is None:
-            least = min(_FEWEST_TO_CONFIRM, plan.simulations // 3)
-            self.reserve = max(int(share * plan.simulations), least)
-        seconds = math.inf if plan.time_limit is None else plan.time_limit
-        self.deadline = time.monotonic() + seconds
-        self._time_kept = 0 if plan.confirm == 0 else 1.2 * share * (plan.time_limit or 0)
         self._assessor: Assessor | None = None
         self._surveyed = 0
 
     @property
     def limit(self) -> float:
         """The replications that the search may ask for in all. It falls once noise is seen."""
-        return self._total - self.noisy * (self.reserve or 0)
+        return self._budget.search_limit(self.noisy)
 
     @property
     def designs_left(self) -> int:
         """The new designs that the budget still allows."""
-        return self._budget - len(self.table)
+        return self._most_designs - len(self.table)
 
     @property
     def progress(self) -> float:
-        """The share that is spent of the budget or of the simulations, whichever is larger."""
-        return max(len(self.table) / self._budget, self.spent / max(1, self.limit))
+        """The share that is spent of the designs or of the simulations, whichever is larger."""
+        return max(len(self.table) / self._most_designs, self.spent / max(1, self.limit))
 
     def designs_in_all(self, replications: int) -> int:
         """The most designs that the search can score, at so many replications each."""
-        return int(min(self._budget, max(1, self.limit / replications)))
+        return int(min(self._most_designs, max(1, self.limit / replications)))
 
     @property
     def is_late(self) -> bool:
         """Whether the search's time is up."""
-        return time.monotonic() >= self.deadline - self.noisy * self._time_kept
+        return self._budget.search_is_late(self.noisy)
 
     def within_budget(self, requests: list[Request]) -> list[Request]:
         """The requests before the first that would add a design too many."""
@@ -92,11 +82,11 @@ class RunState:
 
         The reserve is touched only by a later batch, once this one has shown no noise either.
         """
-        if self._total == math.inf:
+        if self.limit == math.inf:
             return requests
         costs = (len(numbers) - self._replications_of(design) for design, numbers in requests)
         totals = [self.spent + each for each in accumulate(costs)]
-        count = bisect_right(totals, self._total - (self.reserve or 0))
+        count = bisect_right(totals, self._budget.search_limit(is_noisy=True))
         if count == 0:  # a first design must be scored, whatever the reserve
             count = bisect_right(totals, self.limit) if self.table else 1
         return requests[:count]
@@ -108,7 +98,9 @@ class RunState:
     def enter(self, evaluation: Evaluation, outcomes: list[Outcome]) -> None:
         """Add a design to the table, or replace its row by one with more replications."""
         design = design_of(evaluation)
-        self.spent += evaluation.replications - self._replications_of(design)
+        added = evaluation.replications - self._replications_of(design)
+        self.spent += added
+        self._budget.spend(added)
         self.table[design.genome] = evaluation
         if not self.noisy and (runs := _sound(outcomes)):
             self.noisy = is_random(runs)

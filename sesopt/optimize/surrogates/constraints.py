@@ -14,9 +14,9 @@ from sesopt.optimize.scoring.verdicts import Margin
 from sesopt.optimize.space.encoding import Floats, Point
 from sesopt.optimize.space.space import Space
 from sesopt.optimize.surrogates.features import Features
-from sesopt.optimize.surrogates.gaussian_process import GaussianProcess
+from sesopt.optimize.surrogates.gaussian_process import TRAINING, GaussianProcess, warped
 
-_TRAINING = 130  # designs that the surrogates are fitted to
+USUAL_TEST = 1200  # the replications of a test of feasibility, if confirmation has no limit
 _BORROWED = 2  # degrees of freedom with which the typical spread joins a design's own
 _SHARED = 0.95  # the share of the noise at full depth that is taken as part of the signal
 CLEARANCE = 2.8  # standard errors of a design's test: the slack with which it is likely to pass
@@ -58,7 +58,7 @@ class _Surface:
         self.centre, self.scale, self.spread = 0.0, 1.0, 0.0
 
     def warp(self, values: Floats) -> Floats:
-        return np.arcsinh((values - self.centre) / self.scale)
+        return warped((values - self.centre) / self.scale)
 
     def fit(
         self, rows: Floats, values: Floats, errors: Floats, counts: Floats, depth: float = math.inf
@@ -76,7 +76,7 @@ class _Surface:
             1 / np.maximum.outer(counts, counts) - _SHARED / depth,
             (1 - _SHARED) / np.maximum.outer(counts, counts),
         )
-        self.model.fit(rows, np.clip(self.warp(values), -12, 12), steps=3, noise=noise)
+        self.model.fit(rows, self.warp(values), steps=3, noise=noise)
 
 
 class ConstraintSurrogates:
@@ -85,21 +85,26 @@ class ConstraintSurrogates:
     def __init__(self, features: Features, constraints: int) -> None:
         self._surfaces = [_Surface(features) for _ in range(constraints)]
 
-    def fit(self, rows: Floats, margins: Margins, counts: Floats, depth: float) -> None:
+    def fit(
+        self,
+        rows: Floats,
+        margins: Margins,
+        counts: Floats,
+        depth: float,
+        steps: int = 3,
+        is_noisy: bool = True,
+    ) -> None:
         """Model the constraints as the first `depth` replications would show them."""
         for place, surface in enumerate(self._surfaces):
             own = [each[place] for each in margins]
             excesses = _scaled_excesses(surface, own)
+            if not is_noisy:
+                surface.model.fit(rows, surface.warp(excesses), steps)
+                continue
             unsure = np.array([each.needed > 0 for each in own])
             guessed = unsure * surface.scale * np.sqrt(20 / counts)
             errors = [_error(m) if m.measured else g for m, g in zip(own, guessed, strict=True)]
             surface.fit(rows, excesses, np.array(errors), counts, depth)
-
-    def fit_exact(self, rows: Floats, margins: Margins, steps: int) -> None:
-        """Model constraints whose excesses are taken as they are."""
-        for place, surface in enumerate(self._surfaces):
-            excesses = _scaled_excesses(surface, [each[place] for each in margins])
-            surface.model.fit(rows, np.clip(surface.warp(excesses), -12, 12), steps)
 
     @property
     def spread(self) -> float:
@@ -165,7 +170,7 @@ class Surrogates:
         by_distance = np.argsort(((rows - rows[focus]) ** 2).sum(axis=1), kind="stable")
         by_count = np.argsort(-counts, kind="stable")[: min(50, (counts > counts.min()).sum())]
         spread = by_distance[:: max(1, len(rows) // 40)]
-        return list(dict.fromkeys([focus, *by_count, *spread, *by_distance]))[:_TRAINING]
+        return list(dict.fromkeys([focus, *by_count, *spread, *by_distance]))[:TRAINING]
 
     def believe(self, points: Point, slacks: Sequence[float]) -> Belief:
         """What to expect at `points`. `slacks` are the distances to keep from the limits."""

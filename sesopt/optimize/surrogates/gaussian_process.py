@@ -7,21 +7,16 @@ from scipy.special import ndtr
 from sesopt.optimize.space.encoding import Floats
 from sesopt.optimize.surrogates.features import Features
 
-_SQUEEZE = 0.3  # the quantile of the costs above which `warp` is logarithmic
+TRAINING = 130  # designs that a surrogate is fitted to
 _TOTAL_WEIGHT, _WEIGHT_SPREAD = 6.0, 1.5  # the prior of the weights: their sum, and their logs' sd
 _SMOOTH_NOISE = 0.75  # the share of a sampling error that nearby designs have in common
 _LOG_NOISE = (-12.0, 0.0)
 _LOG_WEIGHT = (-7.0, 7.0)
 
 
-def warp(costs: Floats) -> Floats:
-    """Standardize costs after a log transform, which keeps poor ones from dominating the fit."""
-    excess = costs - costs.min()
-    positive = excess[excess > 0]
-    if not len(positive):
-        return np.zeros(len(costs))
-    logs = np.log(excess + np.quantile(positive, _SQUEEZE))
-    return (logs - logs.mean()) / (logs.std() or 1)
+def warped(values: Floats) -> Floats:
+    """Compress values beyond 1 logarithmically, so that far-off ones do not dominate a fit."""
+    return np.clip(np.arcsinh(values), -12, 12)
 
 
 def matern(squared: Floats) -> tuple[Floats, Floats]:

@@ -1,173 +1,158 @@
-"""The search of `auto` under noise, where it also chooses each design's replications.
+"""The loop of `auto`: Bayesian optimization in the neighbourhood of good designs.
 
-A step rates new designs and known ones alike, by their expected improvement. A new design gets the
-fewest replications that would remove a fair share of the doubt about it. So samples are small
-where little is known, and grow near the best, once its neighbours differ by less than the noise.
+Each step varies some parents, fits Gaussian processes to the designs nearest the first of them,
+and proposes what has the largest expected improvement (Jones, Schonlau and Welch, 1998), weighted
+by its chance of being feasible (Gardner et al., 2014). Known designs compete with new ones for
+more replications; one whose score has zero variance promises nothing.
+
+It departs from those methods in looking only near the parents, as a trust region would (Eriksson et
+al., 2019), and in giving a share of the steps to rival structures. After a long stall it restarts.
 """
 
-import math
+from functools import partial
+from itertools import islice
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from sesopt.optimize.methods.auto.candidates import Candidates, Focus, Rating
+from sesopt.optimize.methods.auto.candidates import Candidates, Focus
 from sesopt.optimize.methods.auto.parents import ParentSelector
 from sesopt.optimize.methods.auto.posterior import Posterior
+from sesopt.optimize.methods.auto.replications import ReplicationPlanner, Samples
+from sesopt.optimize.methods.auto.trend import Trend
+from sesopt.optimize.methods.operators.population import unseen
 from sesopt.optimize.methods.protocol import Search
-from sesopt.optimize.methods.state import SearchState
-from sesopt.optimize.space.encoding import Floats
-from sesopt.optimize.surrogates.gaussian_process import squared_distances
+from sesopt.optimize.scoring.scores import Score
+from sesopt.optimize.space.moves import kick
 from sesopt.ses.pruning.design import Design
 
-Samples = dict[Design, int]  # the observations that some designs should have in all
-
-# Few sizes, so that most designs share one.
-_SIZES: Floats = np.unique(np.round(1.5 ** np.arange(50)))
-_RESOLVED = 0.25  # the share of the doubt about a new design that its sample must remove
-# The limits of a sample, as shares of all observations so far.
-_SMALLEST = 1 / 250  # the surrogate holds few designs, and cannot average many small samples
-_SMALLEST_WITH_LIMITS = 1 / 30  # a small sample may just have missed what breaks a constraint
-_DEEP_DESIGNS, _DEEP_PER_GENE = 10, 2  # the largest is one over so many designs
-_FURTHER_OFF = 0.15  # the share of the observations that may go to good designs far from the best
-_AUDITED_FROM = 0.9  # the better share of the designs, from which far ones are chosen
-_QUICK_WEAR = 3  # such steps are few, so each counts for more against the place that it tried
-_FEWEST_TO_END = 20  # observations of the leader, before the search may take it as settled
-_HOPELESS = math.log(1e-5)  # a promise for which no known design is run again
+_PATIENCE = 30  # designs without a gain before a restart, and as many again for each gene
+_SMALLEST_GAIN = 1e-4  # as a share of all that has been gained since the restart
+_ADDITIVE = 0.65  # the share of the variance that the trend must explain, to be trusted
+_KICKED = 0.3  # the share of the genes that a jump changes
 
 
-class NoisyGuide:
+class BayesianSearch:
     """The state of one such search. Call `learn` and `propose` in turn, starting with `learn`.
 
-    Its arguments are those of `Guide`, with the run's `state`.
+    Args:
+        search: The run that it belongs to.
+        seen: Every design proposed so far. The search and its caller both add to this set.
+        rivals: The share of the designs that goes to rival structures.
+        is_noisy: Whether it chooses the number of replications. If not, scores have zero variance.
     """
 
-    def __init__(
-        self, search: Search, state: SearchState, seen: set[Design], rivals: float
-    ) -> None:
-        self._space, self._state = search.space, state
-        self._posterior = posterior = Posterior(search.space, state)
+    def __init__(self, search: Search, seen: set[Design], rivals: float, is_noisy: bool) -> None:
+        self._search = search
+        self._has_one_objective = search.objectives == 1
+        self._posterior = posterior = Posterior(search, is_noisy)
         self._archive = archive = posterior.archive
         self._candidates = Candidates(search, seen, archive.features, posterior.model)
+        rivals = rivals if self._has_one_objective else 0
         self._parents = ParentSelector(search.space, archive, posterior.model, rivals)
-        self._spent_further_off, self._audited = 0, 2
+        self._planner = ReplicationPlanner(search, posterior)
+        self._random = unseen(search, seen)
+        self._first = self._best = [np.inf, np.inf]  # a violation and a cost, since the restart
+        self._idle = 0
+        self._restarts = 0
+        self._has_fitted = False
+        # With one thread these small matrices are quicker, and sums always add up the same way.
         self._threads = ThreadpoolController()
 
-    def learn(self, designs: list[Design]) -> None:
-        """Take in the new replications of these designs."""
-        self._posterior.learn(designs)
+    def learn(self, designs: list[Design], scores: list[Score]) -> None:
+        """Take in the new scores of these designs."""
+        self._idle += len(set(designs) - set(self._archive.designs))
+        self._posterior.learn(designs, scores)
         self._candidates.exclude(self._archive.points[-len(designs) :])
+        if self._has_one_objective and self._has_gained():
+            self._idle = 0
+            self._parents.reset_penalties()
+
+    def _has_gained(self) -> bool:
+        scores = self._archive.scores[self._archive.local].tolist()
+        before = self._best
+        self._best = min(scores, default=before)
+        if self._best[0] < before[0]:
+            self._first = self._best
+            return True
+        return bool(before[1] - self._best[1] > _SMALLEST_GAIN * (self._first[1] - self._best[1]))
 
     def propose(self, count: int) -> Samples:
-        """Rank the designs in the state, and give the next samples; none if it is done."""
+        """Give up to `count` designs with their observations in all; none if the search is done."""
         with self._threads.limit(limits=1):
-            posterior, parents, state = self._posterior, self._parents, self._state
-            if not state.leaders:
-                self._fit(posterior.reference)
-            if samples := self._audit():
-                return samples
-            if rival := parents.rival(posterior.costs, state.progress):
-                samples = self._step(rival, count)
-            elif self._spent_further_off < _FURTHER_OFF * state.spent:
-                samples = self._step(parents.worn(posterior.costs, _QUICK_WEAR * count), count)
-                self._spent_further_off += state.unit * sum(samples.values())
-            samples = samples or self._step(parents.best(posterior.costs), count)
-            return self._with_reference(samples or self._settle(count))
+            if self._posterior.is_noisy and not self._has_fitted:
+                self._fit(self._posterior.reference)  # which ranks the first designs
+            samples = self._planner.audit() or self._next_step(count)
+            if not (samples and self._posterior.is_noisy):
+                random = islice(self._random, min(count - len(samples), self._designs_left))
+                samples |= dict.fromkeys(random, int(self._planner.sizes()[0]))
+            return self._planner.with_reference(samples or self._planner.settle(count))
 
-    def _audit(self, size: int = 0) -> Samples:
-        """Whenever samples may be twice as large, run the leader and two far designs that often.
+    @property
+    def _designs_left(self) -> int:
+        state = self._search.state
+        return max(0, state.designs_left) if state else self._search.budget
 
-        The first replications may all have been kind to the leader, and then they show no noise
-        that would call for more.
-        """
-        posterior, size = self._posterior, size or int(self._sizes()[-1])
-        if size < 2 * self._audited or not posterior.units[posterior.leader]:
-            return {}
-        self._audited, costs = size, posterior.costs
-        rows, sound = self._archive.rows, np.flatnonzero(posterior.units)
-        # Neither is among the worst, and each is as far as can be from those before it.
-        fair = sound[costs[sound] <= np.quantile(np.unique(costs[sound]), _AUDITED_FROM)]
-        chosen = [posterior.leader]
-        for _ in range(2):
-            chosen.append(fair[squared_distances(rows[fair], rows[chosen]).min(axis=1).argmax()])
-        short = (place for place in chosen if posterior.units[place] < size)
-        return self._with_reference({self._archive.designs[place]: size for place in short})
+    def _next_step(self, count: int) -> Samples:
+        search = self._search
+        costs = self._posterior.costs
+        progress = search.state.progress if search.state else search.spent / search.budget
+        rival = self._parents.rival(costs, progress)
+        if rival and (samples := self._try(rival, count)):
+            self._idle -= len(samples)
+            return samples
+        focus = self._parents.select(costs, count)
+        genes = np.count_nonzero(~np.isnan(focus.parents[0]))
+        if self._has_one_objective and self._idle > _PATIENCE * (1 + genes):
+            return self._restart(count)
+        return self._step(focus, count)
+
+    def _try(self, rival: Focus, count: int) -> Samples:
+        """Tune a rival structure. Where the parts' costs add up, let their sum say what to try."""
+        archive = self._archive
+        costs = self._posterior.costs
+        if self._search.space.activity.conditional.any() and not self._posterior.is_noisy:
+            trend = Trend(archive.features, archive.rows, costs)
+            if trend.explained > _ADDITIVE:
+                best = self._parents.best(costs)
+                focus = Focus(best.centre, np.vstack([rival.parents, best.parents[:2]]))
+                rate = partial(trend.rate, archive.rows[best.centre])
+                return dict.fromkeys(self._candidates.best(focus, rate, count, rounds=4), 1)
+        return self._step(rival, count)
+
+    def _restart(self, count: int) -> Samples:
+        """Stop using the known designs as parents. Every other time, jump from the best of all."""
+        space = self._search.space
+        rng = self._search.rng
+        self._restarts += 1
+        self._archive.local[:] = False
+        self._best = [np.inf, np.inf]
+        self._idle = 0
+        if self._restarts % 2 == 0:
+            return {}  # a short batch is filled with random designs
+        best = self._archive.points[np.argmin(self._posterior.costs)]
+        jumps = [space.repair(kick(space, best, _KICKED, rng), rng) for _ in range(count)]
+        new = [each for each in jumps if each is not None and self._candidates.is_new(each)]
+        return dict.fromkeys(new, int(self._planner.sizes()[0]))
 
     def _fit(self, centre: int) -> None:
+        self._has_fitted = True
         self._posterior.fit(self._parents.nearest(centre))
-        beliefs = self._posterior.beliefs()
-        self._state.leaders = list(beliefs)
-        self._state.estimates |= beliefs
-
-    def _sizes(self) -> Floats:
-        """The sample sizes that this step may use. Both ends grow with all that has been spent."""
-        posterior, state = self._posterior, self._state
-        spent, left = state.spent / state.unit, (state.limit - state.spent) / state.unit
-        genes = np.count_nonzero(~np.isnan(self._archive.points[posterior.reference]))
-        most = max(2.0, min(spent / (_DEEP_DESIGNS + _DEEP_PER_GENE * genes), left / 3))
-        # Only a design with two observations shows its noise.
-        least = 2.0 if (posterior.units[posterior.training] > 1).mean() < 0.2 else 1
-        least = max(least, min(posterior.units_for_limits, _SMALLEST_WITH_LIMITS * spent))
-        sizes = _SIZES[most >= _SIZES]
-        return sizes[sizes >= min(max(least, _SMALLEST * spent), sizes[-1])]
+        if self._posterior.is_noisy and (state := self._search.state):
+            beliefs = self._posterior.beliefs()
+            state.leaders = list(beliefs)
+            state.estimates |= beliefs
 
     def _step(self, focus: Focus, count: int) -> Samples:
         """The most promising of the known designs and of new ones near the focus."""
         self._fit(focus.centre)
-        posterior, sizes = self._posterior, self._sizes()
-        deepest = posterior.units[posterior.reference]
-        most = max(sizes[-1], deepest)
-        again = self._promising(most)
-        # A new leader must catch up with the reference, before it can replace it.
-        urgent = [posterior.leader] if posterior.units[posterior.leader] < deepest else []
-        to_beat = max((again[p] for p in again if p not in urgent), default=-np.inf)
-        samples = self._new(focus, count - len(urgent), to_beat, sizes)
-        for place in list(dict.fromkeys([*urgent, *again]))[: count - len(samples)]:
-            doubled = _size_from(2 * posterior.units[place])
-            samples[self._archive.designs[place]] = int(min(most, max(sizes[0], doubled)))
-        return samples
-
-    def _promising(self, most: float) -> dict[int, float]:
-        """The promise of each known design that is worth a larger sample, the largest first."""
-        posterior = self._posterior
-        promise = posterior.against(posterior.leader, posterior.known).promise()
-        ranked = sorted(zip(posterior.training, promise, strict=True), key=lambda each: -each[1])
-        return {p: own for p, own in ranked if own > _HOPELESS and posterior.units[p] < most}
-
-    def _new(self, focus: Focus, count: int, to_beat: float, sizes: Floats) -> Samples:
-        """Up to `count` new designs that promise more than `to_beat`."""
-        posterior, count = self._posterior, min(count, self._state.designs_left)
-        if count <= 0:
-            return {}
-
-        def rate(rows: Floats) -> Rating:
-            return posterior.against(focus.centre, posterior.rate(rows))
-
-        def size_for(design: Design) -> int:
-            [row] = self._archive.features(self._space.encode(design)[None])
-            return int(posterior.units_for(row, sizes, _RESOLVED))
-
-        return {each: size_for(each) for each in self._candidates.best(focus, rate, count, to_beat)}
-
-    def _settle(self, count: int) -> Samples:
-        """With no new design left, enlarge the samples of those that may still beat the leader."""
-        posterior = self._posterior
-        while self._audited < _FEWEST_TO_END and posterior.units[posterior.leader]:
-            if samples := self._audit(_size_from(2 * self._audited)):
-                return samples
-        places = list(self._promising(math.inf))[:count]
-        return {self._archive.designs[p]: _size_from(posterior.units[p] + 1) for p in places}
-
-    def _with_reference(self, samples: Samples) -> Samples:
-        """The reference must have every replication that another design has."""
-        posterior = self._posterior
-        most, reference = (
-            max(samples.values(), default=0),
-            self._archive.designs[posterior.reference],
-        )
-        if most <= posterior.units[posterior.reference]:
-            return samples
-        return {reference: most} | {each: n for each, n in samples.items() if each != reference}
-
-
-def _size_from(least: int) -> int:
-    return int(_SIZES[np.searchsorted(_SIZES, least)])
+        planner = self._planner
+        urgent = planner.catching_up()
+        again = {place: own for place, own in planner.promising().items() if place not in urgent}
+        room = min(count - len(urgent), self._designs_left)
+        new = []
+        if room > 0:
+            rate = partial(self._posterior.rate, focus.centre)
+            new = self._candidates.best(focus, rate, room, max(again.values(), default=-np.inf))
+        known = [*urgent, *again][: count - len(new)]
+        return planner.first_samples(new) | planner.doubled(known)

@@ -1,4 +1,4 @@
-"""The function of the default method. `guide.py` holds its search, and `phases.py` its phases."""
+"""The function of the default method. `bayesian_search.py` holds its loop."""
 
 from typing import Annotated
 

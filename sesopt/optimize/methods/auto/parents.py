@@ -12,7 +12,7 @@ from sesopt.optimize.space.space import Space
 from sesopt.optimize.surrogates.gaussian_process import GaussianProcess
 
 _PARENTS, _CONTENDERS = 6, 200  # designs that are varied, and the best ones they are chosen from
-_WEAR = 0.15  # added to the logarithm of a parent's rank for each failed design near it
+_REVISIT_PENALTY = 0.15  # added to the logarithm of a parent's rank for each failed design near it
 _RIVALS_FROM, _RIVALS_UNTIL = 0.25, 0.85  # as shares of the run; a leader is found, then polished
 
 
@@ -35,22 +35,23 @@ class ParentSelector:
         parents = np.argsort(costs, kind="stable")[:_PARENTS]
         return Focus(int(parents[0]), self._archive.points[parents])
 
-    def worn(self, costs: Floats, count: int) -> Focus:
+    def select(self, costs: Floats, count: int) -> Focus:
         """Look at the best designs since the last restart, for a step of `count` designs.
 
         A design is ranked lower for each such step that varied it, or one near it, in vain.
         """
         local, rows = np.flatnonzero(self._archive.local), self._archive.rows
+        local = local if len(local) else np.arange(len(rows))  # a restart found nothing new
         ranked = local[np.argsort(costs[local], kind="stable")][:_CONTENDERS]
-        handicap = np.log1p(np.arange(len(ranked)))
+        penalty = np.log1p(np.arange(len(ranked)))
         if self._visited:
             nearness = self._model.correlations(rows[ranked], np.array(self._visited))
-            handicap += _WEAR * count * nearness.sum(axis=1)
-        parents = ranked[np.argsort(handicap, kind="stable")[:_PARENTS]]
+            penalty += _REVISIT_PENALTY * count * nearness.sum(axis=1)
+        parents = ranked[np.argsort(penalty, kind="stable")[:_PARENTS]]
         self._visited.append(rows[parents[0]])
         return Focus(int(parents[0]), self._archive.points[parents])
 
-    def forgive(self) -> None:
+    def reset_penalties(self) -> None:
         """Forget the steps that were in vain, after a gain."""
         self._visited.clear()
 

@@ -1,13 +1,12 @@
 """The phases of an `auto` search: the first designs, a look at the noise, and the guided steps."""
 
 import math
-from collections.abc import Generator
 from itertools import islice
+from typing import cast
 
 import numpy as np
 
-from sesopt.optimize.methods.auto.bayesian_search import NoisyGuide
-from sesopt.optimize.methods.auto.guide import Guide
+from sesopt.optimize.methods.auto.bayesian_search import BayesianSearch
 from sesopt.optimize.methods.operators.population import unseen
 from sesopt.optimize.methods.protocol import Proposals, Search
 from sesopt.optimize.methods.simple import exhaustive
@@ -25,8 +24,6 @@ _MOST_ENUMERATED = 300  # designs, under noise
 _PROBED = 3  # designs
 _PROBES_APART = 8  # the factor by which a search without noise grows between two second runs
 
-Steps = Generator[list[Design], list[Score], None]
-
 
 class Phases:
     """One run of `auto`, with its options."""
@@ -43,13 +40,18 @@ class Phases:
         size = max(self._batch, int(np.clip(search.space.dimensions + 4, 8, 20)))
         return [*search.start, *islice(self._fresh, max(2, size - len(search.start)))]
 
-    def follow(self, designs: list[Design]) -> Steps:
-        """Search from these designs, and take every score as it is."""
-        guide = Guide(self._search, self._seen, self._rivals)
-        while designs:
-            guide.learn(designs, (yield designs))
-            designs = guide.propose(self._batch)
-            designs += islice(self._fresh, self._batch - len(designs))
+    def follow(self, designs: list[Design], unit: int | None = None) -> Proposals[None]:
+        """Search from these designs.
+
+        With the replications of one observation as `unit`, it chooses each design's sample, and
+        the designs must have been scored. Otherwise it takes every score as it is.
+        """
+        loop = BayesianSearch(self._search, self._seen, self._rivals, is_noisy=bool(unit))
+        loop.learn(designs, [self._scores[each] for each in designs] if unit else (yield designs))
+        while samples := loop.propose(self._batch):
+            designs = list(samples)
+            scores = yield [(each, n * unit) for each, n in samples.items()] if unit else designs
+            loop.learn(designs, scores)
 
     def adapt(self, state: SearchState) -> Proposals[None]:
         """Score each design once while no noise is seen, and from then on as the noise demands."""
@@ -61,7 +63,7 @@ class Phases:
             self._seen.intersection_update(self._scores)  # some were proposed but never scored
             yield from self._front(state) if self._search.objectives > 1 else self._noisy(state)
 
-    def _listed(self, first: list[Design]) -> Steps:
+    def _listed(self, first: list[Design]) -> Proposals[None]:
         """Every design, in batches small enough to change course once noise shows."""
         yield first
         rest = (each for each in self._search.space if each not in self._scores)
@@ -69,14 +71,14 @@ class Phases:
             self._seen.update(batch)
             yield batch
 
-    def _until_noisy(self, steps: Steps, state: SearchState) -> Proposals[None]:
+    def _until_noisy(self, steps: Proposals[None], state: SearchState) -> Proposals[None]:
         """Pass on the steps, and probe for noise at the start, now and then, and at the end."""
         # Where the simulations just cover the space, a second run would leave a design out.
         valid, designs = self._search.space.valid or math.inf, next(steps)
         probe_at = math.inf if valid <= state.limit < valid + _PROBED else 0
         while True:
             scores = yield designs
-            self._scores |= zip(designs, scores, strict=True)
+            self._scores |= zip(cast("list[Design]", designs), scores, strict=True)
             if state.spent >= probe_at:
                 probe_at = _PROBES_APART * state.spent
                 yield from self._probe(state, _PROBED)
@@ -119,13 +121,8 @@ class Phases:
             each = state.unit * int(np.clip(_ENUMERATED * state.limit / state.unit / valid, 1, 8))
             self._scores |= zip(designs, (yield [(d, each) for d in designs]), strict=True)
         yield from self._measure(state)
-        guide = NoisyGuide(self._search, state, self._seen, self._rivals)
-        while len(self._scores) > 1:
-            guide.learn(designs)
-            if not (samples := guide.propose(self._batch)):
-                return
-            designs = list(samples)
-            yield [(design, units * state.unit) for design, units in samples.items()]
+        if len(designs) > 1:
+            yield from self.follow(designs, state.unit)
 
     def _front(self, state: SearchState) -> Proposals[None]:
         """All designs of a front matter alike, so all get one number of replications."""

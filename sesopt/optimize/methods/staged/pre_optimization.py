@@ -63,7 +63,7 @@ class PreOptimization:
 
     def run(self, method: str, options: Mapping[str, object]) -> Proposals[list[Member]]:
         """Run the built-in `method` until it is time to switch, and return its trajectory."""
-        inner = replace(self.search, budget=self.effort, spent=0, optima=[])
+        inner = replace(self.search, budget=self.effort, spent=0, optima=[], state=None)
         self._stalled, repeats = StallCounter(self.window, self.improvement), 0
         with closing(find_method(method).start(inner, options)) as steps:
             batch = next(steps, None)

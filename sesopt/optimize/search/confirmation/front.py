@@ -37,16 +37,16 @@ class FrontConfirmation:
         """Give findings without a `best` if the limit allows no two replications of each design."""
         sampler, unit = self._sampler, self._sampler.assessor.unit
         found = max(1, len(pareto.front_of(self._leaders)))
-        if sampler.left < 2 * unit * found:
+        if sampler.budget.left < 2 * unit * found:
             return Findings()
         candidates = self._candidates(found)
-        allowance = min(sampler.left / 2, sampler.left - 2 * unit * found)
-        if sampler.limit is None:
+        allowance = min(sampler.budget.left / 2, sampler.budget.left - 2 * unit * found)
+        if sampler.budget.limit is None:
             allowance = max(self._sizes.total, _RACE_EACH * len(candidates))
         raced = self._race(
-            candidates, allowance / 2 if self._sizes.slacks and sampler.limit else allowance
+            candidates, allowance / 2 if self._sizes.slacks and sampler.budget.limit else allowance
         )
-        if sampler.limit is None:
+        if sampler.budget.limit is None:
             allowance += self._sizes.screening
         members = self._settle(raced, allowance) or self._best_bets(raced or candidates)
         return self._estimate(members) if members else Findings()
@@ -60,21 +60,21 @@ class FrontConfirmation:
             *zip_longest(np.argsort(ranks, kind="stable"), np.argsort(free, kind="stable"))
         )
         order = list(dict.fromkeys([*np.argsort(ranks, kind="stable")[:found], *in_turn]))
-        most = max(found, int(min(_NEAR_MISSES, sampler.left / (4 * _RACE_SIZES[0]))))
+        most = max(found, int(min(_NEAR_MISSES, sampler.budget.left / (4 * _RACE_SIZES[0]))))
         return [sampler.of(design_of(self._leaders[place])) for place in order[:most]]
 
     def _race(self, alive: list[Sample], allowance: float) -> list[Sample]:
         """Double the samples, and drop what is clearly dominated, while that is still in doubt."""
         sampler = self._sampler
         size = max(_RACE_SIZES[0], sampler.whole(min(each.size for each in alive)))
-        while alive and sampler.extend(alive, size, allowance - sampler.spent):
+        while alive and sampler.extend(alive, size, allowance - sampler.budget.spent):
             alive = [each for each in alive if not each.assessment.fails]
             alive, assessments = _on_common_replications(alive, size)
             clearly, possibly = _dominance(assessments, _RACE_TAIL, sampler.assessor.unit)
             sure = np.array([self._sizes.passes(each) for each in alive], dtype=bool)
             kept = ~clearly[sure].any(axis=0)
             alive = [each for each, keep in zip(alive, kept, strict=True) if keep]
-            affordable = size + (allowance - sampler.spent) / max(1, len(alive))
+            affordable = size + (allowance - sampler.budget.spent) / max(1, len(alive))
             larger = sampler.whole(min(2 * size, _RACE_SIZES[1], affordable))
             if larger <= size or not (possibly & ~clearly)[np.ix_(kept, kept)].any():
                 break
@@ -93,7 +93,7 @@ class FrontConfirmation:
                 return front
             sizes.adapt([each.assessment for each in costs])
             for sample in doubtful:
-                size, left = sizes.next_size(sample.size), allowance - sampler.spent
+                size, left = sizes.next_size(sample.size), allowance - sampler.budget.spent
                 unlikely = sample.size >= 4 * sizes.first_look and sample.evaluation.violation > 0
                 if unlikely or sizes.is_settled(sample) or not sampler.extend([sample], size, left):
                     self._undecided.append(sample)
@@ -111,22 +111,22 @@ class FrontConfirmation:
 
     def _estimate(self, members: list[Sample]) -> Findings:
         sampler, sizes = self._sampler, self._sizes
-        if sampler.left < 2 * sampler.assessor.unit * len(members):
+        if sampler.budget.left < 2 * sampler.assessor.unit * len(members):
             return Findings()
         # The compromise is chosen before the fresh replications, so that its values are unbiased.
         order = pareto.by_compromise([each.evaluation for each in members])
         least = max(_ESTIMATE_EACH, sizes.estimate // len(members))
         tests = []
         for place, member in enumerate(map(sampler.of, map(design_of, order))):
-            share = sampler.left / (len(members) - place)
-            most = 1.25 * sizes.longest_test if sampler.limit is None else share
+            share = sampler.budget.left / (len(members) - place)
+            most = 1.25 * sizes.longest_test if sampler.budget.limit is None else share
             tests.append(
                 verify(
                     sampler,
                     sizes,
                     member,
                     FRESH,
-                    least if sampler.limit is None else int(share),
+                    least if sampler.budget.limit is None else int(share),
                     most,
                 )
             )

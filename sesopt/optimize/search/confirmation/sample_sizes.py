@@ -25,7 +25,7 @@ class SampleSizes:
     """
 
     def __init__(self, sampler: Sampler, ranked: bool = False) -> None:
-        self._sampler, self._limit, unit = sampler, sampler.limit, sampler.assessor.unit
+        self._sampler, self._limit, unit = sampler, sampler.budget.limit, sampler.assessor.unit
         self.total = DEFAULT_REPLICATIONS if self._limit is None else self._limit
         # A method that has ranked the designs itself leaves less for a contest to find out.
         fair = min(self.total // 2, _FAIR_ESTIMATE) if ranked else 0
@@ -40,15 +40,15 @@ class SampleSizes:
         """Under a limit, divide what is left between screening and the next test."""
         if self._limit is not None:
             sampler = self._sampler
-            self.longest_test = max(sampler.assessor.unit, sampler.whole(sampler.left / 2))
-            self._screening_ends = sampler.used + _SCREENING * sampler.left
+            self.longest_test = max(sampler.assessor.unit, sampler.whole(sampler.budget.left / 2))
+            self._screening_ends = sampler.budget.used + _SCREENING * sampler.budget.left
 
     def aim_at_last_test(self) -> None:
         """Under a limit, plan for one test that takes all that is left."""
         if self._limit is None:
             return
         self.longest_test = max(
-            self._sampler.assessor.unit, self._sampler.whole(self._sampler.left)
+            self._sampler.assessor.unit, self._sampler.whole(self._sampler.budget.left)
         )
 
     @property

@@ -1,8 +1,8 @@
 """The replications that confirmation has drawn of each design, and its account of them."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 
 from sesopt.modelbase.replication.replication import Replication
@@ -10,6 +10,7 @@ from sesopt.optimize.evaluation.evaluator import Evaluator, Request
 from sesopt.optimize.scoring.assessment import TAIL, Assessment, Assessor
 from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.scores import Evaluation
+from sesopt.optimize.search.budget import Budget
 from sesopt.ses.pruning.design import Design
 
 FRESH = 1_000_000_000  # the number of the first fresh replication, which no search reaches
@@ -55,10 +56,7 @@ class Sample:
 
 
 class Sampler:
-    """Extends samples, and never spends more than `limit` replications, or runs past `deadline`.
-
-    A replication counts whether it is simulated or comes from a store, so that a resumed run
-    makes the same decisions.
+    """Extends samples, within a budget. It calls `report` after each extension.
 
     Attributes:
         samples: Each design's sample that continues the search's own replications.
@@ -71,48 +69,24 @@ class Sampler:
         evaluator: Evaluator,
         assessor: Assessor,
         searched: Mapping[Design, Sequence[Outcome]],
-        limit: int | None,
-        report: Callable[[int], None],
-        deadline: float = math.inf,
+        budget: Budget,
+        report: Callable[[], None] = lambda: None,
     ) -> None:
-        self._deadline = deadline
-        self._evaluator, self.assessor, self.searched = evaluator, assessor, searched
-        self.limit, self._report, self.spent = limit, report, 0
+        self._evaluator = evaluator
+        self._report = report
+        self.assessor = assessor
+        self.searched = searched
+        self.budget = budget
         self.samples: dict[Design, Sample] = {}
         self.drawn: list[Request] = []
         self.failed: dict[Design, Evaluation] = {}
 
-    @property
-    def left(self) -> float:
-        """The replications that may still be spent."""
-        in_time = self._evaluator.affordable_until(self._deadline)
-        return min(in_time, math.inf if self.limit is None else self.limit - self.spent)
-
-    @property
-    def used(self) -> float:
-        """Like `spent`, but where time runs short, with the replications that it has cost."""
-        return self.spent if self.limit is None else self.limit - self.left
-
-    @contextmanager
-    def keeping(self, replications: int) -> Iterator[None]:
-        """Keep some replications of a limit back for a while."""
-        limit = self.limit
-        self.limit = None if limit is None else limit - replications
-        yield
-        self.limit = limit
-
-    @contextmanager
-    def apart(self, limit: int) -> Iterator["Sampler"]:
-        """Give a sampler with samples and a limit of its own, whose spending counts here too."""
-
-        def report(spent: int) -> None:
-            self._report(self.spent + spent)
-
-        part = Sampler(self._evaluator, self.assessor, self.searched, limit, report, self._deadline)
-        yield part
-        self.spent += part.spent
-        self.drawn += part.drawn
-        self.failed |= part.failed
+    def apart(self, limit: int) -> "Sampler":
+        """A sampler with samples and a limit of its own, whose spending counts here too."""
+        part = copy(self)
+        part.budget = self.budget.part(limit)
+        part.samples = {}
+        return part
 
     def of(self, design: Design, first: int = 0) -> Sample:
         """A design's one sample. A new one starts at `first`, with what the search has run."""
@@ -133,7 +107,7 @@ class Sampler:
         """Like `extend`, with a size for each sample."""
         short = [each for each, size in sizes.items() if each.size < size]
         cost = sum(sizes[each] - each.size for each in short)
-        if cost > min(self.left, allowance):
+        if cost > min(self.budget.left, allowance):
             return False
         requests = [(s.design, range(s.first + s.size, s.first + sizes[s])) for s in short]
         for sample, outcomes in zip(short, self._evaluator.outcomes(requests), strict=True):
@@ -142,7 +116,7 @@ class Sampler:
             self.assessor.noise.learn(sample, runs)
             if sample.evaluation.error is not None:
                 self.failed[sample.design] = sample.evaluation
-        self.spent += cost
+        self.budget.spend(cost)
         self.drawn += requests
-        self._report(self.spent)
+        self._report()
         return True

@@ -99,14 +99,14 @@ class Screening:
         sampler = self._sampler
         self._focus = winner
         self._verified[winner] = test
-        end = sampler.spent + allowance
+        end = sampler.budget.spent + allowance
         while self._refit() and winner in self._outlooks:
             best = self._most_promising_below(winner)
             if best is None or best.size >= _LOOKS_BEFORE_TEST * self._sizes.first_look:
                 return best
             self._points.setdefault(best, self._space.encode(best.design))
             size = max(self._sizes.first_look, 2 * best.size)
-            if not sampler.extend([best], size, end - sampler.spent):
+            if not sampler.extend([best], size, end - sampler.budget.spent):
                 return best if best.size else None
         return None
 
@@ -176,7 +176,7 @@ class Screening:
         self._points.setdefault(sample, self._space.encode(sample.design))
         if sample.size:
             self._first_seen.setdefault(sample, sample.assessment)
-        allowance = self._sizes.screening - self._sampler.used
+        allowance = self._sizes.screening - self._sampler.budget.used
         return self._sampler.extend([sample], self._sizes.next_size(sample.size), allowance)
 
     def _refit(self) -> bool:
@@ -267,11 +267,11 @@ class Screening:
         span = float(np.ptp(np.quantile(costs, [0.02, 0.98]))) or 1.0
         return min(abs(cost), span) or span
 
-    def _value(self, belief: Belief, sizes: Floats, incumbent: Sample | None) -> Floats:
+    def _value(self, belief: Belief, counts: Floats, incumbent: Sample | None) -> Floats:
         """The expected gain from testing each design, over the least that would be worth it."""
         sizes, dearest = self._sizes, max(each.cost for each in self._outlooks.values())
         to_pass = belief.tightness**2 * sizes.longest_test / 2
-        price = np.maximum(to_pass - sizes, np.maximum(sizes / 2, sizes.first_look))
+        price = np.maximum(to_pass - counts, np.maximum(counts / 2, sizes.first_look))
         if incumbent is None:  # anything that passes is a gain, but a cheap one is a larger
             gains = 0.2 + 2 * np.clip((dearest - belief.cost) / self._cost_scale(), 0, 1)
             values = belief.safe * gains / _LEAST_CHANCE

@@ -30,7 +30,7 @@ class Selection:
         self, sampler: Sampler, start: int, allowance: float, passes: Callable[[Sample], bool]
     ) -> None:
         self._sampler, self._assessor, self._start = sampler, sampler.assessor, start
-        self._end, self._passes = sampler.spent + allowance, passes
+        self._end, self._passes = sampler.budget.spent + allowance, passes
         self._units = int(allowance // self._assessor.unit)
         self._seen: dict[Sample, Assessment] = {}  # on the replications of this contest
         self._entries: dict[Sample, Sample] = {}
@@ -48,7 +48,9 @@ class Selection:
         h_squared = 2 * eta * (stage - 1)
         horizon = stage + (self._units - stage * size) / 2  # if two contenders go all the way
         while len(alive := self._survivors(alive, h_squared, horizon)) > 1 and stage < horizon:
-            affordable = (self._end - self._sampler.spent) // (self._assessor.unit * len(alive))
+            affordable = (self._end - self._sampler.budget.spent) // (
+                self._assessor.unit * len(alive)
+            )
             more = int(min(max(2, stage // 4), affordable))
             if more == 0 or not self._advance(alive, stage := stage + more):
                 break
@@ -58,7 +60,7 @@ class Selection:
         count = stage * self._assessor.unit
         entries = list(map(self._entry, alive))
         sizes = {each: self._start + count - each.first for each in entries}
-        if not self._sampler.extend_each(sizes, self._end - self._sampler.spent):
+        if not self._sampler.extend_each(sizes, self._end - self._sampler.budget.spent):
             return False
         self._seen |= {each: self._part(each, count, TAIL) for each in alive}
         return True

@@ -21,7 +21,7 @@ def verify(
     The sample is empty if none can be afforded. It grows in a few large steps, since every look
     is one more chance for an infeasible design to pass by luck.
     """
-    test, most = Sample(chosen.design, sampler.assessor, first), min(most, sampler.left)
+    test, most = Sample(chosen.design, sampler.assessor, first), min(most, sampler.budget.left)
     size = sampler.whole(min(planned_size(chosen, least, sizes), most))
     while size > test.size and sampler.extend([test], size):
         needed = test.assessment.needed
@@ -29,7 +29,7 @@ def verify(
             break
         if needed > 1.5 * most and (test.size >= most / 4 or not sizes.passes(chosen)):
             break
-        if needed > most and sampler.limit and sampler.left >= _ANOTHER_TEST:
+        if needed > most and sampler.budget.limit and sampler.budget.left >= _ANOTHER_TEST:
             break  # what is left is better spent on a safer design
         size = sampler.whole(min(max(2 * size, min(1.5 * needed, 4 * size)), most))
     return test
@@ -40,7 +40,7 @@ def challenge(
 ) -> Sample:
     """Test a design that would beat a verified one, while it may still be shown feasible."""
     test = Sample(chosen.design, sampler.assessor, first, tail=tail)
-    most = min(sampler.left, sizes.longest_test)
+    most = min(sampler.budget.left, sizes.longest_test)
     size = sampler.whole(min(most, max(2 * sizes.first_look, most / 4)))
     while size > test.size and sampler.extend([test], size):
         if test.assessment.holds or test.assessment.needed > _RESERVE * most:

@@ -56,7 +56,7 @@ class WinnerConfirmation:
         for _ in range(_MOST_ATTEMPTS):
             candidates = self._candidates()
             # Under a limit, screening may have run out before a safe design could pass it.
-            in_vain = last and self._sampler.limit is None
+            in_vain = last and self._sampler.budget.limit is None
             if not candidates or (in_vain and not any(map(self._sizes.passes, candidates))):
                 break
             selection = self._selection(candidates)
@@ -92,9 +92,13 @@ class WinnerConfirmation:
         """
         sampler = self._sampler
         sizes = self._sizes
-        end = sampler.spent + _FURTHER_TESTS * sizes.longest_test
+        end = sampler.budget.spent + _FURTHER_TESTS * sizes.longest_test
         for attempt in range(_MOST_ATTEMPTS):
-            left = sampler.left if sampler.limit is not None else end - sampler.spent
+            left = (
+                sampler.budget.left
+                if sampler.budget.limit is not None
+                else end - sampler.budget.spent
+            )
             if left < 2 * sizes.first_look:
                 break
             sizes.aim_at_last_test()
@@ -136,7 +140,9 @@ class WinnerConfirmation:
         sizes = self._sizes
         likely = next(filter(sizes.passes, candidates), candidates[0])
         reserved = planned_size(likely, sizes.estimate, sizes)
-        allowance = max(0.0, min(sizes.total - sizes.estimate, self._sampler.left - reserved))
+        allowance = max(
+            0.0, min(sizes.total - sizes.estimate, self._sampler.budget.left - reserved)
+        )
         return Selection(self._sampler, self._unseen, allowance, sizes.passes)
 
     def _verify(self, chosen: Sample, alone: bool) -> Sample:
@@ -145,8 +151,8 @@ class WinnerConfirmation:
         first = self._next_replication()
         least = sizes.total if alone else sizes.estimate
         if self._screening:  # enough to meet an event of 1%, but leaving room for another attempt
-            least = max(sizes.estimate, int(min(_TO_MEET_EVENTS, sampler.left / 3)))
-        most = 1.25 * sizes.longest_test if sampler.limit is None else sampler.left
+            least = max(sizes.estimate, int(min(_TO_MEET_EVENTS, sampler.budget.left / 3)))
+        most = 1.25 * sizes.longest_test if sampler.budget.limit is None else sampler.budget.left
         self._tests[chosen] = verify(sampler, sizes, chosen, first, least, most)
         return self._tests[chosen]
 
