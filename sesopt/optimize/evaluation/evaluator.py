@@ -1,5 +1,6 @@
 """Turn designs into outcomes, simulating only what the memory lacks."""
 
+import math
 import pickle
 import time
 from collections.abc import Generator, Hashable, Mapping, Sequence
@@ -21,6 +22,8 @@ class Evaluator:
 
     Attributes:
         simulations: The replications that it had to run.
+        seconds: The time that it has waited for them.
+        idle_seconds: The part of that time that work for every worker would have saved.
         offset: Added to the number of every replication asked for, to give a search its own
             random numbers.
     """
@@ -29,7 +32,15 @@ class Evaluator:
         self, goal: Goal, memory: Memory, executor: Executor[Task, Outcome], constants: bytes = b""
     ) -> None:
         self.goal, self.memory, self._executor, self._constants = goal, memory, executor, constants
-        self.simulations, self.offset, self._seconds = 0, 0, 0.0
+        self.simulations = 0
+        self.offset = 0
+        self.seconds = 0.0
+        self.idle_seconds = 0.0
+
+    @property
+    def workers(self) -> int:
+        """The replications that can run at once."""
+        return self._executor.workers
 
     def varied(self, constants: Mapping[str, object]) -> "Evaluator":
         """An evaluator for other values of some constants, with the same workers and memory."""
@@ -45,7 +56,7 @@ class Evaluator:
     def affordable_until(self, deadline: float) -> float:
         """The replications that would end by `deadline` of `time.monotonic`, at the pace so far."""
         left = max(0.0, deadline - time.monotonic())
-        return left and left * max(1, self.simulations) / max(self._seconds, 1e-9)
+        return left and left * max(1, self.simulations) / max(self.seconds, 1e-9)
 
     def outcomes(self, requests: Sequence[Request]) -> Generator[list[Outcome], None, None]:
         """Yield the outcomes of each request in the order asked for, whichever finishes first."""
@@ -64,7 +75,9 @@ class Evaluator:
                     while replication not in known:
                         started = time.monotonic()
                         task, outcome = next(answers)
-                        self._seconds += time.monotonic() - started
+                        waited = time.monotonic() - started
+                        self.seconds += waited
+                        self.idle_seconds += waited * (1 - busy_share(len(missing), self.workers))
                         self.memory.add(designs[task[0]], task[1], outcome)
                 self.simulations += simulations
                 self.memory.count_reuse(design, replications)
@@ -79,6 +92,11 @@ class Evaluator:
         """The outcomes of some replications of one design."""
         [outcomes] = self.outcomes([(design, replications)])
         return outcomes
+
+
+def busy_share(tasks: int, workers: int) -> float:
+    """The share of the workers that tasks of equal length keep busy until the last has ended."""
+    return tasks / (workers * math.ceil(tasks / workers))
 
 
 def _unless_the_study_is_wrong(design: Design, outcomes: list[Outcome]) -> list[Outcome]:

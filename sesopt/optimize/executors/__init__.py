@@ -21,6 +21,10 @@ _MOST_USUAL_WORKERS = 8  # a search seldom has more replications to run at once
 class Executor(Protocol[T, A]):
     """Runs tasks, in any order."""
 
+    @property
+    def workers(self) -> int:
+        """The tasks that can run at once."""
+
     def map(self, tasks: Sequence[T]) -> Generator[tuple[T, A | Failure], None, None]:
         """Yield each task with its answer as it finishes. Closing the generator drops the rest."""
 
@@ -30,6 +34,8 @@ class Executor(Protocol[T, A]):
 
 class Inline(Generic[T, A]):
     """Runs tasks in this process, one after the other."""
+
+    workers = 1
 
     def __init__(self, handler: Callable[[T], A]) -> None:
         self._handler = handler

@@ -50,6 +50,11 @@ class Cluster:
         if not self._count_threads():
             warn("the cluster has no workers yet; waiting for some")
 
+    @property
+    def workers(self) -> int:
+        """The tasks that can run at once."""
+        return max(1, self._threads)
+
     def _count_threads(self) -> int:
         if time.monotonic() - self._counted > 2:
             before = self._threads

@@ -13,6 +13,8 @@ class Desk:
     Only one of the two runs at a time, so they can share the memory and the store.
     """
 
+    workers = 1  # as far as it can know
+
     def __init__(self) -> None:
         self._turn = threading.Condition()
         self._answers: dict[Task, Outcome | None] = {}

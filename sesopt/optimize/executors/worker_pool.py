@@ -115,7 +115,7 @@ class WorkerPool(Generic[T, A]):
         if sys.platform == "win32" and size > _MOST_ON_WINDOWS:
             warn(f"Windows allows {_MOST_ON_WINDOWS} workers at most, so {size} are not started")
             size = _MOST_ON_WINDOWS
-        self._payload, self._size, self._timeout = payload, size, timeout
+        self._payload, self.workers, self._timeout = payload, size, timeout
         self._workers: list[_Worker[T]] = []
         self._terminations: Counter[T | None] = Counter()
         self._seconds = _CHUNK_SECONDS  # a running mean of the time of a task
@@ -141,11 +141,11 @@ class WorkerPool(Generic[T, A]):
 
     def _feed(self, waiting: deque[T]) -> None:
         free = sum(not worker.tasks for worker in self._workers)
-        for _ in range(min(self._size - len(self._workers), len(waiting) - free)):
+        for _ in range(min(self.workers - len(self._workers), len(waiting) - free)):
             self._workers.append(_Worker(self._payload))
         # Quick tasks go in chunks, and ahead of need. Slow ones only go to an idle worker.
         by_time = int(_CHUNK_SECONDS / self._seconds)
-        size = max(1, min(by_time, _MOST_IN_CHUNK, len(waiting) // (2 * self._size)))
+        size = max(1, min(by_time, _MOST_IN_CHUNK, len(waiting) // (2 * self.workers)))
         for worker in self._workers:
             if not (waiting and worker.ready and len(worker.tasks) <= size // 2):
                 continue

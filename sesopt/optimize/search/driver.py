@@ -13,6 +13,7 @@ from sesopt.optimize.methods.protocol import Proposal, Search
 from sesopt.optimize.scoring.goal import Outcome
 from sesopt.optimize.scoring.scores import WORST, Evaluation, Failure, Score, design_of
 from sesopt.optimize.search.budget import RunBudget
+from sesopt.optimize.search.idle_workers import IdleWorkers
 from sesopt.optimize.search.plan import Plan
 from sesopt.optimize.search.state import RunState
 from sesopt.optimize.space.space import Space
@@ -69,6 +70,7 @@ class Driver:
         self._best: Evaluation | None = None
         self._best_at = self._repeats = 0
         self._any_success = False
+        self._idle_workers = IdleWorkers(evaluator, plan)
 
     def run(self) -> str:
         """Search, and say why it stopped."""
@@ -102,7 +104,9 @@ class Driver:
             step = self.state.next_batch(fresh if self._any_success else fresh[:FIRST_DESIGNS])
             if not step:
                 raise _Stop("simulations")
+            before = self.state.spent
             scores |= self._evaluate(step)
+            self._idle_workers.check(len(step), self.state.spent - before)
             fresh = fresh[len(step) :]
             self._check_that_something_works()
         self._check_limits(cut_short=len(scores) < len(set(filter(None, wanted))))

@@ -30,13 +30,11 @@ class Belief(NamedTuple):
         cost: The expected cost.
         feasible: The chance that all constraints hold.
         safe: The chance that they hold with the slack that was asked for.
-        tightness: The slack that was asked for, as a share of that expected; at most 1.
     """
 
     cost: Floats
     feasible: Floats
     safe: Floats
-    tightness: Floats
 
 
 Margins = Sequence[Sequence[Margin]]  # for each design, the margin of each constraint
@@ -121,12 +119,6 @@ class ConstraintSurrogates:
         each = self._predictions(rows, slacks)
         return sum((log_ndtr((p.wanted - p.mean) / p.deviation) for p in each), np.zeros(len(rows)))
 
-    def tightness(self, rows: Floats, slacks: Sequence[float]) -> Floats:
-        """The largest of the slacks as a share of the one that is expected; at most 1."""
-        each = self._predictions(rows, slacks)
-        shares = [p.wanted / np.minimum(p.mean, p.wanted - 1e-9) for p in each]
-        return np.max([np.zeros(len(rows)), *shares], axis=0)
-
     def replications(self, row: Floats, slacks: Sequence[float]) -> float:
         """The replications that would halve the variance of each constraint that is in doubt."""
         pairs = zip(self._surfaces, self._predictions(row[None], slacks), strict=True)
@@ -177,7 +169,7 @@ class Surrogates:
         rows, cost = self._features(points), self._cost
         expected = cost.centre + cost.scale * np.sinh(cost.model.predict(rows)[0])
         feasible, safe = (np.exp(self._limits.log_chance(rows, each)) for each in ((), slacks))
-        return Belief(expected, feasible, safe, self._limits.tightness(rows, slacks))
+        return Belief(expected, feasible, safe)
 
 
 def edge_spread(margins: Sequence[tuple[Margin, int]]) -> tuple[float, Margin] | None:

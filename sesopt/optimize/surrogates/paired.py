@@ -65,13 +65,25 @@ class PairedProcess(GaussianProcess):
         self._to_reference = kernel[0, 1:]
         self._paired = kernel[1:, 1:] - self._to_reference[:, None] - self._to_reference + 1
         self._split_noise(np.maximum(np.diag(self._paired), 0))
-        self._rough, apart = self._variance * np.exp(self._theta[-1]), 1 + np.eye(len(targets))
+        apart = 1 + np.eye(len(targets))
+        self._rough = self._variance * np.exp(self._theta[-1])
         self._signal = self._variance * self._paired + self._rough * apart
         total = self._signal + self._shared * (self._smooth * self._paired + self._own * apart)
         total[np.diag_indices_from(total)] *= 1 + 1e-8
         self._whiten = lapack.dtrtri(lapack.dpotrf(total, lower=True)[0], lower=True)[0]
-        self._alpha = self._whiten.T @ (self._whiten @ targets)
+        white = self._whiten @ targets
+        self._alpha = self._whiten.T @ white
+        if not (self._smooth or self._own) and white.any():
+            self._rescale(float(np.mean(white**2)))
         return slope
+
+    def _rescale(self, factor: float) -> None:
+        """With zero noise, the signal's variance scales everything, and its best value is known."""
+        self._variance *= factor
+        self._rough *= factor
+        self._signal *= factor
+        self._whiten /= np.sqrt(factor)
+        self._alpha /= factor
 
     def _gradient(self, slope: Floats) -> Floats:
         """Also moves the signal's variance, by MacKay's update with a weak pull towards 1."""

@@ -82,7 +82,7 @@ class BayesianSearch:
         with self._threads.limit(limits=1):
             if self._posterior.is_noisy and not self._has_fitted:
                 self._fit(self._posterior.reference)  # which ranks the first designs
-            samples = self._planner.audit() or self._next_step(count)
+            samples = self._next_step(count)
             if not (samples and self._posterior.is_noisy):
                 random = islice(self._random, min(count - len(samples), self._designs_left))
                 samples |= dict.fromkeys(random, int(self._planner.sizes()[0]))

@@ -4,7 +4,6 @@ A structure often looks poor only because its parameters are not tuned yet, and 
 follows the best scores would never find that out.
 """
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -16,7 +15,6 @@ from sesopt.optimize.space.encoding import Floats, Mask, Point
 from sesopt.optimize.space.space import Space
 
 _PARENTS = 4
-_BY_GAP = 0.3  # the part of its fair tries that a branch loses when its gap grows by the factor e
 
 
 class Branch(NamedTuple):
@@ -51,7 +49,7 @@ class Branches:
         leader, active = points[order[0]], ~np.isnan(points)
         branch = min(
             self._rivals(points, order),
-            key=lambda each: self._handicap(each, active, costs, order[0]),
+            key=lambda each: self._tries(each, active, order[0]),
             default=None,
         )
         if branch is None:
@@ -74,15 +72,11 @@ class Branches:
                 if cell != own and 0 <= cell < levels:
                     yield Branch(axis, (cell + 0.5) / levels, order[cells == cell])
 
-    def _handicap(self, branch: Branch, active: Mask, costs: Floats, leader: int) -> float:
-        """Grows with the branch's gap to the leader, and with the tries it has had for its size.
+    def _tries(self, branch: Branch, active: Mask, leader: int) -> float:
+        """The tries that a branch has had for its size.
 
         Its size is mostly the genes that it opens, and that the leader lacks.
         """
-        if not len(branch.members):
-            return -math.inf
         opened = (active[branch.members].any(axis=0) & ~active[leader]).sum()
         fair = 3 + 2 * opened + (active[leader] & self._tunable).sum() / 2
-        gap = costs[branch.members[0]] - costs[leader]
-        gap += 0.05 * (np.median(costs) - costs[leader]) + 1e-300
-        return float(len(branch.members) / fair + _BY_GAP * math.log(gap / (1 + 0.3 * opened)))
+        return float(len(branch.members) / fair)

@@ -26,6 +26,7 @@ _MOST_REPLICATED = 15  # designs that are in every fit
 _REFIT_AFTER = 8  # the most new samples before the hyperparameters are tuned again
 _UNRATED = Score(1e6, 0, (0,))  # ranks a noisy design last, until it has been in a fit
 _LINEAR_PART = 0.6  # the share of the designs whose gaps the warp hardly bends
+_CAUTION = 0.5  # standard deviations that a design's doubt counts against its rank
 _LIKELY = math.log(0.5)  # the chance from which a design is ranked as feasible
 
 
@@ -79,6 +80,7 @@ class Posterior:
         self.units = np.array([len(self._observations[each]) for each in archive.designs])
         self.costs = archive.costs(self._rng)
         self.reference = self._best_of_most_replicated(np.arange(len(self.units)))
+        self.training = [self.reference]  # a full archive has moved its designs
 
     def _observed(self, design: Design, score: Score) -> Floats:
         if not score.costs:
@@ -100,7 +102,7 @@ class Posterior:
     def fit(self, nearest: Places) -> None:
         """Fit the surrogates to the first of `nearest`, and to the designs that always matter."""
         near = self._training(nearest)
-        self.training: list[int] = near.tolist()
+        self.training = near.tolist()
         steps = 4 if self._unfitted >= min(_REFIT_AFTER, len(nearest) / 6) else 0
         self._unfitted = 0 if steps else self._unfitted
         gaps, variances = self._paired(near)
@@ -113,9 +115,11 @@ class Posterior:
         counts = np.maximum(self.units[near], 1)
         self.model.observe(rows, warped(gaps / scale), counts, variances, steps)
         self._fit_constraints(near[self.units[near] > 0], steps)
-        chance = self._constraints.log_chance(rows, self._slacks)
-        self.known = Rating(*self.model.fitted(), np.where(self.units[near], chance, -np.inf))
+        # The posterior of a score with zero variance is that score.
+        self.known = Rating(warped(gaps / scale), *np.zeros((2, len(near))))
         if self.is_noisy:
+            chance = self._constraints.log_chance(rows, self._slacks)
+            self.known = Rating(*self.model.fitted(), np.where(self.units[near], chance, -np.inf))
             self._revise_scores(near, scale)
         self.leader = self.training[np.argmin(self.costs[near])]
 
@@ -151,7 +155,9 @@ class Posterior:
         level = self._observations[self.archive.designs[near[0]]].mean()
         scores[:, 1] += level - scores[near[0], 1]
         scores[near, 0] = np.maximum(_LIKELY - self.known.log_chance, 0)
-        scores[near, 1] = level + scale * np.sinh(self.known.excess + 0.5 * self.known.deviation)
+        scores[near, 1] = level + scale * np.sinh(
+            self.known.excess + _CAUTION * self.known.deviation
+        )
         self.costs = self.archive.costs(self._rng)
 
     def _fit_constraints(self, places: Places, steps: int) -> None:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from statistics import NormalDist
 
 from sesopt.optimize.scoring.assessment import Assessment
 from sesopt.optimize.search.confirmation.samples import Sample, Sampler
@@ -13,8 +12,6 @@ _FIRST_LOOK = _FAIR_ESTIMATE = 20
 _LONGEST_TEST = (1200, 20_000)  # for one design; the rarer the event, the longer
 _PER_RARITY = 50  # replications for each squared ratio of the spread to the limit
 _BEYOND_DOUBT = 2.5  # times the replications that would just show a design to be infeasible
-# A design that screening passes goes on to a test of its own, so screening can be lenient.
-_LENIENCE = 1.8
 _SCREENING = 0.45  # its share of what is left of a limit
 
 
@@ -32,7 +29,6 @@ class SampleSizes:
         self.estimate = sampler.whole(min(self.total, max(self.total // 4, fair, 4 * unit)))
         self.first_look = max(2 * unit, sampler.whole(min(_FIRST_LOOK, self.total / 10)))
         self.longest_test, self._screening_ends = _LONGEST_TEST[0], 0.0
-        self.lenience = _LENIENCE
         self.slacks = [0.0] * len(sampler.assessor.goal.constraints)
         self.share_out()
 
@@ -77,27 +73,10 @@ class SampleSizes:
         self.slacks = [CLEARANCE * each / math.sqrt(self.longest_test) for each in spreads]
 
     def passes(self, sample: Sample) -> bool:
-        """Whether a fresh test, of at most the longest size, is likely to show it feasible."""
+        """Whether its own replications show it feasible, so that a fresh test is likely to."""
         if sample.size < self.first_look and self.slacks:
             return False
-        needed = sample.assessment.needed
-        return needed <= sample.size or needed <= min(
-            self.lenience * sample.size, self.longest_test / 2
-        )
-
-    def chance_of_passing(self, sample: Sample) -> float:
-        """The chance that it has the slack for a test, by its own replications alone.
-
-        The surrogates smooth over the steps of whole numbers, and so rule some good designs out.
-        """
-        chance = 1.0
-        for margin, slack in zip(sample.assessment.margins, self.slacks, strict=True):
-            if slack and margin.measured:
-                error = slack / CLEARANCE * math.sqrt(self.longest_test / sample.size)
-                chance *= NormalDist(margin.excess, error).cdf(-slack)
-            else:
-                chance *= margin.excess <= 0
-        return chance
+        return sample.assessment.needed <= sample.size
 
     def is_settled(self, sample: Sample) -> bool:
         """Whether screening has nothing more to learn about this design."""

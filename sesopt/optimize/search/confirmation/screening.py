@@ -2,18 +2,18 @@
 
 The search's few replications mislead in both directions: its leader may be infeasible, and a
 better design may have been unlucky. So surrogates of the cost and of each constraint pool what all
-designs show. The design that promises the most gain for its replications gets twice as many, until
-no gain is worth them. The surrogates only choose where to look: a design passes on its own results.
+designs show. The design with the largest expected gain, which is its lead times its chance of
+passing, gets twice as many replications, until none promises any. That is constrained expected
+improvement (Gardner et al., 2014), with the cost taken as known. The surrogates only choose where
+to look: a design passes on its own results.
 """
 
-import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from sesopt.optimize.scoring.assessment import Assessment
 from sesopt.optimize.scoring.scores import Evaluation, design_of
 from sesopt.optimize.search.confirmation.sample_sizes import SampleSizes
 from sesopt.optimize.search.confirmation.samples import Sample, Sampler
@@ -25,13 +25,9 @@ from sesopt.ses.pruning.design import Design
 
 _POOL = 120  # designs of each kind that are taken over from the search
 _VARIATIONS = 300
-_MOST_STEPS = 400
-_LOYALTY = 2.5  # how much more another design must promise, to replace the one under test
-_LONG_SHOTS = 5
-_WIDE_GAP = 0.15  # as a share of the cost
 _LEAST_CHANCE = 0.03
-_LOOKS_BEFORE_TEST = 4  # a challenger first gets so many times the first look
-_WORTH = 0.015  # the relative gain that is worth the longest test
+_PERSISTENCE = 2.5  # how much more another design must promise, to replace the one under test
+_AGAINST_THE_ODDS = 5  # designs
 _CLOSE_CALLS = 3  # better designs that are looked at in the end, only to tell the user about them
 
 
@@ -41,7 +37,6 @@ class Outlook(NamedTuple):
     cost: float
     feasible: float
     safe: float
-    tightness: float
 
 
 class Screening:
@@ -61,12 +56,11 @@ class Screening:
         self._rng, self._threads = np.random.default_rng(seed), ThreadpoolController()
         self._surrogates = Surrogates(space, len(sizes.slacks))
         self._points = {sampler.of(each): space.encode(each) for each in _pool(leaders)}
-        self._leader = self._focus = self._last = sampler.of(design_of(leaders[0]))
+        self._under_test = sampler.of(design_of(leaders[0]))
+        self._focus = self._under_test  # the surrogates are most precise near it
+        self._against_the_odds: list[Sample] = []
         self._outlooks: dict[Sample, Outlook] = {}
-        self._first_seen: dict[Sample, Assessment] = {}
         self._verified: dict[Sample, Sample] = {}  # the test of each design that has passed one
-        self._steps = 0
-        self._long_shots: list[Sample] = []
         self.rejected: set[Sample] = set()
 
     def run(self) -> list[Sample]:
@@ -74,58 +68,42 @@ class Screening:
 
         If none passes, it is the one design that is the best bet, or none if all have failed.
         """
-        self._look_at(self._leader)
-        while self._refit() and self._steps < _MOST_STEPS:
-            sample = self._most_promising()
+        if self._is_open(self._under_test):
+            self._look_at(self._under_test)
+        while self._refit():
+            incumbent = self._incumbent()
+            known = [each for each in self._outlooks if self._is_open(each)]
+            sample = self._most_promising(incumbent, known)
+            if sample is None and incumbent is None:
+                sample = self._safest(known)
             if sample is None or not self._look_at(sample):
                 break
+            self._under_test = sample
+            self._focus = incumbent or sample
         if self._incumbent() is None:
             return self._best_bet()
         likely = (s for s, o in self._outlooks.items() if self._passes(s) or self._is_likely(s, o))
         return sorted(likely, key=self._rank)
 
     def reject(self, sample: Sample, test: Sample) -> None:
-        """Learn from a fresh test that did not show a design feasible, and be stricter from now."""
+        """Learn from a fresh test that did not show a design feasible."""
         self.rejected.add(sample)
         sample.outcomes += test.outcomes
-        self._sizes.lenience = 1
         self._sizes.share_out()
 
-    def challenger(self, winner: Sample, test: Sample, allowance: float) -> Sample | None:
-        """The better design that promises most, after a closer look that costs up to `allowance`.
+    def challenger(self, winner: Sample, test: Sample) -> Sample | None:
+        """The better design that promises most, which may be a new one, nearer to the limits.
 
-        `test` has verified the winner. The challenger may be a new design, nearer to the limits.
+        `test` has verified the winner.
         """
-        sampler = self._sampler
         self._focus = winner
         self._verified[winner] = test
-        end = sampler.budget.spent + allowance
-        while self._refit() and winner in self._outlooks:
-            best = self._most_promising_below(winner)
-            if best is None or best.size >= _LOOKS_BEFORE_TEST * self._sizes.first_look:
-                return best
+        if not (self._refit() and winner in self._outlooks):
+            return None
+        known = [s for s in self._outlooks if s not in self.rejected and not s.assessment.fails]
+        if best := self._most_promising(winner, known):
             self._points.setdefault(best, self._space.encode(best.design))
-            size = max(self._sizes.first_look, 2 * best.size)
-            if not sampler.extend([best], size, end - sampler.budget.spent):
-                return best if best.size else None
-        return None
-
-    def _most_promising_below(self, winner: Sample) -> Sample | None:
-        to_beat = self._outlooks[winner].cost
-
-        def gain(cost: Any, chance: Any) -> Any:
-            return (to_beat - cost) * chance * (chance >= _LEAST_CHANCE)
-
-        gains = {
-            sample: gain(outlook.cost, max(outlook.safe, self._sizes.chance_of_passing(sample)))
-            for sample, outlook in self._outlooks.items()
-            if sample not in self.rejected and not sample.assessment.fails
-        }
-        if self._space.valid != len(self._sampler.searched):
-            parents = [winner, *sorted(gains, key=lambda each: -gains[each])[:4]]
-            gains |= self._new_design(parents, lambda belief: gain(belief.cost, belief.safe))
-        best = max(gains, key=gains.__getitem__, default=None)
-        return best if best is not None and gains[best] > 0 else None
+        return best
 
     def look_at_close_calls(self, winner: Sample) -> None:
         """Give the better designs that may well be feasible enough replications to be reported."""
@@ -161,7 +139,7 @@ class Screening:
         """The cheapest design that is likely to pass a test, or else the safest."""
 
         def merit(sample: Sample) -> tuple[float, ...]:
-            cost, feasible, safe, _ = self._outlooks[sample]
+            cost, feasible, safe = self._outlooks[sample]
             chances = round(min(safe, 0.7), 1), round(min(feasible, 0.9), 2)
             # Among doubtful designs that look alike, the dearest is likely to be the safest.
             by_cost = cost if feasible >= 0.9 else -cost
@@ -170,12 +148,7 @@ class Screening:
         return sorted((each for each in self._outlooks if each not in self.rejected), key=merit)[:1]
 
     def _look_at(self, sample: Sample) -> bool:
-        self._steps += 1
-        if not self._is_open(sample):
-            return True
         self._points.setdefault(sample, self._space.encode(sample.design))
-        if sample.size:
-            self._first_seen.setdefault(sample, sample.assessment)
         allowance = self._sizes.screening - self._sampler.budget.used
         return self._sampler.extend([sample], self._sizes.next_size(sample.size), allowance)
 
@@ -190,19 +163,7 @@ class Screening:
         self._sizes.adapt(assessments)
         with self._threads.limit(limits=1):
             focus = samples.index(self._focus) if self._focus in samples else 0
-            # What the search saw of a well-known design shows how it misjudged its neighbours.
-            twice = [
-                each
-                for each in samples
-                if each in self._first_seen
-                and each.size > self._first_seen[each].evaluation.replications
-            ]
-            self._surrogates.fit(
-                np.array([*points, *(self._points[each] for each in twice)]),
-                [*assessments, *(self._first_seen[each] for each in twice)],
-                focus,
-                self._sizes.longest_test / 2,
-            )
+            self._surrogates.fit(points, assessments, focus, self._sizes.longest_test / 2)
             expected = zip(*self._surrogates.believe(points, self._sizes.slacks), strict=True)
         self._outlooks = {
             s: _corrected(s, Outlook(*o)) for s, o in zip(samples, expected, strict=True)
@@ -212,84 +173,37 @@ class Screening:
     def _best_known(self, sample: Sample) -> Sample:
         return max(sample, self._verified.get(sample, sample), key=lambda each: each.size)
 
-    def _most_promising(self) -> Sample | None:
-        incumbent = self._incumbent()
-        known = [each for each in self._outlooks if self._is_open(each)]
-        belief = Belief(*np.array([self._outlooks[each] for each in known]).reshape(-1, 4).T)
-        sizes = np.array([each.size for each in known])
-        values = dict(zip(known, self._value(belief, sizes, incumbent), strict=True))
-        if self._may_add_designs(incumbent):
-            promising = sorted(values, key=lambda each: -values[each])[:4]
-            values |= self._new_design(
-                [incumbent or self._focus, *promising],
-                lambda belief: self._value(belief, np.zeros(len(belief.cost)), incumbent),
-            )
-        # On the same first replications, a neighbour would only repeat what this design has shown.
-        best = max(
-            values, key=lambda s: values[s] * (_LOYALTY if s is self._last else 1), default=None
-        )
-        if best is None or values[best] < 1:
-            best = self._long_shot(known, incumbent)
-        if best is None:
-            return None
-        self._focus, self._last = incumbent or best, best
-        return best
-
-    def _long_shot(self, known: list[Sample], incumbent: Sample | None) -> Sample | None:
-        """A few designs are tested to the end against the odds, in case the surrogates are wrong.
-
-        While nothing has passed, it is the design that looks safest. Afterwards it is one that
-        halves the gap in cost to the dearest design that was tested in vain, if that gap is wide.
-        """
-        cost = {each: outlook.cost for each, outlook in self._outlooks.items()}
-        top = cost[incumbent] if incumbent else math.inf
-        known = [each for each in known if cost[each] < top]
-        if unfinished := [each for each in self._long_shots if each in known]:
+    def _safest(self, known: list[Sample]) -> Sample | None:
+        """While nothing passes, a few designs are tested to the end, against the odds."""
+        if unfinished := [each for each in self._against_the_odds if each in known]:
             return unfinished[0]
-        if incumbent:
-            tried = [
-                cost[s]
-                for s in cost
-                if cost[s] < top and s.size >= self._sizes.first_look and s not in known
-            ]
-            gap = top - max(tried, default=min(cost.values()))
-            wide = gap > _WIDE_GAP * self._cost_scale(top)
-            known = [each for each in known if wide and top - gap < cost[each] <= top - gap / 2]
-        if not known or len(self._long_shots) == _LONG_SHOTS:
+        if not known or len(self._against_the_odds) == _AGAINST_THE_ODDS:
             return None
         # Where many look alike, the dearest is likely to be the safest.
-        self._long_shots.append(min(known, key=lambda s: (s.evaluation.violation, -cost[s])))
-        return self._long_shots[-1]
+        safest = min(known, key=lambda s: (s.evaluation.violation, -self._outlooks[s].cost))
+        self._against_the_odds.append(safest)
+        return safest
 
-    def _cost_scale(self, cost: float = math.inf) -> float:
-        """What a gain is relative to: the cost itself, or the costs' range if that is smaller."""
-        costs = [each.cost for each in self._outlooks.values()]
-        span = float(np.ptp(np.quantile(costs, [0.02, 0.98]))) or 1.0
-        return min(abs(cost), span) or span
-
-    def _value(self, belief: Belief, counts: Floats, incumbent: Sample | None) -> Floats:
-        """The expected gain from testing each design, over the least that would be worth it."""
-        sizes, dearest = self._sizes, max(each.cost for each in self._outlooks.values())
-        to_pass = belief.tightness**2 * sizes.longest_test / 2
-        price = np.maximum(to_pass - counts, np.maximum(counts / 2, sizes.first_look))
-        if incumbent is None:  # anything that passes is a gain, but a cheap one is a larger
-            gains = 0.2 + 2 * np.clip((dearest - belief.cost) / self._cost_scale(), 0, 1)
-            values = belief.safe * gains / _LEAST_CHANCE
-        else:
+    def _most_promising(self, incumbent: Sample | None, known: list[Sample]) -> Sample | None:
+        """The design with the largest expected gain, among the `known` and new ones near them."""
+        if incumbent:
             to_beat = self._outlooks[incumbent].cost
-            gains = (to_beat - belief.cost) / self._cost_scale(to_beat)
-            worthwhile = belief.safe * gains >= _WORTH * price / sizes.longest_test
-            values = np.where(worthwhile, 1 + belief.safe * gains / _WORTH * 100, 0)
-        return np.where(belief.safe >= _LEAST_CHANCE, values, 0)
+        else:  # anything that passes is a gain, but a cheap one is a larger
+            cheapest, dearest = np.quantile([o.cost for o in self._outlooks.values()], [0.02, 0.98])
+            to_beat = dearest + ((dearest - cheapest) or abs(dearest) or 1) / 10
 
-    def _may_add_designs(self, incumbent: Sample | None) -> bool:
-        """New designs are needed only if the search has misjudged where the feasible ones end."""
-        if self._space.valid == len(self._sampler.searched):
-            return False
-        searched = self._sampler.searched.get(incumbent.design, ()) if incumbent else ()
-        if not (incumbent and searched and self._passes(self._leader)):
-            return True
-        return not self._sampler.assessor.goal.judge(incumbent.design, searched).feasible
+        def gain(cost: Any, chance: Any) -> Any:
+            return (to_beat - cost) * chance * (chance >= _LEAST_CHANCE)
+
+        gains = {each: gain(self._outlooks[each].cost, self._outlooks[each].safe) for each in known}
+        if self._space.valid != len(self._sampler.searched):
+            parents = [incumbent or self._focus, *sorted(gains, key=lambda each: -gains[each])[:4]]
+            gains |= self._new_design(parents, lambda belief: gain(belief.cost, belief.safe))
+        # On the same first replications, a neighbour would only repeat what this design has shown.
+        if self._under_test in gains:
+            gains[self._under_test] *= _PERSISTENCE
+        best = max(gains, key=gains.__getitem__, default=None)
+        return best if best is not None and gains[best] > 0 else None
 
     def _new_design(
         self, parents: list[Sample], value: Callable[[Belief], Floats]

@@ -84,13 +84,6 @@ class Selection:
         own, others = (self._part(each, count, tail) for each in (one, other))
         return own, self._assessor.difference(own, others)
 
-    def unless_beaten(self, favourite: Sample, winner: Sample) -> Sample:
-        """The search's favourite has much evidence behind it, so a narrow loss does not count."""
-        if favourite not in self._seen or favourite.assessment.fails:
-            return winner
-        _, behind = self._compared(favourite, winner, TAIL)
-        return favourite if behind.value <= behind.error / 2 else winner
-
     def _cost(self, sample: Sample) -> float:
         return self._seen[sample].evaluation.score.cost
 

@@ -5,8 +5,7 @@ from collections.abc import Callable, Sequence
 from itertools import islice
 
 from sesopt.optimize.scoring.assessment import TAIL
-from sesopt.optimize.scoring.scores import Evaluation
-from sesopt.optimize.search.confirmation.contenders import contenders
+from sesopt.optimize.scoring.scores import Evaluation, design_of
 from sesopt.optimize.search.confirmation.findings import Findings, close_calls, concluded
 from sesopt.optimize.search.confirmation.sample_sizes import SampleSizes
 from sesopt.optimize.search.confirmation.samples import FRESH, Sample, Sampler
@@ -40,14 +39,15 @@ class WinnerConfirmation:
     ) -> None:
         self._first = first
         self._chosen: Sample | None = None
-        self._sampler, self._ranked, self._sizes = sampler, ranked, SampleSizes(sampler, ranked)
+        self._sampler = sampler
+        self._sizes = SampleSizes(sampler, ranked)
         used = max(map(len, sampler.searched.values()))
         self._unseen = used + used % sampler.assessor.unit
         self._screening, self._contenders = None, list[Design]()
         if sampler.assessor.goal.constraints:
             self._screening = Screening(space, sampler, self._sizes, leaders, seed, admits)
         else:
-            self._contenders = contenders(space, sampler, leaders, ranked)
+            self._contenders = list(map(design_of, leaders))
         self._tests: dict[Sample, Sample] = {}  # the fresh test of each design that was chosen
 
     def run(self) -> Findings:
@@ -62,8 +62,6 @@ class WinnerConfirmation:
             selection = self._selection(candidates)
             if (chosen := selection.run(candidates)) is None:
                 continue
-            if self._ranked and self._screening is None:
-                chosen = selection.unless_beaten(candidates[0], chosen)
             test = self._verify(chosen, alone=len(candidates) == 1)
             if not test.size:
                 break
@@ -102,7 +100,7 @@ class WinnerConfirmation:
             if left < 2 * sizes.first_look:
                 break
             sizes.aim_at_last_test()
-            if (chosen := screening.challenger(winner, self._tests[winner], left / 3)) is None:
+            if (chosen := screening.challenger(winner, self._tests[winner])) is None:
                 break
             tail = TAIL / 2 ** (attempt + 2)
             test = challenge(sampler, self._sizes, chosen, self._next_replication(), tail)
