@@ -37,7 +37,8 @@ class IdleWorkers:
             width = workers * math.ceil(_ROUNDS * designs / replications)
         else:
             each = math.ceil(replications / designs)
-            width = next(n for n in count(designs + 1) if busy_share(n * each, workers) >= 0.9)
+            widths = (rounds * workers // each for rounds in count(1))
+            width = next(n for n in widths if n > designs and busy_share(n * each, workers) > 0.9)
         warn(
             f"only about {max(1, round(share * workers))} of the {workers} workers are busy; "
             f"--option {self._option}={width} would keep them busy. It changes the path of the "

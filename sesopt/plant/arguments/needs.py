@@ -52,6 +52,18 @@ class Need:
         return bool(self.names) or self.is_open
 
     def _parse(self, written: Any) -> tuple[str, Any]:
+        return self._folded(*self._read(written))
+
+    def _folded(self, form: str, content: Any) -> tuple[str, Any]:
+        """A part that is the same for every job is evaluated here, once."""
+        if form == "units":
+            is_constant = all(isinstance(each, int) for each in content.values())
+        else:
+            is_constant = form in ("all", "any") and all(each[0] == "constant" for each in content)
+        parsed = form, content
+        return ("constant", self._evaluate(parsed, Job(), 0)) if is_constant else parsed
+
+    def _read(self, written: Any) -> tuple[str, Any]:
         if isinstance(written, str):
             self.names[written] = None
             return "units", {written: 1}
@@ -77,7 +89,8 @@ class Need:
             raise InputError(f"in {self._argument!r}, 'any' lists pools in the order of preference")
         self.has_choice = True
         others = {name: each for name, each in written.items() if name != "any"}
-        return "all", [("any", [self._parse(each) for each in written["any"]]), self._parse(others)]
+        choice = self._folded("any", [self._parse(each) for each in written["any"]])
+        return "all", [choice, self._parse(others)]
 
     def _amount(self, name: str, written: Any) -> Any:
         argument = f"{self._argument}: {name}"
@@ -94,6 +107,8 @@ class Need:
 
     def _evaluate(self, parsed: tuple[str, Any], job: Job, stream: int) -> Alternatives:
         form, content = parsed
+        if form == "constant":
+            return content
         if form == "units":
             units = ((name, self._count(name, each, job, stream)) for name, each in content.items())
             return (Alternative(tuple(each for each in units if each[1])),)

@@ -203,8 +203,10 @@ class Router(Counts, StandardBlock):
         return way.load()
 
     def _first_that_holds(self, job: Job, stream: int) -> int:
-        holding = (n for n, each in enumerate(self._conditions, 1) if each.draw(job, stream))
-        return next(holding, len(self._conditions) + 1)
+        for number, condition in enumerate(self._conditions, 1):
+            if condition.draw(job, stream):
+                return number
+        return len(self._conditions) + 1
 
     def _doubts(self, topology: Topology) -> Iterable[str]:
         for way in self._node.ways:

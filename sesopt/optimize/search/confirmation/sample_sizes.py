@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from statistics import NormalDist
 
 from sesopt.optimize.scoring.assessment import Assessment
 from sesopt.optimize.search.confirmation.samples import Sample, Sampler
@@ -52,6 +53,11 @@ class SampleSizes:
         """The most replications that may have been spent when screening ends."""
         return 6 * self.longest_test if self._limit is None else self._screening_ends
 
+    @property
+    def left_for_screening(self) -> float:
+        """The replications that screening may still spend."""
+        return self.screening - self._sampler.budget.used
+
     def adapt(self, assessments: Sequence[Assessment]) -> None:
         """Learn each constraint's noise from the design that is best known to be near its limit."""
         spreads = [0.0] * len(self.slacks)
@@ -78,6 +84,17 @@ class SampleSizes:
             return False
         return sample.assessment.needed <= sample.size
 
+    def chance_of_passing(self, sample: Sample) -> float:
+        """The chance that it has the slack for a test, by its own replications alone."""
+        chance = 1.0
+        for margin, slack in zip(sample.assessment.margins, self.slacks, strict=True):
+            if slack and margin.measured:
+                error = slack / CLEARANCE * math.sqrt(self.longest_test / sample.size)
+                chance *= NormalDist(margin.excess, error).cdf(-slack)
+            else:
+                chance *= margin.excess <= 0
+        return chance
+
     def is_settled(self, sample: Sample) -> bool:
         """Whether screening has nothing more to learn about this design."""
         if sample.size < self.first_look:
@@ -90,4 +107,5 @@ class SampleSizes:
 
     def next_size(self, size: int) -> int:
         """The size to which screening next brings a sample."""
-        return max(self.first_look, self._sampler.whole(min(2 * size, self.longest_test // 2 + 2)))
+        larger = self._sampler.whole(min(2 * size, self.longest_test // 2 + 2))
+        return max(self.first_look, larger, size + self._sampler.assessor.unit)

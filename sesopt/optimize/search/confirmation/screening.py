@@ -26,9 +26,13 @@ from sesopt.ses.pruning.design import Design
 _POOL = 120  # designs of each kind that are taken over from the search
 _VARIATIONS = 300
 _LEAST_CHANCE = 0.03
+_LOOKS_BEFORE_TEST = 4  # a challenger first gets so many times the first look
 _PERSISTENCE = 2.5  # how much more another design must promise, to replace the one under test
 _AGAINST_THE_ODDS = 5  # designs
 _CLOSE_CALLS = 3  # better designs that are looked at in the end, only to tell the user about them
+
+
+Chances = dict[Sample, float]  # of passing a test
 
 
 class Outlook(NamedTuple):
@@ -69,14 +73,14 @@ class Screening:
         If none passes, it is the one design that is the best bet, or none if all have failed.
         """
         if self._is_open(self._under_test):
-            self._look_at(self._under_test)
+            self._look_at(self._under_test, self._sizes.left_for_screening)
         while self._refit():
             incumbent = self._incumbent()
             known = [each for each in self._outlooks if self._is_open(each)]
-            sample = self._most_promising(incumbent, known)
+            sample = self._most_promising(incumbent, {s: self._outlooks[s].safe for s in known})
             if sample is None and incumbent is None:
                 sample = self._safest(known)
-            if sample is None or not self._look_at(sample):
+            if sample is None or not self._look_at(sample, self._sizes.left_for_screening):
                 break
             self._under_test = sample
             self._focus = incumbent or sample
@@ -91,19 +95,28 @@ class Screening:
         sample.outcomes += test.outcomes
         self._sizes.share_out()
 
-    def challenger(self, winner: Sample, test: Sample) -> Sample | None:
-        """The better design that promises most, which may be a new one, nearer to the limits.
+    def challenger(self, winner: Sample, test: Sample, allowance: float) -> Sample | None:
+        """The better design that promises most, after a closer look that costs up to `allowance`.
 
-        `test` has verified the winner.
+        `test` has verified the winner. The challenger may be a new design, nearer to the limits.
         """
+        budget = self._sampler.budget
+        end = budget.spent + allowance
         self._focus = winner
         self._verified[winner] = test
-        if not (self._refit() and winner in self._outlooks):
-            return None
-        known = [s for s in self._outlooks if s not in self.rejected and not s.assessment.fails]
-        if best := self._most_promising(winner, known):
-            self._points.setdefault(best, self._space.encode(best.design))
-        return best
+        while self._refit() and winner in self._outlooks:
+            # The surrogates smooth over the steps of whole numbers, and rule some good designs out.
+            chances = {
+                sample: max(outlook.safe, self._sizes.chance_of_passing(sample))
+                for sample, outlook in self._outlooks.items()
+                if sample not in self.rejected and not sample.assessment.fails
+            }
+            best = self._most_promising(winner, chances)
+            if best is None or best.size >= _LOOKS_BEFORE_TEST * self._sizes.first_look:
+                return best
+            if not self._look_at(best, end - budget.spent):
+                return best if best.size else None
+        return None
 
     def look_at_close_calls(self, winner: Sample) -> None:
         """Give the better designs that may well be feasible enough replications to be reported."""
@@ -147,9 +160,8 @@ class Screening:
 
         return sorted((each for each in self._outlooks if each not in self.rejected), key=merit)[:1]
 
-    def _look_at(self, sample: Sample) -> bool:
+    def _look_at(self, sample: Sample, allowance: float) -> bool:
         self._points.setdefault(sample, self._space.encode(sample.design))
-        allowance = self._sizes.screening - self._sampler.budget.used
         return self._sampler.extend([sample], self._sizes.next_size(sample.size), allowance)
 
     def _refit(self) -> bool:
@@ -184,8 +196,8 @@ class Screening:
         self._against_the_odds.append(safest)
         return safest
 
-    def _most_promising(self, incumbent: Sample | None, known: list[Sample]) -> Sample | None:
-        """The design with the largest expected gain, among the `known` and new ones near them."""
+    def _most_promising(self, incumbent: Sample | None, chances: Chances) -> Sample | None:
+        """The design with the largest expected gain, among these and new ones near them."""
         if incumbent:
             to_beat = self._outlooks[incumbent].cost
         else:  # anything that passes is a gain, but a cheap one is a larger
@@ -195,7 +207,7 @@ class Screening:
         def gain(cost: Any, chance: Any) -> Any:
             return (to_beat - cost) * chance * (chance >= _LEAST_CHANCE)
 
-        gains = {each: gain(self._outlooks[each].cost, self._outlooks[each].safe) for each in known}
+        gains = {each: gain(self._outlooks[each].cost, own) for each, own in chances.items()}
         if self._space.valid != len(self._sampler.searched):
             parents = [incumbent or self._focus, *sorted(gains, key=lambda each: -gains[each])[:4]]
             gains |= self._new_design(parents, lambda belief: gain(belief.cost, belief.safe))

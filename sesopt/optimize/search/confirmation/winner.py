@@ -100,7 +100,7 @@ class WinnerConfirmation:
             if left < 2 * sizes.first_look:
                 break
             sizes.aim_at_last_test()
-            if (chosen := screening.challenger(winner, self._tests[winner])) is None:
+            if (chosen := screening.challenger(winner, self._tests[winner], left / 3)) is None:
                 break
             tail = TAIL / 2 ** (attempt + 2)
             test = challenge(sampler, self._sizes, chosen, self._next_replication(), tail)
