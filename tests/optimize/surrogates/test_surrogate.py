@@ -6,7 +6,7 @@ from scipy.stats import multivariate_normal, norm
 
 import sesopt
 from sesopt.optimize.surrogates.features import Features
-from sesopt.optimize.surrogates.gaussian_process import GaussianProcess, warp
+from sesopt.optimize.surrogates.gaussian_process import GaussianProcess
 
 
 @pytest.fixture
@@ -18,7 +18,7 @@ def sample(shop):
     assert np.isnan(points).any() and len(features.axis) > space.dimensions
     rows = features(points)
     costs = np.sin(rows @ rng.normal(size=rows.shape[1])) + 0.05 * rng.normal(size=len(rows))
-    return GaussianProcess(features), features.axis, rows, warp(costs)
+    return GaussianProcess(features), features.axis, rows, (costs - costs.mean()) / costs.std()
 
 
 def log_posterior(theta, axis_of_column, rows, targets):

@@ -155,9 +155,8 @@ class Posterior:
         level = self._observations[self.archive.designs[near[0]]].mean()
         scores[:, 1] += level - scores[near[0], 1]
         scores[near, 0] = np.maximum(_LIKELY - self.known.log_chance, 0)
-        scores[near, 1] = level + scale * np.sinh(
-            self.known.excess + _CAUTION * self.known.deviation
-        )
+        cautious = self.known.excess + _CAUTION * self.known.deviation
+        scores[near, 1] = level + scale * np.sinh(cautious)
         self.costs = self.archive.costs(self._rng)
 
     def _fit_constraints(self, places: Places, steps: int) -> None:

@@ -1,7 +1,8 @@
 """Confirm a Pareto front: race it with its near misses, then estimate what is left afresh.
 
-The race may drop a design on its point estimates, since the printed values do not come from it.
-On the fresh replications only clear domination drops one, so that those values stay unbiased.
+The race is as in Hoeffding races (Maron and Moore, 1993), with paired t tests for the bounds.
+It may drop a design on its point estimates, since the printed values do not come from it. On
+ the fresh replications only clear domination drops one, so that those values stay unbiased.
 """
 
 from collections.abc import Sequence

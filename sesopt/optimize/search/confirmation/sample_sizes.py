@@ -6,11 +6,11 @@ from statistics import NormalDist
 
 from sesopt.optimize.scoring.assessment import Assessment
 from sesopt.optimize.search.confirmation.samples import Sample, Sampler
-from sesopt.optimize.surrogates.constraints import CLEARANCE, edge_spread
+from sesopt.optimize.surrogates.constraints import CLEARANCE, USUAL_TEST, edge_spread
 
 DEFAULT_REPLICATIONS = 400  # for selection and estimation together
 _FIRST_LOOK = _FAIR_ESTIMATE = 20
-_LONGEST_TEST = (1200, 20_000)  # for one design; the rarer the event, the longer
+_LONGEST_TEST = (USUAL_TEST, 20_000)  # for one design; the rarer the event, the longer
 _PER_RARITY = 50  # replications for each squared ratio of the spread to the limit
 _BEYOND_DOUBT = 2.5  # times the replications that would just show a design to be infeasible
 _SCREENING = 0.45  # its share of what is left of a limit

@@ -20,7 +20,7 @@ from sesopt.optimize.search.confirmation.samples import Sample, Sampler
 from sesopt.optimize.space.encoding import Floats, Point, fill_inactive
 from sesopt.optimize.space.moves import vary
 from sesopt.optimize.space.space import Space
-from sesopt.optimize.surrogates.constraints import Belief, Surrogates
+from sesopt.optimize.surrogates.outlook import Belief, Surrogates
 from sesopt.ses.pruning.design import Design
 
 _POOL = 120  # designs of each kind that are taken over from the search
@@ -30,9 +30,6 @@ _LOOKS_BEFORE_TEST = 4  # a challenger first gets so many times the first look
 _PERSISTENCE = 2.5  # how much more another design must promise, to replace the one under test
 _AGAINST_THE_ODDS = 5  # designs
 _CLOSE_CALLS = 3  # better designs that are looked at in the end, only to tell the user about them
-
-
-Chances = dict[Sample, float]  # of passing a test
 
 
 class Outlook(NamedTuple):
@@ -77,7 +74,7 @@ class Screening:
         while self._refit():
             incumbent = self._incumbent()
             known = [each for each in self._outlooks if self._is_open(each)]
-            sample = self._most_promising(incumbent, {s: self._outlooks[s].safe for s in known})
+            sample = self._most_promising(incumbent, known)
             if sample is None and incumbent is None:
                 sample = self._safest(known)
             if sample is None or not self._look_at(sample, self._sizes.left_for_screening):
@@ -105,13 +102,8 @@ class Screening:
         self._focus = winner
         self._verified[winner] = test
         while self._refit() and winner in self._outlooks:
-            # The surrogates smooth over the steps of whole numbers, and rule some good designs out.
-            chances = {
-                sample: max(outlook.safe, self._sizes.chance_of_passing(sample))
-                for sample, outlook in self._outlooks.items()
-                if sample not in self.rejected and not sample.assessment.fails
-            }
-            best = self._most_promising(winner, chances)
+            known = [s for s in self._outlooks if not (s in self.rejected or s.assessment.fails)]
+            best = self._most_promising(winner, known)
             if best is None or best.size >= _LOOKS_BEFORE_TEST * self._sizes.first_look:
                 return best
             if not self._look_at(best, end - budget.spent):
@@ -196,8 +188,8 @@ class Screening:
         self._against_the_odds.append(safest)
         return safest
 
-    def _most_promising(self, incumbent: Sample | None, chances: Chances) -> Sample | None:
-        """The design with the largest expected gain, among these and new ones near them."""
+    def _most_promising(self, incumbent: Sample | None, known: list[Sample]) -> Sample | None:
+        """The design with the largest expected gain, among the `known` and new ones near them."""
         if incumbent:
             to_beat = self._outlooks[incumbent].cost
         else:  # anything that passes is a gain, but a cheap one is a larger
@@ -207,7 +199,7 @@ class Screening:
         def gain(cost: Any, chance: Any) -> Any:
             return (to_beat - cost) * chance * (chance >= _LEAST_CHANCE)
 
-        gains = {each: gain(self._outlooks[each].cost, own) for each, own in chances.items()}
+        gains = {each: gain(self._outlooks[each].cost, self._chance(each)) for each in known}
         if self._space.valid != len(self._sampler.searched):
             parents = [incumbent or self._focus, *sorted(gains, key=lambda each: -gains[each])[:4]]
             gains |= self._new_design(parents, lambda belief: gain(belief.cost, belief.safe))
@@ -216,6 +208,10 @@ class Screening:
             gains[self._under_test] *= _PERSISTENCE
         best = max(gains, key=gains.__getitem__, default=None)
         return best if best is not None and gains[best] > 0 else None
+
+    def _chance(self, sample: Sample) -> float:
+        """The surrogates smooth over the steps of whole numbers, so its own results count too."""
+        return max(self._outlooks[sample].safe, self._sizes.chance_of_passing(sample))
 
     def _new_design(
         self, parents: list[Sample], value: Callable[[Belief], Floats]

@@ -1,9 +1,14 @@
 """Pick the best of a few designs by running them side by side.
 
-This is Kim and Nelson's fully sequential procedure (KN, ACM TOMACS 11(3), 2001), with variances
-updated at every stage. It compares paired differences, so it gains from the common random numbers.
-Its indifference zone is the finest that the given replications can resolve. As in Andradóttir and
-Kim (Naval Research Logistics 57, 2010), only a design that passes the constraints can beat another.
+It follows Kim and Nelson's fully sequential procedure (KN, ACM TOMACS 11(3), 2001): paired
+differences, and a triangular region that drops each design as soon as another is clearly ahead. As
+in Andradóttir and Kim (Naval Research Logistics 57, 2010), only a design that passes the
+constraints can beat another.
+
+KN's proof of correct selection does not cover it, for three reasons. The variances are updated at
+every stage. The indifference zone comes from the data: it is the finest that the given replications
+can resolve. And the contest ends when those are spent. The winner's printed figures do not rest on
+that proof, since they come from fresh replications.
 """
 
 import math

@@ -1,4 +1,9 @@
-"""Test and estimate a chosen design on replications that played no part in choosing it."""
+"""Test and estimate a chosen design on replications that played no part in choosing it.
+
+A test is a group sequential one, with a few looks at growing sizes. It departs from Pocock's and
+from O'Brien and Fleming's in not adjusting the level of each look. A design that lies exactly on
+its limit can therefore pass more often than one look allows; `benchmarks.feasibility` measures it.
+"""
 
 from sesopt.optimize.search.confirmation.sample_sizes import SampleSizes
 from sesopt.optimize.search.confirmation.samples import Sample, Sampler

@@ -85,8 +85,8 @@ class WinnerConfirmation:
     def _improve(self, findings: Findings, winner: Sample, screening: Screening) -> Sample:
         """Test better designs in turn, and return the best that passes.
 
-        Each further test is stricter, so that all together add little to the chance of a false
-        verdict: the tails are 1/4, 1/8... of the usual one.
+        Each further test is stricter, as in alpha spending, so that all together add little to the
+        chance of a false verdict: the tails are 1/4, 1/8... of the usual one.
         """
         sampler = self._sampler
         sizes = self._sizes
