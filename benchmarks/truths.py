@@ -210,6 +210,27 @@ def crashing(seed, replications=5):
     return _known(seed, replications, evaluate, speeds, "cost", ["days <= 12"], truth, optimum)
 
 
+def hidden_risk(seed, replications=1):
+    """Cheap walls and pumps, which flood in one year of eight. A few years often show none."""
+
+    def risk(design):
+        return float(design["wall"] + design["pump"] < 6) / 8
+
+    def price(design):
+        return 2 * design["wall"] + (design["pump"] - 1) ** 2
+
+    return _known(
+        seed,
+        replications,
+        lambda design, rng: {"cost": price(design) + 200 * (rng.random() < risk(design))},
+        {"wall": {"min": 0.0, "max": 10.0}, "pump": {"min": 0.0, "max": 5.0}},
+        "cost",
+        [],
+        lambda design: (price(design) + 200 * risk(design), True),
+        optimum=9.0,
+    )
+
+
 STUDIES = {
     each.__name__: each
     for each in (
@@ -224,5 +245,6 @@ STUDIES = {
         large_space,
         redundancy,
         crashing,
+        hidden_risk,
     )
 }

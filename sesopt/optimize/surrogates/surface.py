@@ -24,6 +24,7 @@ class Surface:
         self.centre, self.scale, self.spread = 0.0, 1.0, 0.0
 
     def warp(self, values: Floats) -> Floats:
+        """The values as the model sees them."""
         return warped((values - self.centre) / self.scale)
 
     def fit(

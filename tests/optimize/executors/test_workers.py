@@ -47,7 +47,7 @@ def test_on_windows_the_workers_stay_below_the_limit_on_wait_handles(monkeypatch
     with monkeypatch.context() as patch, pytest.warns(sesopt.StudyWarning, match="61 workers"):
         patch.setattr(sys, "platform", "win32")
         pool = WorkerPool(b"", 128)
-    assert pool._size == 61
+    assert pool.workers == 61
 
 
 def test_a_program_is_started_by_its_whole_path(load, monkeypatch):

@@ -146,7 +146,9 @@ def test_a_store_of_a_released_format_opens_whole(format, limit, monkeypatch):
     assert result.rows() == expected["table"] and result.failed == 1
     assert "Runners-up" in result.report("old.html").read_text(encoding="utf-8")
     study = sesopt.load(FIXTURES / "format-1.yaml")
-    assert study.optimize(simulations=limit, store="old.db", resume=True).simulations == 0
+    resumed = study.optimize(simulations=limit, store="old.db", resume=True)
+    # Under a limit, today's `auto` sizes some samples otherwise than that release did.
+    assert resumed.simulations <= (limit or 0) / 4 and resumed.reused > 3 * resumed.simulations
 
 
 def test_a_session_that_a_released_version_left_open_goes_on():

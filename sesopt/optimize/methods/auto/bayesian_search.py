@@ -82,7 +82,7 @@ class BayesianSearch:
         with self._threads.limit(limits=1):
             if self._posterior.is_noisy and not self._has_fitted:
                 self._fit(self._posterior.reference)  # which ranks the first designs
-            samples = self._next_step(count)
+            samples = self._planner.audit() or self._next_step(count)
             if not (samples and self._posterior.is_noisy):
                 random = islice(self._random, min(count - len(samples), self._designs_left))
                 samples |= dict.fromkeys(random, int(self._planner.sizes()[0]))
@@ -128,9 +128,10 @@ class BayesianSearch:
         self._archive.local[:] = False
         self._best = [np.inf, np.inf]
         self._idle = 0
+        self._fit(int(np.argmin(self._posterior.costs)))
         if self._restarts % 2 == 0:
             return {}  # a short batch is filled with random designs
-        best = self._archive.points[np.argmin(self._posterior.costs)]
+        best = self._archive.points[self._posterior.leader]
         jumps = [space.repair(kick(space, best, _KICKED, rng), rng) for _ in range(count)]
         new = [each for each in jumps if each is not None and self._candidates.is_new(each)]
         return dict.fromkeys(new, int(self._planner.sizes()[0]))

@@ -26,6 +26,7 @@ _MOST_REPLICATED = 15  # designs that are in every fit
 _REFIT_AFTER = 8  # the most new samples before the hyperparameters are tuned again
 _UNRATED = Score(1e6, 0, (0,))  # ranks a noisy design last, until it has been in a fit
 _LINEAR_PART = 0.6  # the share of the designs whose gaps the warp hardly bends
+_FINEST = 1e-3  # the least scale of noisy gaps, as a share of that among the first designs
 _CAUTION = 0.5  # standard deviations that a design's doubt counts against its rank
 _LIKELY = math.log(0.5)  # the chance from which a design is ranked as feasible
 
@@ -62,6 +63,7 @@ class Posterior:
         self._unrated: dict[Design, None] = {}
         self._slacks: list[float] = []
         self._unfitted = 0
+        self._finest = 0.0
 
     def learn(self, designs: Sequence[Design], scores: Sequence[Score]) -> None:
         """Take in the new scores of these designs, and choose the reference anew."""
@@ -80,7 +82,8 @@ class Posterior:
         self.units = np.array([len(self._observations[each]) for each in archive.designs])
         self.costs = archive.costs(self._rng)
         self.reference = self._best_of_most_replicated(np.arange(len(self.units)))
-        self.training = [self.reference]  # a full archive has moved its designs
+        # A full archive moves its designs, so the places of the last fit no longer hold.
+        self.leader = int(np.argmin(self.costs))
 
     def _observed(self, design: Design, score: Score) -> Floats:
         if not score.costs:
@@ -102,12 +105,11 @@ class Posterior:
     def fit(self, nearest: Places) -> None:
         """Fit the surrogates to the first of `nearest`, and to the designs that always matter."""
         near = self._training(nearest)
-        self.training = near.tolist()
+        self.training: list[int] = near.tolist()
         steps = 4 if self._unfitted >= min(_REFIT_AFTER, len(nearest) / 6) else 0
         self._unfitted = 0 if steps else self._unfitted
         gaps, variances = self._paired(near)
-        sizes = np.abs(gaps[gaps != 0])
-        scale = float(np.quantile(sizes, _LINEAR_PART)) if len(sizes) else 1.0
+        scale = self._scale(gaps)
         # Poor designs are often far noisier than good ones, so only their largest samples count.
         variances[(gaps > 3 * scale) & (self.units[near] < self.units.max())] = np.nan
         variances /= scale**2 + gaps**2
@@ -148,6 +150,17 @@ class Posterior:
             variances[places] = differences.var(axis=1, ddof=1) if size > 1 else np.nan
         worst = np.abs(np.nan_to_num(gaps)).max()
         return np.nan_to_num(gaps, nan=worst), variances
+
+    def _scale(self, gaps: Floats) -> float:
+        """Gaps are warped from this size on, so that very poor designs do not dominate the fit.
+
+        Under noise it has a floor, or the search would go on polishing digits that are only noise.
+        """
+        sizes = np.abs(gaps[gaps != 0])
+        scale = float(np.quantile(sizes, _LINEAR_PART)) if len(sizes) else 0.0
+        if self.is_noisy and not self._finest:
+            self._finest = _FINEST * scale
+        return max(scale, self._finest) or 1.0
 
     def _revise_scores(self, near: Places, scale: float) -> None:
         """Designs outside the fit keep their gap to the reference."""

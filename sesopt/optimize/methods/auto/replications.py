@@ -13,7 +13,7 @@ import numpy as np
 from sesopt.optimize.methods.auto.posterior import Posterior
 from sesopt.optimize.methods.protocol import Search
 from sesopt.optimize.space.encoding import Floats
-from sesopt.optimize.surrogates.gaussian_process import TRAINING
+from sesopt.optimize.surrogates.gaussian_process import TRAINING, squared_distances
 from sesopt.ses.pruning.design import Design
 
 Samples = dict[Design, int]  # the observations that some designs should have in all
@@ -25,8 +25,8 @@ _RESOLVED = 0.25  # the share of the doubt about a new design that its sample mu
 _SMALLEST = 1 / 250  # the surrogate holds few designs, and cannot average many small samples
 _SMALLEST_WITH_LIMITS = 1 / 30  # a small sample may just have missed what breaks a constraint
 _DEEP_DESIGNS, _DEEP_PER_GENE = 10, 2  # the largest is one over so many designs
-_SETTLED = 3  # the best designs, each of which needs...
-_FEWEST_TO_END = 20  # ...so many observations before the search may end early
+_AUDITED_FROM = 0.9  # the better share of the designs, from which far ones are chosen
+_FEWEST_TO_END = 20  # observations of the leader, before the search may take it as settled
 _HOPELESS = math.log(1e-5)  # a promise for which no known design is run again
 
 
@@ -38,6 +38,7 @@ class ReplicationPlanner:
         self._state = search.state if posterior.is_noisy else None
         self._posterior = posterior
         self._archive = posterior.archive
+        self._audited = 2
 
     def sizes(self) -> Floats:
         """The sample sizes that a step may use. Both ends grow with all that has been spent."""
@@ -91,19 +92,38 @@ class ReplicationPlanner:
         ranked = np.argsort(-promise, kind="stable")
         return {int(places[each]): promise[each] for each in ranked[is_worth_it[ranked]]}
 
-    def settle(self, count: int) -> Samples:
-        """With no new design left, enlarge the samples of those that may still beat the leader.
+    def audit(self, size: int = 0) -> Samples:
+        """Whenever samples may be twice as large, run the leader and two far designs that often.
 
-        The first replications may all have been kind to the leader, so the best few get more.
+        The first replications may all have been kind to the leader, and then they show no noise
+        that would call for more.
         """
+        posterior = self._posterior
+        size = size or int(self.sizes()[-1])
+        if size < 2 * self._audited or not posterior.units[posterior.leader]:
+            return {}
+        self._audited = size
+        costs = posterior.costs
+        rows = self._archive.rows
+        sound = np.flatnonzero(posterior.units)
+        # Neither is among the worst, and each is as far as can be from those before it.
+        fair = sound[costs[sound] <= np.quantile(np.unique(costs[sound]), _AUDITED_FROM)]
+        chosen = [posterior.leader]
+        for _ in range(2):
+            chosen.append(fair[squared_distances(rows[fair], rows[chosen]).min(axis=1).argmax()])
+        short = (place for place in chosen if posterior.units[place] < size)
+        return {self._archive.designs[place]: size for place in short}
+
+    def settle(self, count: int) -> Samples:
+        """With no new design left, enlarge the samples of those that may still beat the leader."""
         posterior = self._posterior
         if not posterior.is_noisy:
             return {}
-        units = posterior.units
-        ranked = np.argsort(posterior.costs, kind="stable")[:_SETTLED].tolist()
-        few = [place for place in ranked if 0 < units[place] < _FEWEST_TO_END]
-        places = (list(self.promising(math.inf)) or few)[:count]
-        return {self._archive.designs[place]: _size_from(units[place] + 1) for place in places}
+        while self._audited < _FEWEST_TO_END and posterior.units[posterior.leader]:
+            if samples := self.audit(_size_from(2 * self._audited)):
+                return samples
+        places = list(self.promising(math.inf))[:count]
+        return {self._archive.designs[p]: _size_from(posterior.units[p] + 1) for p in places}
 
     def with_reference(self, samples: Samples) -> Samples:
         """The reference must have every observation that another design has."""

@@ -14,6 +14,7 @@ _LONGEST_TEST = (USUAL_TEST, 20_000)  # for one design; the rarer the event, the
 _PER_RARITY = 50  # replications for each squared ratio of the spread to the limit
 _BEYOND_DOUBT = 2.5  # times the replications that would just show a design to be infeasible
 _SCREENING = 0.45  # its share of what is left of a limit
+_SCREENING_TESTS = 4  # without a limit, it may spend as much as so many of the longest tests
 
 
 class SampleSizes:
@@ -29,16 +30,25 @@ class SampleSizes:
         fair = min(self.total // 2, _FAIR_ESTIMATE) if ranked else 0
         self.estimate = sampler.whole(min(self.total, max(self.total // 4, fair, 4 * unit)))
         self.first_look = max(2 * unit, sampler.whole(min(_FIRST_LOOK, self.total / 10)))
-        self.longest_test, self._screening_ends = _LONGEST_TEST[0], 0.0
+        self.longest_test = _LONGEST_TEST[0]
         self.slacks = [0.0] * len(sampler.assessor.goal.constraints)
+        self._fewest_to_pass = self.first_look
         self.share_out()
 
+    def distrust(self, size: int) -> None:
+        """A design has passed on so many replications, and then failed its test.
+
+        All designs share those replications, so its neighbours need more to pass.
+        """
+        self._fewest_to_pass = max(self._fewest_to_pass, 2 * size)
+
     def share_out(self) -> None:
-        """Under a limit, divide what is left between screening and the next test."""
+        """Begin a round of screening. Under a limit, it shares what is left with the next test."""
+        sampler = self._sampler
+        self._screening_began = sampler.budget.used
         if self._limit is not None:
-            sampler = self._sampler
             self.longest_test = max(sampler.assessor.unit, sampler.whole(sampler.budget.left / 2))
-            self._screening_ends = sampler.budget.used + _SCREENING * sampler.budget.left
+            self._for_screening = _SCREENING * sampler.budget.left
 
     def aim_at_last_test(self) -> None:
         """Under a limit, plan for one test that takes all that is left."""
@@ -50,13 +60,15 @@ class SampleSizes:
 
     @property
     def screening(self) -> float:
-        """The most replications that may have been spent when screening ends."""
-        return 6 * self.longest_test if self._limit is None else self._screening_ends
+        """The replications that one round of screening may spend."""
+        return (
+            self._for_screening if self._limit is not None else _SCREENING_TESTS * self.longest_test
+        )
 
     @property
     def left_for_screening(self) -> float:
-        """The replications that screening may still spend."""
-        return self.screening - self._sampler.budget.used
+        """Those that it has not spent yet."""
+        return self._screening_began + self.screening - self._sampler.budget.used
 
     def adapt(self, assessments: Sequence[Assessment]) -> None:
         """Learn each constraint's noise from the design that is best known to be near its limit."""
@@ -80,7 +92,8 @@ class SampleSizes:
 
     def passes(self, sample: Sample) -> bool:
         """Whether its own replications show it feasible, so that a fresh test is likely to."""
-        if sample.size < self.first_look and self.slacks:
+        fewest = max(self.first_look, min(self._fewest_to_pass, self.longest_test // 2))
+        if sample.size < fewest and self.slacks:
             return False
         return sample.assessment.needed <= sample.size
 

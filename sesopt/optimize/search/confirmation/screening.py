@@ -57,6 +57,7 @@ class Screening:
         self._rng, self._threads = np.random.default_rng(seed), ThreadpoolController()
         self._surrogates = Surrogates(space, len(sizes.slacks))
         self._points = {sampler.of(each): space.encode(each) for each in _pool(leaders)}
+        self._is_discrete = all(gene.domain.size for gene in space.genes)
         self._under_test = sampler.of(design_of(leaders[0]))
         self._focus = self._under_test  # the surrogates are most precise near it
         self._against_the_odds: list[Sample] = []
@@ -89,6 +90,7 @@ class Screening:
     def reject(self, sample: Sample, test: Sample) -> None:
         """Learn from a fresh test that did not show a design feasible."""
         self.rejected.add(sample)
+        self._sizes.distrust(sample.size)
         sample.outcomes += test.outcomes
         self._sizes.share_out()
 
@@ -211,7 +213,8 @@ class Screening:
 
     def _chance(self, sample: Sample) -> float:
         """The surrogates smooth over the steps of whole numbers, so its own results count too."""
-        return max(self._outlooks[sample].safe, self._sizes.chance_of_passing(sample))
+        safe = self._outlooks[sample].safe
+        return max(safe, self._sizes.chance_of_passing(sample)) if self._is_discrete else safe
 
     def _new_design(
         self, parents: list[Sample], value: Callable[[Belief], Floats]

@@ -6,6 +6,7 @@ from itertools import islice
 
 from sesopt.optimize.scoring.assessment import TAIL
 from sesopt.optimize.scoring.scores import Evaluation, design_of
+from sesopt.optimize.search.confirmation.contenders import contenders
 from sesopt.optimize.search.confirmation.findings import Findings, close_calls, concluded
 from sesopt.optimize.search.confirmation.sample_sizes import SampleSizes
 from sesopt.optimize.search.confirmation.samples import FRESH, Sample, Sampler
@@ -46,8 +47,10 @@ class WinnerConfirmation:
         self._screening, self._contenders = None, list[Design]()
         if sampler.assessor.goal.constraints:
             self._screening = Screening(space, sampler, self._sizes, leaders, seed, admits)
-        else:
+        elif ranked:
             self._contenders = list(map(design_of, leaders))
+        else:
+            self._contenders = contenders(space, sampler, leaders)
         self._tests: dict[Sample, Sample] = {}  # the fresh test of each design that was chosen
 
     def run(self) -> Findings:
