@@ -92,14 +92,16 @@ class ReplicationPlanner:
         ranked = np.argsort(-promise, kind="stable")
         return {int(places[each]): promise[each] for each in ranked[is_worth_it[ranked]]}
 
-    def audit(self, size: int = 0) -> Samples:
+    def audit(self) -> Samples:
         """Whenever samples may be twice as large, run the leader and two far designs that often.
 
         The first replications may all have been kind to the leader, and then they show no noise
         that would call for more.
         """
+        return self._audit(int(self.sizes()[-1]))
+
+    def _audit(self, size: int) -> Samples:
         posterior = self._posterior
-        size = size or int(self.sizes()[-1])
         if size < 2 * self._audited or not posterior.units[posterior.leader]:
             return {}
         self._audited = size
@@ -120,7 +122,7 @@ class ReplicationPlanner:
         if not posterior.is_noisy:
             return {}
         while self._audited < _FEWEST_TO_END and posterior.units[posterior.leader]:
-            if samples := self.audit(_size_from(2 * self._audited)):
+            if samples := self._audit(_size_from(2 * self._audited)):
                 return samples
         places = list(self.promising(math.inf))[:count]
         return {self._archive.designs[p]: _size_from(posterior.units[p] + 1) for p in places}

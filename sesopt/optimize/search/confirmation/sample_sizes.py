@@ -61,9 +61,9 @@ class SampleSizes:
     @property
     def screening(self) -> float:
         """The replications that one round of screening may spend."""
-        return (
-            self._for_screening if self._limit is not None else _SCREENING_TESTS * self.longest_test
-        )
+        if self._limit is None:
+            return _SCREENING_TESTS * self.longest_test
+        return self._for_screening
 
     @property
     def left_for_screening(self) -> float:
