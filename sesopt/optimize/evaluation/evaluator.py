@@ -23,7 +23,7 @@ class Evaluator:
     Attributes:
         simulations: The replications that it had to run.
         seconds: The time that it has waited for them.
-        idle_seconds: The part of that time that work for every worker would have saved.
+        rounds: The replications that the busiest worker has run, had all been equally long.
         offset: Added to the number of every replication asked for, to give a search its own
             random numbers.
     """
@@ -35,7 +35,7 @@ class Evaluator:
         self.simulations = 0
         self.offset = 0
         self.seconds = 0.0
-        self.idle_seconds = 0.0
+        self.rounds = 0
 
     @property
     def workers(self) -> int:
@@ -68,6 +68,7 @@ class Evaluator:
             known, model, before = self.memory.of(design), self.memory.model(design), len(missing)
             missing |= {(model, n): self._task(design, n) for n in replications if n not in known}
             needed.append(len(missing) - before)
+        self.rounds += math.ceil(len(missing) / self.workers)
         with closing(self._executor.map(list(missing.values()))) as answers:
             for (design, replications), simulations in zip(requests, needed, strict=True):
                 known = self.memory.of(design)
@@ -75,9 +76,7 @@ class Evaluator:
                     while replication not in known:
                         started = time.monotonic()
                         task, outcome = next(answers)
-                        waited = time.monotonic() - started
-                        self.seconds += waited
-                        self.idle_seconds += waited * (1 - busy_share(len(missing), self.workers))
+                        self.seconds += time.monotonic() - started
                         self.memory.add(designs[task[0]], task[1], outcome)
                 self.simulations += simulations
                 self.memory.count_reuse(design, replications)
@@ -92,11 +91,6 @@ class Evaluator:
         """The outcomes of some replications of one design."""
         [outcomes] = self.outcomes([(design, replications)])
         return outcomes
-
-
-def busy_share(tasks: int, workers: int) -> float:
-    """The share of the workers that tasks of equal length keep busy until the last has ended."""
-    return tasks / (workers * math.ceil(tasks / workers))
 
 
 def _unless_the_study_is_wrong(design: Design, outcomes: list[Outcome]) -> list[Outcome]:

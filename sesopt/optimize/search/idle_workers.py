@@ -4,7 +4,7 @@ import math
 from itertools import count
 
 from sesopt.errors import warn
-from sesopt.optimize.evaluation.evaluator import Evaluator, busy_share
+from sesopt.optimize.evaluation.evaluator import Evaluator
 from sesopt.optimize.methods.options import options_of
 from sesopt.optimize.search.plan import Plan
 
@@ -27,21 +27,26 @@ class IdleWorkers:
     def check(self, designs: int, replications: int) -> None:
         """Look at the search so far, whose last step has simulated so many of each."""
         evaluator = self._evaluator
-        share = 1 - evaluator.idle_seconds / max(evaluator.seconds, 1e-9)
-        if not (self._option and replications and share < _BUSY):
-            return
-        if evaluator.idle_seconds < _PATIENCE:
-            return
         workers = evaluator.workers
+        if not (self._option and replications and evaluator.rounds):
+            return
+        share = evaluator.simulations / (evaluator.rounds * workers)
+        if share >= _BUSY or evaluator.seconds * (1 - share) < _PATIENCE:
+            return
         if self._plan.is_adaptive:
             width = workers * math.ceil(_ROUNDS * designs / replications)
         else:
             each = math.ceil(replications / designs)
             widths = (rounds * workers // each for rounds in count(1))
-            width = next(n for n in widths if n > designs and busy_share(n * each, workers) > 0.9)
+            width = next(n for n in widths if n > designs and _busy_share(n * each, workers) > 0.9)
         warn(
             f"only about {max(1, round(share * workers))} of the {workers} workers are busy; "
             f"--option {self._option}={width} would keep them busy. It changes the path of the "
             "search, which may then need more simulations"
         )
         self._option = None
+
+
+def _busy_share(tasks: int, workers: int) -> float:
+    """The share of the workers that tasks of equal length keep busy until the last has ended."""
+    return tasks / (workers * math.ceil(tasks / workers))

@@ -1,12 +1,12 @@
 """The loop of `auto`: Bayesian optimization in the neighbourhood of good designs.
 
 Each step varies some parents, fits Gaussian processes to the designs nearest the first of them,
-and proposes what has the largest expected improvement (Jones, Schonlau and Welch, 1998), weighted
-by its chance of being feasible (Gardner et al., 2014). Known designs compete with new ones for
-more replications; one whose score has zero variance promises nothing.
+and proposes what has the largest expected improvement, weighted by its chance of being feasible
+(Schonlau, Welch and Jones, 1998). Known designs compete with new ones for more replications; one
+whose score has zero variance promises nothing.
 
-It departs from those methods in looking only near the parents, as a trust region would (Eriksson et
-al., 2019), and in giving a share of the steps to rival structures. After a long stall it restarts.
+It departs from that method in looking only near the parents, in giving a share of the steps to
+rival structures, and in restarting after a long stall.
 """
 
 from functools import partial
