@@ -3,9 +3,9 @@
 The search's few replications mislead in both directions: its leader may be infeasible, and a
 better design may have been unlucky. So surrogates of the cost and of each constraint pool what all
 designs show. The design with the largest expected gain, which is its lead times its chance of
-passing, gets twice as many replications, until none promises any. That is constrained expected
-improvement (Gardner et al., 2014), with the cost taken as known. The surrogates only choose where
-to look: a design passes on its own results.
+passing, gets twice as many replications, until none promises any. That is expected feasible
+improvement (Schonlau, Welch and Jones, 1998), with the cost taken as known. The surrogates only
+choose where to look: a design passes on its own results.
 """
 
 from collections.abc import Callable, Sequence
