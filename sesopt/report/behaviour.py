@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sesopt.report.words import columns, first_rows, rounded, show
+from sesopt.report.words import columns, first_rows, listed, rounded, show
 
 Data = Mapping[str, Any]
 
@@ -57,24 +57,35 @@ def components_text(components: Mapping[str, Data]) -> str:
 
 
 def bottleneck(profile: Data) -> str:
-    """Name the busiest resource, and those that are nearly as busy."""
-    (path, most), *others = profile["active"].items() or [("", 0)]
-    if not most:
+    """Name the resource where more capacity would help most, and those with nearly its load."""
+    loads = profile.get("loads", profile["active"])  # an old store has no loads
+    (path, load), *others = loads.items() or [("", 0)]
+    if not load:
         return ""
-    near = [f"{short(each)} ({share:.0%})" for each, share in others if share >= most - _NEARLY]
-    more = f" and {len(near) - _MOST_NAMED} more" * (len(near) > _MOST_NAMED)
-    close = f" Nearly as busy: {', '.join(near[:_MOST_NAMED])}{more}." * bool(near)
-    return f"The bottleneck is {short(path)}, which is active {most:.0%} of the time.{close}"
+    active = profile["active"].get(path, 0)
+    text = f"The bottleneck is {short(path)}, which is active {active:.0%} of the time."
+    if not active:
+        text = f"The bottleneck is {short(path)}: jobs wait for it, and it has nobody on duty."
+    elif load > 1 + _NEARLY:
+        text = f"The bottleneck is {short(path)}, which is offered {load:.0%} of what it can do."
+    near = [f"{short(each)} ({own:.0%})" for each, own in others if own >= min(load, 1) - _NEARLY]
+    return f"{text} Next in load: {listed(near, _MOST_NAMED)}." if near else text
+
+
+def warmup_advice(profile: Data, study: Data) -> str:
+    """Suggest a warm-up, or say where the plant is overloaded."""
+    if overloaded := profile.get("overloaded"):
+        places = listed([short(each) for each in overloaded], _MOST_NAMED)
+        return f"The plant is overloaded: jobs pile up at {places}, so no warm-up lets it settle."
+    if (suggested := profile["suggested_warmup"]) is None:
+        return ""
+    own = study["simulation"]["warmup"]
+    return f"MSER-5 suggests a warm-up of {suggested:g}; the study has {own:g}."
 
 
 def findings(profile: Data, study: Data) -> list[str]:
     """The bottleneck, and the warm-up that the run suggests."""
-    suggested, own = profile["suggested_warmup"], study["simulation"]["warmup"]
-    warmup = (
-        suggested is not None
-        and f"MSER-5 suggests a warm-up of {suggested:g}; the study has {own:g}."
-    )
-    return [each for each in (bottleneck(profile), warmup) if each]
+    return [each for each in (bottleneck(profile), warmup_advice(profile, study)) if each]
 
 
 def short_warmup(profile: Data, study: Data) -> str:

@@ -59,7 +59,7 @@ def _titled(title: str, legend: bool) -> dict[str, Any]:
 
 
 def _shares(profile: Data, title: str) -> Chart:
-    """The busiest stations and pools, in the order of their paths. A pool only works or idles."""
+    """The busiest stations and pools, in the order of the flow. A pool only works or idles."""
     busiest = list(profile["active"])[:_MOST_STATIONS]
     stations = {path: each for path, each in profile["components"].items() if path in busiest}
     rows = [{"idle_share": 1 - each["utilization"]} | each for each in reversed(stations.values())]

@@ -46,6 +46,13 @@ def counted(number: int | None, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def listed(items: Sequence[str], most: int) -> str:
+    """Join items as "a, b and c", or as "a, b and 5 more" if there are over `most`."""
+    if len(items) > most:
+        items = [*items[:most], f"{len(items) - most} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
 def pairs(values: Mapping[str, object]) -> str:
     """Format values as "a=1, b=2"."""
     return ", ".join(f"{name}={show(value)}" for name, value in values.items())

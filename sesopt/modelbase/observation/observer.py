@@ -3,7 +3,6 @@
 # ruff: noqa: SLF001 - it reads the blocks' own records
 
 import math
-from collections.abc import Sequence
 from functools import cache
 from typing import Any, Literal, NamedTuple
 
@@ -11,9 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sesopt.devs.run import path_of
+from sesopt.modelbase.observation.bottleneck import Routes
+from sesopt.plant.blocks.holding import Release, Seize
+from sesopt.plant.blocks.queue import Queue
 from sesopt.plant.blocks.statistics import Waits
-from sesopt.plant.engine.node import Node
 from sesopt.plant.engine.source import SourceNode
+from sesopt.plant.network.topology import Topology
 
 Detail = Literal["totals", "lines"]  # "lines" adds each line's length over time, and its waits
 Floats = NDArray[np.float64]
@@ -29,7 +31,15 @@ SHARES = (
 )
 _STATISTICS = (
     *("count", "throughput", "mean_wip", "arrived", "lost", "reneged", "balked"),
-    *("mean_wait", "max_wait", "mean_length", "max_length", "mean_flow_time", "max_flow_time"),
+    *(
+        "mean_wait",
+        "max_wait",
+        "length",
+        "mean_length",
+        "max_length",
+        "mean_flow_time",
+        "max_flow_time",
+    ),
     *(*SHARES, "mean_busy", "failures", "setups", "preempted", "overtime", "mean_on_duty"),
     *("occupancy", "empty_share", "distance"),
     *("mean_on_hand", "mean_backlog", "orders", "ordered", "fill_rate"),
@@ -48,6 +58,7 @@ class Observation(NamedTuple):
         lengths: The series of the longest lines.
         waits: For those lines, the number of waits and evenly spaced quantiles of them.
         is_steady: Whether the run has a set end, and its arrivals go on alike until then.
+        routes: How the blocks are linked.
     """
 
     statistics: dict[str, dict[str, float]]
@@ -56,13 +67,15 @@ class Observation(NamedTuple):
     lengths: dict[str, Floats]
     waits: dict[str, tuple[int, Floats]]
     is_steady: bool
+    routes: Routes
 
 
 class Observer:
     """Looks at the blocks once in each of many equal steps of a run."""
 
-    def __init__(self, nodes: Sequence[Node], until: float | None, detail: Detail) -> None:
-        self._nodes = nodes
+    def __init__(self, topology: Topology, until: float | None, detail: Detail) -> None:
+        self._topology = topology
+        self._nodes = nodes = topology.nodes
         self._until = until or math.inf
         self._lines = [
             each for each in nodes if detail == "lines" and isinstance(each.block, Waits)
@@ -99,7 +112,21 @@ class Observer:
             {path: series[1 + n] for path, n in lines.items()},
             {path: _summary(self._lines[n].block._observations()) for path, n in lines.items()},
             self._is_steady(),
+            self._routes(),
         )
+
+    def _routes(self) -> Routes:
+        paths = self._topology.paths
+        onward = {
+            path: [paths[door.node] for outlet in node.outlets for door in outlet.doors]
+            for node, path in paths.items()
+        }
+        pools = {paths[n]: [paths[p] for p in own] for n, own in self._topology.borrowers.items()}
+        of_kind = (
+            frozenset(path for node, path in paths.items() if isinstance(node.block, kind))
+            for kind in (Queue, Seize, Release)
+        )
+        return Routes(onward, pools, *of_kind)
 
     def _is_steady(self) -> bool:
         sources = [each for each in self._nodes if isinstance(each, SourceNode)]

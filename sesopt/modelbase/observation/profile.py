@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sesopt.modelbase.observation.observer import LOOKS, SHARES, Floats, Observation
+from sesopt.modelbase.observation.bottleneck import ACTIVE, Loads
+from sesopt.modelbase.observation.observer import LOOKS, Floats, Observation
 from sesopt.modelbase.observation.warmup import advise
 
-_ACTIVE = SHARES[:3]
 _MOST_SERIES = 200  # replications
 _POINTS, _QUANTILES = 100, 500
 
@@ -21,7 +21,7 @@ class Profile:
 
     Attributes:
         replications: The number behind it.
-        components: The mean of each block's statistics.
+        components: The mean of each block's statistics, in the order of the flow.
         active: The share of time in which each server or pool works, sets up or is repaired,
             the busiest first.
         times: The middle of each period of the series.
@@ -30,6 +30,8 @@ class Profile:
         waits: Evenly spaced quantiles of the waits in those lines.
         suggested_warmup: As in `Advice`; None too if the plant is not meant to settle.
         is_warmup_short: Whether the study's is clearly too short.
+        loads: The work offered to each of those over what it can do, the bottleneck first.
+        overloaded: The lines that keep growing.
     """
 
     replications: int
@@ -41,11 +43,13 @@ class Profile:
     waits: dict[str, list[float]] = field(default_factory=dict)
     suggested_warmup: float | None = None
     is_warmup_short: bool = False
+    loads: dict[str, float] = field(default_factory=dict)
+    overloaded: list[str] = field(default_factory=list)
 
     @property
     def bottleneck(self) -> str | None:
-        """The resource with the highest utilization (Hopp and Spearman), if any was used."""
-        return next((path for path, share in self.active.items() if share > 0), None)
+        """The resource where more capacity would help most, if any was used."""
+        return next(iter(self.loads), None)
 
 
 class Profiler:
@@ -78,6 +82,9 @@ class Profiler:
             }
             for path, sums in self._sums.items()
         }
+        routes = kept[0].routes
+        components = {path: components[path] for path in routes.in_flow_order()} | components
+        loads = Loads({path: components[path] for path in routes.onward}, routes)
         end = max(each.step * len(each.wip) for each in kept)
         wip = _mean_series([(each.step, each.wip) for each in kept], end)
         times = ((np.arange(_POINTS) + 0.5) * end / _POINTS).tolist()
@@ -88,14 +95,16 @@ class Profiler:
                 _mean_series([(e.step, e.lengths[path]) for e in seen], end)
             )
             profile.waits[path] = _pooled([each.waits[path] for each in seen])
-        if all(each.is_steady for each in kept):
+        profile.loads = loads.ranked()
+        profile.overloaded = loads.overloaded()
+        if all(each.is_steady for each in kept) and not profile.overloaded:
             profile.suggested_warmup, profile.is_warmup_short = advise(wip, end / LOOKS, warmup)
         return profile
 
 
 def _active(components: Statistics) -> dict[str, float]:
     shares = {
-        path: sum(each.get(name, 0.0) for name in _ACTIVE)
+        path: sum(each.get(name, 0.0) for name in ACTIVE)
         for path, each in components.items()
         if each.get("utilization", np.nan) >= 0
     }

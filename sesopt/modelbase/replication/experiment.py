@@ -267,7 +267,7 @@ class Experiment:
         builder, settings = built.builder, self.settings
         plant, clock = builder.plant, builder.clock
         until = on_grid(settings.until) if plant and settings.until else settings.until
-        observer = Observer(plant.nodes, until, how.detail) if plant and how.detail else None
+        observer = Observer(plant.topology, until, how.detail) if plant and how.detail else None
         probe = observer.probe if observer else None
         if plant and is_reused:
             horizon = math.inf if until is None else until

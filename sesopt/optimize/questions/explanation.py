@@ -147,6 +147,7 @@ class Explainer:
         if (profile := found.profile) is None:
             return None
         profile.active = dict(list(profile.active.items())[:_MOST_COMPONENTS])
+        profile.loads = dict(list(profile.loads.items())[:_MOST_COMPONENTS])
         profile.components = {p: s for p, s in profile.components.items() if p in profile.active}
         return asdict(profile)
 
