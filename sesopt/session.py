@@ -1,14 +1,16 @@
 """The public `Session`: a search that asks for trials and is told their outputs."""
 
 import hashlib
+import math
 import threading
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any, Self
 
-from sesopt.errors import InputError, RunError
+from sesopt.errors import InputError, RunError, warn
 from sesopt.files.output import PathLike
 from sesopt.optimize.evaluation.evaluator import Evaluator
 from sesopt.optimize.evaluation.memory import Memory
@@ -25,6 +27,8 @@ from sesopt.optimize.store.writer import Writer
 from sesopt.provenance.digests import digest
 from sesopt.results import Result
 from sesopt.ses.pruning.design import Design
+
+_MOST_LOOKED_UP = 50_000  # designs
 
 
 @dataclass(frozen=True)
@@ -84,11 +88,25 @@ class Session:
     def _replay(self) -> None:
         """Repeat the stored search. If that misses designs that it had, start from those."""
         start, scored = self._store.earlier_search(self._plan.describe())
-        self._begin(self._with_outcomes(start))
+        own = set(map(self._space.design, self._plan.start or ()))
+        earlier = Counter(self._with_outcomes(start))
+        self._begin({} if earlier.keys() <= own and earlier.total() == len(earlier) else earlier)
         self._desk.waiting()
         self._told = dict.fromkeys(self._with_outcomes([*start, *scored]))
         if not self._told.keys() <= set(self._optimizer.scored):
+            self._recover_unscored()
             self._begin_anew()
+
+    def _recover_unscored(self) -> None:
+        """Find the results of an unfinished batch. The store has them without their designs."""
+        stored = self._store.count_models()
+        if stored > len(self._told) and (self._space.valid or math.inf) <= _MOST_LOOKED_UP:
+            self._told |= dict.fromkeys(filter(self._memory.of, self._space))
+        elif stored > len(self._told):
+            warn(
+                "the search begins anew from the designs that it had scored. Results of its last, "
+                "unfinished batch are left out; give them again with tell(design, outputs)"
+            )
 
     def _with_outcomes(self, designs: list[dict[str, Any]]) -> list[Design]:
         """Those that the study still has, and whose results still apply."""
@@ -98,9 +116,11 @@ class Session:
                 found.append(self._space.design(values))
         return [each for each in found if self._memory.of(each)]
 
-    def _begin(self, earlier: list[Design]) -> None:
+    def _begin(self, earlier: Mapping[Design, int]) -> None:
+        """`earlier` has the number of each design's first replications that are known."""
+        earlier = {d: n for d, told in earlier.items() if (n := min(told, self._known(d)))}
         start = dict.fromkeys([*map(self._space.design, self._plan.start or ()), *earlier])
-        plan = replace(self._plan, start=list(start)) if earlier else self._plan
+        plan = replace(self._plan, start=list(start), earlier=earlier) if earlier else self._plan
         self._desk = Desk()
         self._ending: Result | Exception | None = None
         evaluator = Evaluator(self._goal, self._memory, self._desk)
@@ -117,7 +137,12 @@ class Session:
         self._stop()
         self._superseded |= self._trials
         self._trials = {}
-        self._begin(list(self._told))
+        self._begin({design: self._known(design) for design in self._told})
+
+    def _known(self, design: Design) -> int:
+        """The number of a design's first replications that have been told."""
+        known = self._memory.of(design)
+        return next(number for number in count() if number not in known)
 
     def _stop(self) -> None:
         self._desk.close()
@@ -164,8 +189,8 @@ class Session:
 
     def _trial(self, task: Task) -> Trial:
         design, number = self._experiment.family.design_of(task[0]), task[1]
-        digest = hashlib.sha256(design_key(design).encode()).hexdigest()[:12]
-        return Trial(f"{digest}-{number}", design, number, self._experiment.plain_seed(number))
+        name = hashlib.sha256(design_key(design).encode()).hexdigest()[:12]
+        return Trial(f"{name}-{number}", design, number, self._experiment.plain_seed(number))
 
     def tell(
         self,
@@ -214,7 +239,10 @@ class Session:
     def _named(self, trial: Trial | str) -> Trial:
         name = trial.id if isinstance(trial, Trial) else str(trial)
         if (found := self._trials.get(name) or self._superseded.get(name)) is None:
-            raise InputError(f"no open trial is called {name!r}; it may have been told already")
+            raise InputError(
+                f"no open trial is called {name!r}. It may have been told already; if it is from "
+                "before the search began anew, give its design in place of it"
+            )
         return found
 
     def _of_design(self, values: Mapping[str, object]) -> Trial:
@@ -224,8 +252,7 @@ class Session:
         for gene in design.active_genes:
             if gene not in given and not gene.unordered and gene.domain.size != 1:
                 raise InputError(f"to tell a design's result, give its {gene.name} too")
-        known = self._memory.of(design)
-        return self._trial((design.genome, next(n for n in count() if n not in known)))
+        return self._trial((design.genome, self._known(design)))
 
     def result(self) -> Result:
         """Give the result of a search that has ended.

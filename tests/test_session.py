@@ -129,3 +129,42 @@ def test_a_session_goes_on_with_what_it_was_told_although_its_method_has_changed
     with study.session("s.db", counting_from(150), budget=6) as session:
         assert len(work(session)) == 2
         assert list(session.result().table["x"]) == [68, 69, 70, 71, 150, 151]
+
+
+def told_study():
+    genes = {"x": {"min": 0, "max": 99}}
+    written = {"evaluate": {"told": ["y"]}, "parameters": genes, "objective": {"minimize": "y"}}
+    return sesopt.load(written | {"name": "told"})
+
+
+def test_results_beyond_the_limit_are_used():
+    with told_study().session("s.db", simulations=10) as session:
+        for x in range(14):
+            session.tell({"x": x}, {"y": 50 - x})
+        assert session.ask() == []
+        assert session.result().best.design == {"x": 13}
+
+
+def test_every_result_of_one_design_counts_also_after_reopening():
+    with told_study().session("s.db", budget=15) as session:
+        for y in (-50, 500, 450):
+            session.tell({"x": 1}, {"y": y})
+        assert session.best.objective == 300
+        asked = [each.id for each in session.ask()]
+    with told_study().session("s.db", budget=15) as session:
+        assert session.best.objective == 300
+        assert [each.id for each in session.ask()] == asked
+
+
+def test_an_unfinished_batch_survives_a_change_of_the_method(monkeypatch):
+    with told_study().session("s.db", budget=30) as session:
+        for trial in session.ask():
+            session.tell(trial, {"y": 5})
+        last = session.ask()[0]
+        session.tell(last, {"y": -100})
+    monkeypatch.setattr(
+        "sesopt.optimize.methods.auto.phases.Phases.first_designs",
+        lambda phases: [phases._search.space.design({"x": 0}), *phases._search.start],
+    )
+    with told_study().session("s.db", budget=30) as session:
+        assert session.best.design == last.design

@@ -81,7 +81,8 @@ def methods(
 ) -> None:
     """List the search methods, with their options and defaults."""
     from sesopt.optimize.methods.registry import METHODS, find_method
-    from sesopt.report.words import columns, show
+    from sesopt.report.numbers import show
+    from sesopt.report.words import columns
 
     with terminal(json) as out:
         listed = [find_method(each).describe() for each in ([name] if name else METHODS)]

@@ -13,6 +13,7 @@ from sesopt.files.output import PathLike, write_bytes
 from sesopt.ses.language.domains import plain
 
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384  # Excel's limits
+_LONGEST_TEXT = 32_767
 _EXACT = 10**15  # Excel keeps fifteen digits
 _WIDEST = 60
 
@@ -54,6 +55,8 @@ def _write(sheet: Any, line: int, column: int, value: object, look: object) -> N
         text = json.dumps(value, ensure_ascii=False, default=str) if is_nested else str(value)
         # The library would copy text of this form into the file as markup.
         text += " " * (text.startswith("<r>") and text.endswith("</r>"))
+        if len(text) > _LONGEST_TEXT:
+            warn(f"the sheet {sheet.name} cuts a text to a cell's {_LONGEST_TEXT:,} characters")
         sheet.write_string(line, column, text.encode("utf-8", "replace").decode(), look)
 
 

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sesopt.report.words import columns, first_rows, listed, rounded, show
+from sesopt.report.numbers import approximate
+from sesopt.report.words import columns, first_rows, listed
 
 Data = Mapping[str, Any]
 
@@ -43,7 +44,7 @@ def components_grid(components: Mapping[str, Data]) -> list[list[str]]:
     def cell(name: str, value: float | None) -> str:
         if value is None or value != value:
             return ""
-        return f"{value:.1%}" if name in SHARES else show(rounded(float(value)))
+        return f"{value:.1%}" if name in SHARES else approximate(float(value))
 
     rows = (
         [short(path), *(cell(n, each.get(n)) for n in names)] for path, each in components.items()

@@ -7,6 +7,7 @@ from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.store.result_data import ResultData
 from sesopt.report.effects import Effects, Factor, single_effects
 from sesopt.report.labels import Labels
+from sesopt.report.numbers import signed
 from sesopt.report.plots import (
     BLUE,
     GREY,
@@ -23,20 +24,21 @@ from sesopt.report.plots import (
 )
 from sesopt.report.summary import direction, distinct_points
 from sesopt.report.svg import INK, shorten
-from sesopt.report.words import change, show, signed
+from sesopt.report.words import change
 
 _MOST_METHODS = 16
 
 
-def _lines(design: Mapping[str, object]) -> str:
+def _lines(design: Mapping[str, object], labels: Labels) -> str:
     """The hover text of a design: its first 20 genes."""
-    return "<br>".join(safe(f"{name} = {show(value)}") for name, value in list(design.items())[:20])
+    return "<br>".join(safe(labels.pairs({n: value})) for n, value in list(design.items())[:20])
 
 
-def objective_title(result: ResultData) -> str:
-    """Return an axis title for the first objective, which says which way is better."""
-    labels, name = Labels(result.study), result.study["objectives"][0]["name"]
-    notes = filter(None, [labels.unit(name), direction(result)])
+def objective_title(result: ResultData, place: int = 0) -> str:
+    """Return an axis title for an objective, which says which way is better."""
+    labels = Labels(result.study)
+    name = result.study["objectives"][place]["name"]
+    notes = filter(None, [labels.unit(name), direction(result, place)])
     return f"{labels.title(name)} ({'; '.join(notes)})"
 
 
@@ -85,7 +87,7 @@ def importance(result: ResultData) -> Chart:
     ):
         places = [n for n, each in enumerate(found) if bool(each["fails"]) == fails]
         x, ends = ([found[n]["difference"][key] for n in places] for key in ("value", "interval"))
-        hints = [safe(signed(found[n]["difference"])) for n in places]
+        hints = [safe(signed(**found[n]["difference"])) for n in places]
         bars = {"type": "bar", "orientation": "h", "name": name, "x": x, "y": places}
         looks = {"marker": {"color": color}, "width": 0.7, "error_x": error_bars(x, ends, INK)}
         traces.append(bars | looks | {"hovertext": hints, "hoverinfo": "text"})
@@ -143,20 +145,22 @@ def _colour_range(scores: list[float], sign: int) -> Chart:
 def front(result: ResultData) -> Chart:
     """Chart the feasible designs and the Pareto front, in the first two objectives."""
     first, second = result.study["objectives"][:2]
+    labels = Labels(result.study)
 
     def dots(name: str, designs: Sequence[Evaluation], color: str, size: int) -> Chart:
         x, y = ([each.objectives[o["name"]] for each in designs] for o in (first, second))
-        labels = {"text": [_lines(each.design) for each in designs], "hoverinfo": "x+y+text"}
-        return markers(name, x, y, color, size, **(labels if size > 4 else {"hoverinfo": "x+y"}))
+        hints = {"text": [_lines(each.design, labels) for each in designs], "hoverinfo": "x+y+text"}
+        return markers(name, x, y, color, size, **(hints if size > 4 else {"hoverinfo": "x+y"}))
 
     others = thinned([each for each in result.evaluations if each.feasible])
-    chosen = [result.best] if result.best else []
     traces = [
-        dots("a design", others, GREY, 4),
+        dots("other designs", others, GREY, 4),
         dots("Pareto front", distinct_points(result.front), BLUE, 9),
-        dots("compromise", chosen, ORANGE, 12),
+        dots("the compromise", [result.best] if result.best else [], ORANGE, 13),
     ]
-    across, up = ({"title": f"{each['name']} ({each['sense']})"} for each in (first, second))
+    if result.baseline and result.baseline.error is None:
+        traces.append(dots("today", [result.baseline], INK, 11))
+    across, up = ({"title": objective_title(result, place)} for place in (0, 1))
     return chart(traces, across, up, height=400, showlegend=True)
 
 

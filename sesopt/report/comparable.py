@@ -30,6 +30,20 @@ def comparable(result: ResultData) -> ResultData:
     return replace(result, evaluations=list(map(estimated, result.evaluations, result.estimates)))
 
 
+def role_of(evaluation: Evaluation, result: ResultData) -> str:
+    """Whether a design is the winner, today's, both or neither."""
+    roles = {"winner": result.best, "today": result.baseline}
+    return ", ".join(role for role, own in roles.items() if own and own.design == evaluation.design)
+
+
+def with_final_figures(evaluations: list[Evaluation], result: ResultData) -> list[Evaluation]:
+    """Put the winner and today's design first, with the answer's figures and not the search's."""
+    final = [each for each in (result.best, result.baseline) if each and each.error is None]
+    final = final[:1] if final[1:] and final[0].design == final[1].design else final
+    designs = [each.design for each in final]
+    return [*final, *(each for each in evaluations if each.design not in designs)]
+
+
 def leading(result: ResultData) -> list[Evaluation]:
     """The 100 best designs that did not fail, with those on the Pareto front first."""
     on_front = {repr(each.design) for each in result.front}

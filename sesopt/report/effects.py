@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from sesopt.optimize.scoring.scores import SIGNS, as_numbers
 from sesopt.optimize.store.result_data import ResultData
 from sesopt.report.labels import Labels
-from sesopt.report.words import show
+from sesopt.report.numbers import show
 from sesopt.ses.language.domains import is_number
 
 MOST_GENES = 30

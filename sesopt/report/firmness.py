@@ -1,16 +1,17 @@
 """Say whether the best design keeps its lead when the study's assumptions move."""
 
-import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from sesopt.optimize.scoring.scores import SIGNS
 from sesopt.optimize.store.result_data import ResultData
 from sesopt.report.labels import Labels
-from sesopt.report.words import pairs, rounded, scaled, show, signed
+from sesopt.report.numbers import approximate, negated, signed, with_span
+from sesopt.report.words import pairs
 
 Data = Mapping[str, Any]
 
+_TODAYS = "today's design"
 _SLIGHT = 0.01  # of the objective; a rival that cannot be further ahead changes no decision
 _TINY = 1e-100  # stands in for an objective of 0, beside which no lead is slight
 
@@ -25,7 +26,7 @@ class Row(NamedTuple):
     over_baseline: str = ""
     over_rival: str = ""
     rival: str = ""
-    beats_baseline: bool | None = None
+    against_baseline: str = ""  # what must be said of it, unless the winner is clearly ahead
 
 
 class _Lead(NamedTuple):
@@ -67,11 +68,11 @@ def _row(result: ResultData, case: Data) -> Row:
     return Row(
         assumption,
         *_verdict(case, allowed),
-        "; ".join(show(rounded(each)) for each in case["objectives"].values()),
+        "; ".join(approximate(each) for each in case["objectives"].values()),
         _leads_text(todays, signs),
         _leads_text(closest, signs),
-        "the baseline" if closest and closest is todays else labels.pairs(changes),
-        _lead(case, todays, signs).low > 0 if todays and len(signs) == 1 else None,
+        _TODAYS if closest and closest is todays else labels.pairs(changes),
+        _against_baseline(case, todays, signs, labels) if todays and len(signs) == 1 else "",
     )
 
 
@@ -87,7 +88,24 @@ def _lead(case: Data, rival: Data, signs: Mapping[str, float]) -> _Lead:
 
 def _leads_text(rival: Data | None, signs: Mapping[str, float]) -> str:
     gaps = rival["differences"].items() if rival else ()
-    return "; ".join(signed(scaled(gap, signs[name])) for name, gap in gaps)
+    return "; ".join(signed(*_as_lead(gap, signs[name])) for name, gap in gaps)
+
+
+def _as_lead(gap: Data, sign: float) -> tuple[float, Any]:
+    return (
+        (gap["value"], gap["interval"]) if sign > 0 else (-gap["value"], negated(gap["interval"]))
+    )
+
+
+def _against_baseline(case: Data, todays: Data, signs: Mapping[str, float], labels: Labels) -> str:
+    lead = _lead(case, todays, signs)
+    if lead.low > 0 or todays["fails"] or todays["breaks"]:
+        return ""
+    if lead.high >= 0:
+        return "it is not clearly ahead of today's design"
+    [(name, sign)] = signs.items()
+    loss = with_span(*_as_lead(todays["differences"][name], -sign))
+    return f"it loses {labels.with_unit(loss, labels.unit(name))} to today's design"
 
 
 def _is_lost(lead: _Lead) -> bool:
@@ -109,31 +127,23 @@ def _verdict(case: Data, rivals: list[tuple[_Lead, Data]]) -> tuple[str, bool | 
     if low < -_SLIGHT:
         is_behind = any(lead.high < 0 for lead, _ in rivals)
         return (
-            f"a rival leads, perhaps by {_SLIGHT:.0%}" if is_behind else "too close to tell",
+            f"a rival leads, perhaps by {_SLIGHT:.0%}"
+            if is_behind
+            else "its lead is too close to tell",
             None,
         )
     return "it keeps its lead" if low >= 0 else f"no rival leads by {_SLIGHT:.0%}", True
 
 
-def sentence(found: list[Row]) -> str:
-    """Sum the rows up: first against the baseline, and then against all rivals."""
-
-    def among(field: str, value: bool | None) -> str:
-        return "; or ".join(each.assumption for each in found if getattr(each, field) is value)
-
-    behind, lost, unsure = (
-        among("beats_baseline", False),
-        among("keeps", False),
-        among("keeps", None),
-    )
-    parts = {
-        "The best design is ahead of the baseline under every assumption that was tried.": all(
-            each.beats_baseline for each in found
-        ),
-        f"The best design is not clearly ahead of the baseline with {behind}.": behind,
-        "It holds its own against the nearby designs under each assumption.": not (lost or unsure),
-        f"It is no longer the one to choose with {lost}.": lost,
-        f"Its lead is in doubt with {unsure}.": unsure,
-    }
-    text = " ".join(part for part, applies in parts.items() if applies)
-    return re.sub("^It(s?) ", lambda it: "The best design" + "'s" * bool(it[1]) + " ", text)
+def doubts(found: list[Row]) -> list[str]:
+    """A sentence with its reasons, for each assumption under which the best design is in doubt."""
+    sentences = []
+    for row in found:
+        verdict = "" if row.keeps else row.verdict
+        if row.rival and "lead" in verdict:
+            verdict += f" (to {row.rival})" if row.keeps is False else f" ({row.rival})"
+        if row.against_baseline and row.rival == _TODAYS and "lead" in verdict:
+            verdict = ""
+        if reasons := " and ".join(filter(None, [verdict, row.against_baseline])):
+            sentences.append(f"With {row.assumption}, {reasons}.")
+    return sentences

@@ -1,9 +1,13 @@
 """The names of genes, constants, outputs and objectives, in the words of a study's `labels`."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
-from sesopt.report.words import show, without_copies
+from sesopt.report.numbers import show
+from sesopt.report.words import differing, without_copies
+
+_PLURAL = re.compile(r"^(\w+(?:ss|x|ch|sh))es\b|^(\w{2,}[^\Wsui])s\b")
 
 
 class Labels:
@@ -11,9 +15,15 @@ class Labels:
 
     def __init__(self, study: Mapping[str, Any]) -> None:
         self._labels: Mapping[str, Mapping[str, str]] = study.get("labels", {})
+        # An objective that is just an output or a gene goes by that one's name and label.
+        self._same_as = {
+            each["name"]: name
+            for each in study.get("objectives", ())
+            if (name := str(each["expression"]).strip()).isidentifier()
+        }
 
     def _entry(self, name: str) -> Mapping[str, str]:
-        forms = name, without_copies(name), name.rpartition(".")[2]
+        forms = name, without_copies(name), name.rpartition(".")[2], self._same_as.get(name, name)
         return next((self._labels[each] for each in forms if each in self._labels), {})
 
     def has(self, name: str) -> bool:
@@ -23,7 +33,7 @@ class Labels:
     def title(self, name: str) -> str:
         """The label. One that several genes share is followed by the place of this one."""
         if not self.has(name):
-            return name
+            return self._same_as.get(name, name) if name == "objective" else name
         label, place = self._entry(name)["label"], name.rpartition(".")[0]
         return label if name in self._labels or not place else f"{label} of {place}"
 
@@ -37,7 +47,18 @@ class Labels:
 
     def amount(self, name: str, value: object) -> str:
         """A value with its unit."""
-        return f"{show(value)} {self.unit(name) * (value is not None)}".rstrip()
+        return self.with_unit(show(value), "" if value is None else self.unit(name))
+
+    @staticmethod
+    def with_unit(text: str, unit: str) -> str:
+        """A formatted number with a unit, which for exactly 1 is in the singular."""
+        if text == "1":
+            unit = _PLURAL.sub(lambda word: word[1] or word[2], unit)
+        return f"{text} {unit}".rstrip()
+
+    def differences(self, design: Mapping[str, object], best: Mapping[str, object]) -> str:
+        """The genes in which a design differs from the best, as `pairs`."""
+        return self.pairs(differing(design, best))
 
     def pairs(self, values: Mapping[str, object]) -> str:
         """Format values as "Seats = 3, Wait = 2 min"."""

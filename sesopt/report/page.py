@@ -10,18 +10,19 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.store.result_data import ResultData
 from sesopt.report import (
-    alternatives,
     behaviour,
     charts,
     firmness,
-    gain,
+    numbers,
     scenarios,
     standings,
     summary,
     trust,
     words,
 )
-from sesopt.report.comparable import comparable, leading
+from sesopt.report.answer.description import answer_of
+from sesopt.report.answer.figures import close_call, figures_of, limits_of
+from sesopt.report.comparable import comparable, leading, role_of, with_final_figures
 from sesopt.report.diagram import draw_model
 from sesopt.report.effects import MOST_GENES, Effects, single_effects
 from sesopt.report.flows import flow_charts
@@ -53,18 +54,18 @@ def _environment() -> Environment:
         summary=summary,
         behaviour=behaviour,
         firmness=firmness,
-        gain=gain,
+        numbers=numbers,
         scenarios=scenarios,
         Labels=Labels,
+        role_of=role_of,
+        close_call=close_call,
         overrides=overrides,
         trust=trust,
-        alternatives=alternatives,
         words=words,
         standings=standings,
         version=__version__,
-        in_words=_in_words,
     )
-    environment.filters.update(show=words.show, span=words.show_interval, rounded=words.rounded)
+    environment.filters.update(show=numbers.show, span=numbers.span)
     environment.policies["json.dumps_function"] = _strict_json
     return environment
 
@@ -107,39 +108,17 @@ def result_page(result: ResultData) -> str:
     return _page(
         "result.html",
         result=result,
+        answer=answer_of(result),
         profiles=profiles,
         flows=flows,
         changes=single_effects(scored),
         factors=factors,
         hidden_factors=len(effects.factors) - len(factors),
-        leading=leading(scored),
+        leading=with_final_figures(leading(scored), result),
         tree=draw_tree(result.study["tree"], pes) if result.study["tree"]["children"] else None,
         model=draw_model(pes) if pes and pes["children"] else None,
         data={"figures": figures, "heatmaps": heatmaps},
     )
-
-
-def _in_words(result: ResultData) -> list[str]:
-    """The best design as sentences, one for each gene."""
-    kinds = {gene["name"]: gene["kind"] for gene in result.study["genes"]}
-    forms = {
-        "aspect": "build {name} as “{value}”.",
-        "specialization": "for {name}, choose {value}.",
-        "multi-aspect": "use {value} {name}.",
-        "parameter": "set {name} to {value}.",
-    }
-    labels, sentences = Labels(result.study), []
-    for gene, value in result.best.design.items() if result.best else ():
-        if labels.has(gene):
-            sentences.append(f"{labels.title(gene)}: {labels.amount(gene, value)}.")
-            continue
-        place, _, name = gene.rpartition(".")
-        alone = kinds[gene] == "multi-aspect" and value == 1
-        phrase = ("use just one of the {name}." if alone else forms[kinds[gene]]).format(
-            name=name, value=labels.amount(gene, value)
-        )
-        sentences.append(f"In {place}, {phrase}" if place else phrase[0].upper() + phrase[1:])
-    return sentences
 
 
 def comparison_page(data: Mapping[str, Any]) -> str:
@@ -167,8 +146,11 @@ def simulation_page(
     flows = flow_charts(study, profiles) if profile else {}
     stage = draw_stage(film) if film.get("models") else None
     figures = {name: each for group in flows.values() for name, each in group.items()}
+    results = figures_of(study, evaluation)
     return _page(
         "simulation.html",
+        figures=results,
+        limits=limits_of(study, evaluation, results),
         study=study,
         evaluation=evaluation,
         profiles=profiles,
@@ -182,12 +164,14 @@ def simulation_page(
 def whatif_page(study: Mapping[str, Any], found: Mapping[str, Any]) -> str:
     """Render the table of a what-if, and each figure's chart beside that of its differences."""
     names = scenarios.measures(found)[:_MOST_PLOTTED] if len(found["scenarios"]) > 1 else []
-    figures = {
-        f"{kind}-{place}": sweep_chart(study, found, name, kind == "difference")
+    kinds = [False] if len(found["sweep"]) == 2 else [False, True]  # whether of differences
+    groups = {name: [sweep_chart(study, found, name, each) for each in kinds] for name in names}
+    ids = {
+        name: [f"chart-{place}-{n}" for n in range(len(groups[name]))]
         for place, name in enumerate(names)
-        for kind in ("value", "difference")
     }
-    return _page("whatif.html", study=study, found=found, names=names, data={"figures": figures})
+    figures = {id: each for name in names for id, each in zip(ids[name], groups[name], strict=True)}
+    return _page("whatif.html", study=study, found=found, ids=ids, data={"figures": figures})
 
 
 def _card(macro: str, *arguments: object) -> str:
@@ -201,7 +185,7 @@ def study_card(study: Mapping[str, Any]) -> str:
 
 def result_card(result: ResultData) -> str:
     """Render the HTML that a notebook shows for a result: the best design and its figures."""
-    return _card("result_card", result)
+    return _card("result_card", result, answer_of(result))
 
 
 def comparison_card(data: Mapping[str, Any]) -> str:

@@ -3,13 +3,15 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from sesopt.optimize.scoring.scores import FAILS, HOLDS
+from sesopt.optimize.scoring.scores import FAILS, HOLDS, SIGNS
 from sesopt.report.labels import Labels, overrides
-from sesopt.report.words import columns, counted, first_rows, rounded, show, signed
+from sesopt.report.numbers import estimate, show, signed
+from sesopt.report.words import columns, counted, first_rows
 
 Data = Mapping[str, Any]
 
 _MOST_LINES = 200
+_SIDE_BY_SIDE = 2  # figures, each with its difference
 
 
 def figures(scenario: Data) -> dict[str, Any]:
@@ -40,9 +42,32 @@ def remark(scenario: Data) -> str:
         scenario["error"] and f"failed: {scenario['error']}",
         scenario["breaks"] and f"breaks {scenario['breaks']}",
         *(f"{'fails' if c['verdict'] == FAILS else 'may fail'} {c['constraint']}" for c in checks),
-        scenario["backlog"] and "not in balance",
+        scenario["backlog"] and "overloaded",
     ]
     return "; ".join(filter(None, notes))
+
+
+def is_ruled_out(scenario: Data) -> bool:
+    """Whether it failed, or breaks a condition or a constraint."""
+    fails = any(each["verdict"] == FAILS for each in scenario["constraints"])
+    return bool(fails or scenario["error"] or scenario["breaks"])
+
+
+def is_in_doubt(scenario: Data) -> bool:
+    """Whether it is neither ruled out nor shown to keep the constraints."""
+    holds = all(each["verdict"] == HOLDS for each in scenario["constraints"])
+    return not (holds or is_ruled_out(scenario))
+
+
+def best(study: Data, data: Data) -> Data | None:
+    """The swept scenario with the best objective among those that keep the constraints."""
+    if len(study["objectives"]) != 1:
+        return None
+    [aim] = study["objectives"]
+    swept = (each for each in data["scenarios"] if each["values"])
+    allowed = [each for each in swept if not (is_ruled_out(each) or is_in_doubt(each))]
+    sign = SIGNS[aim["sense"]]
+    return min(allowed, key=lambda each: sign * each["objectives"][aim["name"]], default=None)
 
 
 def rows(data: Data, heading: Callable[[str], str] = str) -> list[dict[str, Any]]:
@@ -61,9 +86,19 @@ def rows(data: Data, heading: Callable[[str], str] = str) -> list[dict[str, Any]
     return found
 
 
-def grid(study: Data, data: Data, is_whole: bool = True) -> list[list[str]]:
-    """The table for reading. Unless it `is_whole`, only any objectives get differences."""
-    labels, names, several = Labels(study), measures(data), len(data["designs"]) > 1
+def grids(study: Data, data: Data) -> list[list[list[str]]]:
+    """The table in parts that are narrow enough for paper."""
+    names = measures(data)
+    parts = (
+        names[start : start + _SIDE_BY_SIDE] for start in range(0, len(names) or 1, _SIDE_BY_SIDE)
+    )
+    return [grid(study, data, part) for part in parts]
+
+
+def grid(study: Data, data: Data, names: list[str], is_whole: bool = True) -> list[list[str]]:
+    """The table of some figures. Unless it `is_whole`, only any objectives get differences."""
+    labels = Labels(study)
+    several = len(data["designs"]) > 1
     compared = names if is_whole else [each["name"] for each in study["objectives"]] or names
     compared = compared if len(data["scenarios"]) > 1 else []
     has_remarks = any(map(remark, data["scenarios"]))
@@ -76,8 +111,9 @@ def grid(study: Data, data: Data, is_whole: bool = True) -> list[list[str]]:
         row += [show(each["values"].get(name, "as is")) for name in data["sweep"]]
         row += [remark(each)] * has_remarks
         for name in names:
-            row.append(show(rounded(figures(each).get(name), intervals(each).get(name))))
-            row += [signed((each["differences"] or {}).get(name))] * (name in compared)
+            row.append(estimate(figures(each).get(name), intervals(each).get(name)))
+            gap = (each["differences"] or {}).get(name)
+            row += [signed(gap["value"], gap["interval"]) if gap else ""] * (name in compared)
         table.append(row)
     return table
 
@@ -116,6 +152,6 @@ def method(study: Data, data: Data) -> str:
 
 def text(study: Data, data: Data) -> str:
     """Return what `sesopt whatif` prints."""
-    table = first_rows(columns(grid(study, data, is_whole=False), ""), _MOST_LINES)
+    table = first_rows(columns(grid(study, data, measures(data), is_whole=False), ""), _MOST_LINES)
     designs = [f"{name}: {values}." for name, values in legend(study, data)]
     return "\n".join([*table, "", *filter(None, [overrides(study)]), *designs, method(study, data)])

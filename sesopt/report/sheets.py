@@ -1,18 +1,35 @@
 """The sheets of a workbook: headings in the study's labels, and then one row for each thing."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.store.result_data import Drawn, ResultData
-from sesopt.report import gain, scenarios, summary, tables, trust
+from sesopt.report import scenarios, summary, tables
+from sesopt.report.answer.description import Answer, answer_of
+from sesopt.report.answer.figures import Figure, Limit, figures_of, limits_of
+from sesopt.report.comparable import role_of, with_final_figures
 from sesopt.report.labels import Labels
+from sesopt.report.numbers import negated
 
 Sheet = list[list[object]]
 Data = Mapping[str, Any]
 
 _SUMMARY: list[object] = ["Kind", "Name", "Value", "95% from", "95% to", "Unit"]
 _NO_INTERVAL = (None, None)
+
+
+class _Row(NamedTuple):
+    """A row of the sheet `summary`."""
+
+    kind: str
+    name: str | None
+    value: object
+    low: float | None = None
+    high: float | None = None
+    unit: str = ""
+    baseline: object = None
 
 
 def of_rows(rows: Sequence[Data], study: Data | None = None) -> Sheet:
@@ -22,18 +39,9 @@ def of_rows(rows: Sequence[Data], study: Data | None = None) -> Sheet:
 
 
 def of_result(result: ResultData) -> dict[str, Sheet]:
-    """The answer, the designs that were scored, and their replications. `design` joins the two."""
-    study, best, todays = result.study, result.best, result.baseline
-    assert best is not None
-    notes = [*gain.sentences(result), summary.effort(result), trust.certainty(result)]
-    lines = [[*_SUMMARY, "Baseline"] if todays else _SUMMARY]
-    for kind, name, *cells in _figures(study, best, todays):
-        lines.append([kind, name, *cells[: len(lines[0]) - 2]])
-    for name, each in gain.gains(result).items():
-        ends, labels = each["interval"] or _NO_INTERVAL, Labels(study)
-        lines.append(["gain", labels.title(name), each["value"], *ends, labels.unit(name), None])
-    for note in filter(None, [f"{study['name']}: {trust.headline(result)}", *notes]):
-        lines.append(["note", None, note, *[None] * (len(lines[0]) - 3)])
+    """The answer, the designs that were scored, and their replications. `design` joins them."""
+    study = result.study
+    answer = answer_of(result)
     genes = [gene["name"] for gene in study["genes"]]
     numbers: dict[str, int] = {}
 
@@ -42,53 +50,77 @@ def of_result(result: ResultData) -> dict[str, Sheet]:
         column = ["design", *(numbers.setdefault(key, len(numbers) + 1) for key in keys)]
         return [[number, *row] for number, row in zip(column, of_rows(rows, study), strict=True)]
 
+    def with_roles(evaluations: list[Evaluation]) -> Sheet:
+        made = dict(
+            zip((repr(e.design) for e in result.evaluations), result.estimates, strict=False)
+        )
+        estimates = [made.get(repr(each.design)) for each in evaluations] if made else []
+        listed = replace(result, evaluations=evaluations, estimates=estimates)
+        roles = ["role", *(role_of(each, result) or None for each in evaluations)]
+        sheet = numbered(tables.design_rows(listed))
+        return [[row[0], role, *row[1:]] for role, row in zip(roles, sheet, strict=True)]
+
     return {
-        "summary": lines,
-        "designs": numbered(tables.design_rows(result)),
+        "summary": _summary(result, answer),
+        "designs": with_roles(with_final_figures(result.evaluations, result)),
+        **({"front": with_roles(result.front)} if result.front else {}),
         "replications": numbered(tables.replication_rows(result.drawn, genes)),
     }
 
 
-def _figures(study: Data, own: Evaluation, other: Evaluation | None = None) -> Sheet:
-    labels, other = Labels(study), other or Evaluation({})
-    kinds: list[tuple[str, Data, Data, Data]] = [
-        ("gene", dict.fromkeys([*own.design, *other.design]) | own.design, {}, other.design),
-        ("constant", study.get("changed", {}), {}, study.get("changed", {})),
-        ("objective", own.objectives, summary.objective_intervals(own), other.objectives),
-        ("output", own.outputs, own.intervals, other.outputs),
-    ]
-    lines: Sheet = [
-        [
-            kind,
-            labels.title(n),
-            v,
-            *(ends.get(n) or _NO_INTERVAL),
-            labels.unit(n) or None,
-            old.get(n),
-        ]
-        for kind, values, ends, old in kinds
-        for n, v in values.items()
-    ]
-    verdicts = {each.constraint: each.verdict for each in other.constraints}
-    for each in own.constraints:
-        lines.append(
-            [
-                "constraint",
-                each.constraint,
-                each.verdict,
-                *[None] * 3,
-                verdicts.get(each.constraint),
-            ]
+def _summary(result: ResultData, answer: Answer) -> Sheet:
+    rows = [_note(each) for each in answer.headline]
+    for choice in answer.choices:
+        rows.append(
+            _Row("gene", choice.title, choice.value, unit=choice.unit, baseline=choice.baseline)
         )
-    return lines
+    rows += _figure_rows(result.study, answer.figures, answer.limits)
+    for each in answer.figures:
+        if each.sign and each.baseline and each.baseline.difference is not None:
+            ends = negated(each.baseline.interval) if each.sign > 0 else each.baseline.interval
+            gain = -each.sign * each.baseline.difference
+            low, high = ends or _NO_INTERVAL
+            rows.append(_Row("gain", each.title, gain, low, high, each.unit))
+    rows += [_Row("structure", each.choice, each.standing) for each in answer.structures]
+    notes = [answer.structures_note, *answer.caveats, answer.basis, summary.effort(result)]
+    rows += map(_note, filter(None, notes))
+    return _sheet(rows, answer.is_compared)
+
+
+def _note(text: str) -> _Row:
+    return _Row("note", None, text)
+
+
+def _sheet(rows: list[_Row], is_compared: bool) -> Sheet:
+    headings = [*_SUMMARY, "Baseline"] if is_compared else _SUMMARY
+    return [headings, *([None if c == "" else c for c in row[: len(headings)]] for row in rows)]
+
+
+def _figure_rows(study: Data, figures: list[Figure], limits: list[Limit]) -> list[_Row]:
+    labels = Labels(study)
+    rows = [
+        _Row("constant", labels.title(name), value, unit=labels.unit(name), baseline=value)
+        for name, value in study.get("changed", {}).items()
+    ]
+    for each in figures:
+        kind = "objective" if each.sign else "output"
+        low, high = each.interval or _NO_INTERVAL
+        todays = each.baseline.value if each.baseline else None
+        rows.append(_Row(kind, each.title, each.value, low, high, each.unit, todays))
+    return rows + [_Row("constraint", e.text, e.check.verdict, baseline=e.baseline) for e in limits]
 
 
 def of_simulation(
     study: Data, evaluation: Evaluation, rows: Sequence[Data], components: Mapping[str, Data]
 ) -> dict[str, Sheet]:
     """The estimates, each replication's values, and each block's statistics if there are any."""
+    labels = Labels(study)
+    figures = figures_of(study, evaluation)
+    design = evaluation.design.items()
+    lines = [_Row("gene", labels.title(n), value, unit=labels.unit(n)) for n, value in design]
+    lines += _figure_rows(study, figures, limits_of(study, evaluation, figures))
     sheets = {
-        "summary": [_SUMMARY, *(line[:-1] for line in _figures(study, evaluation))],
+        "summary": _sheet(lines, is_compared=False),
         "replications": of_rows(rows, study),
     }
     blocks = [{"component": path, **statistics} for path, statistics in components.items()]

@@ -6,7 +6,8 @@ Each function takes the data that `Comparison.to_dict` returns.
 from collections.abc import Mapping
 from typing import Any
 
-from sesopt.report.words import columns, counted, first_rows, show
+from sesopt.report.numbers import show
+from sesopt.report.words import columns, counted, first_rows
 
 
 def yardstick(data: Mapping[str, Any]) -> str:
@@ -33,7 +34,7 @@ def comparison_rows(data: Mapping[str, Any]) -> list[list[str]]:
     """Return the table of methods as text cells: a header, then a row for each method."""
 
     def rounded(value: float | None) -> str:
-        return "-" if value is None else f"{value:.1f}"
+        return "never" if value is None else f"{value:.1f}"
 
     header = ["Method", "Median", "Designs to optimum (mean, median)", "At the optimum (95%)"]
     rows = [[*header, "Within 1%", "5%", "10%"]]
@@ -42,7 +43,7 @@ def comparison_rows(data: Mapping[str, Any]) -> list[list[str]]:
         rows.append(
             [
                 row["method"],
-                show(row["median"]),
+                "none feasible" if row["median"] is None else show(row["median"]),
                 f"{rounded(row['mean_to_optimum'])}, {rounded(row['median_to_optimum'])}",
                 f"{row['optimum']} of {row['runs']} ({low:.0%} to {high:.0%})",
                 *(str(row[f"within_{level}"]) for level in (1, 5, 10)),

@@ -1,28 +1,19 @@
 """The text that describes a study or a result, for both the terminal and the report."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sesopt.optimize.scoring.scores import Evaluation, Interval
+from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.store.result_data import ResultData
-from sesopt.report import alternatives, gain, trust
-from sesopt.report.labels import Labels, overrides
 from sesopt.report.words import (
     columns,
     counted,
-    differences,
     first_rows,
-    pairs,
-    show,
-    show_interval,
     simulate_command,
 )
 from sesopt.ses.tree.outline import outline_lines
-
-_MOST_FAILURES = 5
 
 STOPS = {
     "budget": "the budget was spent",
@@ -60,11 +51,10 @@ def caveat(study: Mapping[str, Any], evaluation: Evaluation) -> str:
     )
 
 
-def direction(result: ResultData) -> str:
-    """Return "lower is better" or "higher is better", for the first objective."""
-    return (
-        f"{'lower' if result.study['objectives'][0]['sense'] == 'minimize' else 'higher'} is better"
-    )
+def direction(result: ResultData, place: int = 0) -> str:
+    """Return "lower is better" or "higher is better", for an objective."""
+    is_minimized = result.study["objectives"][place]["sense"] == "minimize"
+    return "lower is better" if is_minimized else "higher is better"
 
 
 def sizes(study: Mapping[str, Any]) -> str:
@@ -106,58 +96,6 @@ def check_text(checked: Mapping[str, Any]) -> str:
     )
 
 
-def evaluation_text(evaluation: Evaluation, labels: Labels, heading: str = "Design") -> str:
-    """Return a design's values, outputs, objectives and constraints as text, with intervals."""
-    notes = trust.notes(evaluation)
-    outputs = [
-        (labels.heading(name), value, _ranged(evaluation.intervals.get(name)), notes.get(name, ""))
-        for name, value in evaluation.outputs.items()
-    ]
-    lines = [
-        *_titled(heading, [(n, labels.amount(n, v)) for n, v in evaluation.design.items()]),
-        *_titled(f"Outputs ({counted(evaluation.replications, 'replication')})", outputs),
-        *_objective_lines(evaluation, labels),
-        *_titled(
-            "Constraints",
-            [
-                (each.constraint, each.estimate, _ranged(each.interval), trust.verdict(each))
-                for each in evaluation.constraints
-            ],
-        ),
-    ]
-    if evaluation.violation and not evaluation.constraints:  # as in an unfinished or an old run
-        lines.append(f"This design breaks the constraints, by {show(evaluation.violation)} in all.")
-    lines += filter(None, [trust.imbalance(evaluation)])
-    return "\n".join(lines) or "The study has no genes and no outputs."
-
-
-def _titled(title: str, rows: Sequence[Sequence[object]]) -> list[str]:
-    return [title, *columns(rows)] if rows else []
-
-
-def _ranged(interval: Interval | None) -> str:
-    return f"(95%: {show_interval(interval)})" if interval and not math.isclose(*interval) else ""
-
-
-def objective_intervals(evaluation: Evaluation) -> dict[str, Interval | None]:
-    """The interval of each objective. A store of format 1 has only that of the first."""
-    first = dict.fromkeys(list(evaluation.objectives)[:1], evaluation.interval)
-    return dict.fromkeys(evaluation.objectives) | first | evaluation.objective_intervals
-
-
-def _objective_lines(evaluation: Evaluation, labels: Labels) -> list[str]:
-    intervals = objective_intervals(evaluation)
-    rows = [
-        (labels.title(name), labels.amount(name, value), _ranged(intervals[name]))
-        for name, value in evaluation.objectives.items()
-    ]
-    return (
-        columns([("Objective", *rows[0][1:])], "")
-        if len(rows) == 1
-        else _titled("Objectives", rows)
-    )
-
-
 def effort(result: ResultData) -> str:
     """Say how many designs and simulations the search took, and why it stopped."""
     valid, scored = result.study["valid"], len(result.evaluations)
@@ -185,84 +123,6 @@ def failures(result: ResultData) -> list[tuple[str, int, Evaluation]]:
             groups[kind] += 1
             first.setdefault(kind, each)
     return [(first[kind].error or "", count, first[kind]) for kind, count in groups.most_common()]
-
-
-def result_text(result: ResultData) -> str:
-    """Return what `sesopt optimize` prints. The result must have a best design."""
-    best = result.best
-    assert best is not None
-    optima = [(each.objective, pairs(each.design)) for each in result.optima]
-    paragraphs = [
-        list(filter(None, [overrides(result.study)])),
-        gain.lines(result),
-        [effort(result)],
-        [
-            evaluation_text(best, Labels(result.study), trust.headline(result)),
-            trust.certainty(result),
-        ],
-        alternatives.lines(result),
-        _tie_lines(result, best),
-        _front_lines(result, best),
-        _titled(
-            "Designs that may be better, but were too close to a constraint to tell",
-            [
-                (differences(e.design, best.design), *e.objectives.values(), trust.close_call(e))
-                for e in result.too_close
-            ],
-        ),
-        first_rows(_titled("Distinct optima (the search's scores)", optima)),
-        *(
-            [
-                f"The leading design {pairs(each.design)} failed in confirmation: {each.error}",
-                f"  reproduce it with: {reproduction(result, each)}",
-            ]
-            for each in result.dropped[:_MOST_FAILURES]
-        ),
-        [f"And {len(result.dropped) - _MOST_FAILURES} more did."]
-        * (len(result.dropped) > _MOST_FAILURES),
-        *(
-            [
-                f"{counted(count, 'design')} failed: {error}",
-                f"  reproduce one with: {reproduction(result, example)}",
-            ]
-            for error, count, example in failures(result)[:_MOST_FAILURES]
-        ),
-    ]
-    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
-
-
-def _tie_lines(result: ResultData, best: Evaluation) -> list[str]:
-    tied = [
-        (
-            differences(each.design, best.design),
-            f"behind by {each.behind:.3g}" + " (so perhaps ahead)" * (each.behind < 0),
-            _ranged(each.behind_interval),
-        )
-        for each in result.runners_up
-        if each.tied
-    ]
-    return [trust.ties(result), *columns(tied)] if result.runners_up else []
-
-
-def _front_lines(result: ResultData, best: Evaluation) -> list[str]:
-    if not result.front:
-        return []
-    rows = [
-        (
-            *(
-                f"{show(value)} {_ranged(each.objective_intervals.get(name))}".strip()
-                for name, value in each.objectives.items()
-            ),
-            pairs(each.design),
-        )
-        for each in distinct_points(result.front)
-    ]
-    title = f"Pareto front: {counted(len(rows), 'point')}, {counted(len(result.front), 'design')}"
-    return [
-        title,
-        *first_rows(columns([(*best.objectives, "design"), *rows])),
-        *filter(None, [trust.front_note(result)]),
-    ]
 
 
 def distinct_points(front: Sequence[Evaluation]) -> list[Evaluation]:

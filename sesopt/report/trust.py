@@ -2,12 +2,12 @@
 
 from sesopt.optimize.scoring.scores import FAILS, HOLDS, ConstraintCheck, Evaluation, RunnerUp
 from sesopt.optimize.store.result_data import ResultData
-from sesopt.report.words import counted, show
+from sesopt.report.words import counted
 
 _MOST_NAMED = 3  # blocks that did not keep up
 
 
-def headline(result: ResultData) -> str:
+def status(result: ResultData) -> str:
     """The heading for the best design. It warns of an infeasible, unproven or unfinished one."""
     best = result.best
     assert best is not None
@@ -35,6 +35,9 @@ def certainty(result: ResultData) -> str:
     if result.confirmed:
         fresh = counted(best.replications, "fresh replication")
         return f"These figures come from {fresh}, which the search had not seen.{_doubt(best)}"
+    if best.first_replication:
+        fresh = counted(best.replications, "fresh replication")
+        return f"These figures come from {fresh}, beside today's design. It was not confirmed."
     if any(each.design == best.design for each in result.dropped):
         return "These are the search's figures. The design failed on a later replication."
     unchecked = " Whether it keeps the constraints in the long run was not checked."
@@ -100,9 +103,8 @@ def imbalance(evaluation: Evaluation) -> str:
         len(worst) > _MOST_NAMED
     )
     return (
-        f"This design is not in balance: most replications end with jobs piled up (about {places}"
-        f"{more}). Flow times count only finished jobs, and waits only the wait so far, so both "
-        "flatter it."
+        f"This design is overloaded: most replications end with jobs piled up (about {places}"
+        f"{more}). Waits and flow times are therefore underestimated."
     )
 
 
@@ -110,23 +112,6 @@ def verdict(check: ConstraintCheck) -> str:
     """A constraint's verdict, with the replications that would settle it."""
     needed = check.replications_needed
     return check.verdict + (f"; about {needed:,} replications would settle it" if needed else "")
-
-
-def close_call(evaluation: Evaluation) -> str:
-    """Say which constraints are in doubt for a design, and what it would take to settle them."""
-    doubtful = [each for each in evaluation.constraints if each.verdict != HOLDS]
-    found = "; ".join(
-        each.constraint
-        + ("" if each.estimate is None else f" at {show(float(f'{each.estimate:.3g}'))}")
-        for each in doubtful
-    )
-    needs = [each.replications_needed or 0 for each in doubtful]
-    remedy = (
-        f"about {max(needs):,} would settle it"
-        if all(needs)
-        else "no telling how many would settle it"
-    )
-    return f"{found} after {counted(evaluation.replications, 'replication')}; {remedy}"
 
 
 def standing(other: RunnerUp) -> str:

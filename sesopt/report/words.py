@@ -1,4 +1,4 @@
-"""The formatting of numbers, designs, commands and text tables."""
+"""The formatting of counts, designs, commands and text tables."""
 
 import json
 import math
@@ -6,35 +6,10 @@ import os
 import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
-from sesopt.optimize.scoring.scores import Interval
+from sesopt.report.numbers import show
 
 _MOST_ROWS = 25
-
-
-def show(value: object) -> str:
-    """Format a value for reading: a float mostly to six significant digits, and None as "-"."""
-    if isinstance(value, float):
-        return f"{value:,.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.6g}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(show, value))}]"
-    if isinstance(value, dict):
-        return f"{{{', '.join(f'{key}: {show(item)}' for key, item in value.items())}}}"
-    return "-" if value is None else str(value)
-
-
-def show_interval(interval: Interval | None) -> str:
-    """Format an interval as "low to high", with decimals for three digits of its width."""
-    if interval is None:
-        return ""
-    low, high = interval
-    if math.isclose(low, high):
-        return "does not vary"
-    if not 1e-9 < high - low < math.inf:
-        return f"{show(low)} to {show(high)}"
-    decimals = max(0, 2 - math.floor(math.log10(high - low)))
-    return f"{low:.{decimals}f} to {high:.{decimals}f}"
 
 
 def counted(number: int | None, noun: str) -> str:
@@ -58,10 +33,10 @@ def pairs(values: Mapping[str, object]) -> str:
     return ", ".join(f"{name}={show(value)}" for name, value in values.items())
 
 
-def differences(design: Mapping[str, object], best: Mapping[str, object]) -> str:
-    """Format the genes of `design` that `best` lacks, or has with another value."""
+def differing(design: Mapping[str, object], best: Mapping[str, object]) -> dict[str, object]:
+    """The genes of `design` that `best` lacks, or has with another value."""
     changed = {name: value for name, value in design.items() if best.get(name) != value}
-    return pairs({name: _apart_from(value, best.get(name)) for name, value in changed.items()})
+    return {name: _apart_from(value, best.get(name)) for name, value in changed.items()}
 
 
 def change(old: object, new: object) -> str:
@@ -144,30 +119,3 @@ def columns(rows: Iterable[Sequence[object]], indent: str = "  ") -> list[str]:
 def first_rows(lines: list[str], most: int = _MOST_ROWS) -> list[str]:
     """Keep `most` lines and say how many more there are, unless that would hide only one."""
     return lines if len(lines) <= most + 1 else [*lines[:most], f"  and {len(lines) - most} more"]
-
-
-def rounded(value: Any, interval: Interval | None = None) -> Any:
-    """Round a float as its interval is shown, or else to three digits or a whole number."""
-    if isinstance(value, list):
-        return [rounded(each) for each in value]
-    if not isinstance(value, float) or not math.isfinite(value) or value == 0:
-        return value
-    width = interval[1] - interval[0] if interval else 0
-    scale = width if 1e-9 < width < math.inf else abs(value)
-    return round(value, max(0, 2 - math.floor(math.log10(scale))))
-
-
-def scaled(difference: Mapping[str, Any], factor: float) -> dict[str, Any]:
-    """Multiply a paired difference, as to turn it round."""
-    ends = difference["interval"] and sorted(factor * end for end in difference["interval"])
-    return {"value": factor * difference["value"], "interval": ends}
-
-
-def signed(difference: Mapping[str, Any] | None) -> str:
-    """Format a paired difference as "+1.5 (0.9 to 2.1)"."""
-    if difference is None:
-        return ""
-    value, interval = difference["value"], difference["interval"]
-    if not interval or math.isclose(*interval):
-        return f"{'+' * (value > 0)}{show(value + 0)}"
-    return f"{'+' * (value > 0)}{show(rounded(value, interval) + 0)} ({show_interval(interval)})"

@@ -13,7 +13,9 @@ from sesopt.files.workbook import write_workbook
 from sesopt.optimize.scoring.scores import Alternative, Evaluation, RunnerUp
 from sesopt.optimize.search.optimizer import Progress
 from sesopt.optimize.store.result_data import ResultData
-from sesopt.report import behaviour, firmness, sheets, summary, tables
+from sesopt.report import behaviour, firmness, sheets, tables
+from sesopt.report.answer.description import answer_of
+from sesopt.report.answer.text import answer_text
 from sesopt.report.comparable import comparable, leading
 
 if TYPE_CHECKING:
@@ -33,7 +35,8 @@ class Result:
         best: The best design. If none is shown to be feasible, it is the one nearest to that:
             check `best.feasible`. With several objectives, it is a compromise on the front.
         baseline: Today's design, if the study has one, compared with `best` on the same fresh
-            replications. Its `behind` is what `best` gains.
+            replications. Its `behind` is what `best` gains. If a limit left it fewer replications
+            than `best`, its figures are corrected for the luck that `best` had on those.
         runners_up: The leaders that were compared with `best` on fresh replications, the
             closest first. It is empty if nothing was confirmed.
         alternatives: The best design of each structure, and how far it is behind `best`. It is
@@ -146,6 +149,7 @@ class Result:
             lists["front"] = self.front
         return {
             "study": self.name,
+            "headline": answer_of(data).headline,
             "settings": self.settings,
             **({"overrides": self.overrides} if self.overrides else {}),
             "best": self.best.to_dict(),
@@ -190,6 +194,8 @@ class Result:
 
     def workbook(self, path: PathLike) -> Path:
         """Write an Excel workbook with the sheets `summary`, `designs` and `replications`.
+
+        With several objectives it also has `front`.
 
         Args:
             path: The file to write. Its folder must exist.
@@ -259,7 +265,7 @@ class Result:
         return vars(self) | {"_explain": None}  # a pickle must not need the models
 
     def __str__(self) -> str:
-        return summary.result_text(self._data)
+        return answer_text(self._data)
 
     def __repr__(self) -> str:
         return f"<Result of {self.name}: {self.settings['method']}, best {self.best.objective:.6g}>"

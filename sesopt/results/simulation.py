@@ -10,8 +10,11 @@ from sesopt.files.workbook import write_workbook
 from sesopt.modelbase.observation.profile import Profile
 from sesopt.optimize.scoring.scores import Evaluation
 from sesopt.optimize.store.result_data import Drawn
-from sesopt.report import behaviour, sheets, summary, tables
+from sesopt.report import behaviour, sheets, summary, tables, trust
+from sesopt.report.answer.figures import figures_of, limits_of
+from sesopt.report.answer.text import evaluation_text
 from sesopt.report.labels import Labels, overrides
+from sesopt.report.words import columns
 
 
 @dataclass(slots=True)
@@ -41,7 +44,7 @@ class Simulation(Evaluation):
 
     @property
     def bottleneck(self) -> str | None:
-        """The path of the server or pool that is active for the largest share of its time.
+        """The path of the server or pool where more capacity would help most.
 
         It is None without `components`, or if none was used.
         """
@@ -72,10 +75,18 @@ class Simulation(Evaluation):
         Returns:
             The text.
         """
-        figures = summary.evaluation_text(self, Labels(self._study))
-        own = "\n".join(
-            filter(None, [overrides(self._study), figures, summary.caveat(self._study, self)])
-        )
+        figures = figures_of(self._study, self)
+        limits = limits_of(self._study, self, figures)
+        labels = Labels(self._study)
+        genes = columns((labels.heading(name), value) for name, value in self.design.items())
+        parts = [
+            overrides(self._study),
+            "\n".join(["Design", *genes]) if genes else "",
+            evaluation_text(figures, limits, self.replications),
+            trust.imbalance(self),
+            summary.caveat(self._study, self),
+        ]
+        own = "\n".join(filter(None, parts)) or "The study has no genes and no outputs."
         if self._profile is None:
             return own
         table = behaviour.components_text(self.components) * (components or not self.outputs)

@@ -65,4 +65,4 @@ def test_the_diagram_joins_a_fleet_to_the_block_that_calls_it():
 def test_a_change_of_a_relation_shows_only_what_changes():
     assert words.change({1: "A", 2: "A"}, {"1": "A", "2": "B"}) == "{2: A} → {2: B}"
     assert words.change([["P", "X"], ["Q", "X"]], [["P", "X"]]) == "[[Q, X]] → []"
-    assert words.differences({"at": {1: "A", 2: "B"}}, {"at": {1: "A", 2: "A"}}) == "at={2: B}"
+    assert words.differing({"at": {1: "A", 2: "B"}}, {"at": {1: "A", 2: "A"}}) == {"at": {2: "B"}}

@@ -201,4 +201,6 @@ def _words(block: BlockBase) -> str:
         return f"{block.wip - block.length} riding"
     if isinstance(block, Stock):
         return f"level {block.level:g}"
+    if lost := getattr(block, "lost", 0):
+        return f"{lost} lost"
     return f"{block.wip} inside" if block.wip and not isinstance(block, Waits) else ""

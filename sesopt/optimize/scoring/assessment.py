@@ -7,13 +7,14 @@ import numpy as np
 
 from sesopt.modelbase.replication.outputs import OutputScope
 from sesopt.modelbase.replication.replication import Outputs, Replication
+from sesopt.optimize.scoring.double_sampling import regressed
 from sesopt.optimize.scoring.estimates import Estimate, Responses
 from sesopt.optimize.scoring.estimator import Estimator
 from sesopt.optimize.scoring.goal import Goal, Objective, Outcome
 from sesopt.optimize.scoring.intervals import t_quantile
 from sesopt.optimize.scoring.noise import Key, Noise
 from sesopt.optimize.scoring.responses import count_empty, typical_backlog
-from sesopt.optimize.scoring.scores import FAILS, HOLDS, Evaluation, Interval
+from sesopt.optimize.scoring.scores import FAILS, HOLDS, Evaluation, Interval, design_of
 from sesopt.optimize.scoring.verdicts import Margin, judge_constraint, shown_interval
 from sesopt.ses.pruning.design import Design
 
@@ -27,6 +28,7 @@ class Assessment(NamedTuple):
     objectives: Sequence[Estimate] = ()
     margins: Sequence[Margin] = ()
     outputs: Mapping[str, Estimate] = {}
+    responses: Responses = Responses({}, {})
 
     @property
     def holds(self) -> bool:
@@ -82,15 +84,31 @@ class Assessor:
         if evaluation.error is not None:
             return Assessment(evaluation)
         runs = [each for each in outcomes if isinstance(each, Replication)]
-        count, outputs = len(runs), evaluation.outputs
-        responses = self._estimator.estimate(runs, outputs, goal.reads, tail)
-        scope = goal.scopes(design)
+        evaluation.empty = count_empty(runs, evaluation.outputs)
+        evaluation.backlog = typical_backlog(runs)
+        if len(runs) > 1:
+            evaluation.from_percentiles = sorted({n for r in runs for n in r.from_percentiles})
+        responses = self._estimator.estimate(runs, evaluation.outputs, goal.reads, tail)
+        return self._with_verdicts(evaluation, responses)
+
+    def beside(self, own: Assessment, first: Assessment, whole: Assessment) -> Assessment:
+        """Correct a design for the luck that another had on the `first` of its replications."""
+        responses = regressed(own.responses, first.responses, whole.responses)
+        evaluation = self.goal.rescored(own.evaluation, responses.outputs)
+        return (
+            Assessment(evaluation)
+            if evaluation.error
+            else self._with_verdicts(evaluation, responses)
+        )
+
+    def _with_verdicts(self, evaluation: Evaluation, responses: Responses) -> Assessment:
+        goal = self.goal
+        count = evaluation.replications
+        outputs = evaluation.outputs
+        scope = goal.scopes(design_of(evaluation))
         objectives = [_estimate(each, responses, scope) for each in goal.objectives]
         margins = [judge_constraint(each, responses, scope, count) for each in goal.constraints]
         evaluation.constraints = [each.check for each in margins]
-        evaluation.empty, evaluation.backlog = count_empty(runs, outputs), typical_backlog(runs)
-        if count > 1:
-            evaluation.from_percentiles = sorted({n for r in runs for n in r.from_percentiles})
         numbers = {n: v for n, v in outputs.items() if isinstance(v, int | float) and v == v}
         exact = {n: Estimate(v, (v, v), np.zeros(1)) for n, v in numbers.items()}
         estimates = {n: responses.inputs.get(Key(n), each) for n, each in exact.items()}
@@ -99,7 +117,7 @@ class Assessor:
             named = dict(zip(evaluation.objectives, objectives, strict=True))
             evaluation.objective_intervals = _intervals(named, count)
             evaluation.interval = evaluation.objective_intervals.get(next(iter(named), ""))
-        return Assessment(evaluation, objectives, margins, estimates)
+        return Assessment(evaluation, objectives, margins, estimates, responses)
 
     def difference(self, one: Assessment, other: Assessment, objective: int = 0) -> Difference:
         """The paired difference in one cost. Both must be assessed on the same replications."""
@@ -123,8 +141,9 @@ def differences(
 ) -> dict[str, dict[str, Any]]:
     """One's outputs and objectives minus the other's, each as a `value` and an `interval`."""
     own, others, found = _by_name(one), _by_name(other), {}
+    units = min(each.evaluation.replications for each in (one, other)) // unit
     for name in (name for name in own if name in others):
-        gap = paired(own[name], others[name], one.evaluation.replications // unit)
+        gap = paired(own[name], others[name], units)
         interval = (gap.value, gap.value) if is_exact else gap.interval(TAIL)
         if not np.isnan(gap.value):
             found[name] = {"value": gap.value, "interval": interval}

@@ -90,7 +90,9 @@ class Responses:
         # An input without a range is still moved, to learn whether the function depends on it.
         low, high = interval if interval and interval[0] < interval[1] else _around(own)
         moved = [value + step * (end - value) for end in (low, high) for step in _STEPS]
-        changes = np.array([_try(function, self._with({key: x}), centre) for x in moved]) - centre
+        changes = (
+            np.array([_try(function, self.with_values({key: x}), centre) for x in moved]) - centre
+        )
         # An interval that only rounding has opened is too narrow for a first step.
         slope = (changes[len(_STEPS)] - changes[0]) / (moved[len(_STEPS)] - moved[0] or math.inf)
         return np.array(
@@ -138,16 +140,19 @@ class Responses:
                 sides = (
                     [corner] * len(ends) if corner < 2 else list(rng.integers(2, size=len(ends)))
                 )
-            yield self._with({key: ends[key][side] for key, side in zip(ends, sides, strict=True)})
+            yield self.with_values(
+                {key: ends[key][side] for key, side in zip(ends, sides, strict=True)}
+            )
 
     def shifted(self) -> Outputs:
         """The outputs with every uncertain number changed, each by another amount."""
         changes = enumerate(self.inputs.items(), 2)
-        return self._with(
+        return self.with_values(
             {key: each.value + (1 + abs(each.value)) / n for n, (key, each) in changes}
         )
 
-    def _with(self, values: Mapping[Key, float]) -> Outputs:
+    def with_values(self, values: Mapping[Key, float]) -> Outputs:
+        """The outputs with some of their numbers replaced."""
         outputs = dict(self.outputs)
         for (name, indexes), value in values.items():
             outputs[name] = _replaced(outputs[name], indexes, value)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from sesopt.errors import InputError, unknown
@@ -10,7 +11,7 @@ from sesopt.modelbase.replication.outputs import OutputScope
 from sesopt.modelbase.replication.replication import Outputs, Replication
 from sesopt.optimize.scoring.noise import numbers_in
 from sesopt.optimize.scoring.responses import can_combine, respond
-from sesopt.optimize.scoring.scores import SIGNS, Evaluation, Failure, Score
+from sesopt.optimize.scoring.scores import SIGNS, Evaluation, Failure, Score, design_of
 from sesopt.ses.language.expressions import EvaluationError, Expression, as_number
 from sesopt.ses.pruning.design import Design
 
@@ -88,6 +89,15 @@ class Goal:
         except EvaluationError as error:
             evaluation.error = str(error)
         return evaluation
+
+    def rescored(self, evaluation: Evaluation, outputs: Outputs) -> Evaluation:
+        """The same evaluation with other values of the outputs."""
+        changed = replace(evaluation, outputs=outputs, violation=0.0)
+        try:
+            self._score(changed, self.scopes(design_of(evaluation))(outputs))
+        except EvaluationError as error:
+            changed.error = str(error)
+        return changed
 
     def _check_truths(self, replications: Sequence[Replication]) -> None:
         """The mean of a flag is true if it ever was, which nobody means by a constraint."""

@@ -31,6 +31,7 @@ class Margin(NamedTuple):
         doubt: How far the interval reaches towards the limit, or None if there is no interval.
         needed: About how many replications it takes for a verdict, even if there is one already.
         measured: False if `excess` has only a sign, as for a test that is no comparison.
+        quiet: Whether the estimate was the same in several replications.
     """
 
     check: ConstraintCheck
@@ -38,6 +39,7 @@ class Margin(NamedTuple):
     doubt: float | None
     needed: float
     measured: bool = True
+    quiet: bool = False
 
 
 def judge_constraint(test: Expression, responses: Responses, scope: Scopes, count: int) -> Margin:
@@ -95,7 +97,7 @@ def _by_interval(
     doubt = None if shown is None else abs(shown[(sign > 0) == satisfied] - estimate.value)
     if excess == 0 and estimate.error == 0:  # as for `lost <= 0`, which can have no slack
         return Margin(check, -1.0 if satisfied else 1.0, doubt, needed, measured=False)
-    return Margin(check, excess, doubt, needed)
+    return Margin(check, excess, doubt, needed, quiet=estimate.quiet and not estimate.error)
 
 
 def _needed(estimate: Estimate, limit: float, sign: int, satisfied: bool, count: int) -> float:

@@ -110,7 +110,8 @@ class Comparer:
         else:
             found.behind, found.behind_interval = self.distance(own, best)
             interval = found.behind_interval
-            found.tied = own.feasible and (interval is None or interval[0] <= 0)
+            is_clear = math.isinf(found.behind) or (interval is not None and interval[0] > 0)
+            found.tied = own.feasible and not is_clear
         return found
 
     def displaces(self, own: Evaluation, best: Evaluation) -> bool:
@@ -128,6 +129,9 @@ class Comparer:
         first = max(each.first_replication for each in (own, best))
         end = min(each.first_replication + each.replications for each in (own, best))
         gap = own.score.cost - best.score.cost
+        if not math.isfinite(gap):
+            gap = 0.0 if math.isnan(gap) else gap  # both costs are infinite
+            return gap, (gap, gap)
         if self._assessor.noise.randomness == "none" or _has_exact_costs(own, best):
             return gap, (gap, gap)
         if end - first < min(_FEWEST_PAIRS, own.replications, best.replications):

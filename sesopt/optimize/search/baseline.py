@@ -17,7 +17,8 @@ def compare_with_baseline(
     """Compare on as many replications as are left, or give None if none is.
 
     `winners` holds those behind the winner's figures. If it was chosen for its results on them,
-    they would flatter it, and both designs run on others. The result gets its `gains`.
+    they would flatter it: both designs run on others, which then give the winner's figures too.
+    The result gets its `gains`, which are the differences between the two designs' figures.
     """
     assert result.best is not None
     assessor, size, left = sampler.assessor, winners.size, sampler.budget.left
@@ -28,7 +29,14 @@ def compare_with_baseline(
     todays = winners if baseline == winners.design else Sample(baseline, assessor, winners.first)
     if not size or not sampler.extend({winners: None, todays: None}, size):
         return None
-    own, best = todays.part(0, size, TAIL), winners.part(0, size, TAIL)
+    own = todays.part(0, size, TAIL)
+    best = winners.assessment
+    if todays is winners:
+        own = best
+    elif size < winners.size and not (own.evaluation.error or best.evaluation.error):
+        own = assessor.beside(own, winners.part(0, size, TAIL), best)
+    if winners.first != result.best.first_replication and best.evaluation.error is None:
+        _replace_winner(result, best.evaluation)
     found = RunnerUp(**{f.name: getattr(own.evaluation, f.name) for f in fields(Evaluation)})
     if todays is winners:
         found.behind_interval, found.tied = (0.0, 0.0), True
@@ -39,9 +47,21 @@ def compare_with_baseline(
         is_exact = result.randomness == "none"
         interval = (behind.value, behind.value) if is_exact else behind.interval(TAIL)
         found.behind, found.behind_interval = behind.value, interval
-        result.gains = {
-            "figures": best.evaluation.outputs | best.evaluation.objectives,
-            "differences": differences(best, own, assessor.unit, is_exact),
-        }
+        result.gains = {"differences": differences(best, own, assessor.unit, is_exact)}
         found.tied = not own.fails and (interval is None or interval[0] <= 0 <= interval[1])
+        _replace_distances(result, found)
     return found
+
+
+def _replace_winner(result: ResultData, fresh: Evaluation) -> None:
+    result.best = fresh
+    result.front = [fresh if each.design == fresh.design else each for each in result.front]
+
+
+def _replace_distances(result: ResultData, baseline: RunnerUp) -> None:
+    """A rival that is the baseline must not be behind by two amounts."""
+    for rival in (*result.alternatives, *result.runners_up):
+        if rival.design == baseline.design:
+            rival.behind = baseline.behind
+            rival.behind_interval = baseline.behind_interval
+            rival.tied = baseline.tied

@@ -15,8 +15,9 @@ _FEWEST_TO_CONFIRM = 20
 _FOR_BASELINE = 0.05
 _BASELINE_RANGE = (4, 200)  # replications
 _FOR_ALTERNATIVES = 0.25  # the most that they take of a limit on confirmation
-_EACH_ALTERNATIVE = (100, 300)  # replications; the second with constraints
-_USUAL_CONFIRMATION = (500, 20_000)  # replications that it rarely exceeds; likewise
+# Each pair has the replications for a plain study, and for one with constraints or a front.
+_EACH_ALTERNATIVE = (100, 300)
+_USUAL_CONFIRMATION = (500, 20_000)  # it rarely takes more
 _TIME_SIMULATING = 0.8  # the share of a stage's time that is planned for replications
 
 
@@ -50,7 +51,7 @@ class Budget:
 
     @property
     def used(self) -> float:
-        """Like `spent`, but where time runs short, with the replications that it has cost."""
+        """The part of the limit that is gone: spent, or out of reach in the time that is left."""
         return self.spent if self.limit is None else self.limit - self.left
 
     def spend(self, replications: int) -> None:
@@ -68,8 +69,10 @@ class Budget:
         """Keep some replications of a limit back for a later stage."""
         limit = self.limit
         self.limit = None if limit is None else limit - replications
-        yield
-        self.limit = limit
+        try:
+            yield
+        finally:
+            self.limit = limit
 
 
 class RunBudget(Budget):
@@ -108,7 +111,7 @@ class RunBudget(Budget):
 
     def for_confirmation(self) -> Budget:
         """What the search has left. Time becomes a limit only if it may run short."""
-        limit = self._before_baseline - self.spent
+        limit = max(0, self._before_baseline - self.spent)
         if self._confirm is not None:
             limit = min(limit, self._confirm)
         in_time = _TIME_SIMULATING * self._in_time()
@@ -125,7 +128,7 @@ class RunBudget(Budget):
 
     def for_baseline(self) -> Budget:
         """All that is left, with a few replications however late it is."""
-        left = math.inf if self.limit is None else self.limit - self.spent
+        left = math.inf if self.limit is None else max(0, self.limit - self.spent)
         left = min(left, max(_BASELINE_RANGE[0], self._in_time()))
         return Budget(None if left == math.inf else int(left), whole=self)
 

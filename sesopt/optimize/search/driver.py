@@ -76,6 +76,7 @@ class Driver:
         """Search, and say why it stopped."""
         with closing(self._method.start(self.search, self._plan.options)) as steps:
             try:
+                self._enter_earlier()
                 batch = next(steps)
                 self._score(self.search.start)
                 while True:
@@ -88,6 +89,12 @@ class Driver:
         if not self._any_success:
             raise self._all_failed()
         return reason
+
+    def _enter_earlier(self) -> None:
+        """Results that the search is given cost nothing, so no limit keeps them out."""
+        for design, count in self._plan.earlier.items():
+            outcomes = self._evaluator.one(design, range(count))
+            self._enter(self._goal.judge(design, outcomes), outcomes)
 
     def _score(self, batch: Iterable[Proposal]) -> list[Score]:
         if isinstance(batch, Mapping) or not hasattr(batch, "__iter__"):

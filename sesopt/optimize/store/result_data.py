@@ -41,7 +41,7 @@ class ResultData:
     added: int = 0  # designs that confirmation simulated, and the search had not
     confirmed: int = 0  # replications spent on confirmation, if that gave the best design
     baseline: RunnerUp | None = None
-    # The winner's `figures` on the baseline's replications, and their paired `differences`.
+    # The `differences` of the winner's figures from the baseline's, with their intervals.
     gains: dict[str, dict[str, Any]] | None = None
     explanation: dict[str, Any] | None = None  # see `questions/explanation.py`
     drawn: list[Drawn] = field(default_factory=list)  # read from a store only when it is needed

@@ -115,6 +115,13 @@ class Writer:
                     return result.settings["start"] or [], [dict(each.design) for each in scored]
         return [], []
 
+    def count_models(self) -> int:
+        """The distinct models that have replications in the store, of any study."""
+        with self._lock, self._database.errors():
+            query = "SELECT COUNT(DISTINCT model) FROM replications"
+            [(count,)] = self._database.view.execute(query)
+        return int(count)
+
     def begin_run(self, result: ResultData) -> None:
         """Add the run to the store at once."""
         texts = to_json(result.study), to_json(result.settings), result_row(result)

@@ -16,6 +16,7 @@ from sesopt.optimize.surrogates.surface import Surface
 
 USUAL_TEST = 1200  # the replications of a test of feasibility, if confirmation has no limit
 CLEARANCE = 2.8  # standard errors of a design's test: the slack with which it is likely to pass
+_FAILED = 3  # times the worst excess
 _DEEPEST = -0.7  # the most slack that is ever asked for, as a warped excess
 
 
@@ -45,17 +46,24 @@ class ConstraintSurrogates:
         steps: int = 3,
         is_noisy: bool = True,
     ) -> None:
-        """Model the constraints as the first `depth` replications would show them."""
+        """Model the constraints as the first `depth` replications would show them.
+
+        A design that failed has no margins, and counts as far worse than any other. Unless the
+        margins are noisy, they are taken as they are.
+        """
+        is_sound = np.array([bool(each) for each in margins])
         for place, surface in enumerate(self._surfaces):
-            own = [each[place] for each in margins]
-            excesses = _scaled_excesses(surface, own)
+            own = [each[place] for each in margins if each]
+            excesses = np.zeros(len(margins))
+            excesses[is_sound] = _scaled_excesses(surface, own)
+            excesses[~is_sound] = _FAILED * max(excesses.max(), surface.scale)
             if not is_noisy:
                 surface.model.fit(rows, surface.warp(excesses), steps)
                 continue
-            unsure = np.array([each.needed > 0 for each in own])
-            guessed = unsure * surface.scale * np.sqrt(20 / counts)
-            errors = [_error(m) if m.measured else g for m, g in zip(own, guessed, strict=True)]
-            surface.fit(rows, excesses, np.array(errors), counts, depth)
+            errors = np.zeros(len(margins))
+            sizes = zip(own, counts[is_sound], strict=True)
+            errors[is_sound] = [_error(margin, count, surface.scale) for margin, count in sizes]
+            surface.fit(rows, excesses, errors, counts, depth)
 
     @property
     def spread(self) -> float:
@@ -98,14 +106,17 @@ def edge_spread(margins: Sequence[tuple[Margin, int]]) -> tuple[float, Margin] |
 def _scaled_excesses(surface: Surface, margins: Sequence[Margin]) -> Floats:
     """Set the surface's scale to the largest slack seen, which for a rare event is its limit."""
     excesses = bounded(np.array([each.excess for each in margins]))
-    measured = np.array([each.measured for each in margins])
+    measured = np.array([each.measured for each in margins], dtype=bool)
     if measured.any():
         sizes = -excesses[measured].min(), np.quantile(np.abs(excesses[measured]), 0.1)
         surface.scale = float(max(sizes)) or 1.0
     return np.where(measured, excesses, np.sign(excesses) * surface.scale)
 
 
-def _error(margin: Margin) -> float:
+def _error(margin: Margin, count: float, scale: float) -> float:
+    """The standard error of an excess, or NaN if the replications do not show it."""
+    if not margin.measured:
+        return scale * math.sqrt(20 / count) if margin.needed else 0.0
     if margin.doubt is None:
-        return math.nan
+        return 0.0 if margin.quiet else math.nan
     return margin.doubt / 2

@@ -90,7 +90,7 @@
       if (state !== box.shown) showState(box, table[(box.shown = state)] ?? [0, [], ""]);
     }
     tokens.replaceChildren(...tokenShapes(time, TRAVEL_SECONDS * pace()));
-    clock.value = `time ${digits(time, 5)} of ${digits(end, 5)}, at ${digits(pace(), 2)} a second`;
+    clock.value = `time ${digits(time, 5)} of ${digits(end, 5)}${clock.dataset.unit && ` ${clock.dataset.unit}`}, at ${digits(pace(), 2)} a second`;
   }
 
   let frame = null;

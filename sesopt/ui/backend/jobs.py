@@ -2,15 +2,17 @@
 
 import asyncio
 import json
-import re
+import os
 import sys
 from asyncio.subprocess import DEVNULL, PIPE, Process
 from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from sesopt.optimize.executors.worker import kill_family
 from sesopt.report.words import command_line
+from sesopt.ui.backend.progress_file import PROGRESS_FILE, Stage, read_progress
 
 _LOG_BYTES = 6000
 _GRACE = 8  # seconds for a stopped command to save its results
@@ -40,6 +42,8 @@ class Job:
         self.answer: dict[str, Any] = {}
         self.is_running = True
         self._log, self._stop = b"", asyncio.Event()
+        self._progress_file: Path | None = None
+        self._stage: Stage | None = None
 
     @property
     def has_succeeded(self) -> bool:
@@ -56,8 +60,9 @@ class Job:
         """The phase that it has last reported."""
         if self._stop.is_set():
             return "stopping"
-        phases = re.findall(r"(?m)^(\w+ing): \d+/", self.log)
-        return phases[-1] if phases else "running"
+        if self._progress_file:
+            self._stage = read_progress(self._progress_file) or self._stage
+        return self._stage.doing if self._stage else "running"
 
     def stop(self) -> None:
         """Interrupt it as Ctrl-C would, and kill it if that does not end it."""
@@ -66,16 +71,19 @@ class Job:
     async def run(self, folder: Path) -> None:
         """Run it to its end."""
         try:
-            # With -P, a model file called queue.py cannot replace Python's own module.
-            process = await asyncio.create_subprocess_exec(
-                *(sys.executable, "-P", "-m", "sesopt", *self._words, "--json"),
-                stdin=DEVNULL,
-                stdout=PIPE,
-                stderr=PIPE,
-                cwd=folder,
-                start_new_session=True,
-            )
-            self.answer = await self._follow(process)
+            with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+                self._progress_file = Path(scratch, "progress.json")
+                # With -P, a model file called queue.py cannot replace Python's own module.
+                process = await asyncio.create_subprocess_exec(
+                    *(sys.executable, "-P", "-m", "sesopt", *self._words, "--json"),
+                    stdin=DEVNULL,
+                    stdout=PIPE,
+                    stderr=PIPE,
+                    cwd=folder,
+                    env={**os.environ, PROGRESS_FILE: str(self._progress_file)},
+                    start_new_session=True,
+                )
+                self.answer = await self._follow(process)
         except OSError as error:
             self.answer = {"error": f"cannot start the command: {error.strerror}"}
         finally:

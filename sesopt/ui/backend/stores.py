@@ -9,6 +9,7 @@ from typing import Any
 import sesopt
 from sesopt.errors import InputError, SesoptError
 from sesopt.provenance.digests import Stamp, stamp_of
+from sesopt.report.labels import Labels
 from sesopt.report.words import command_line
 from sesopt.ui.backend.folder import Folder
 
@@ -24,6 +25,7 @@ class Course:
     leaders: list[sesopt.Evaluation]
     chart: dict[str, Any]
     summary: str
+    labels: Labels
 
     @property
     def is_open(self) -> bool:
@@ -93,5 +95,9 @@ def _file_name(store: str, number: int, suffix: str) -> str:
 
 
 def _course(result: sesopt.Result) -> Course:
+    data = result._data  # noqa: SLF001 - for the labels
+    leaders = result.leaders
+    if not is_open(result):
+        leaders = [result.best, *(each for each in leaders if each.design != result.best.design)]
     chart = result.figure("progress").to_dict()
-    return Course(result, result.leaders[:_LEADERS], chart, str(result))
+    return Course(result, leaders[:_LEADERS], chart, str(result), Labels(data.study))

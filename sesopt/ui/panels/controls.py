@@ -8,7 +8,7 @@ from nicegui import ui
 
 from sesopt.errors import InputError
 from sesopt.files.document import parse_value
-from sesopt.report.words import show
+from sesopt.report.numbers import show
 from sesopt.ui.backend.view import View
 from sesopt.ui.inputs.text_field import TextField
 from sesopt.ui.inputs.typed import Edit

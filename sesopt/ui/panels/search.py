@@ -6,7 +6,10 @@ from nicegui import ui
 
 from sesopt import Evaluation, Result
 from sesopt.optimize.methods.registry import METHODS
-from sesopt.report.words import command_line, counted, differences, pairs, show
+from sesopt.report.answer.description import answer_of
+from sesopt.report.labels import Labels
+from sesopt.report.numbers import show
+from sesopt.report.words import command_line, counted, pairs
 from sesopt.ui.backend.desk import Desk
 from sesopt.ui.backend.stores import Course, is_open
 from sesopt.ui.inputs.text_field import TextField
@@ -139,14 +142,16 @@ class SearchPanel:
         if course is None or not course.leaders:
             return
         first = course.leaders[0]
+        labels = course.labels
+        winner = None if course.is_open else course.result.best
         text("The leaders", "heading")
-        caution = "" if course.is_open else " A lucky design may outscore the winner."
+        caution = "" if course.is_open else " The winner has its final figures."
         text(f"These are the search's own scores, which flatter the leaders.{caution}", "note")
         rows: list[list[Cell]] = [
             [
-                _score(each),
+                _winners_score(course.result) if each is winner else _score(each),
                 str(each.replications),
-                pairs(each.design) if each is first else differences(each.design, first.design),
+                labels.differences(each.design, {} if each is first else first.design),
                 partial(self._design_buttons, each),
             ]
             for each in course.leaders
@@ -177,7 +182,11 @@ class SearchPanel:
 
 
 def _winners_score(result: Result) -> str:
-    return "-" if is_open(result) else _score(result.best)
+    if is_open(result):
+        return "-"
+    objectives = [each for each in answer_of(result._partial).figures if each.sign]  # noqa: SLF001
+    score = ", ".join(Labels.with_unit(each.text, each.unit) for each in objectives)
+    return score + ("" if result.best.feasible else ", infeasible")
 
 
 def _score(evaluation: Evaluation) -> str:

@@ -5,7 +5,8 @@ from functools import partial
 from sesopt.optimize.scoring.scores import FAILS, HOLDS, TOO_CLOSE
 from sesopt.report import scenarios
 from sesopt.report.behaviour import short
-from sesopt.report.words import counted, show, show_interval
+from sesopt.report.numbers import estimate, span
+from sesopt.report.words import counted
 from sesopt.ui.backend.desk import Desk
 from sesopt.ui.backend.jobs import Job
 from sesopt.ui.panels.widgets import follow, job_result, table, text
@@ -33,7 +34,7 @@ def _draw_answer(desk: Desk, job: Job) -> None:
     answer, labels = job.answer, desk.view.family.labels
     intervals = scenarios.intervals(answer)
     rows = [
-        [labels.heading(name), show(value), show_interval(intervals.get(name))]
+        [labels.heading(name), estimate(value, intervals.get(name)), span(intervals.get(name))]
         for name, value in scenarios.figures(answer).items()
     ]
     if rows:
@@ -44,4 +45,4 @@ def _draw_answer(desk: Desk, job: Job) -> None:
     if answer.get("bottleneck"):
         text(f"The bottleneck is {short(answer['bottleneck'])}.", "bottleneck")
     if answer["backlog"]:
-        text("This design is not in balance: jobs pile up, and its figures flatter it.", "warning")
+        text("This design is overloaded, so waits and flow times are underestimated.", "warning")

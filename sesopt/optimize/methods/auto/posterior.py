@@ -52,7 +52,9 @@ class Posterior:
         self.is_noisy = is_noisy
         self.archive = Archive(search.space, search.objectives)
         self.model = PairedProcess(self.archive.features)
-        self.reference = 0
+        self.reference = self.leader = 0
+        self.training: list[int] = []
+        self.known = Rating(*np.empty((3, 0)))
         self._rng = search.rng
         # Without the state, or with several objectives, constraints only penalize the costs.
         self._state = search.state if search.objectives == 1 else None
@@ -105,18 +107,18 @@ class Posterior:
     def fit(self, nearest: Places) -> None:
         """Fit the surrogates to the first of `nearest`, and to the designs that always matter."""
         near = self._training(nearest)
-        self.training: list[int] = near.tolist()
+        self.training = near.tolist()
         steps = 4 if self._unfitted >= min(_REFIT_AFTER, len(nearest) / 6) else 0
         self._unfitted = 0 if steps else self._unfitted
         gaps, variances = self._paired(near)
         scale = self._scale(gaps)
         # Poor designs are often far noisier than good ones, so only their largest samples count.
         variances[(gaps > 3 * scale) & (self.units[near] < self.units.max())] = np.nan
-        variances /= scale**2 + gaps**2
+        variances = (np.sqrt(variances) / np.hypot(scale, gaps)) ** 2
         rows = self.archive.rows[near]
         counts = np.maximum(self.units[near], 1)
         self.model.observe(rows, warped(gaps / scale), counts, variances, steps)
-        self._fit_constraints(near[self.units[near] > 0], steps)
+        self._fit_constraints(near, steps)
         # The posterior of a score with zero variance is that score.
         self.known = Rating(warped(gaps / scale), *np.zeros((2, len(near))))
         if self.is_noisy:
@@ -178,16 +180,21 @@ class Posterior:
         A noisy design must keep enough slack to pass the test that confirmation can afford.
         """
         state = self._state
-        if not (state and state.constraints and len(places)):
+        if not (state and state.constraints):
             return
+        # Near feasible designs, the cost's surrogate keeps the search away from those that fail.
+        sound = places[self.units[places] > 0]
+        is_feasible_near = len(sound) and not self.archive.scores[sound, 0].all()
+        places = sound if is_feasible_near else places
         margins = [self._margins[self.archive.designs[place]] for place in places]
-        counts = state.unit * self.units[places].astype(float)
+        counts = state.unit * np.maximum(self.units[places], 1.0)
         rows = self.archive.rows[places]
         self._constraints.fit(rows, margins, counts, counts.max(), steps, self.is_noisy)
         test = USUAL_TEST if state.reserve is None else state.reserve / 2
         if not (test and self.is_noisy):
             return
         deep = [place for place, count in enumerate(counts) if 2 * count >= counts.max() > 2]
+        deep = [place for place in deep if margins[place]]
         edges = (
             edge_spread([(margins[place][number], counts[place]) for place in deep])
             for number in range(state.constraints)

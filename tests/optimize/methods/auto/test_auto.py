@@ -2,6 +2,9 @@
 
 import math
 
+import pytest
+
+import sesopt
 from tests.studies import bowl, numeric, whole
 
 
@@ -41,3 +44,15 @@ def test_auto_finds_an_optimum_on_the_edge_of_a_constraint():
 def test_a_larger_budget_continues_the_same_search():
     short, long = (bowl().optimize(budget=budget).table for budget in (31, 50))
     assert short.equals(long[:31])
+
+
+@pytest.mark.parametrize("seed", range(1, 6))
+def test_failed_designs_are_avoided_while_nothing_is_feasible(seed):
+    def evaluate(design, rng):
+        if design["x"] < 85:
+            raise ValueError("unstable")
+        return {"wait": 100 - design["x"]}
+
+    written = {"evaluate": evaluate, "parameters": {"x": {"min": 0, "max": 100}}}
+    written |= {"objective": {"minimize": "x"}, "constraints": ["wait <= 5"]}
+    assert sesopt.load(written).optimize(budget=50, seed=seed).best.design == {"x": 95}
