@@ -17,7 +17,7 @@ def plotted(page, figure, path):
 def test_the_answer_the_drawings_and_the_controls(show, shop):
     result = sesopt.load(shop).optimize("random", budget=60, confirm=100)
     page = show(result)
-    assert f"Set clerks to {result.best.design['clerks']}." in page.inner_text("#answer")
+    assert f"clerks\t{result.best.design['clerks']}" in page.inner_text("#design")
     kept = page.locator("#tree g[data-chosen=True] text").all_text_contents()
     kinds = {value for name, value in result.best.design.items() if name.endswith("kind")}
     assert set(kept) & {"Staffed", "SelfService"} == kinds

@@ -70,8 +70,8 @@ def test_the_gain_the_assumptions_and_a_whatif(show):
         assumptions={"aim": [0.8, 2]},
     )
     page = show(study.optimize())
-    assert "gains 3, or 23.1%" in page.inner_text("#gain")
+    assert "falls by 3, or 23%" in page.inner_text("#answer")
     rows = page.locator("#assumptions tbody tr").all_inner_texts()
     assert rows[1].split("\t") == ["aim = 2", "it loses its lead", "11", "+1", "-1", "x = 2"]
     page = show(study.whatif(sweep={"aim": [0, 2]}))
-    assert page.evaluate("document.getElementById('value-0').data[0].y") == [14, 12]
+    assert page.evaluate("document.getElementById('chart-0-0').data[0].y") == [14, 12]

@@ -36,3 +36,9 @@ outputs:
 objective:
   minimize: cost
 search: {budget: 2000}
+labels:
+  s: {label: Reorder levels, unit: crates}
+  gap: {label: Order-up-to levels above those, unit: crates}
+  backlog_cost: {label: Backlog cost, unit: $}
+  stock_cost: {label: Stock cost, unit: $}
+  cost: {label: Total cost, unit: $}

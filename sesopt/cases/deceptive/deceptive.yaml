@@ -8,3 +8,6 @@ parameters:
 objective:
   maximize: height
 search: {method: multistage, budget: 2000}
+labels:
+  x: Position
+  height: Height

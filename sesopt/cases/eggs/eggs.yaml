@@ -26,3 +26,7 @@ outputs:
 objective:
   maximize: profit
 search: {budget: 60}
+labels:
+  eggs: Eggs bought
+  shipped: Eggs shipped
+  profit: {label: Profit, unit: $ a day}

@@ -70,3 +70,14 @@ outputs:
 objective:
   maximize: margin * parts_an_hour - cost_an_hour
 search: {budget: 300}
+labels:
+  machines: Machines
+  kind: Kind
+  places: Buffer places
+  margin: {label: Margin, unit: $ a part}
+  place_cost: {label: Cost of a buffer place, unit: $ an hour}
+  parts_an_hour: {label: Output, unit: parts an hour}
+  flow_time: {label: Flow time, unit: min}
+  lost_share: Share of orders lost
+  cost_an_hour: {label: Cost, unit: $ an hour}
+  objective: {label: Profit, unit: $ an hour}

@@ -146,3 +146,14 @@ outputs:
 objective:
   minimize: production_time / max_time + operators / 12
 search: {budget: 226}
+labels:
+  DEP_LOGIN: Login layout
+  controller_ls: Controller of login and splicing
+  splicers: Splicers
+  controller_pc: Controller of printing and cutting
+  operators_ls: Operators in login and splicing
+  operators_pc: Operators in printing and cutting
+  filter: Share of digital batches
+  production_time: {label: Production time, unit: min}
+  operators: Operators
+  orders: Orders shipped

@@ -98,3 +98,14 @@ outputs:
 objective:
   minimize: iron_price * waste + total(amortization)
 search: {budget: 200}
+labels:
+  torpedoes: Torpedoes
+  cranes: Cranes
+  furnaces: Steel furnaces
+  volume: {label: Volume of a torpedo, unit: tons}
+  iron_price: {label: Price of iron, unit: thousand a ton}
+  blown: {label: Iron blown, unit: tons}
+  waste: {label: Iron wasted, unit: tons}
+  steel: {label: Steel made, unit: tons}
+  in_transit: {label: Iron in transit, unit: tons}
+  objective: {label: Cost, unit: thousand}

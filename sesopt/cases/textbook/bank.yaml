@@ -20,3 +20,7 @@ outputs:
   last_departure: end_time
 objective: {minimize: tellers}
 constraints: [wait <= 2]
+labels:
+  tellers: Tellers
+  wait: {label: Mean wait, unit: min}
+  last_departure: {label: Last departure, unit: min}

@@ -28,3 +28,6 @@ entities:
 simulation: {until: 5000, warmup: 200, replications: 5}
 outputs: {throughput: Done.throughput}
 objective: {maximize: throughput}
+labels:
+  places: {label: Buffer sizes, unit: places}
+  throughput: {label: Throughput, unit: parts a minute}

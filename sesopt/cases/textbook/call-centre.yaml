@@ -32,3 +32,12 @@ outputs:
   in_20_seconds: Agents.within[20 / 60]
 objective: {minimize: sum(staff)}
 constraints: [in_20_seconds >= 0.7]
+labels:
+  staff: Agents in each shift
+  calls_an_hour: Calls an hour
+  blocked: {label: Blocked, unit: calls}
+  hung_up: {label: Hung up, unit: calls}
+  answered: {label: Answered, unit: calls}
+  wait: {label: Mean wait, unit: min}
+  in_20_seconds: Share answered in 20 seconds
+  objective: {label: Staffing, unit: agent shifts}

@@ -31,3 +31,10 @@ outputs:
   throughput: Done.throughput
 objective: {minimize: cards}
 constraints: [in_all <= 20]
+labels:
+  cards: Cards
+  demand: {label: Demand, unit: orders a minute}
+  wait_for_card: {label: Wait for a card, unit: min}
+  cycle_time: {label: Cycle time, unit: min}
+  in_all: {label: Lead time, unit: min}
+  throughput: {label: Throughput, unit: orders a minute}

@@ -23,3 +23,8 @@ outputs:
   line: Agents.mean_length
 objective: {minimize: agents}
 constraints: [hung_up <= 0.05]
+labels:
+  agents: Agents
+  hung_up: Share who hang up
+  had_to_wait: Share who wait
+  line: {label: Mean line, unit: callers}

@@ -19,3 +19,6 @@ entities:
 simulation: {until: 10000, warmup: 200, replications: 5}
 outputs: {flow_time: Done.mean_flow_time}
 objective: {minimize: flow_time}
+labels:
+  left: Speed of the left branch
+  flow_time: {label: Flow time, unit: min}

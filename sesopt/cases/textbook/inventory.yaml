@@ -26,3 +26,8 @@ outputs:
   ordering: (32 * Shelf.orders + 3 * Shelf.ordered) / 120
   cost: ordering + Shelf.mean_on_hand + 5 * Shelf.mean_backlog
 objective: {minimize: cost}
+labels:
+  low: {label: Reorder point, unit: items}
+  high: {label: Order-up-to level, unit: items}
+  ordering: {label: Ordering cost, unit: $ a month}
+  cost: {label: Total cost, unit: $ a month}

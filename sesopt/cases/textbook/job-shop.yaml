@@ -36,3 +36,8 @@ outputs:
   flow_time_of_c: Done.of.C.mean_flow_time
 objective: {minimize: flow_time}
 conditions: [sum(added) <= 2]
+labels:
+  added: Machines added to each group
+  waits: {label: Mean wait at each group, unit: hours}
+  flow_time: {label: Flow time, unit: hours}
+  flow_time_of_c: {label: Flow time of type C, unit: hours}

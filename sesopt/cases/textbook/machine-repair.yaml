@@ -26,3 +26,9 @@ outputs:
   wait_for_repair: Crew.mean_wait
   utilization: Crew.utilization
 objective: {maximize: 50 * machines_up - 20 * repairers}
+labels:
+  repairers: Repairers
+  machines_up: Machines up
+  wait_for_repair: {label: Wait for a repairer, unit: hours}
+  utilization: Utilization of the repairers
+  objective: {label: Profit, unit: $ an hour}

@@ -35,3 +35,9 @@ outputs:
   minutes: Home.of.other.mean_flow_time
   minutes_with_trauma: Home.of.trauma.mean_flow_time
 objective: {maximize: discharged}
+labels:
+  more: Rooms or people added
+  arrived: {label: Arrived, unit: patients}
+  discharged: {label: Discharged, unit: patients}
+  minutes: {label: Stay without trauma, unit: min}
+  minutes_with_trauma: {label: Stay with trauma, unit: min}

@@ -142,7 +142,7 @@ def _caveats(result: ResultData, best: Evaluation) -> list[str]:
         nearest = result.too_close[0]
         found.append(
             f"{counted(len(result.too_close), 'design')} may be better, but came too close to a "
-            f"limit to tell. The first has {labels.differences(nearest.design, best.design)}. It may break "
-            f"{close_call(result.study, nearest)}."
+            f"limit to tell. The first has {labels.differences(nearest.design, best.design)}. "
+            f"It may break {close_call(result.study, nearest)}."
         )
     return found

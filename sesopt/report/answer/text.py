@@ -1,5 +1,6 @@
 """An answer as text for a terminal, on one screen."""
 
+import math
 import textwrap
 from collections.abc import Sequence
 
@@ -22,8 +23,8 @@ def answer_text(result: ResultData) -> str:
     """Return what `sesopt optimize` prints. The result must have a best design."""
     answer = answer_of(result)
     labels = Labels(result.study)
-    caveats = [line for each in answer.caveats for line in _wrapped(each, "  - ", "    ")]
-    headline = _wrapped(" ".join([overrides(result.study), *answer.headline]).strip())
+    caveats = [f"  - {each}" for each in answer.caveats]
+    headline = list(filter(None, [overrides(result.study), *answer.headline]))
     tables = [
         _choice_lines(answer),
         [*figure_lines(answer.figures, "Results"), *limit_lines(answer.limits)],
@@ -34,22 +35,22 @@ def answer_text(result: ResultData) -> str:
     ending = [
         ["What could overturn it", *caveats] if caveats else [],
         _failure_lines(result),
-        _wrapped(" ".join([answer.basis, trust.front_note(result), summary.effort(result)])),
+        list(filter(None, [answer.basis, trust.front_note(result), summary.effort(result)])),
     ]
-    room = HEIGHT - sum(len(each) + 1 for each in (headline, *ending) if each)
+    room = HEIGHT - sum(_height(each) + 1 for each in (headline, *ending) if each)
     paragraphs = [headline, *_shortened(tables, room), *ending]
     return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
 
 
-def _wrapped(text: str, first: str = "", later: str = "") -> Lines:
-    indents = {"initial_indent": first, "subsequent_indent": later}
-    return textwrap.wrap(" ".join(text.split()), WIDTH, break_on_hyphens=False, **indents)  # type: ignore[arg-type]
+def _height(lines: Lines) -> int:
+    """Sentences are left for the terminal to wrap."""
+    return sum(math.ceil(len(each) / WIDTH) or 1 for each in lines)
 
 
 def _shortened(tables: list[Lines], room: int) -> list[Lines]:
     """Cut the longest tables until all fit."""
     most = max(map(len, tables))
-    while most > _FEWEST_LINES and sum(min(len(each), most) + 1 for each in tables if each) > room:
+    while most > _FEWEST_LINES and sum(_height(each[:most]) + 1 for each in tables if each) > room:
         most -= 1
     rest = "  and {} more lines, which --report and --json have"
     return [
@@ -83,7 +84,10 @@ def _choice_lines(answer: Answer) -> Lines:
     pairs = (f"{e.title} = {Labels.with_unit(numbers.show(e.value), e.unit)}" for e in others)
     packed = ", ".join(each.replace(" ", "\0") for each in pairs)
     packed = f"As today: {packed}" if changed and others else packed
-    lines = [each.replace("\0", " ") for each in _wrapped(packed, "  ", "  ")]
+    lines = [
+        "  " + each.replace("\0", " ")
+        for each in textwrap.wrap(packed, WIDTH - 2, break_on_hyphens=False)
+    ]
     return [*(_table([(answer.status, "today", "best"), *rows]) or [answer.status]), *lines]
 
 
@@ -128,7 +132,7 @@ def _front_lines(answer: Answer, labels: Labels) -> Lines:
 
 def _structure_lines(answer: Answer) -> Lines:
     lines = _titled("The best of each structure", answer.structures)
-    return [*lines, *_wrapped(answer.structures_note, "  ", "  ")]
+    return [*lines, f"  {answer.structures_note}"] if answer.structures_note else lines
 
 
 def _optimum_rows(result: ResultData, labels: Labels) -> list[tuple[object, str]]:

@@ -26,22 +26,36 @@ def test_the_gain_is_paired_and_its_interval_holds_the_truth():
     assert held >= 17
 
 
-def test_the_table_shows_both_designs_on_the_same_replications():
+def test_the_gain_over_fewer_replications_is_the_difference_of_the_figures_and_covers():
+    held = fewer = 0
+    for seed in range(40):
+        settings = {"replications": 2, "seed": seed}
+        study = numeric(noisy, X, baseline={"x": 0}, constraints=["y < 150"], simulation=settings)
+        result = study.optimize("exhaustive", simulations=200)
+        best, todays = result.best, result.baseline
+        fewer += todays.replications < best.replications
+        assert todays.objective - best.objective == pytest.approx(todays.behind)
+        low, high = todays.behind_interval
+        held += low <= 9 - 3 * abs(best.design["x"] - 3) <= high
+    assert held >= 35 and fewer >= 20
+
+
+def test_an_unconfirmed_winner_has_the_figures_of_the_comparison():
     result = numeric(noisy, X, baseline={"x": 0}).optimize(simulations=300, confirm=0)
-    assert result.baseline.first_replication != result.best.first_replication
-    row = next(line for line in str(result).splitlines() if line.startswith("  objective"))
-    old, new, difference = map(float, row.split()[1:4])
-    assert old - new == pytest.approx(result.baseline.behind, abs=1)
-    assert difference == pytest.approx(-result.baseline.behind, abs=0.01)
+    assert result.baseline.first_replication == result.best.first_replication > 0
+    assert result.baseline.objective - result.best.objective == pytest.approx(
+        result.baseline.behind
+    )
+    assert "It was not confirmed" in str(result)
 
 
 @pytest.mark.parametrize(
-    "sense, gain", [("minimize", "3 €, or 23.1%"), ("maximize", "1 €, or 7.69%")]
+    "sense, gain", [("minimize", "falls by 3 €, or 23%"), ("maximize", "rises by 1 €, or 7.7%")]
 )
 def test_the_summary_leads_with_the_gain(sense, gain):
     labels = {"objective": {"label": "Money", "unit": "€"}}
     result = numeric(lambda d: 10 + d["x"], X, sense, baseline={"x": 3}, labels=labels).optimize()
-    assert str(result).startswith(f"Against the baseline, the best design gains {gain}, in Money.")
+    assert str(result).startswith(f"The best design gains over today's: Money {gain}.")
     assert {"design", "behind", "behind_interval", "tied"} <= result.to_dict()["baseline"].keys()
 
 
@@ -52,8 +66,8 @@ def test_each_objective_has_its_own_gain():
     )
     result = study.optimize()
     assert result.best.design == {"x": 2}
-    assert "loses 4, or 40%, in cost.\n" in str(result)
-    assert "gains 2, or 20%, in speed.\n" in str(result)
+    assert "a loss against today's: cost rises by 4, or 40%.\n" in str(result)
+    assert "gains over today's: speed rises by 2, or 20%.\n" in str(result)
 
 
 BAYS = """
@@ -79,9 +93,9 @@ def score(design, rng):
 def test_an_added_copy_is_not_shown_as_a_changed_one(load):
     text = BAYS.replace("COUNT", "{min: 1, max: 3}")
     study = load(text + 'baseline: {bays: 1, "Bay[1].kind": Tunnel}', score=score)
-    rows = [line.split() for line in str(study.optimize()).splitlines()[2:5]]
+    rows = [line.split() for line in str(study.optimize()).splitlines()[3:6]]
     assert rows[:2] == [["bays", "1", "2"], ["Bay[1].kind", "-", "Brushes"]]
-    assert rows[2][0] == "objective"
+    assert rows[2][:2] == ["As", "today:"]
 
 
 def test_a_baseline_may_break_a_condition_and_is_then_marked(load):

@@ -38,7 +38,9 @@ def test_the_worst_neighbour_may_lead_under_an_assumption():
     data = explained(study)
     assert verdicts(data) == ["it keeps its lead", "no rival leads by 1%", "it loses its lead"]
     assert firmness.rows(data)[2].rival == "big = 1"
-    assert "no longer the one to choose with demand = 80." in firmness.sentence(firmness.rows(data))
+    assert firmness.doubts(firmness.rows(data)) == [
+        "With demand = 80, it loses its lead (to big = 1)."
+    ]
 
 
 def test_with_several_objectives_a_rival_leads_only_if_it_is_behind_in_none():
