@@ -22,6 +22,7 @@ from sesopt.report.plots import (
     thinned,
     zero_line,
 )
+from sesopt.report.standings import measure
 from sesopt.report.summary import direction, distinct_points
 from sesopt.report.svg import INK, shorten
 from sesopt.report.words import change
@@ -74,11 +75,14 @@ def _without_outliers(scored: list[Evaluation], gains: list[tuple[int, Evaluatio
     return {"range": [min(kept) - margin, max(kept) + margin]} if 0 < margin < float("inf") else {}
 
 
-def importance(result: ResultData) -> Chart:
-    """Chart how each change of one choice moves the winner's objective, the largest on top."""
+def importance(result: ResultData, place: int = 0) -> Chart:
+    """Chart how each change of one choice moves one of the winner's objectives."""
     assert result.best is not None
     labels, best = Labels(result.study), result.best.design
-    found = [each for each in single_effects(result) if each["difference"]]
+    found = single_effects(result)
+    if place:
+        found = [{**e, "difference": e["further"][place - 1]} for e in found if "further" in e]
+    found = [each for each in found if each["difference"]]
     found.sort(key=lambda each: abs(each["difference"]["value"]))
     traces = []
     for name, color, fails in (
@@ -95,7 +99,7 @@ def importance(result: ResultData) -> Chart:
         shorten(f"{labels.title(e['gene'])}: {change(best.get(e['gene']), e['value'])}", 60)
         for e in found
     ]
-    x_axis = zero_line({"title": f"change in {objective_title(result)}"})
+    x_axis = zero_line({"title": f"change in {objective_title(result, place)}"})
     layout = {"showlegend": any(each["fails"] for each in found), "barmode": "overlay"}
     return chart(traces, x_axis, categories("", ticks), 110 + 22 * len(found), **layout)
 
@@ -221,5 +225,5 @@ def boxes(data: Mapping[str, Any]) -> Chart:
         }
         for place, runs in enumerate(reversed(groups.values()))
     ]
-    x = {"title": f"{data['measure']} at the end of a run"}
+    x = {"title": f"{measure(data)} at the end of a run"}
     return chart(traces, x, categories("", list(groups)[::-1]), 90 + 36 * len(groups))

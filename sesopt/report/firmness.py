@@ -67,7 +67,7 @@ def _row(result: ResultData, case: Data) -> Row:
     changes = {n: v for n, v in closest["design"].items() if best.get(n) != v} if closest else {}
     return Row(
         assumption,
-        *_verdict(case, allowed),
+        *_verdict(case, allowed, labels),
         "; ".join(approximate(each) for each in case["objectives"].values()),
         _leads_text(todays, signs),
         _leads_text(closest, signs),
@@ -112,11 +112,13 @@ def _is_lost(lead: _Lead) -> bool:
     return lead.high < 0 and lead.value < -_SLIGHT
 
 
-def _verdict(case: Data, rivals: list[tuple[_Lead, Data]]) -> tuple[str, bool | None]:
+def _verdict(
+    case: Data, rivals: list[tuple[_Lead, Data]], labels: Labels
+) -> tuple[str, bool | None]:
     if case["error"]:
         return f"it fails: {case['error']}", False
     if broken := [*filter(None, [case["breaks"]]), *case["fails"]]:
-        return f"it breaks {broken[0]}", False
+        return f'it breaks "{labels.limit(broken[0])}"', False
     if ahead := [rival for lead, rival in rivals if _is_lost(lead)]:
         if any(each["holds"] for each in ahead):
             return "it loses its lead", False

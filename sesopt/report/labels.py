@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from sesopt.report.numbers import show
 from sesopt.report.words import differing, without_copies
 
+_COMPARISON = re.compile(r"\s*(\w+)\s*([<>]=?)([^<>=]+)")
+_BOUNDS = {"<=": "at most", "<": "below", ">=": "at least", ">": "above"}
 _PLURAL = re.compile(r"^(\w+(?:ss|x|ch|sh))es\b|^(\w{2,}[^\Wsui])s\b")
 
 
@@ -55,6 +58,16 @@ class Labels:
         if text == "1":
             unit = _PLURAL.sub(lambda word: word[1] or word[2], unit)
         return f"{text} {unit}".rstrip()
+
+    def limit(self, constraint: str, bound: float | None = None) -> str:
+        """A constraint such as `wait <= 9` in words. `bound` is the value of its right side."""
+        match = _COMPARISON.fullmatch(constraint)
+        if match and bound is None:
+            with suppress(ValueError):
+                bound = float(match[3])
+        if match is None or bound is None:
+            return constraint
+        return f"{self.title(match[1])} {_BOUNDS[match[2]]} {self.amount(match[1], bound)}"
 
     def differences(self, design: Mapping[str, object], best: Mapping[str, object]) -> str:
         """The genes in which a design differs from the best, as `pairs`."""

@@ -94,6 +94,9 @@ def result_page(result: ResultData) -> str:
     profiles = (result.explanation or {}).get("profiles", {})
     flows = flow_charts(result.study, profiles) if profiles else {}
     figures = {"progress": charts.progress(scored), "importance": charts.importance(scored)}
+    for place in range(1, len(result.study["objectives"])):
+        if any("further" in each for each in single_effects(scored)):  # an old store has none
+            figures[f"importance-{place}"] = charts.importance(scored, place)
     figures |= {name: each for group in flows.values() for name, each in group.items()}
     figures |= {
         f"values-{place}": charts.values(effects, each) for place, each in enumerate(factors)

@@ -35,13 +35,16 @@ def naming(scenario: Data) -> dict[str, Any]:
     return {"scenario": scenario["name"], **scenario["values"]}
 
 
-def remark(scenario: Data) -> str:
-    """What speaks against a scenario."""
+def remark(scenario: Data, worded: Callable[[str], str] = str) -> str:
+    """What speaks against a scenario. `worded` puts a constraint into words."""
     checks = [each for each in scenario["constraints"] if each["verdict"] != HOLDS]
     notes = [
         scenario["error"] and f"failed: {scenario['error']}",
         scenario["breaks"] and f"breaks {scenario['breaks']}",
-        *(f"{'fails' if c['verdict'] == FAILS else 'may fail'} {c['constraint']}" for c in checks),
+        *(
+            f"{'fails' if c['verdict'] == FAILS else 'may fail'} {worded(c['constraint'])}"
+            for c in checks
+        ),
         scenario["backlog"] and "overloaded",
     ]
     return "; ".join(filter(None, notes))
@@ -109,7 +112,7 @@ def grid(study: Data, data: Data, names: list[str], is_whole: bool = True) -> li
     for each in data["scenarios"]:
         row = [each["name"]] * (several or not data["sweep"])
         row += [show(each["values"].get(name, "as is")) for name in data["sweep"]]
-        row += [remark(each)] * has_remarks
+        row += [remark(each, lambda text: f'"{labels.limit(text)}"')] * has_remarks
         for name in names:
             row.append(estimate(figures(each).get(name), intervals(each).get(name)))
             gap = (each["differences"] or {}).get(name)

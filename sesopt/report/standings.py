@@ -6,8 +6,16 @@ Each function takes the data that `Comparison.to_dict` returns.
 from collections.abc import Mapping
 from typing import Any
 
+from sesopt.report.labels import Labels
 from sesopt.report.numbers import show
 from sesopt.report.words import columns, counted, first_rows
+
+
+def measure(data: Mapping[str, Any]) -> str:
+    """What the runs are measured by, in the study's words."""
+    if data["measure"] == "hypervolume":
+        return "hypervolume"
+    return Labels(data).heading(data["objectives"][0]["name"])
 
 
 def yardstick(data: Mapping[str, Any]) -> str:
@@ -36,7 +44,12 @@ def comparison_rows(data: Mapping[str, Any]) -> list[list[str]]:
     def rounded(value: float | None) -> str:
         return "never" if value is None else f"{value:.1f}"
 
-    header = ["Method", "Median", "Designs to optimum (mean, median)", "At the optimum (95%)"]
+    header = [
+        "Method",
+        f"Median {measure(data)}",
+        "Designs to optimum (mean, median)",
+        "At the optimum (95%)",
+    ]
     rows = [[*header, "Within 1%", "5%", "10%"]]
     for row in data["methods"]:
         low, high = row["success_interval"]

@@ -48,7 +48,7 @@ def _heat_map(study: Data, data: Data, name: str, difference: bool) -> Chart:
     for (x, y), each in cells.items():
         values[y][x], interval = _estimate(each, name, difference)
         texts[y][x] = estimate(values[y][x], interval) + (
-            "?" if scenarios.is_in_doubt(each) else ""
+            " (?)" if scenarios.is_in_doubt(each) else ""
         )
     best = scenarios.best(study, data)
     shapes = [

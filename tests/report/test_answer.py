@@ -94,7 +94,7 @@ def test_a_trade_off_leads_with_its_front_which_the_workbook_has_too():
     aims = {"cost": {"minimize": "a"}, "speed": {"maximize": "b"}}
     result = numeric(lambda d: {"a": d["x"] ** 2, "b": d["x"]}, {"x": whole(0, 4)}, objectives=aims)
     result = result.optimize()
-    assert "cost from 0 to 16 takes speed from 0 to 4" in result.to_dict()["headline"][0]
+    assert "as cost goes from 0 to 16, speed goes from 0 to 4" in result.to_dict()["headline"][0]
     front = list(openpyxl.load_workbook(result.workbook("r.xlsx"))["front"].values)
     assert [row[1] for row in front[1:]] == [None, None, "winner", None, None]
 

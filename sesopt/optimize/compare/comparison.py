@@ -78,6 +78,8 @@ def compare(
         "study": description["name"],
         "reference": "exhaustive" if exhaustive else "best found",
         "measure": "hypervolume" if yardstick.several else "objective",
+        "labels": description["labels"],
+        "objectives": description["objectives"],
         "optimum": yardstick.optimum,
         "designs": len(everything) if exhaustive else None,
         "budget": plans[0].describe()["budget"],

@@ -57,11 +57,12 @@ class Explainer:
         tried = _spread(changes, min(affordable, _MOST_CHANGES))
         designs = [self._winner, *(each.design for each in tried)]
         best, *others = bench.run([Scenario(evaluator, each) for each in designs], count)
-        effects = [
-            {"gene": change.gene, "value": change.value, **_doubts(own)}
-            | {"difference": bench.differences(own, best).get(self._goal.objectives[0].name)}
-            for change, own in zip(tried, others, strict=True)
-        ]
+        names = [each.name for each in self._goal.objectives]
+        effects = []
+        for change, own in zip(tried, others, strict=True):
+            first, *further = map(bench.differences(own, best).get, names)
+            effect = {"gene": change.gene, "value": change.value, **_doubts(own)}
+            effects.append(effect | {"difference": first, "further": further})
         rivals = self._rivals(others)
         assumptions = [
             self._assuming(bench, {name: value}, rivals, count)

@@ -18,9 +18,6 @@ from sesopt.report import numbers, trust
 from sesopt.report.labels import Labels
 from sesopt.report.words import counted
 
-_COMPARISON = re.compile(r"\s*(\w+)\s*([<>]=?)[^<>=]+")
-_BOUNDS = {"<=": "at most", "<": "below", ">=": "at least", ">": "above"}
-
 
 class Beside(NamedTuple):
     """The baseline's value of a figure, and the design's value minus that."""
@@ -190,11 +187,9 @@ def limits_of(
     verdicts = {each.constraint: each.verdict for each in baseline.constraints} if baseline else {}
     found = []
     for check in own.constraints:
-        text, figure = check.constraint, None
-        match = _COMPARISON.fullmatch(text)
-        if match and (named := by_name.get(match[1])) and named.value == check.estimate:
-            figure = named
-            bound = Labels.with_unit(numbers.show(check.limit), figure.unit)
-            text = f"{figure.title} {_BOUNDS[match[2]]} {bound}"
+        figure = by_name.get(re.split("[<>]", check.constraint)[0].strip())
+        if figure is None or figure.value != check.estimate:
+            figure = None
+        text = Labels(study).limit(check.constraint, check.limit if figure else None)
         found.append(Limit(text, check, figure, verdicts.get(check.constraint)))
     return found

@@ -130,9 +130,9 @@ def _trade_off(front: Front) -> str:
     first, *others = zip(front[0], front[-1], strict=True)
 
     def runs(start: Figure, end: Figure) -> str:
-        return f"{_name(start)} from {start.text} to {Labels.with_unit(end.text, end.unit)}"
+        return f"{_name(start)} goes from {start.text} to {Labels.with_unit(end.text, end.unit)}"
 
     return (
-        f"The objectives trade off. Along a front of {counted(len(front), 'point')}, giving up "
-        f"{runs(*first)} takes {listed([runs(*each) for each in others], _MOST_NAMED)}."
+        f"The objectives trade off. Along a front of {counted(len(front), 'point')}, as "
+        f"{runs(*first)}, {listed([runs(*each) for each in others], _MOST_NAMED)}."
     )

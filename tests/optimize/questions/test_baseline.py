@@ -3,6 +3,7 @@
 import pytest
 
 import sesopt
+from sesopt.optimize.search.budget import Budget, RunBudget
 from tests.studies import numeric, whole
 
 X = {"x": whole(0, 4)}
@@ -26,18 +27,20 @@ def test_the_gain_is_paired_and_its_interval_holds_the_truth():
     assert held >= 17
 
 
-def test_the_gain_over_fewer_replications_is_the_difference_of_the_figures_and_covers():
-    held = fewer = 0
+def test_on_fewer_replications_the_gain_adds_up_and_covers(monkeypatch):
+    monkeypatch.setattr(RunBudget, "for_baseline", lambda _: Budget(8))
+    held = 0
     for seed in range(40):
         settings = {"replications": 2, "seed": seed}
         study = numeric(noisy, X, baseline={"x": 0}, constraints=["y < 150"], simulation=settings)
         result = study.optimize("exhaustive", simulations=200)
         best, todays = result.best, result.baseline
-        fewer += todays.replications < best.replications
+        assert todays.replications == 8 < best.replications
         assert todays.objective - best.objective == pytest.approx(todays.behind)
         low, high = todays.behind_interval
         held += low <= 9 - 3 * abs(best.design["x"] - 3) <= high
-    assert held >= 35 and fewer >= 20
+        assert high - low < 6  # unpaired, it would be about 15
+    assert held >= 35
 
 
 def test_an_unconfirmed_winner_has_the_figures_of_the_comparison():
