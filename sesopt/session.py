@@ -119,8 +119,13 @@ class Session:
     def _begin(self, earlier: Mapping[Design, int]) -> None:
         """`earlier` has the number of each design's first replications that are known."""
         earlier = {d: n for d, told in earlier.items() if (n := min(told, self._known(d)))}
-        start = dict.fromkeys([*map(self._space.design, self._plan.start or ()), *earlier])
-        plan = replace(self._plan, start=list(start), earlier=earlier) if earlier else self._plan
+        own = [
+            each for each in map(self._space.design, self._plan.start or ()) if each not in earlier
+        ]
+        # A design stands there once for each result, so that a later replay is the same.
+        start = [*own, *Counter(earlier).elements()]
+        plan = replace(self._plan, start=start) if earlier else self._plan
+        self._earlier = [(design, range(told)) for design, told in earlier.items()]
         self._desk = Desk()
         self._ending: Result | Exception | None = None
         evaluator = Evaluator(self._goal, self._memory, self._desk)
@@ -153,7 +158,7 @@ class Session:
 
     def _search(self) -> None:
         try:
-            self._ending = Result(self._optimizer.run())
+            self._ending = Result(self._optimizer.run(self._earlier))
         except SearchInterrupted:
             pass
         except Exception as error:

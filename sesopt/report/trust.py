@@ -140,5 +140,5 @@ def front_note(result: ResultData) -> str:
     if any(each.unproven for each in result.front):
         return "None of these designs was shown to be feasible; a larger --confirm may show some."
     if result.confirmed and result.front[0].first_replication:
-        return "The front's values come from fresh replications, on which no point is clearly dominated."
+        return "The front's values come from fresh replications. No point is clearly dominated."
     return "The front's values are the search's own, and may flatter it if the study is random."

@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import sesopt
+from sesopt.report.numbers import estimate
 from tests.ui.using import LINE, choose, press, type_at_start
 
 pytestmark = pytest.mark.xdist_group("browser")
@@ -59,7 +60,7 @@ def test_from_opening_flowline_to_the_report(serve, visit, cli):
     assert file.read_text("utf-8") == f"# oops: 1\n{original}"
     shown = shlex.split(page.inner_text(".simulation .command"))
     again = cli(*shown[1:-2], "--json", cwd=file.parent).json
-    assert f"{again['objective']:.6g}" in page.inner_text(".simulation table")
+    assert estimate(again["objective"], again["interval"]) in page.inner_text(".simulation table")
     expect(page.frame_locator(".simulation iframe").locator("#play")).to_be_visible()
 
     page.get_by_role("tab", name="Search").click()
@@ -83,7 +84,9 @@ def test_from_opening_flowline_to_the_report(serve, visit, cli):
     assert resumed.reused > 0
     with page.context.expect_page() as opened:
         page.get_by_text("Open its report").click()
-    expect(opened.value.locator("#answer")).to_contain_text(f"{resumed.best.objective:.6g}")
+    expect(opened.value.locator("#answer")).to_contain_text(
+        estimate(resumed.best.objective, resumed.best.interval)
+    )
     with page.expect_download() as download:
         page.get_by_text("Workbook").first.click()
     assert Path(download.value.path()).read_bytes().startswith(b"PK")

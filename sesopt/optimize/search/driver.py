@@ -72,11 +72,11 @@ class Driver:
         self._any_success = False
         self._idle_workers = IdleWorkers(evaluator, plan)
 
-    def run(self) -> str:
-        """Search, and say why it stopped."""
+    def run(self, earlier: Iterable[Request] = ()) -> str:
+        """Search, and say why it stopped. The `earlier` replications are known already."""
         with closing(self._method.start(self.search, self._plan.options)) as steps:
             try:
-                self._enter_earlier()
+                self._enter_earlier(earlier)
                 batch = next(steps)
                 self._score(self.search.start)
                 while True:
@@ -90,10 +90,10 @@ class Driver:
             raise self._all_failed()
         return reason
 
-    def _enter_earlier(self) -> None:
+    def _enter_earlier(self, earlier: Iterable[Request]) -> None:
         """Results that the search is given cost nothing, so no limit keeps them out."""
-        for design, count in self._plan.earlier.items():
-            outcomes = self._evaluator.one(design, range(count))
+        for design, numbers in earlier:
+            outcomes = self._evaluator.one(design, numbers)
             self._enter(self._goal.judge(design, outcomes), outcomes)
 
     def _score(self, batch: Iterable[Proposal]) -> list[Score]:

@@ -70,11 +70,14 @@ class Optimizer:
         limits = [plan.simulations] if plan.simulations else limits
         self._total, self._has_begun = min(limits, default=None), False
 
-    def run(self) -> ResultData:
-        """Search, confirm, and return the result, which is also saved if there is a store."""
+    def run(self, earlier: Sequence[Request] = ()) -> ResultData:
+        """Search, confirm, and return the result, which is also saved if there is a store.
+
+        The `earlier` replications are known already, and count whatever the limits.
+        """
         result, before = self._result, self._evaluator.simulations
         try:
-            reason = self._driver.run()
+            reason = self._driver.run(earlier)
             searched = self._searched()
             assessor = self._conclude(searched)
             budget = self._budget.for_confirmation()

@@ -10,7 +10,6 @@ from sesopt.optimize.arguments import check_number
 from sesopt.optimize.methods.protocol import MethodFunction
 from sesopt.optimize.methods.registry import DEFAULT_METHOD, Method, find_method, traits_of
 from sesopt.ses.language.domains import plain
-from sesopt.ses.pruning.design import Design
 
 DEFAULT_BUDGET = 300
 MOST_TO_CONFIRM = 4_000_000  # a quarter of them are in memory at once
@@ -31,8 +30,6 @@ class Plan:
     time_limit: float | None = None
     confirm: int | None = None
     simulations: int | None = None
-    # Starting designs whose first replications are known already, with the number of those.
-    earlier: Mapping[Design, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         wholes = {"budget": 1, "seed": 0, "stall": 1, "confirm": 0, "simulations": 1}
@@ -86,12 +83,4 @@ class Plan:
     def describe(self) -> dict[str, Any]:
         """The plan as plain data, for the result."""
         budget = None if self.budget == UNLIMITED else self.budget
-        settings = {**vars(self), "method": self.resolve().name, "budget": budget}
-        earlier = settings.pop("earlier")
-        if earlier:  # a design stands there once for each result, so that a replay is the same
-            repeated = [design for design, count in earlier.items() for _ in range(count)]
-            settings["start"] = [
-                *(each for each in self.start or () if each not in earlier),
-                *repeated,
-            ]
-        return plain(settings)
+        return plain({**vars(self), "method": self.resolve().name, "budget": budget})

@@ -27,7 +27,7 @@ def answer_text(result: ResultData) -> str:
     headline = list(filter(None, [overrides(result.study), *answer.headline]))
     tables = [
         _choice_lines(answer),
-        [*figure_lines(answer.figures, "Results"), *limit_lines(answer.limits)],
+        [*_figure_lines(answer.figures), *_limit_lines(answer.limits)],
         _front_lines(answer, labels),
         _structure_lines(answer),
         _titled("Distinct optima, with the search's scores", _optimum_rows(result, labels)),
@@ -91,22 +91,16 @@ def _choice_lines(answer: Answer) -> Lines:
     return [*(_table([(answer.status, "today", "best"), *rows]) or [answer.status]), *lines]
 
 
-def figure_lines(figures: Sequence[Figure], title: str) -> Lines:
+def _figure_lines(figures: Sequence[Figure]) -> Lines:
     """A table of figures, with the baseline's if there is one."""
     is_compared = any(each.baseline for each in figures)
-    headings = (
-        title,
-        "today",
-        "best" if is_compared else "value",
-        "95% interval",
-        "change (95%)",
-        "",
-    )
+    value = "best" if is_compared else "value"
+    headings = "Results", "today", value, "95% interval", "change (95%)", ""
     rows = [(e.heading, e.baseline_text, e.text, e.span, e.change, e.note) for e in figures]
     return _table([headings, *rows])
 
 
-def limit_lines(limits: Sequence[Limit]) -> Lines:
+def _limit_lines(limits: Sequence[Limit]) -> Lines:
     """The verdict on each constraint, with its estimate unless that is among the figures."""
     rows = [(e.text, "" if e.figure else e.estimate, trust.verdict(e.check)) for e in limits]
     return _table([("Limits", "", ""), *rows])
@@ -161,5 +155,15 @@ def _failure_lines(result: ResultData) -> Lines:
 
 def evaluation_text(figures: list[Figure], limits: list[Limit], replications: int) -> str:
     """The figures and the verdicts of one simulated design."""
-    title = f"Results of {counted(replications, 'replication')}"
-    return "\n".join([*figure_lines(figures, title), *limit_lines(limits)])
+
+    def table(title: str, listed: list[Figure]) -> Lines:
+        rows = [(e.heading, e.text, f"(95%: {e.span})" if e.span else "", e.note) for e in listed]
+        return [title, *columns(rows)] if rows else []
+
+    outputs = [each for each in figures if not each.sign]
+    objectives = [each for each in figures if each.sign]
+    count = f"({counted(replications, 'replication')})"
+    title = "Objectives" if len(objectives) > 1 else "Objective"
+    lines = table(f"Outputs {count}", outputs)
+    lines += table(title if outputs else f"{title} {count}", objectives)
+    return "\n".join([*lines, *_limit_lines(limits)])
