@@ -96,7 +96,9 @@ def _gain(figure: Figure, is_price: bool, is_exact: bool) -> str:
     size = Labels.with_unit(figure.difference.lstrip("-"), figure.unit)
     # A share of a figure that changes its sign says nothing.
     if beside.value and beside.value * figure.value >= 0:
-        size += f", or {numbers.show(float(f'{100 * abs(beside.difference / beside.value):.2g}'))}%"
+        percent = 100 * abs(beside.difference / beside.value)
+        rounded = round(percent) if percent >= 10 else float(f"{percent:.2g}")
+        size += f", or {numbers.show(rounded)}%"
     if numbers.varies(ends):
         size += f" (95%: {numbers.span(ends, figure.decimals)})"
     rises = beside.difference > 0
