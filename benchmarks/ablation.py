@@ -22,8 +22,8 @@ AUTO = "sesopt.optimize.methods.auto"
 CONFIRMATION = "sesopt.optimize.search.confirmation"
 
 
-def family(name, seed):
-    return getattr(families, name)(seed).optimize(seed=seed).best.objective
+def family(name, seed, budget=None):
+    return getattr(families, name)(seed).optimize(seed=seed, budget=budget).best.objective
 
 
 def formula(name, seed, simulations=None):
@@ -52,7 +52,11 @@ def in_their_order(space, sampler, leaders):
 
 # A heuristic's name in the code, what takes it out, and the problem.
 HEURISTICS = {
-    "restarts": (f"{AUTO}.bayesian_search._PATIENCE", np.inf, partial(family, "ripples")),
+    "restarts": (
+        f"{AUTO}.bayesian_search._PATIENCE",
+        np.inf,
+        partial(family, "ripples", budget=1200),
+    ),
     "revisit penalty": (f"{AUTO}.parents._REVISIT_PENALTY", 0, partial(family, "ripples")),
     "additive trend": (f"{AUTO}.bayesian_search._ADDITIVE", 2, partial(family, "trees")),
     "scaled moves": ("sesopt.optimize.space.moves._SCALED", 0, partial(family, "processes")),
