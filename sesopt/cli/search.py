@@ -58,11 +58,13 @@ def optimize(
             if stop.result:
                 _show(out, loaded, stop.result, table)
             raise
-        _show(out, loaded, result, table)
-        if report:
-            with showing_progress() as progress:
-                if explain:
+        try:
+            if report and explain:  # first, so that the summary tells of the assumptions too
+                with showing_progress() as progress:
                     result.explain(progress)
+        finally:
+            _show(out, loaded, result, table)
+        if report:
             out.wrote("report", result.report(report, explain=False))
 
 

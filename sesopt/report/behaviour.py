@@ -63,14 +63,14 @@ def bottleneck(profile: Data) -> str:
     (path, load), *others = loads.items() or [("", 0)]
     if not load:
         return ""
-    active = profile["active"].get(path, 0)
+    active = profile["active"].get(path, min(load, 1))  # a conveyor has only a load
     text = f"The bottleneck is {short(path)}, which is active {active:.0%} of the time."
-    if not active:
+    if path in profile.get("unstaffed", ()):
         text = f"The bottleneck is {short(path)}: jobs wait for it, and it has nobody on duty."
     elif load > 1 + _NEARLY:
         text = f"The bottleneck is {short(path)}, which is offered {load:.0%} of what it can do."
     near = [f"{short(each)} ({own:.0%})" for each, own in others if own >= min(load, 1) - _NEARLY]
-    return f"{text} Next in load: {listed(near, _MOST_NAMED)}." if near else text
+    return f"{text} Also heavily loaded: {listed(near, _MOST_NAMED)}." if near else text
 
 
 def warmup_advice(profile: Data, study: Data) -> str:

@@ -41,7 +41,9 @@ def with_final_figures(evaluations: list[Evaluation], result: ResultData) -> lis
     final = [each for each in (result.best, result.baseline) if each and each.error is None]
     final = final[:1] if final[1:] and final[0].design == final[1].design else final
     designs = [each.design for each in final]
-    return [*final, *(each for each in evaluations if each.design not in designs)]
+    front = {repr(each.design): each for each in result.front}
+    others = (each for each in evaluations if each.design not in designs)
+    return [*final, *(front.get(repr(each.design), each) for each in others)]
 
 
 def leading(result: ResultData) -> list[Evaluation]:

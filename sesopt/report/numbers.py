@@ -16,17 +16,28 @@ _POSITIONAL = (1e-9, 1e15)  # outside, numbers get an exponent
 def show(value: object) -> str:
     """Format a value that has no interval, such as a gene's. None is "-"."""
     if isinstance(value, float):
-        short = f"{value:.{_EXACT_DIGITS}g}"
-        is_short = math.isclose(float(short), value, rel_tol=1e-13)
-        whole_digits = len(f"{abs(value):.0f}")
-        return _plain(
-            short if is_short else f"{value:.{max(_OTHER_DIGITS, min(whole_digits, 15))}g}"
-        )
+        digits = max(_OTHER_DIGITS, min(len(f"{abs(value):.0f}"), 15))
+        return _plain(f"{value:.{_EXACT_DIGITS if is_short(value) else digits}g}")
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(show, value))}]"
     if isinstance(value, dict):
         return f"{{{', '.join(f'{key}: {show(item)}' for key, item in value.items())}}}"
     return "-" if value is None else str(value)
+
+
+def is_short(value: object) -> bool:
+    """Whether `show` gives a value in full, but for the error of floating point."""
+    if not isinstance(value, float):
+        return True
+    return math.isclose(float(f"{value:.{_EXACT_DIGITS}g}"), value, rel_tol=1e-13)
+
+
+def decimals_to_show(value: float, change: float) -> int | None:
+    """Those that `show` gives a value, and enough for three digits of a change to it."""
+    if not math.isfinite(value + change):
+        return None
+    sizes = ((abs(value), _OTHER_DIGITS), (abs(change), 3))
+    return max(0, *(digits - 1 - math.floor(math.log10(size)) for size, digits in sizes if size))
 
 
 def _plain(digits: str) -> str:

@@ -137,6 +137,7 @@ class Result:
             What `sesopt optimize --json` prints, except that NaN and infinity stay floats.
         """
         data = self._data
+        answer = answer_of(data)
         errors = Counter(each.error for each in data.evaluations if each.error is not None)
         lists: dict[str, Sequence[Evaluation]] = {
             "alternatives": self.alternatives,
@@ -149,7 +150,8 @@ class Result:
             lists["front"] = self.front
         return {
             "study": self.name,
-            "headline": answer_of(data).headline,
+            "headline": answer.headline,
+            "caveats": answer.caveats,
             "settings": self.settings,
             **({"overrides": self.overrides} if self.overrides else {}),
             "best": self.best.to_dict(),

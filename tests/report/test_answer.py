@@ -148,3 +148,48 @@ def test_a_two_way_sweep_marks_the_best_and_the_infeasible_cells():
     assert [list(row) for row in figure.data[0].z] == [[0, 2, 4], [1, 3, 5]]
     marks = [(each.type, each.x0 + 0.5, each.y0 + 0.5) for each in figure.layout.shapes]
     assert marks == [("line", 0, 0), ("line", 0, 1), ("rect", 1, 0)]
+
+
+def rows_of(result):
+    return [line.split() for line in str(result).splitlines()]
+
+
+def test_an_output_with_an_objectives_name_keeps_its_own_figures():
+    aims = {"cost": {"minimize": "cost + w"}, "w": {"minimize": "60 * w"}}
+    study = numeric(
+        lambda d: {"cost": d["x"], "w": d["x"] ** 2},
+        {"x": [1, 3]},
+        objectives=aims,
+        baseline={"x": 3},
+    )
+    rows = rows_of(study.optimize())
+    assert ["cost", "12", "2", "-10"] in rows and ["output.cost", "3", "1", "-2"] in rows
+
+
+def test_a_small_exact_change_of_a_large_figure_is_shown():
+    study = numeric(lambda d: 2e6 + d["x"] / 3, {"x": [1, 2]}, baseline={"x": 2})
+    assert ["y", "2,000,000.667", "2,000,000.333", "-0.334"] in rows_of(study.optimize())
+
+
+@pytest.mark.parametrize("constraints", [[], ["y <= 0"]])
+def test_a_search_that_misses_todays_design_says_to_keep_it(constraints):
+    study = numeric(
+        lambda d: d["x"], {"x": whole(0, 999)}, baseline={"x": 0}, constraints=constraints
+    )
+    assert "Keep today's design" in study.optimize("random", budget=3).to_dict()["headline"][-1]
+
+
+def test_the_command_tells_of_an_assumption_that_overturns_the_winner(cli, write):
+    write(
+        "s.yaml",
+        """
+        constants: {aim: 1}
+        parameters: {x: [1, 2]}
+        objective: {minimize: 1 + abs(x - aim)}
+        assumptions: {aim: [2]}
+        root: P
+        entities: {P: {model: Sink}}
+        """,
+    )
+    done = cli("optimize", "s.yaml", "--report", "r.html", "--json")
+    assert done.json["caveats"] == ["With aim = 2, it loses its lead (to x = 2)."]

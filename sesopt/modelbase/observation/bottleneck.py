@@ -11,6 +11,7 @@ from typing import NamedTuple
 Statistics = Mapping[str, Mapping[str, float]]  # by a block's path, and then by name
 
 ACTIVE = ("utilization", "setup_share", "down_share")
+_USE = {"utilization", "occupancy"}  # a resource has one of these
 _SATURATED = 0.97  # a load that cannot be told from 1 in a run of usual length
 _FEW_JOBS = 5  # fewer than this, left at the end, say nothing
 _GROWING = 1.1  # a line that grows ends above its average length
@@ -22,6 +23,7 @@ class Routes(NamedTuple):
     Attributes:
         onward: The blocks to which each block sends jobs.
         pools: The pools that each block needs.
+        batch_sizes: The most jobs that a station serves at once, if it makes batches.
         queues: The blocks that are a `Queue`.
         seizes: Those that take units along.
         releases: Those that give them back.
@@ -29,6 +31,7 @@ class Routes(NamedTuple):
 
     onward: Mapping[str, Sequence[str]]
     pools: Mapping[str, Sequence[str]]
+    batch_sizes: Mapping[str, int]
     queues: frozenset[str]
     seizes: frozenset[str]
     releases: frozenset[str]
@@ -62,14 +65,14 @@ class Routes(NamedTuple):
 
 
 class Loads:
-    """The loads of a plant's stations, servers and pools."""
+    """The loads of a plant's stations, servers, conveyors and pools."""
 
     def __init__(self, statistics: Statistics, routes: Routes) -> None:
         self._statistics = statistics
         self._routes = routes
         self._borrowers = _inverted(routes.pools)
         self._senders = _inverted(routes.onward)
-        resources = [path for path, each in statistics.items() if "utilization" in each]
+        resources = [path for path, each in statistics.items() if each.keys() & _USE]
         self._loads = {path: self._load(path) for path in resources}
 
     def ranked(self) -> dict[str, float]:
@@ -84,6 +87,14 @@ class Loads:
     def overloaded(self) -> list[str]:
         """The lines that are offered more work than can be done, and that keep growing."""
         return [path for path in self._statistics if self._grows(path) and self._is_behind(path)]
+
+    def unstaffed(self) -> list[str]:
+        """The stations and pools that never had a unit on duty."""
+        return list(filter(self._is_unstaffed, self._loads))
+
+    def _is_unstaffed(self, path: str) -> bool:
+        has_units = self._value(path, "mean_on_duty") or self._value(path, "mean_busy")
+        return "utilization" in self._statistics[path] and not has_units
 
     def _value(self, path: str, name: str) -> float:
         value = self._statistics[path].get(name, 0.0)
@@ -110,14 +121,22 @@ class Loads:
 
     def _active(self, path: str) -> float:
         """One that has no unit on duty is fully used by any job that waits for it."""
-        if not self._value(path, "mean_on_duty") and not self._value(path, "mean_busy"):
+        if "occupancy" in self._statistics[path]:
+            return self._value(path, "occupancy") * (1 - self._value(path, "blocked_share"))
+        if self._is_unstaffed(path):
             return float(any(self._value(each, "mean_wait") for each in self._lines_of(path)))
-        return sum(self._value(path, name) for name in ACTIVE)
+        return sum(self._value(path, name) for name in ACTIVE) * self._fill(path)
+
+    def _fill(self, path: str) -> float:
+        """How full a station's batches are. One that starts them half empty has room to spare."""
+        room = self._routes.batch_sizes.get(path, 0) * self._value(path, "mean_busy")
+        in_service = self._value(path, "mean_wip") - self._value(path, "mean_length")
+        return min(1.0, in_service / room) if room else 1.0
 
     def _lines_of(self, path: str) -> list[str]:
         """The blocks in which jobs wait for a resource."""
-        if not self._is_server(path):
-            return list(self._borrowers.get(path, ()))
+        if path in self._borrowers:
+            return self._borrowers[path]
         return sorted(self._routes.queues.intersection(self._senders.get(path, ()))) or [path]
 
     def _load(self, path: str) -> float:

@@ -126,7 +126,9 @@ class Observer:
             frozenset(path for node, path in paths.items() if isinstance(node.block, kind))
             for kind in (Queue, Seize, Release)
         )
-        return Routes(onward, pools, *of_kind)
+        loadings = {path: getattr(node, "loading", None) for node, path in paths.items()}
+        batch_sizes = {path: each.most for path, each in loadings.items() if each}
+        return Routes(onward, pools, batch_sizes, *of_kind)
 
     def _is_steady(self) -> bool:
         sources = [each for each in self._nodes if isinstance(each, SourceNode)]

@@ -32,6 +32,7 @@ class Profile:
         is_warmup_short: Whether the study's is clearly too short.
         loads: The work offered to each of those over what it can do, the bottleneck first.
         overloaded: The lines that keep growing.
+        unstaffed: The stations and pools that never had a unit on duty.
     """
 
     replications: int
@@ -45,6 +46,7 @@ class Profile:
     is_warmup_short: bool = False
     loads: dict[str, float] = field(default_factory=dict)
     overloaded: list[str] = field(default_factory=list)
+    unstaffed: list[str] = field(default_factory=list)
 
     @property
     def bottleneck(self) -> str | None:
@@ -97,6 +99,7 @@ class Profiler:
             profile.waits[path] = _pooled([each.waits[path] for each in seen])
         profile.loads = loads.ranked()
         profile.overloaded = loads.overloaded()
+        profile.unstaffed = loads.unstaffed()
         if all(each.is_steady for each in kept) and not profile.overloaded:
             profile.suggested_warmup, profile.is_warmup_short = advise(wip, end / LOOKS, warmup)
         return profile

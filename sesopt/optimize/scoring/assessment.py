@@ -151,8 +151,10 @@ def differences(
 
 
 def _by_name(assessment: Assessment) -> Mapping[str, Estimate]:
-    objectives = zip(assessment.evaluation.objectives, assessment.objectives, strict=False)
-    return {**assessment.outputs, **dict(objectives)}
+    """An output that has an objective's name is called `output.NAME`, as in tables."""
+    names = assessment.evaluation.objectives
+    outputs = {f"output.{n}" if n in names else n: e for n, e in assessment.outputs.items()}
+    return outputs | dict(zip(names, assessment.objectives, strict=False))
 
 
 def _estimate(

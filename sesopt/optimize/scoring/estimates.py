@@ -84,6 +84,7 @@ class Responses:
         reached = np.array([_try(function, each, centre)[place] for each in self.corners()])
         return found._replace(interval=(0.0, high)) if reached.min() >= 0 else found
 
+    @np.errstate(invalid="ignore")  # an infinite number has no change
     def _effect(self, function: Numbers, centre: Values, key: Key) -> Values:
         """Rows for the largest fall, the largest rise and the slope that one input causes."""
         value, interval, *_ = own = self.inputs[key]

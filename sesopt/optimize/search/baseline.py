@@ -1,5 +1,6 @@
 """Run today's design beside the winner, on the same fresh random numbers."""
 
+import math
 from dataclasses import fields
 
 from sesopt.optimize.scoring.assessment import TAIL, differences
@@ -48,7 +49,8 @@ def compare_with_baseline(
         interval = (behind.value, behind.value) if is_exact else behind.interval(TAIL)
         found.behind, found.behind_interval = behind.value, interval
         result.gains = {"differences": differences(best, own, assessor.unit, is_exact)}
-        found.tied = not own.fails and (interval is None or interval[0] <= 0 <= interval[1])
+        is_open = interval[0] <= 0 <= interval[1] if interval else math.isfinite(behind.value)
+        found.tied = is_open and not own.fails
         _replace_distances(result, found)
     return found
 

@@ -11,7 +11,7 @@ from sesopt.optimize.search.plan import Plan
 # The options that say how many designs a method proposes at once.
 _WIDTHS = ("batch", "offspring", "swarm", "population")
 _PATIENCE = 5  # seconds that idle workers have cost, before it is worth a word
-_BUSY = 0.75  # the share of the workers that is good enough
+_BUSY = 0.85  # the share of the workers that is good enough
 _ROUNDS = 4  # of replications in a step, so that one of uneven length ends with few workers idle
 
 

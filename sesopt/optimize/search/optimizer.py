@@ -211,7 +211,8 @@ class Optimizer:
         else:
             found, rivals = self._confirm_winner(sampler)
         self._later += sampler.drawn
-        result.dropped = list(sampler.failed.values())
+        # A new design that fails at once has never led.
+        result.dropped = [each for each in sampler.failed.values() if each.failed_replication != 0]
         result.added = len({design for design, _ in sampler.drawn} - searched.keys())
         if found.best:
             result.best, result.runners_up, result.front = found.best, found.runners_up, found.front

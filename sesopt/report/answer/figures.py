@@ -54,12 +54,19 @@ class Figure:
     @property
     def decimals(self) -> int | None:
         """One number for the value, the baseline's and their difference, so that they add up."""
-        return numbers.decimals_for(self.interval, self.baseline and self.baseline.interval)
+        decimals = numbers.decimals_for(self.interval, self.baseline and self.baseline.interval)
+        if decimals is None and self.baseline and self.baseline.difference:
+            return numbers.decimals_to_show(self.value, self.baseline.difference)
+        return decimals
 
     @property
     def text(self) -> str:
         """The value."""
-        return numbers.fixed(self.value, self.decimals if numbers.varies(self.interval) else None)
+        return self._rounded(self.value, numbers.varies(self.interval))
+
+    def _rounded(self, value: object, varies: bool) -> str:
+        is_exact = not varies and numbers.is_short(value)
+        return numbers.fixed(value, None if is_exact else self.decimals)
 
     @property
     def span(self) -> str:
@@ -71,7 +78,7 @@ class Figure:
         """The baseline's value."""
         if self.baseline is None:
             return ""
-        return numbers.fixed(self.baseline.value, self.decimals if self.baseline.varies else None)
+        return self._rounded(self.baseline.value, self.baseline.varies)
 
     @property
     def difference(self) -> str:
@@ -130,17 +137,21 @@ def figures_of(
     found = []
     for values, is_objective in ((own.objectives, True), (outputs, False)):
         for name, value in values.items():
+            is_shadowed = not is_objective and name in own.objectives
+            key = f"output.{name}" if is_shadowed else name
             figure = Figure(
                 name,
-                labels.title(name),
-                labels.unit(name),
+                key if is_shadowed else labels.title(name),
+                "" if is_shadowed else labels.unit(name),
                 value,
                 _interval(own, name, is_objective),
                 int(SIGNS[aims[name]["sense"]]) if is_objective else 0,
                 notes.get(shown_as[name] if is_objective else name, ""),
             )
             if baseline is not None and baseline.error is None:
-                figure = replace(figure, baseline=_beside(figure, baseline, differences or {}))
+                figure = replace(
+                    figure, baseline=_beside(figure, baseline, (differences or {}).get(key))
+                )
             found.append(figure)
     return found
 
@@ -152,10 +163,10 @@ def _interval(evaluation: Evaluation, name: str, is_objective: bool) -> Interval
     return evaluation.objective_intervals.get(name) or (evaluation.interval if is_first else None)
 
 
-def _beside(figure: Figure, baseline: Evaluation, differences: Mapping[str, Any]) -> Beside:
+def _beside(figure: Figure, baseline: Evaluation, paired: Mapping[str, Any] | None) -> Beside:
     value = (baseline.objectives if figure.sign else baseline.outputs).get(figure.name)
     varies = numbers.varies(_interval(baseline, figure.name, bool(figure.sign)))
-    if (paired := differences.get(figure.name)) is None:
+    if paired is None:
         return Beside(value, varies, None, None)
     difference = paired["value"]
     if math.isfinite(difference) and not math.isclose(figure.value - value, difference):

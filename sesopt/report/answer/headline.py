@@ -21,6 +21,10 @@ def headline(
     """In this order: no design meets the limits; one that today's breaks; the gain; a trade-off."""
     assert result.best is not None
     objectives = [each for each in figures if each.sign]
+    if not result.best.feasible and _may_be_kept(result):
+        return [
+            "Keep today's design: it meets the limits, and the search found no other that does."
+        ]
     if not result.best.feasible:
         return [_none_feasible(result, limits), *_about_the_baseline(result, limits)]
     mended = [each for each in limits if each.baseline == FAILS and each.check.verdict != FAILS]
@@ -36,6 +40,14 @@ def headline(
         )
         news.insert(0, f"With the {name}, {listed(list(map(_states, objectives)), _MOST_NAMED)}.")
     return news + _about_the_baseline(result, [each for each in limits if each not in mended])
+
+
+def _may_be_kept(result: ResultData) -> bool:
+    """Whether today's design is allowed, and is shown to meet the limits."""
+    todays = result.baseline
+    if todays is None or not todays.feasible or result.study["baseline_breaks"]:
+        return False
+    return all(each.verdict == HOLDS for each in todays.constraints)
 
 
 def _name(figure: Figure) -> str:
@@ -79,9 +91,17 @@ def _against_baseline(result: ResultData, objectives: list[Figure], is_price: bo
     if todays.error is not None:
         return [f"Today's design could not be compared with it: {todays.error}"]
     if todays.design == result.best.design:
-        return [f"Today's design is the best that was found: {_states(objectives[0])}."]
+        what = "the best compromise" if result.front else "the best"
+        states = listed(list(map(_states, objectives)), _MOST_NAMED)
+        return [f"Today's design is {what} that was found: {states}."]
     is_exact = result.randomness == "none"
-    return [_gain(each, is_price, is_exact) for each in objectives if each.difference]
+    news = [_gain(each, is_price, is_exact) for each in objectives if each.difference]
+    if result.front:
+        return [each.replace("best design", "compromise", 1) for each in news]
+    is_behind = todays.behind_interval is not None and todays.behind_interval[1] < 0
+    if is_behind and _may_be_kept(result):
+        news.append("Keep today's design, or search further with it as --start.")
+    return news
 
 
 def _gain(figure: Figure, is_price: bool, is_exact: bool) -> str:
@@ -94,13 +114,13 @@ def _gain(figure: Figure, is_price: bool, is_exact: bool) -> str:
     if math.isinf(beside.difference):
         return f"With the best design, {name} is {figure.text}, against {figure.baseline_text}."
     size = Labels.with_unit(figure.difference.lstrip("-"), figure.unit)
+    if numbers.varies(ends):
+        size += f" (95%: {numbers.span(ends, figure.decimals)})"
     # A share of a figure that changes its sign says nothing.
     if beside.value and beside.value * figure.value >= 0:
         percent = 100 * abs(beside.difference / beside.value)
         rounded = round(percent) if percent >= 10 else float(f"{percent:.2g}")
         size += f", or {numbers.show(rounded)}%"
-    if numbers.varies(ends):
-        size += f" (95%: {numbers.span(ends, figure.decimals)})"
     rises = beside.difference > 0
     change = f"{name} {'rises' if rises else 'falls'} by {size}"
     if ends is None and not is_exact:

@@ -69,7 +69,7 @@ def test_each_objective_has_its_own_gain():
     )
     result = study.optimize()
     assert result.best.design == {"x": 2}
-    assert "a loss against today's: cost rises by 4, or 40%.\n" in str(result)
+    assert "The compromise is a loss against today's: cost rises by 4, or 40%.\n" in str(result)
     assert "gains over today's: speed rises by 2, or 20%.\n" in str(result)
 
 

@@ -44,6 +44,18 @@ def test_cards_are_the_bottleneck_only_while_they_starve_the_line(cards, name):
     assert simulated("In -> Gate -> A -> B -> Out", **blocks).bottleneck == f"Top.{name}"
 
 
+def test_a_full_belt_is_the_bottleneck():
+    belt = "Conveyor", {"places": 2, "time": 4}
+    found = simulated("In -> A -> Belt -> B -> Out", A=station(0.5), Belt=belt, B=station(0.6))
+    assert found.bottleneck == "Top.Belt"
+
+
+@pytest.mark.parametrize(("most", "name"), [(20, "B"), (2, "A")])
+def test_batches_count_by_how_full_they_are(most, name):
+    oven = station(3, batch={"min": 1, "max": most})
+    assert simulated("In -> A -> B -> Out", A=oven, B=station(0.85)).bottleneck == f"Top.{name}"
+
+
 def test_a_queue_before_servers_counts_as_their_line():
     blocks = {"A": station(1.2), "Q": "Queue", "S": ("Server", {"time": 3})}
     found = simulated("In -> A -> Q -> S -> Out", **blocks)

@@ -126,6 +126,7 @@ class Selection:
         tail = TAIL / (rivals + 1)
         own, behind = self._compared(sample, winner, tail)
         interval = behind.interval(tail)
-        tied = not (sample.assessment.fails or own.fails) and (interval is None or interval[0] <= 0)
+        is_clear = behind.value == math.inf or (interval is not None and interval[0] > 0)
+        tied = not (sample.assessment.fails or own.fails or is_clear)
         known = {each.name: getattr(own.evaluation, each.name) for each in fields(Evaluation)}
         return RunnerUp(**known, behind=behind.value, behind_interval=interval, tied=tied)
