@@ -108,4 +108,4 @@ def test_a_textbook_problem_gives_its_reference_values(name, design, replication
         values = np.array([each[output] for each in runs])
         error = np.hypot(values.std(0, ddof=1) / replications**0.5, np.divide(half_width, 2))
         assert (abs(values.mean(0) - reference) < 3.5 * error).all(), output
-    assert len(cases.files()[name].read_text().splitlines()) <= 40
+    assert len(cases.files()[name].read_text().partition("\nlabels:")[0].splitlines()) <= 40

@@ -12,7 +12,7 @@ from sesopt.modelbase import Block
 from tests.plants import at, exponential, pool, run, station, study_of
 
 pytestmark = pytest.mark.filterwarnings(
-    "error", "ignore:This design is not in balance", "ignore:the warm-up"
+    "error", "ignore:This design is overloaded", "ignore:the warm-up"
 )
 ONE_SHIFT = {"at": [0, 8], "values": [1, 0], "repeat": 24}
 

@@ -7,7 +7,7 @@ import sesopt
 from sesopt.modelbase import Block, Job, Sink
 from tests.plants import at, exponential, pool, run, station, study_of
 
-pytestmark = pytest.mark.filterwarnings("ignore:This design is not in balance")
+pytestmark = pytest.mark.filterwarnings("ignore:This design is overloaded")
 LONG = {"until": 40_000, "warmup": 200}
 
 

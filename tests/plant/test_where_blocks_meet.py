@@ -8,7 +8,7 @@ import sesopt
 from sesopt.modelbase import Block
 from tests.plants import at, exponential, pool, run, station, study_of
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:This design is not in balance")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:This design is overloaded")
 
 
 PREEMPTING = {"discipline": "priority", "preempt": True}

@@ -131,10 +131,10 @@ def test_starved_customers_count_against_a_design():
 
 
 def test_a_winner_that_is_not_in_balance_gets_a_warning():
-    with pytest.warns(sesopt.StudyWarning, match=r"not in balance.* in Shop\.Line"):
+    with pytest.warns(sesopt.StudyWarning, match=r"overloaded.* in Shop\.Line"):
         result = shop([2, 4]).optimize(confirm=20)
     assert result.best.backlog == {"Shop.Line": pytest.approx(200, rel=0.2)}
-    assert "not in balance" in result.report("r.html").read_text("utf-8")
+    assert "overloaded" in result.report("r.html").read_text("utf-8")
 
 
 def test_jobs_that_never_start_count_with_their_wait_so_far(load):
