@@ -193,3 +193,31 @@ def test_the_command_tells_of_an_assumption_that_overturns_the_winner(cli, write
     )
     done = cli("optimize", "s.yaml", "--report", "r.html", "--json")
     assert done.json["caveats"] == ["With aim = 2, it loses its lead (to x = 2)."]
+
+
+def test_a_flag_and_an_error_of_floating_point_beside_todays_design():
+    study = numeric(
+        lambda d: {"y": d["x"], "big": d["x"] > 2, "third": (1 / 3 + d["x"]) - d["x"]},
+        {"x": [1, 3]},
+        baseline={"x": 3},
+    )
+    rows = rows_of(study.optimize())
+    assert ["big", "True", "False", "-1"] in rows
+    assert ["third", "0.333333", "0.333333", "0.000000"] in rows
+
+
+def test_an_exact_change_of_a_noisy_figure_is_shown():
+    def noisy(design, rng):
+        return 1000 * rng.normal() + design["x"] / 4
+
+    result = numeric(noisy, {"x": [1, 3]}, baseline={"x": 3}).optimize()
+    assert "falls by 0.500" in result.to_dict()["headline"][0]
+
+
+def test_noise_in_todays_design_alone_is_noticed():
+    def noisy(design, rng):
+        return rng.normal(5, 10) if design["x"] == 777 else 5
+
+    study = numeric(noisy, {"x": whole(0, 9999)}, baseline={"x": 777})
+    data = study.optimize("random", budget=5).to_dict()
+    assert data["randomness"] == "random" and "cannot be told" in data["headline"][0]

@@ -100,7 +100,7 @@ class Evaluation:
         empty: For each output that some replications had nothing to average for, how many.
         from_percentiles: The outputs that are computed from each replication's own percentiles,
             and so are not percentiles of all jobs.
-        backlog: If the design is not in balance, the mean number of jobs left at the end in each
+        backlog: If the design is overloaded, the mean number of jobs left at the end in each
             block that fell behind.
         error: Why the design failed, or None if it did not.
         failed_replication: The number of the replication that failed, if one did.

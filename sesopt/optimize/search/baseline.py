@@ -3,7 +3,9 @@
 import math
 from dataclasses import fields
 
+from sesopt.modelbase.replication.replication import Replication
 from sesopt.optimize.scoring.assessment import TAIL, differences
+from sesopt.optimize.scoring.noise import is_random
 from sesopt.optimize.scoring.scores import Evaluation, RunnerUp, design_of
 from sesopt.optimize.search.confirmation.samples import FRESH, Sample, Sampler
 from sesopt.optimize.store.result_data import ResultData
@@ -30,6 +32,10 @@ def compare_with_baseline(
     todays = winners if baseline == winners.design else Sample(baseline, assessor, winners.first)
     if not size or not sampler.extend({winners: None, todays: None}, size):
         return None
+    runs = [each for each in todays.outcomes if isinstance(each, Replication)]
+    if result.randomness != "random" and runs and is_random(runs):  # the search met no noise
+        result.randomness = assessor.noise.randomness = "random"
+        return compare_with_baseline(sampler, result, baseline, winners)
     own = todays.part(0, size, TAIL)
     best = winners.assessment
     if todays is winners:

@@ -55,8 +55,12 @@ class Figure:
     def decimals(self) -> int | None:
         """One number for the value, the baseline's and their difference, so that they add up."""
         decimals = numbers.decimals_for(self.interval, self.baseline and self.baseline.interval)
-        if decimals is None and self.baseline and self.baseline.difference:
-            return numbers.decimals_to_show(self.value, self.baseline.difference)
+        beside = self.baseline
+        if beside and beside.difference and not numbers.varies(beside.interval):
+            exact = numbers.decimals_to_show(
+                self.value if decimals is None else 0, beside.difference
+            )
+            return max((each for each in (decimals, exact) if each is not None), default=None)
         return decimals
 
     @property
@@ -85,8 +89,9 @@ class Figure:
         """The value minus the baseline's, as both are shown."""
         if self.baseline is None or self.baseline.difference is None:
             return ""
-        if not math.isfinite(self.baseline.difference):
-            return numbers.show(self.baseline.difference)
+        is_flag = isinstance(self.value, bool) or isinstance(self.baseline.value, bool)
+        if is_flag or not math.isfinite(self.baseline.difference):
+            return numbers.approximate(float(self.baseline.difference))
         return numbers.subtracted(self.text, self.baseline_text)
 
     @property
@@ -166,11 +171,13 @@ def _interval(evaluation: Evaluation, name: str, is_objective: bool) -> Interval
 def _beside(figure: Figure, baseline: Evaluation, paired: Mapping[str, Any] | None) -> Beside:
     value = (baseline.objectives if figure.sign else baseline.outputs).get(figure.name)
     varies = numbers.varies(_interval(baseline, figure.name, bool(figure.sign)))
-    if paired is None:
+    if paired is None or value is None:
         return Beside(value, varies, None, None)
     difference = paired["value"]
-    if math.isfinite(difference) and not math.isclose(figure.value - value, difference):
+    if math.isfinite(difference) and not math.isclose(figure.value - difference, value):
         value = figure.value - difference  # an old store has the baseline on fewer replications
+    if math.isclose(figure.value, value, rel_tol=1e-12) and not numbers.varies(paired["interval"]):
+        return Beside(value, varies, 0.0, None)  # they differ by the error of floating point
     return Beside(value, varies, difference, paired["interval"] and tuple(paired["interval"]))
 
 

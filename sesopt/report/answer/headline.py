@@ -97,11 +97,15 @@ def _against_baseline(result: ResultData, objectives: list[Figure], is_price: bo
     is_exact = result.randomness == "none"
     news = [_gain(each, is_price, is_exact) for each in objectives if each.difference]
     if result.front:
-        return [each.replace("best design", "compromise", 1) for each in news]
-    is_behind = todays.behind_interval is not None and todays.behind_interval[1] < 0
-    if is_behind and _may_be_kept(result):
+        news = [each.replace("best design", "compromise", 1) for each in news]
+    if all(map(_is_clear_loss, objectives)) and _may_be_kept(result):
         news.append("Keep today's design, or search further with it as --start.")
     return news
+
+
+def _is_clear_loss(figure: Figure) -> bool:
+    ends = figure.baseline.interval if figure.baseline else None
+    return ends is not None and all(figure.sign * end > 0 for end in ends)
 
 
 def _gain(figure: Figure, is_price: bool, is_exact: bool) -> str:
