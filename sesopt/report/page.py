@@ -65,7 +65,7 @@ def _environment() -> Environment:
         standings=standings,
         version=__version__,
     )
-    environment.filters.update(show=numbers.show, span=numbers.span)
+    environment.filters.update(show=numbers.show)
     environment.policies["json.dumps_function"] = _strict_json
     return environment
 
@@ -94,8 +94,9 @@ def result_page(result: ResultData) -> str:
     profiles = (result.explanation or {}).get("profiles", {})
     flows = flow_charts(result.study, profiles) if profiles else {}
     figures = {"progress": charts.progress(scored), "importance": charts.importance(scored)}
-    for place in range(1, len(result.study["objectives"])):
-        if any("further" in each for each in single_effects(scored)):  # an old store has none
+    changes = single_effects(scored)
+    if any("further" in each for each in changes):  # an old store has none
+        for place in range(1, len(result.study["objectives"])):
             figures[f"importance-{place}"] = charts.importance(scored, place)
     figures |= {name: each for group in flows.values() for name, each in group.items()}
     figures |= {
@@ -114,7 +115,7 @@ def result_page(result: ResultData) -> str:
         answer=answer_of(result),
         profiles=profiles,
         flows=flows,
-        changes=single_effects(scored),
+        changes=changes,
         factors=factors,
         hidden_factors=len(effects.factors) - len(factors),
         leading=with_final_figures(leading(scored), result),

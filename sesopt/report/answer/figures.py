@@ -78,6 +78,11 @@ class Figure:
         return numbers.span(self.interval, self.decimals)
 
     @property
+    def with_span(self) -> str:
+        """The value, with its interval in brackets if that has a width."""
+        return f"{self.text} ({self.span})" if self.span else self.text
+
+    @property
     def baseline_text(self) -> str:
         """The baseline's value."""
         if self.baseline is None:
@@ -120,8 +125,8 @@ class Limit(NamedTuple):
     @property
     def estimate(self) -> str:
         """The simulated side, with its interval."""
-        if figure := self.figure:
-            return f"{figure.text} ({figure.span})" if figure.span else figure.text
+        if self.figure:
+            return self.figure.with_span
         check = self.check
         return "" if check.estimate is None else numbers.with_span(check.estimate, check.interval)
 
@@ -203,11 +208,12 @@ def limits_of(
     shown_as = {each["name"]: str(each["expression"]).strip() for each in study["objectives"]}
     by_name = {shown_as[each.name] if each.sign else each.name: each for each in figures}
     verdicts = {each.constraint: each.verdict for each in baseline.constraints} if baseline else {}
+    labels = Labels(study)
     found = []
     for check in own.constraints:
         figure = by_name.get(re.split("[<>]", check.constraint)[0].strip())
         if figure is None or figure.value != check.estimate:
             figure = None
-        text = Labels(study).limit(check.constraint, check.limit if figure else None)
+        text = labels.limit(check.constraint, check.limit if figure else None)
         found.append(Limit(text, check, figure, verdicts.get(check.constraint)))
     return found

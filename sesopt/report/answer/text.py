@@ -113,7 +113,7 @@ def _front_lines(answer: Answer, labels: Labels) -> Lines:
     compromise = next((each.design for each in answer.front if each.is_compromise), {})
     rows = [
         (
-            *(f"{e.text} ({e.span})" if e.span else e.text for e in point.objectives),
+            *(each.with_span for each in point.objectives),
             "the compromise"
             if point.is_compromise
             else labels.differences(point.design, compromise),

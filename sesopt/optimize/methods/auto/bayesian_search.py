@@ -55,7 +55,6 @@ class BayesianSearch:
         self._first = self._best = [np.inf, np.inf]  # a violation and a cost, since the restart
         self._idle = 0
         self._restarts = 0
-        self._has_fitted = False
         # With one thread these small matrices are quicker, and sums always add up the same way.
         self._threads = ThreadpoolController()
 
@@ -80,7 +79,7 @@ class BayesianSearch:
     def propose(self, count: int) -> Samples:
         """Give up to `count` designs with their observations in all; none if the search is done."""
         with self._threads.limit(limits=1):
-            if self._posterior.is_noisy and not self._has_fitted:
+            if self._posterior.is_noisy and not self._posterior.training:
                 self._fit(self._posterior.reference)  # which ranks the first designs
             samples = self._planner.audit() or self._next_step(count)
             if not (samples and self._posterior.is_noisy):
@@ -137,7 +136,6 @@ class BayesianSearch:
         return dict.fromkeys(new, int(self._planner.sizes()[0]))
 
     def _fit(self, centre: int) -> None:
-        self._has_fitted = True
         self._posterior.fit(self._parents.nearest(centre))
         if self._posterior.is_noisy and (state := self._search.state):
             beliefs = self._posterior.beliefs()

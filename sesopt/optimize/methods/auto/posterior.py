@@ -117,14 +117,15 @@ class Posterior:
         variances = (np.sqrt(variances) / np.hypot(scale, gaps)) ** 2
         rows = self.archive.rows[near]
         counts = np.maximum(self.units[near], 1)
-        self.model.observe(rows, warped(gaps / scale), counts, variances, steps)
+        targets = warped(gaps / scale)
+        self.model.observe(rows, targets, counts, variances, steps)
         self._fit_constraints(near, steps)
-        # The posterior of a score with zero variance is that score.
-        self.known = Rating(warped(gaps / scale), *np.zeros((2, len(near))))
         if self.is_noisy:
             chance = self._constraints.log_chance(rows, self._slacks)
             self.known = Rating(*self.model.fitted(), np.where(self.units[near], chance, -np.inf))
             self._revise_scores(near, scale)
+        else:  # the posterior of a score with zero variance is that score
+            self.known = Rating(targets, *np.zeros((2, len(near))))
         self.leader = self.training[np.argmin(self.costs[near])]
 
     def _training(self, nearest: Places) -> Places:

@@ -2,7 +2,7 @@
 
 The race is as in Hoeffding races (Maron and Moore, 1993), with paired t tests for the bounds.
 It may drop a design on its point estimates, since the printed values do not come from it. On
- the fresh replications only clear domination drops one, so that those values stay unbiased.
+the fresh replications only clear domination drops one, so that those values stay unbiased.
 """
 
 from collections.abc import Sequence
